@@ -1,0 +1,39 @@
+# Each folder lists its own files in a local.mk; there is no recursion.
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/src -DHADAL_DATADIR='"$(pkgdatadir)"' \
+	$(GMP_CFLAGS) $(MPFR_CFLAGS) $(PNG_CFLAGS) $(ZLIB_CFLAGS) $(SQLITE_CFLAGS) $(ZSTD_CFLAGS) \
+	$(OPENEXR_CFLAGS) $(CMOCKA_CFLAGS)
+# No implicit fused multiply-adds: the output's bytes must not depend on what gets inlined.
+AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion
+AM_LDFLAGS = -Wl,--as-needed
+ARFLAGS = cr
+
+noinst_LIBRARIES = libhadal.a
+libhadal_a_SOURCES = src/hadal.h
+LDADD = libhadal.a $(MPFR_LIBS) $(GMP_LIBS) $(PNG_LIBS) $(ZLIB_LIBS) $(SQLITE_LIBS) $(ZSTD_LIBS) \
+	$(OPENEXR_LIBS) $(CMOCKA_LIBS) -lm
+
+bin_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+dist_check_SCRIPTS =
+BUILT_SOURCES =
+CLEANFILES =
+EXTRA_DIST =
+TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
+AM_TESTS_ENVIRONMENT = export HADAL='$(abs_top_builddir)/hadal' HADAL_SOURCE='$(abs_top_srcdir)';
+
+include src/base/local.mk
+include src/colour/local.mk
+include src/image/local.mk
+include src/scene/local.mk
+include src/orbit/local.mk
+include src/skip/local.mk
+include src/kernel/local.mk
+include src/engine/local.mk
+include src/exact/local.mk
+include src/store/local.mk
+include src/render/local.mk
+include src/verify/local.mk
+include src/find/local.mk
+include src/cli/local.mk

@@ -1,0 +1,13 @@
+/* What this process may use, within its affinity mask, resource limits and cgroup. */
+#ifndef HADAL_BASE_MACHINE_H
+#define HADAL_BASE_MACHINE_H
+
+#include <stdint.h>
+
+/* At least 1. */
+uint32_t machine_cores(void);
+
+/* Bytes. */
+uint64_t machine_free_memory(void);
+
+#endif

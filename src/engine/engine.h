@@ -1,0 +1,96 @@
+/* Perturbation for one view: prepare once, then iterate batches of points on any threads. */
+#ifndef HADAL_ENGINE_ENGINE_H
+#define HADAL_ENGINE_ENGINE_H
+
+#include "base/buffer.h"
+#include "base/sample.h"
+#include "base/view.h"
+#include "hadal.h"
+
+#include <stdatomic.h>
+
+/* The most points in one batch. Full batches keep the vector lanes busiest. */
+#define ENGINE_BATCH 4096
+
+struct engine;
+struct engine_worker;
+
+struct engine_options {
+    hadal_isa isa;
+    hadal_orbit orbit;
+    hadal_glitches glitches;
+    bool exact;
+    bool distances;           /* fill in each sample's angle and distance; counts stay the same */
+    uint32_t threads;         /* that engine_prepare may use; at least 1 */
+    uint64_t memory;          /* bytes for orbit and tables; past it the orbit goes to disk */
+    const char *spill_folder; /* where it goes; copied; NULL for $TMPDIR or /var/tmp */
+    const atomic_bool *stop;  /* once set, work ends within milliseconds; may be NULL */
+};
+
+/* Copies the view. Quick: it computes nothing yet. */
+hadal_status engine_new(const struct view *view, const struct engine_options *options,
+                        struct engine **engine, hadal_error *error);
+void engine_free(struct engine *engine);
+
+/* Before engine_prepare: shares the orbit of a prepared engine, if it serves this view too, and
+ * says whether it does. It serves shallower views nearby, and deeper ones as far as its spare
+ * precision and length go. Either engine may be freed first. The results are within tolerance of
+ * those from the view's own orbit, but not the same bytes. */
+bool engine_borrow_orbit(struct engine *engine, const struct engine *lender);
+
+/* Called on the preparing thread about every 20 ms, and once more when the work is stopped. It may
+ * export the orbit. `share` estimates how much is done, from 0 to 1. A failure ends the work. */
+typedef hadal_status engine_tick(void *context, int64_t orbit_length, double share,
+                                 hadal_error *error);
+
+/* Computes the orbit and tables, and settles an automatic limit. `tick` may be NULL. */
+hadal_status engine_prepare(struct engine *engine, engine_tick *tick, void *context,
+                            hadal_error *error);
+
+/* The orbit travels in segments of about 4 MiB, each ending in its full-precision state. Only the
+ * last may be short, and it grows until engine_prepare returns. Importing any number of them, in
+ * order from the first and before engine_prepare, changes no byte of the results. */
+uint64_t engine_orbit_segments(const struct engine *engine);
+hadal_status engine_export_segment(const struct engine *engine, uint64_t index,
+                                   struct buffer *bytes, hadal_error *error);
+
+/* HADAL_BAD_INPUT means that the segment does not fit here; the engine is then as it was. */
+hadal_status engine_import_segment(struct engine *engine, const void *bytes, size_t size,
+                                   hadal_error *error);
+
+struct engine_facts {
+    hadal_isa isa;        /* never HADAL_ISA_AUTO */
+    int64_t precision;    /* of the orbit, in bits */
+    int64_t orbit_length; /* so far */
+    int64_t iterations;   /* the limit; ITERATIONS_AUTO until it is settled */
+    uint64_t bytes;       /* of memory, in orbit and tables */
+    double orbit_seconds; /* the rest of engine_prepare is tables and the search for a limit */
+};
+
+struct engine_facts engine_facts(const struct engine *engine);
+
+/* Finds the limit that "auto" would, to suggest it beside a fixed one that proved too low. Gives 0
+ * if that takes more than a moment. */
+int64_t engine_suggest_iterations(const struct engine *engine);
+
+/* Sums over the points iterated. Doubles, since they can pass 2^64. */
+struct engine_tally {
+    double iterations; /* that plain iteration would have taken */
+    double steps;      /* taken instead */
+    double rebases;
+    double references; /* orbits computed beside the first */
+    double repaired;   /* points iterated again because the first answer could not be trusted */
+};
+
+/* One thread's scratch space, about 1 MiB. It serves any engine. */
+hadal_status engine_worker_new(struct engine_worker **worker, hadal_error *error);
+void engine_worker_free(struct engine_worker *worker);
+
+/* Iterates up to ENGINE_BATCH points, none more than a pixel outside the image, and adds to
+ * `tally`. The samples depend only on the view, the options and this list of positions. `rebases`
+ * is NULL, or gets each point's number of rebases. */
+hadal_status engine_iterate(const struct engine *engine, struct engine_worker *worker,
+                            const struct position *positions, size_t count, struct sample *samples,
+                            uint32_t *rebases, struct engine_tally *tally, hadal_error *error);
+
+#endif

@@ -1,0 +1,18 @@
+/* What the rest of the library reads from a scene. */
+#ifndef HADAL_SCENE_SCENE_H
+#define HADAL_SCENE_SCENE_H
+
+#include "base/view.h"
+#include "hadal.h"
+
+struct colour_style;
+
+/* The view borrows its text from the scene. */
+struct view scene_view(const hadal_scene *scene);
+uint32_t scene_samples(const hadal_scene *scene);
+
+/* False if every pixel is to get all its samples (image.adaptive = false). */
+bool scene_adaptive(const hadal_scene *scene);
+const struct colour_style *scene_colour(const hadal_scene *scene);
+
+#endif
