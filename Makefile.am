@@ -27,6 +27,7 @@ include src/base/local.mk
 include src/colour/local.mk
 include src/image/local.mk
 include src/scene/local.mk
+include src/stepper/local.mk
 include src/orbit/local.mk
 include src/skip/local.mk
 include src/kernel/local.mk
@@ -36,4 +37,8 @@ include src/store/local.mk
 include src/render/local.mk
 include src/verify/local.mk
 include src/find/local.mk
+include src/video/local.mk
+include src/live/local.mk
+include src/cluster/local.mk
+include src/explore/local.mk
 include src/cli/local.mk

@@ -119,6 +119,17 @@ HADAL_API const char *hadal_scene_name(const hadal_scene *scene);
 /* What a person should hear about the reading of this scene, a line each; NULL past the last. */
 HADAL_API const char *hadal_scene_note(const hadal_scene *scene, size_t index);
 
+/* clang-format off */
+#include "scene/public.h"
+#include "colour/public.h"
+#include "render/public.h"
+#include "verify/public.h"
+#include "find/public.h"
+#include "video/public.h"
+#include "live/public.h"
+#include "cluster/public.h"
+/* clang-format on */
+
 #ifdef __cplusplus
 }
 #endif
