@@ -1,6 +1,6 @@
 /* z <- z^2 + c at high precision, one step at a time. */
-#ifndef HADAL_ORBIT_STEPPER_H
-#define HADAL_ORBIT_STEPPER_H
+#ifndef HADAL_STEPPER_STEPPER_H
+#define HADAL_STEPPER_STEPPER_H
 
 #include "base/wide.h"
 #include "hadal.h"
