@@ -1,0 +1,38 @@
+/* Reading stored raw data, and the scene that a picture carries. */
+#ifndef HADAL_IMAGE_READER_H
+#define HADAL_IMAGE_READER_H
+
+#include "base/buffer.h"
+#include "base/sample.h"
+#include "image/format.h"
+
+/* Appends the scene text in a PNG or EXR, ours or another program's, and gives the picture's size.
+ * `bytes` is the whole file, and may be mapped: pixels are never decoded. A picture without a scene
+ * is HADAL_BAD_INPUT. Messages call the file `origin`. */
+hadal_status image_read_scene(const void *bytes, size_t size, const char *origin,
+                              struct buffer *text, uint32_t *width, uint32_t *height,
+                              hadal_error *error);
+
+struct raw_reader;
+
+/* The pointers belong to the reader. */
+struct raw_facts {
+    enum image_format format;
+    uint32_t width, height;
+    bool distances;
+    const char *scene;           /* its text, or NULL */
+    const struct sample *survey; /* that the colours adapted to, or NULL */
+    size_t survey_count;
+};
+
+/* Opens a raw EXR or an NPY, told by content. */
+hadal_status raw_reader_open(const char *path, struct raw_reader **reader, hadal_error *error);
+void raw_reader_free(struct raw_reader *reader);
+const struct raw_facts *raw_reader_facts(const struct raw_reader *reader);
+
+/* Reads `rows` whole rows from row `y` down. Calls may overlap. A point that did not escape comes
+ * back as SAMPLE_UNDECIDED. */
+hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
+                            struct sample *samples, hadal_error *error);
+
+#endif
