@@ -10,4 +10,8 @@ uint32_t machine_cores(void);
 /* Bytes. */
 uint64_t machine_free_memory(void);
 
+/* The same, with /proc and /sys looked for in the folder `root`. */
+uint32_t machine_cores_under(const char *root);
+uint64_t machine_free_memory_under(const char *root);
+
 #endif

@@ -6,7 +6,8 @@
 
 struct output_file;
 
-/* Fails now, with HADAL_BAD_INPUT, if `path` is no place where a file could be put. */
+/* Fails now, with HADAL_BAD_INPUT, if `path` is no place where a file could be put. A symbolic link
+ * is followed, and an older file passes on its permissions. */
 hadal_status output_file_open(const char *path, struct output_file **file, hadal_error *error);
 hadal_status output_file_write(struct output_file *file, const void *bytes, size_t size,
                                hadal_error *error);
@@ -14,6 +15,10 @@ hadal_status output_file_write(struct output_file *file, const void *bytes, size
 /* For formats that go back to fill in a table. Does not move the end that _write appends at. */
 hadal_status output_file_write_at(struct output_file *file, uint64_t offset, const void *bytes,
                                   size_t size, hadal_error *error);
+
+/* Lets _commit return before the disk has the file, which saves about 10 ms. For a result that is
+ * quick to make again: a power cut in the next half minute may lose it. */
+void output_file_skip_flush(struct output_file *file);
 
 /* Flushes to the disk and gives the file its name. Closes `file`, also on failure. */
 hadal_status output_file_commit(struct output_file *file, hadal_error *error);
