@@ -1,17 +1,23 @@
 # Each folder lists its own files in a local.mk; there is no recursion.
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/src -DHADAL_DATADIR='"$(pkgdatadir)"' \
-	$(GMP_CFLAGS) $(MPFR_CFLAGS) $(PNG_CFLAGS) $(ZLIB_CFLAGS) $(SQLITE_CFLAGS) $(ZSTD_CFLAGS) \
-	$(OPENEXR_CFLAGS) $(CMOCKA_CFLAGS)
+	-DHADAL_PKGLIBDIR='"$(pkglibdir)"' $(GMP_CFLAGS) $(MPFR_CFLAGS) $(PNG_CFLAGS) $(ZLIB_CFLAGS) \
+	$(SQLITE_CFLAGS) $(ZSTD_CFLAGS) $(OPENEXR_CFLAGS) $(MICROHTTPD_CFLAGS) $(MPI_CFLAGS) \
+	$(CMOCKA_CFLAGS)
 # No implicit fused multiply-adds: the output's bytes must not depend on what gets inlined.
-AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -Wall -Wextra -Wconversion
+# One set of objects serves the program and both libraries; hidden symbols make -fPIC free.
+AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -fPIC -fvisibility=hidden \
+	-fno-semantic-interposition -Wall -Wextra -Wconversion
 AM_LDFLAGS = -Wl,--as-needed
 ARFLAGS = cr
 
+# The program and the tests link to this archive. packaging/ makes the installed libraries from it.
 noinst_LIBRARIES = libhadal.a
-libhadal_a_SOURCES = src/hadal.h
-LDADD = libhadal.a $(MPFR_LIBS) $(GMP_LIBS) $(PNG_LIBS) $(ZLIB_LIBS) $(SQLITE_LIBS) $(ZSTD_LIBS) \
-	$(OPENEXR_LIBS) $(CMOCKA_LIBS) -lm
+libhadal_a_SOURCES =
+include_HEADERS = src/hadal.h
+dependency_libs = $(MPFR_LIBS) $(GMP_LIBS) $(PNG_LIBS) $(ZLIB_LIBS) $(SQLITE_LIBS) $(ZSTD_LIBS) \
+	$(OPENEXR_LIBS) -lm
+LDADD = libhadal.a $(dependency_libs) $(CMOCKA_LIBS)
 
 bin_PROGRAMS =
 check_PROGRAMS =
@@ -19,9 +25,10 @@ EXTRA_PROGRAMS =
 dist_check_SCRIPTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST =
+EXTRA_DIST = scripts tests/support
 TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
-AM_TESTS_ENVIRONMENT = export HADAL='$(abs_top_builddir)/hadal' HADAL_SOURCE='$(abs_top_srcdir)';
+AM_TESTS_ENVIRONMENT = export HADAL='$(abs_top_builddir)/hadal' HADAL_SOURCE='$(abs_top_srcdir)' \
+	PYTHONDONTWRITEBYTECODE=1;
 
 include src/base/local.mk
 include src/colour/local.mk
@@ -42,3 +49,4 @@ include src/live/local.mk
 include src/cluster/local.mk
 include src/explore/local.mk
 include src/cli/local.mk
+include packaging/local.mk

@@ -14,4 +14,3 @@ libhadal_a_SOURCES += \
 
 check_PROGRAMS += tests/base/machine tests/base/output_file
 tests_base_output_file_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=access
-EXTRA_DIST += tests/support/scratch.h tests/support/test.h

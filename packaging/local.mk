@@ -1,0 +1,46 @@
+# What `make install` adds to the program. Libtool would compile everything twice, and would leave
+# the internal symbols of the static library open to clashes.
+
+soname = libhadal.so.0
+shared_name = libhadal.so.$(PACKAGE_VERSION)
+whole_library = -Wl,--whole-archive libhadal.a -Wl,--no-whole-archive
+
+lib/$(shared_name): libhadal.a packaging/exports.map
+	@$(MKDIR_P) lib
+	$(AM_V_CCLD)$(LINK) -shared -Wl,-soname,$(soname) \
+		-Wl,--version-script,$(srcdir)/packaging/exports.map \
+		$(whole_library) $(dependency_libs) $(LIBS)
+
+# One object, so that the calls between its parts are settled and their symbols can be local.
+lib/libhadal.a: libhadal.a
+	@$(MKDIR_P) lib && rm -f $@
+	$(AM_V_AR)$(CC) -r -nostdlib -o lib/hadal.o $(whole_library)
+	$(AM_V_at)$(OBJCOPY) --wildcard --keep-global-symbol='hadal_*' lib/hadal.o
+	$(AM_V_at)$(AR) $(ARFLAGS) $@ lib/hadal.o && $(RANLIB) $@
+
+hadal.pc: packaging/hadal.pc.in Makefile
+	$(AM_V_GEN)sed -e 's|[@]prefix@|$(prefix)|' -e 's|[@]libdir@|$(libdir)|' \
+		-e 's|[@]includedir@|$(includedir)|' -e 's|[@]version@|$(PACKAGE_VERSION)|' \
+		-e 's|[@]requires@|$(hadal_requires)|' -e 's|[@]libs@|$(OPENEXR_LIBS) $(LIBS)|' \
+		$(srcdir)/packaging/hadal.pc.in >$@
+
+pkgconfig_DATA = hadal.pc
+noinst_DATA = lib/$(shared_name) lib/libhadal.a
+CLEANFILES += hadal.pc lib/$(shared_name) lib/libhadal.a lib/hadal.o
+EXTRA_DIST += packaging/exports.map packaging/hadal.pc.in
+
+install-exec-local: lib/$(shared_name) lib/libhadal.a
+	$(MKDIR_P) '$(DESTDIR)$(libdir)'
+	$(INSTALL_DATA) lib/$(shared_name) lib/libhadal.a '$(DESTDIR)$(libdir)'
+	cd '$(DESTDIR)$(libdir)' && rm -f $(soname) libhadal.so && \
+		$(LN_S) $(shared_name) $(soname) && $(LN_S) $(soname) libhadal.so
+
+install-data-local:
+	$(MKDIR_P) '$(DESTDIR)$(pkgdatadir)/scenes'
+	$(INSTALL_DATA) $(srcdir)/scenes/*.toml '$(DESTDIR)$(pkgdatadir)/scenes'
+
+uninstall-local:
+	for name in $(shared_name) $(soname) libhadal.so libhadal.a; do \
+		rm -f '$(DESTDIR)$(libdir)'/$$name; done
+	for scene in $(srcdir)/scenes/*.toml; do \
+		rm -f '$(DESTDIR)$(pkgdatadir)/scenes'/$${scene##*/}; done
