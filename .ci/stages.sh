@@ -1,0 +1,136 @@
+# shellcheck shell=bash
+# The stages of .ci/run. Each runs at the top of the checkout, and fails with its first failed command.
+
+skipped=77
+jobs=$(nproc)
+export MAKEFLAGS="-s -j$jobs" PYTHONDONTWRITEBYTECODE=1
+
+tracked() {
+    git ls-files --cached --others --exclude-standard -- "$@"
+}
+
+# scripts_in EXTENSION INTERPRETER: the files that have either.
+scripts_in() {
+    { tracked "*.$1"; git grep --untracked -lIE "^#!/.*[/ ]$2\$" -- ':!*.md' ':!*.c'; } | sort -u
+}
+
+# variant NAME CONFIGURE-ARGUMENTS...: sets up a build of its own in build-ci/NAME.
+variant() {
+    mkdir -p "build-ci/$1"
+    [[ -f build-ci/$1/Makefile ]] || (cd "build-ci/$1" && ../../configure --quiet "${@:2}")
+}
+
+# make_value FOLDER TEXT: the text, with the variables of that folder's Makefile expanded.
+make_value() {
+    make -C "$1" --eval "value: ; @:\$(info $2)" value
+}
+
+stage_setup() {
+    local packages=(git python3 clang clang-format clang-tidy libclang-rt-dev shellcheck flake8
+        libopenmpi-dev openmpi-bin ffmpeg pngcheck openexr chromium)
+    [[ $(uname -m) == aarch64 ]] || packages+=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
+    command -v npm >/dev/null || packages+=(nodejs npm)
+    scripts/setup "${packages[@]}"
+    [[ ! package-lock.json -nt node_modules ]] || npm ci --no-audit --no-fund --ignore-scripts
+}
+
+stage_test() {
+    scripts/test
+}
+
+stage_corpus() {
+    [[ -x ../shared/check ]] || { echo "there is no ../shared/check"; return "$skipped"; }
+    local isa
+    for isa in scalar avx2:avx2 avx512:avx512dq; do # with the CPU flag that each needs
+        if [[ $isa == scalar ]] || grep -qw "${isa#*:}" /proc/cpuinfo; then
+            HADAL=build/hadal ../shared/check ../shared/corpus -- --isa "${isa%:*}"
+        fi
+    done
+}
+
+stage_browser() {
+    HADAL=$PWD/build/hadal HADAL_SOURCE=$PWD tests/browser/run
+}
+
+stage_sanitize() {
+    variant sanitize CFLAGS='-O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+    make -C build-ci/sanitize check VERBOSE=1
+}
+
+stage_threads() {
+    variant threads CFLAGS='-O1 -g1 -fsanitize=thread'
+    make -C build-ci/threads tests/library/concurrent
+    # ThreadSanitizer cannot start under the widest address randomisation.
+    TSAN_OPTIONS=halt_on_error=1 setarch -R build-ci/threads/tests/library/concurrent
+}
+
+stage_fuzz() {
+    tests/fuzz/run 10
+}
+
+# With the optional parts off, since every other stage has them on.
+stage_distcheck() {
+    make -C build distcheck VERBOSE=1 DISTCHECK_CONFIGURE_FLAGS="--quiet --without-openexr \
+        --without-microhttpd --without-mpi --disable-dependency-tracking CFLAGS='-O2 -Werror'"
+    echo "Files that the tarball lacks:"
+    comm -23 <(tracked ':!.*' | sort) \
+        <(tar -tf build/"$(make_value build "\$(distdir)")".tar.gz | cut -d/ -f2- | sort) |
+        { ! grep .; }
+}
+
+stage_format() {
+    tracked '*.c' '*.h' | xargs clang-format --dry-run --Werror
+}
+
+stage_includes() {
+    .ci/check-includes
+}
+
+stage_shellcheck() {
+    { scripts_in sh '(ba)?sh'; tracked '*.bash'; } | xargs shellcheck --external-sources
+}
+
+stage_flake8() {
+    scripts_in py python3 | xargs flake8 --max-line-length 100
+}
+
+stage_javascript() {
+    npm run --silent lint
+}
+
+stage_warnings() {
+    variant warnings --with-openexr --with-microhttpd --with-mpi --with-cmocka CFLAGS='-O2 -Werror'
+    make -C build-ci/warnings check TESTS=
+}
+
+# The library never prints, exits or aborts, and has no mutable globals.
+stage_symbols() {
+    echo "Forbidden calls:"
+    nm --undefined-only build/lib/hadal.o |
+        { ! grep -E ' (stdout|stderr|puts|putchar|perror|(__)?v?printf(_chk)?|exit|abort|__assert_fail|setlocale)$'; }
+    echo "Mutable globals:"
+    objdump --syms build/lib/hadal.o | { ! grep -P ' O \.(bss|data)(?!\.rel\.ro)'; }
+}
+
+stage_tidy() {
+    local flags
+    flags=$(make_value build "\$(DEFS) \$(AM_CPPFLAGS) -std=c11")
+    echo "$flags -I. -I.." | xargs printf '%s\n' >build/compile_flags.txt
+    tracked '*.c' | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build 2>&1 |
+        { grep -v 'warnings\? generated' || true; }
+}
+
+stage_neon() {
+    [[ $(uname -m) != aarch64 ]] || { echo "the test stage ran NEON itself"; return "$skipped"; }
+    local root=$PWD/build-ci/arm64 tests
+    local libraries=$root/usr/lib/aarch64-linux-gnu:$root/lib/aarch64-linux-gnu
+    [[ -d $root ]] || .ci/fetch-arm64 "$root"
+    PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=${libraries%:*}/pkgconfig \
+        variant neon --host=aarch64-linux-gnu --without-openexr --without-microhttpd --without-mpi \
+        PKG_CONFIG=pkg-config CFLAGS='-O2 -Werror' CPPFLAGS="-I$root/usr/include/aarch64-linux-gnu" \
+        LDFLAGS="-Wl,-rpath-link,$libraries"
+    tests=$(make_value build-ci/neon "\$(filter tests/engine/%,\$(check_PROGRAMS))")
+    [[ -n $tests ]]
+    make -C build-ci/neon check VERBOSE=1 check_PROGRAMS="$tests" TESTS="$tests" \
+        LOG_COMPILER="qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$libraries"
+}
