@@ -9,7 +9,6 @@
 #include <string.h>
 
 #define DEFAULT_CHECKPOINT_INTERVAL 30.0
-#define MAX_THREADS 4096u
 
 hadal_job *hadal_job_new(void)
 {
@@ -118,8 +117,8 @@ hadal_status job_check(const hadal_job *job, hadal_error *error)
     if (!hadal_isa_available(job->isa))
         return FAIL(error, HADAL_BAD_INPUT, "this CPU cannot run the instruction set %s",
                     hadal_isa_name(job->isa));
-    if (job->threads > MAX_THREADS)
-        return FAIL(error, HADAL_BAD_INPUT, "the limit is %u threads", MAX_THREADS);
+    if (job->threads > HADAL_MAX_THREADS)
+        return FAIL(error, HADAL_BAD_INPUT, "the limit is %d threads", HADAL_MAX_THREADS);
     if (!(job->checkpoint_interval >= 0))
         return FAIL(error, HADAL_BAD_INPUT, "the checkpoint interval must be 0 or more seconds");
     return HADAL_OK;

@@ -18,6 +18,8 @@ HADAL_API void hadal_job_set_glitches(hadal_job *job, hadal_glitches glitches);
 HADAL_API void hadal_job_set_method(hadal_job *job, hadal_method method);
 HADAL_API void hadal_job_set_exact(hadal_job *job, bool exact);
 
+#define HADAL_MAX_THREADS 4096
+
 /* 0 means all the cores that the process may use, and all the memory that is free. */
 HADAL_API void hadal_job_set_threads(hadal_job *job, uint32_t threads);
 HADAL_API void hadal_job_set_memory(hadal_job *job, uint64_t bytes);

@@ -1,0 +1,13 @@
+/* The table of commands, in the order of the help. Each is defined in the file of its name. */
+#include "cli/cli.h"
+
+/* clang-format off */
+#define COMMANDS(X) \
+    /* end */
+/* clang-format on */
+
+#define DECLARE(name) extern const struct command name##_command;
+COMMANDS(DECLARE)
+
+#define ADDRESS(name) &name##_command,
+const struct command *const commands[] = {COMMANDS(ADDRESS) NULL};
