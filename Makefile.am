@@ -47,6 +47,7 @@ include src/find/local.mk
 include src/video/local.mk
 include src/live/local.mk
 include src/cluster/local.mk
+include src/json/local.mk
 include src/explore/local.mk
 include src/cli/local.mk
 include packaging/local.mk

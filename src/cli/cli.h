@@ -7,6 +7,7 @@
 #include "cli/progress.h"
 #include "cli/terminal.h"
 #include "hadal.h"
+#include "json/json.h"
 
 enum exit_status {
     EXIT_DONE = 0,

@@ -1,6 +1,8 @@
 /* Telling the user what happened. */
 #include "cli/cli.h"
 
+#include "json/utf8.h"
+
 #include <signal.h>
 #include <string.h>
 

@@ -3,7 +3,6 @@
 #define HADAL_CLI_TERMINAL_H
 
 #include <stdarg.h>
-#include <stdint.h>
 #include <stdio.h>
 
 /* Control characters, newlines too, and bytes that are not UTF-8 come out as escapes like \x1b. */
@@ -13,9 +12,6 @@ void terminal_put(FILE *stream, const char *text);
 __attribute__((format(printf, 2, 3))) void terminal_line(FILE *stream, const char *format, ...);
 __attribute__((format(printf, 2, 0))) void terminal_vline(FILE *stream, const char *format,
                                                           va_list arguments);
-
-/* The length of the character at `text`, or 0 if that is not UTF-8. */
-size_t utf8_decode(const char *text, uint32_t *character);
 
 /* Such as "42 ms", "7.1 s" or "3 h 05 min". */
 struct duration_text {

@@ -1,17 +1,19 @@
-/* Printing one JSON object on stdout. `key` is NULL for the items of an array. */
-#ifndef HADAL_CLI_JSON_H
-#define HADAL_CLI_JSON_H
+/* Writing one JSON object, for the front ends. `key` is NULL for the items of an array. */
+#ifndef HADAL_JSON_JSON_H
+#define HADAL_JSON_JSON_H
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <stdio.h>
 
 struct json {
+    FILE *stream;
     int depth;
     bool has_items;
 };
 
 /* Opens the outermost object, which json_end_object closes like any other. */
-struct json json_begin(void);
+struct json json_begin(FILE *stream);
 
 void json_begin_object(struct json *json, const char *key);
 void json_end_object(struct json *json);

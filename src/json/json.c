@@ -1,45 +1,45 @@
-#include "cli/json.h"
+#include "json/json.h"
 
-#include "cli/terminal.h"
+#include "json/utf8.h"
 
 #include <inttypes.h>
 #include <math.h>
 
 /* All ASCII, so that the output is safe on a terminal and in any encoding. */
-static void put_string(const char *text)
+static void put_string(struct json *json, const char *text)
 {
-    putchar('"');
+    fputc('"', json->stream);
     while (*text) {
         uint32_t code = 0;
         const size_t length = utf8_decode(text, &code);
         text += length ? length : 1;
         if (length == 0)
-            fputs("\\ufffd", stdout);
+            fputs("\\ufffd", json->stream);
         else if (code == '"' || code == '\\')
-            printf("\\%c", (int)code);
+            fprintf(json->stream, "\\%c", (int)code);
         else if (code >= 0x20 && code < 0x7F)
-            putchar((int)code);
+            fputc((int)code, json->stream);
         else if (code < 0x10000)
-            printf("\\u%04" PRIx32, code);
+            fprintf(json->stream, "\\u%04" PRIx32, code);
         else
-            printf("\\u%04" PRIx32 "\\u%04" PRIx32, 0xD7C0 + (code >> 10), 0xDC00 + (code & 0x3FF));
+            fprintf(json->stream, "\\u%04" PRIx32 "\\u%04" PRIx32, 0xD7C0 + (code >> 10), 0xDC00 + (code & 0x3FF));
     }
-    putchar('"');
+    fputc('"', json->stream);
 }
 
 static void begin_item(struct json *json, const char *key)
 {
-    printf("%s\n%*s", json->has_items ? "," : "", 2 * json->depth, "");
+    fprintf(json->stream, "%s\n%*s", json->has_items ? "," : "", 2 * json->depth, "");
     json->has_items = true;
     if (key) {
-        put_string(key);
-        fputs(": ", stdout);
+        put_string(json, key);
+        fputs(": ", json->stream);
     }
 }
 
 static void open_bracket(struct json *json, char bracket)
 {
-    putchar(bracket);
+    fputc(bracket, json->stream);
     json->depth++;
     json->has_items = false;
 }
@@ -48,14 +48,14 @@ static void close_bracket(struct json *json, char bracket)
 {
     json->depth--;
     if (json->has_items)
-        printf("\n%*s", 2 * json->depth, "");
-    printf("%c%s", bracket, json->depth ? "" : "\n");
+        fprintf(json->stream, "\n%*s", 2 * json->depth, "");
+    fprintf(json->stream, "%c%s", bracket, json->depth ? "" : "\n");
     json->has_items = true;
 }
 
-struct json json_begin(void)
+struct json json_begin(FILE *stream)
 {
-    struct json json = {0};
+    struct json json = {.stream = stream};
     open_bracket(&json, '{');
     return json;
 }
@@ -86,30 +86,30 @@ void json_text(struct json *json, const char *key, const char *text)
 {
     begin_item(json, key);
     if (text)
-        put_string(text);
+        put_string(json, text);
     else
-        fputs("null", stdout);
+        fputs("null", json->stream);
 }
 
 void json_number(struct json *json, const char *key, double number)
 {
     begin_item(json, key);
     if (!isfinite(number))
-        fputs("null", stdout);
+        fputs("null", json->stream);
     else if (number == floor(number) && fabs(number) < 0x1p63)
-        printf("%.0f", number);
+        fprintf(json->stream, "%.0f", number);
     else
-        printf("%.9g", number);
+        fprintf(json->stream, "%.9g", number);
 }
 
 void json_integer(struct json *json, const char *key, int64_t number)
 {
     begin_item(json, key);
-    printf("%" PRId64, number);
+    fprintf(json->stream, "%" PRId64, number);
 }
 
 void json_boolean(struct json *json, const char *key, bool truth)
 {
     begin_item(json, key);
-    fputs(truth ? "true" : "false", stdout);
+    fputs(truth ? "true" : "false", json->stream);
 }
