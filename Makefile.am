@@ -20,6 +20,7 @@ dependency_libs = $(MPFR_LIBS) $(GMP_LIBS) $(PNG_LIBS) $(ZLIB_LIBS) $(SQLITE_LIB
 LDADD = libhadal.a $(dependency_libs) $(CMOCKA_LIBS)
 
 bin_PROGRAMS =
+hadal_SOURCES =
 check_PROGRAMS =
 EXTRA_PROGRAMS =
 dist_check_SCRIPTS =

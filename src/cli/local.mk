@@ -1,0 +1,16 @@
+EXTRA_PROGRAMS += hadal
+
+hadal_SOURCES += \
+	src/cli/arguments.c src/cli/arguments.h \
+	src/cli/cli.h \
+	src/cli/commands.c \
+	src/cli/help.c \
+	src/cli/job_options.c \
+	src/cli/main.c \
+	src/cli/messages.c \
+	src/cli/progress.c src/cli/progress.h \
+	src/cli/scene_options.c \
+	src/cli/signals.c \
+	src/cli/terminal.c src/cli/terminal.h
+
+# The commands.

@@ -22,7 +22,8 @@ static void put_string(struct json *json, const char *text)
         else if (code < 0x10000)
             fprintf(json->stream, "\\u%04" PRIx32, code);
         else
-            fprintf(json->stream, "\\u%04" PRIx32 "\\u%04" PRIx32, 0xD7C0 + (code >> 10), 0xDC00 + (code & 0x3FF));
+            fprintf(json->stream, "\\u%04" PRIx32 "\\u%04" PRIx32, 0xD7C0 + (code >> 10),
+                    0xDC00 + (code & 0x3FF));
     }
     fputc('"', json->stream);
 }

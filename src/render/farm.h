@@ -1,0 +1,35 @@
+/* How other processes take a share of a run's main pass. */
+#ifndef HADAL_RENDER_FARM_H
+#define HADAL_RENDER_FARM_H
+
+#include "render/run.h"
+
+struct schedule;
+
+/* Set job->farm to one. */
+struct farm {
+    void *context;
+    uint32_t threads; /* in all the other processes */
+
+    /* Runs on a thread of its own while the tiles do, and returns after CLAIM_DONE. A failure fails
+     * the run. It is never called if the run fails earlier. */
+    hadal_status (*serve)(void *context, const struct run *run, struct schedule *schedule,
+                          hadal_error *error);
+};
+
+enum claim {
+    CLAIM_GOT,
+    CLAIM_WAIT, /* none is free just now */
+    CLAIM_DONE  /* every tile is in, or the run is ending */
+};
+
+/* Neither waits for a tile. `bytes` are what the pass's `pack` gave. */
+enum claim schedule_claim(struct schedule *schedule, uint64_t *tile);
+hadal_status schedule_deliver(struct schedule *schedule, uint64_t tile, const void *bytes,
+                              size_t size, const struct engine_tally *tally, hadal_error *error);
+
+/* Adds all that another process needs to make the same run: see render_from_recipe. Send
+ * recipe->packed. */
+hadal_status run_recipe(const struct run *run, struct properties *recipe, hadal_error *error);
+
+#endif

@@ -1,0 +1,33 @@
+/* What the rest of the library reads from a render. */
+#ifndef HADAL_RENDER_RENDER_H
+#define HADAL_RENDER_RENDER_H
+
+#include "engine/engine.h"
+#include "store/properties.h"
+
+#define TILE_SIZE 64u
+#define FACT_COUNT (HADAL_FACT_TOTAL_SECONDS + 1)
+
+struct hadal_render {
+    hadal_scene *scene;
+    const struct product *product;
+
+    /* The product's own, kept in the checkpoint. A checkpoint belongs to other work if it differs
+     * in the one called "identity". */
+    struct properties settings;
+
+    char **outputs; /* absolute paths */
+    size_t output_count;
+    bool outputs_inherited; /* from a checkpoint, so the first one added replaces them */
+
+    double *counts;
+    uint8_t *rgb;
+    size_t counts_capacity, rgb_capacity;
+    uint32_t *rebases; /* NULL, or gets each pixel's number; 0 for those not iterated here */
+
+    int64_t settled_iterations; /* what "auto" gave under another engine, to be kept; or 0 */
+    double facts[FACT_COUNT];
+    struct engine_facts engine_facts; /* after a run */
+};
+
+#endif
