@@ -27,7 +27,9 @@ hadal.pc: packaging/hadal.pc.in Makefile
 pkgconfig_DATA = hadal.pc
 noinst_DATA = lib/$(shared_name) lib/libhadal.a
 CLEANFILES += hadal.pc lib/$(shared_name) lib/libhadal.a lib/hadal.o
-EXTRA_DIST += packaging/exports.map packaging/hadal.pc.in
+EXTRA_DIST += packaging/exports.map packaging/hadal.pc.in debian/changelog debian/control \
+	debian/hadal.docs debian/hadal.install debian/libhadal-dev.install debian/libhadal0.install \
+	debian/rules debian/source/format
 
 install-exec-local: lib/$(shared_name) lib/libhadal.a
 	$(MKDIR_P) '$(DESTDIR)$(libdir)'

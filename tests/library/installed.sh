@@ -1,0 +1,50 @@
+#!/usr/bin/env bash
+# Installs into a scratch folder, and uses what is there as a user would. Runs in the build folder.
+set -euxo pipefail
+build=$PWD
+stage=$(mktemp -d)
+trap 'rm -rf "$stage"' EXIT
+read -ra make <<<"$MAKE -C $build DESTDIR=$stage/root"
+read -ra compile <<<"$HADAL_COMPILE"
+installed() { # the file of that name
+    find "$stage/root" -name "$1" ! -type d -path "${2:-*}" | grep .
+}
+
+"${make[@]}" install
+cd "$stage"
+program=$(installed hadal '*/bin/*')
+shared=$(installed libhadal.so)
+static=$(installed libhadal.a)
+
+# Both libraries export what the header declares, and nothing else.
+"${compile[@]}" -E -P "$(installed hadal.h)" | tr '\n' ' ' |
+    grep -oP 'visibility\("default"\)\)\)[^(]*\b\Khadal_\w+(?=\()' | sort >declared
+nm --dynamic --defined-only --format=posix "$shared" | cut -d' ' -f1 | sort | diff declared -
+nm --extern-only --defined-only --format=posix "$static" | awk 'NF > 1 { print $1 }' | sort |
+    diff declared -
+
+# The program finds the installed scenes.
+"$program" render classic-escape-time -o program.png
+
+# The program in the manual builds against either library, renders the same, and cancels.
+awk '/^```/ { code = $0 == "```c"; next } code' "$HADAL_SOURCE/docs/library.md" >example.c
+PKG_CONFIG_PATH=$(dirname "$(installed hadal.pc)")${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
+export PKG_CONFIG_PATH PKG_CONFIG_SYSROOT_DIR=$stage/root
+read -ra flags <<<"$(pkg-config --cflags --libs hadal)"
+"${compile[@]}" -Wall -Wextra -Werror example.c "${flags[@]}" -o shared
+read -ra flags <<<"$(pkg-config --cflags --static --libs hadal)"
+"${compile[@]}" example.c "$static" -Wl,--as-needed "${flags[@]}" -o static
+
+scene=$(installed classic-escape-time.toml)
+./static "$scene" static.png 600
+cmp program.png static.png
+export LD_LIBRARY_PATH=${shared%/*}
+./shared "$scene" shared.png 600
+cmp program.png shared.png
+printf '[view]\nreal = "0"\nimag = "1"\nzoom = "1e200000"\n' >slow.toml
+if ./shared slow.toml slow.png 0 2>said; then exit 1; fi
+grep interrupted said
+[[ ! -e slow.png ]]
+
+"${make[@]}" uninstall
+[[ -z $(find root ! -type d) ]]
