@@ -1,0 +1,12 @@
+libhadal_a_SOURCES += \
+	src/base/real_text.c src/base/real_text.h \
+	src/colour/colourer.c src/colour/colourer.h \
+	src/colour/palette.c src/colour/palette.h \
+	src/colour/palette_names.c \
+	src/colour/palette_text.c \
+	src/colour/rgb.c src/colour/rgb.h \
+	src/colour/scale.c src/colour/scale.h \
+	src/colour/settings.h \
+	src/colour/shading.c src/colour/shading.h \
+	src/colour/style.c src/colour/style.h \
+	src/colour/survey.c

@@ -11,6 +11,12 @@ struct rgb {
     float r, g, b;
 };
 
+static inline struct rgb rgb_mix(struct rgb from, struct rgb to, float share)
+{
+    return (struct rgb){from.r + share * (to.r - from.r), from.g + share * (to.g - from.g),
+                        from.b + share * (to.b - from.b)};
+}
+
 /* sRGB's transfer curve and its inverse, on [0, 1]. */
 double srgb_from_linear(double light);
 double srgb_to_linear(double code);

@@ -1,0 +1,183 @@
+/* Palettes as text: names, lists of stops and Fractint maps. */
+#include "base/error.h"
+#include "base/real_text.h"
+#include "colour/palette.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SEPARATORS " \t\r\n,"
+#define QUOTED_MAX 40 /* bytes of bad input that a message repeats */
+
+static int quoted(size_t length)
+{
+    return length < QUOTED_MAX ? (int)length : QUOTED_MAX;
+}
+
+static bool is_word(const char *text, size_t length, const char *word)
+{
+    return length == strlen(word) && same_letters(text, word, length);
+}
+
+hadal_status colour_parse(const char *text, size_t length, uint32_t *codes, hadal_error *error)
+{
+    if (is_word(text, length, "black") || is_word(text, length, "white")) {
+        *codes = is_word(text, length, "black") ? 0 : 0xFFFFFF;
+        return HADAL_OK;
+    }
+    if ((length != 4 && length != 7) || text[0] != '#' ||
+        strspn(text + 1, "0123456789abcdefABCDEF") != length - 1)
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "\"%.*s\" is not a colour: write #rrggbb, #rgb, black or white", quoted(length),
+                    text);
+    char digits[7] = {0};
+    for (size_t i = 0; i < 6; i++)
+        digits[i] = text[1 + (length == 4 ? i / 2 : i)];
+    *codes = (uint32_t)strtoul(digits, NULL, 16);
+    return HADAL_OK;
+}
+
+/* Spaces the stops that have no place evenly between those that have. The cycle closes at 1. */
+static void place_stops(struct palette *palette)
+{
+    struct stop *stops = palette->stops;
+    for (size_t from = 0, to = 1; to <= palette->count; to++) {
+        if (to < palette->count && !stops[to].placed)
+            continue;
+        const double span = (to < palette->count ? stops[to].place : 1) - stops[from].place;
+        for (size_t i = from + 1; i < to; i++)
+            stops[i].place = stops[from].place + span * (double)(i - from) / (double)(to - from);
+        from = to;
+    }
+}
+
+/* COLOUR or COLOUR@PLACE. `*least` is the last place given. */
+static hadal_status parse_stop(const char *text, size_t length, struct stop *stop, double *least,
+                               hadal_error *error)
+{
+    const char *at = memchr(text, '@', length);
+    *stop = (struct stop){.placed = at != NULL};
+    TRY(colour_parse(text, at ? (size_t)(at - text) : length, &stop->codes, error));
+    if (!at)
+        return HADAL_OK;
+    if (!real_from_text(at + 1, length - (size_t)(at + 1 - text), &stop->place) ||
+        stop->place < *least || stop->place > 1)
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "the place in \"%.*s\" must be a number from 0 to 1, and no less than the "
+                    "place before it",
+                    quoted(length), text);
+    *least = stop->place;
+    return HADAL_OK;
+}
+
+static hadal_status parse_stops(struct palette *palette, const char *text, hadal_error *error)
+{
+    double least = 0;
+    palette->count = 0;
+    while (*(text += strspn(text, SEPARATORS))) {
+        if (palette->count == PALETTE_STOPS_MAX)
+            return FAIL(error, HADAL_BAD_INPUT, "a palette has at most %d stops",
+                        PALETTE_STOPS_MAX);
+        const size_t length = strcspn(text, SEPARATORS);
+        TRY(parse_stop(text, length, &palette->stops[palette->count++], &least, error));
+        text += length;
+    }
+    if (palette->count == 0)
+        return FAIL(error, HADAL_BAD_INPUT, "a palette needs a name or at least one colour");
+    place_stops(palette);
+    return HADAL_OK;
+}
+
+static hadal_status refuse_name(const char *text, hadal_error *error)
+{
+    struct buffer names = {0};
+    for (size_t i = 0; named_palette_at(i); i++)
+        buffer_printf(&names, "%s, ", named_palette_at(i)->name);
+    error_describe(error, "no palette is called \"%.*s\": choose %sor list colours as #rrggbb",
+                   quoted(strlen(text)), text, names.failed ? "" : names.data);
+    buffer_clear(&names);
+    return HADAL_BAD_INPUT;
+}
+
+hadal_status palette_parse(struct palette *palette, const char *text, hadal_error *error)
+{
+    for (size_t i = 0; (palette->named = named_palette_at(i)); i++)
+        if (is_word(text, strlen(text), palette->named->name))
+            return parse_stops(palette, palette->named->stops, error);
+    const hadal_status status = parse_stops(palette, text, error);
+    if (status != HADAL_OK && *text && !strpbrk(text, "#@" SEPARATORS))
+        return refuse_name(text, error);
+    return status;
+}
+
+static bool is_blank(char c)
+{
+    return c == ' ' || c == '\t';
+}
+
+/* Three whole numbers to 255, then any comment. */
+static bool parse_map_line(const char *at, const char *end, uint32_t *codes)
+{
+    *codes = 0;
+    for (int channel = 0; channel < 3; channel++) {
+        while (at < end && is_blank(*at))
+            at++;
+        const char *start = at;
+        uint32_t code = 0;
+        while (at < end && *at >= '0' && *at <= '9' && code <= 255)
+            code = 10 * code + (uint32_t)(*at++ - '0');
+        if (at == start || code > 255 || (at < end && !is_blank(*at) && *at != ';'))
+            return false;
+        *codes = *codes << 8 | code;
+    }
+    return true;
+}
+
+hadal_status palette_parse_map(struct palette *palette, const char *text, size_t size,
+                               const char *origin, hadal_error *error)
+{
+    const char *const dos_end = memchr(text, '\x1A', size), *end = dos_end ? dos_end : text + size;
+    if (end - text >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0)
+        text += 3;
+    palette->named = NULL;
+    palette->count = 0;
+    for (size_t line = 1; text < end; line++) {
+        while (text < end && is_blank(*text))
+            text++;
+        const char *stop = text;
+        while (stop < end && *stop != '\n' && *stop != '\r')
+            stop++;
+        if (text < stop && *text != ';' && *text != '#') {
+            if (palette->count == PALETTE_STOPS_MAX)
+                return FAIL(error, HADAL_BAD_INPUT, "%s:%zu: a palette has at most %d colours",
+                            origin, line, PALETTE_STOPS_MAX);
+            struct stop *entry = &palette->stops[palette->count++];
+            *entry = (struct stop){0};
+            if (!parse_map_line(text, stop, &entry->codes))
+                return FAIL(error, HADAL_BAD_INPUT,
+                            "%s:%zu: expected red, green and blue, each from 0 to 255", origin,
+                            line);
+        }
+        text = stop + (end - stop >= 2 && stop[0] == '\r' && stop[1] == '\n') + (stop < end);
+    }
+    if (palette->count == 0)
+        return FAIL(error, HADAL_BAD_INPUT, "%s holds no colours", origin);
+    place_stops(palette);
+    return HADAL_OK;
+}
+
+void palette_print(const struct palette *palette, struct buffer *text)
+{
+    if (palette->named) {
+        buffer_append_text(text, palette->named->name);
+        return;
+    }
+    for (size_t i = 0; i < palette->count; i++) {
+        buffer_printf(text, "%s#%06" PRIx32, i ? " " : "", palette->stops[i].codes);
+        if (palette->stops[i].placed) {
+            buffer_append_text(text, "@");
+            real_to_text(palette->stops[i].place, text);
+        }
+    }
+}
