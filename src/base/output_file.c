@@ -88,7 +88,7 @@ static bool link_as(const struct output_file *file, const char *name)
 
 static bool create_as(struct output_file *file, const char *name)
 {
-    file->descriptor = openat(file->folder, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    file->descriptor = openat(file->folder, name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     return file->descriptor >= 0;
 }
 
@@ -108,7 +108,7 @@ static bool name_draft(struct output_file *file)
 
 static bool create_nameless(struct output_file *file)
 {
-    const int descriptor = openat(file->folder, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
+    const int descriptor = openat(file->folder, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
     if (descriptor < 0)
         return false;
     snprintf(file->handle, sizeof file->handle, "/proc/self/fd/%d", descriptor);
@@ -186,6 +186,11 @@ hadal_status output_file_write(struct output_file *file, const void *bytes, size
     TRY(output_file_write_at(file, file->end, bytes, size, error));
     file->end += size;
     return HADAL_OK;
+}
+
+int output_file_descriptor(const struct output_file *file)
+{
+    return file->descriptor;
 }
 
 void output_file_skip_flush(struct output_file *file)

@@ -16,6 +16,9 @@ hadal_status output_file_write(struct output_file *file, const void *bytes, size
 hadal_status output_file_write_at(struct output_file *file, uint64_t offset, const void *bytes,
                                   size_t size, hadal_error *error);
 
+/* For another program to write through, instead of _write. It stays the file's own. */
+int output_file_descriptor(const struct output_file *file);
+
 /* Lets _commit return before the disk has the file, which saves about 10 ms. For a result that is
  * quick to make again: a power cut in the next half minute may lose it. */
 void output_file_skip_flush(struct output_file *file);
