@@ -2,6 +2,8 @@
 
 #include "base/error.h"
 #include "base/machine.h"
+#include "store/path.h"
+#include "store/store.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -15,6 +17,7 @@ hadal_job *hadal_job_new(void)
     hadal_job *job = calloc(1, sizeof *job);
     if (job) {
         job->checkpoint_interval = DEFAULT_CHECKPOINT_INTERVAL;
+        atomic_init(&job->cancelled, false);
         atomic_init(&job->stop, false);
     }
     return job;
@@ -106,6 +109,7 @@ void hadal_job_on_message(hadal_job *job, hadal_message_callback *callback, void
 
 void hadal_job_cancel(hadal_job *job)
 {
+    atomic_store(&job->cancelled, true);
     atomic_store(&job->stop, true);
 }
 
@@ -162,4 +166,57 @@ void job_say(const hadal_job *job, hadal_message kind, const char *format, ...)
     va_end(arguments);
     if (length >= 0)
         job->on_message(job->message_context, kind, text);
+}
+
+static hadal_status open_store(const hadal_job *job, const char *output, struct store **store,
+                               hadal_error *error)
+{
+    if (job->checkpoint)
+        return store_open(job->checkpoint, job->restart, store, error);
+    char *path = NULL;
+    TRY(path_absolute(output, ".checkpoint", &path, error));
+    const hadal_status status = store_open(path, job->restart, store, error);
+    free(path);
+    return status;
+}
+
+hadal_status job_open_store(hadal_job *job, const char *output, const char *kind,
+                            struct store **store, hadal_error *error)
+{
+    *store = NULL;
+    free(job->saved_checkpoint);
+    job->saved_checkpoint = NULL;
+    if (job->checkpoint_interval == 0 || (!job->checkpoint && !output))
+        return HADAL_OK;
+    struct store *opened = NULL;
+    TRY(open_store(job, output, &opened, error));
+    struct properties *properties = store_properties(opened);
+    if (store_resumed(opened) && !properties_match(properties, "kind", kind)) {
+        error_describe(error, "the checkpoint %s is not from `hadal %s`; --restart discards it",
+                       store_path(opened), kind);
+        store_close(opened, false);
+        return HADAL_BAD_INPUT;
+    }
+    properties_set(properties, "kind", kind);
+    *store = opened;
+    return HADAL_OK;
+}
+
+hadal_status job_close_store(hadal_job *job, struct store *store, hadal_status status,
+                             hadal_error *error)
+{
+    if (!store)
+        return status;
+    const bool keep = status != HADAL_OK || job->keep_checkpoint;
+    const bool has_work = store_pending(store) > 0 || store_exists(store);
+    if (keep && has_work && status != HADAL_BAD_INPUT) {
+        /* The first failure is the one to tell. */
+        const bool failed = status == HADAL_FAILED;
+        if (store_commit(store, failed ? NULL : error) != HADAL_OK)
+            status = HADAL_FAILED;
+        if (status != HADAL_OK && store_exists(store))
+            job->saved_checkpoint = strdup(store_path(store));
+    }
+    store_close(store, !keep);
+    return status;
 }

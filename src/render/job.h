@@ -5,6 +5,7 @@
 #include "engine/engine.h"
 
 struct farm;
+struct store;
 
 struct hadal_job {
     hadal_isa isa;
@@ -23,7 +24,8 @@ struct hadal_job {
     hadal_progress_callback *on_progress;
     hadal_message_callback *on_message;
     void *progress_context, *message_context;
-    atomic_bool stop;
+    atomic_bool cancelled;
+    atomic_bool stop; /* for the work to watch: cancelled, or a thread of it has failed */
 
     const struct farm *farm; /* other processes that take tiles; NULL for none */
 };
@@ -41,5 +43,16 @@ struct engine_options job_engine_options(const hadal_job *job);
 void job_progress(const hadal_job *job, const char *phase, double share);
 __attribute__((format(printf, 3, 4))) void job_say(const hadal_job *job, hadal_message kind,
                                                    const char *format, ...);
+
+/* Opens the job's checkpoint for work of this kind. `*store` is NULL if checkpoints are off, or if
+ * none is named and `output` is NULL. The first commit makes the file, so set "scene" before it. */
+hadal_status job_open_store(hadal_job *job, const char *output, const char *kind,
+                            struct store **store, hadal_error *error);
+
+/* Ends the work that had this outcome, and returns its final status: commits if it is unfinished or
+ * the checkpoint is to be kept, and otherwise removes the file. After HADAL_BAD_INPUT nothing is
+ * written. `store` may be NULL. */
+hadal_status job_close_store(hadal_job *job, struct store *store, hadal_status status,
+                             hadal_error *error);
 
 #endif

@@ -14,6 +14,7 @@ struct properties {
 /* Replaces any earlier value. `value` must not point into the list. */
 void properties_set(struct properties *properties, const char *key, const char *value);
 void properties_set_integer(struct properties *properties, const char *key, int64_t value);
+void properties_remove(struct properties *properties, const char *key);
 
 /* NULL if absent. The text lasts until the list changes. */
 const char *properties_get(const struct properties *properties, const char *key);

@@ -1,0 +1,312 @@
+#include "store/store.h"
+
+#include "base/error.h"
+#include "store/database.h"
+#include "store/path.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zstd.h>
+
+#define COMPRESSION_LEVEL 1
+#define LARGEST_BLOB ((size_t)256 << 20)
+
+struct store {
+    char *path, *journal;
+    struct properties properties;
+    bool resumed;
+    atomic_bool exists, broken;
+
+    pthread_mutex_t database_lock;
+    int descriptor; /* holds our claim on the file; -1 while there is none */
+    struct database *database;
+
+    pthread_mutex_t queue_lock;
+    struct record *queue, **queue_end; /* oldest first */
+    atomic_size_t pending;
+};
+
+static hadal_status fail_in_use(const struct store *store, hadal_error *error)
+{
+    return FAIL(error, HADAL_BAD_INPUT, "the checkpoint %s is in use by another process",
+                store->path);
+}
+
+/* Opens and locks the file, if there is one. The lock is on the first byte, clear of SQLite's own,
+ * so others can still read; it ends with the process, however that ends. */
+static hadal_status claim(struct store *store, hadal_error *error)
+{
+    store->descriptor = open(store->path, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    if (store->descriptor < 0) {
+        if (errno == ENOENT)
+            return HADAL_OK;
+        error_describe_errno(error, errno, "cannot use the checkpoint %s", store->path);
+        return HADAL_BAD_INPUT;
+    }
+    struct stat opened, named;
+    if (fstat(store->descriptor, &opened) != 0 || !S_ISREG(opened.st_mode))
+        return FAIL(error, HADAL_BAD_INPUT, "the checkpoint %s is not a regular file", store->path);
+    struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_len = 1};
+    if (fcntl(store->descriptor, F_OFD_SETLK, &lock) != 0)
+        return errno == EAGAIN || errno == EACCES
+                   ? fail_in_use(store, error)
+                   : FAIL_ERRNO(error, errno, "cannot lock the checkpoint %s", store->path);
+    if (stat(store->path, &named) != 0 || named.st_ino != opened.st_ino)
+        return fail_in_use(store, error);
+    return HADAL_OK;
+}
+
+/* SQLite goes first: closing any descriptor of the file would drop its locks. */
+static void release(struct store *store)
+{
+    database_close(store->database);
+    store->database = NULL;
+    if (store->descriptor >= 0)
+        close(store->descriptor);
+    store->descriptor = -1;
+}
+
+static hadal_status take_over(struct store *store, bool restart, hadal_error *error)
+{
+    TRY(claim(store, error));
+    if (store->descriptor < 0)
+        return HADAL_OK;
+    if (restart) {
+        if (unlink(store->path) != 0)
+            return FAIL_ERRNO(error, errno, "cannot discard the checkpoint %s", store->path);
+        unlink(store->journal);
+        release(store);
+        return HADAL_OK;
+    }
+    TRY(database_open(store->path, store->descriptor, &store->database, error));
+    store->resumed = true;
+    atomic_store(&store->exists, true);
+    return database_read_properties(store->database, &store->properties, error);
+}
+
+hadal_status store_open(const char *path, bool restart, struct store **store, hadal_error *error)
+{
+    struct store *opened = malloc(sizeof *opened);
+    if (!opened)
+        return FAIL_MEMORY(error);
+    *opened = (struct store){.database_lock = PTHREAD_MUTEX_INITIALIZER,
+                             .descriptor = -1,
+                             .queue_lock = PTHREAD_MUTEX_INITIALIZER,
+                             .queue_end = &opened->queue};
+    hadal_status status = path_absolute(path, "", &opened->path, error);
+    if (status == HADAL_OK)
+        status = path_absolute(path, "-journal", &opened->journal, error);
+    if (status == HADAL_OK)
+        status = take_over(opened, restart, error);
+    if (status == HADAL_OK)
+        *store = opened;
+    else
+        store_close(opened, false);
+    return status;
+}
+
+static size_t free_records(struct record *record)
+{
+    size_t size = 0;
+    while (record) {
+        struct record *next = record->next;
+        size += record->size;
+        free(record);
+        record = next;
+    }
+    return size;
+}
+
+void store_close(struct store *store, bool remove)
+{
+    if (!store)
+        return;
+    if (remove && store->database) {
+        unlink(store->path);
+        unlink(store->journal);
+    }
+    release(store);
+    free_records(store->queue);
+    properties_clear(&store->properties);
+    pthread_mutex_destroy(&store->database_lock);
+    pthread_mutex_destroy(&store->queue_lock);
+    free(store->path);
+    free(store->journal);
+    free(store);
+}
+
+const char *store_path(const struct store *store)
+{
+    return store->path;
+}
+
+bool store_resumed(const struct store *store)
+{
+    return store->resumed;
+}
+
+bool store_exists(const struct store *store)
+{
+    return atomic_load(&store->exists);
+}
+
+bool store_broken(const struct store *store)
+{
+    return atomic_load(&store->broken);
+}
+
+size_t store_pending(const struct store *store)
+{
+    return atomic_load(&store->pending);
+}
+
+struct properties *store_properties(struct store *store)
+{
+    return &store->properties;
+}
+
+hadal_status store_put(struct store *store, const char *name, uint64_t number, const void *bytes,
+                       size_t size, hadal_error *error)
+{
+    if (size > LARGEST_BLOB)
+        return FAIL(error, HADAL_FAILED, "a piece of the work is too large for a checkpoint");
+    const size_t room = ZSTD_compressBound(size);
+    struct record *record = malloc(sizeof *record + room);
+    if (!record)
+        return FAIL_MEMORY(error);
+    const size_t packed = ZSTD_compress(record->bytes, room, bytes, size, COMPRESSION_LEVEL);
+    struct record *fitted = ZSTD_isError(packed) ? NULL : realloc(record, sizeof *record + packed);
+    if (!fitted) {
+        free(record);
+        return FAIL_MEMORY(error);
+    }
+    fitted->next = NULL;
+    fitted->name = name;
+    fitted->number = number;
+    fitted->checksum = record_checksum(name, number, fitted->bytes, packed);
+    fitted->size = packed;
+
+    pthread_mutex_lock(&store->queue_lock);
+    *store->queue_end = fitted;
+    store->queue_end = &fitted->next;
+    atomic_fetch_add(&store->pending, packed);
+    pthread_mutex_unlock(&store->queue_lock);
+    return HADAL_OK;
+}
+
+static hadal_status create_alone(struct store *store, hadal_error *error)
+{
+    if (access(store->path, F_OK) == 0)
+        return fail_in_use(store, error);
+    /* SQLite would play the journal of an earlier file back into this one. */
+    unlink(store->journal);
+    TRY(database_create(store->path, &store->properties, error));
+    TRY(claim(store, error));
+    TRY(database_open(store->path, store->descriptor, &store->database, error));
+    atomic_store(&store->exists, true);
+    return HADAL_OK;
+}
+
+/* Two processes that started together get here together, so they take turns by a lock on the
+ * folder, where the file system has such locks. */
+static hadal_status create(struct store *store, hadal_error *error)
+{
+    char *name = path_folder(store->path);
+    if (!name)
+        return FAIL_MEMORY(error);
+    const int folder = open(name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    free(name);
+    /* Not for ever: the user's own script may hold that lock. */
+    for (int tries = 0; tries < 100 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EAGAIN;
+         tries++)
+        usleep(5000);
+    const hadal_status status = create_alone(store, error);
+    if (status != HADAL_OK)
+        release(store);
+    if (folder >= 0)
+        close(folder);
+    return status;
+}
+
+static hadal_status write_queue(struct store *store, hadal_error *error)
+{
+    pthread_mutex_lock(&store->queue_lock);
+    struct record *taken = store->queue, **taken_end = store->queue_end;
+    store->queue = NULL;
+    store->queue_end = &store->queue;
+    pthread_mutex_unlock(&store->queue_lock);
+
+    hadal_status status = HADAL_OK;
+    if (!store_broken(store))
+        status = database_write(store->database, &store->properties, taken, error);
+    if (status == HADAL_BAD_INPUT)
+        atomic_store(&store->broken, true);
+    if (status != HADAL_FAILED) {
+        atomic_fetch_sub(&store->pending, free_records(taken));
+        return HADAL_OK;
+    }
+    /* A later try may find room, once the unfinished outputs are gone. */
+    pthread_mutex_lock(&store->queue_lock);
+    if (taken) {
+        *taken_end = store->queue;
+        if (!store->queue)
+            store->queue_end = taken_end;
+        store->queue = taken;
+    }
+    pthread_mutex_unlock(&store->queue_lock);
+    return status;
+}
+
+hadal_status store_commit(struct store *store, hadal_error *error)
+{
+    if (store->properties.packed.failed)
+        return FAIL_MEMORY(error);
+    pthread_mutex_lock(&store->database_lock);
+    hadal_status status = store->database ? HADAL_OK : create(store, error);
+    if (status == HADAL_OK)
+        status = write_queue(store, error);
+    pthread_mutex_unlock(&store->database_lock);
+    return status;
+}
+
+static bool decompress(const struct record *record, struct buffer *bytes)
+{
+    const unsigned long long size = ZSTD_getFrameContentSize(record->bytes, record->size);
+    void *room = size <= LARGEST_BLOB ? buffer_extend(bytes, (size_t)size) : NULL;
+    return room && ZSTD_decompress(room, (size_t)size, record->bytes, record->size) == size;
+}
+
+hadal_status store_get(struct store *store, const char *name, uint64_t number, struct buffer *bytes,
+                       enum blob_state *state, hadal_error *error)
+{
+    bytes->size = 0;
+    *state = BLOB_MISSING;
+    if (!store->resumed)
+        return HADAL_OK;
+    struct record *record = NULL;
+    pthread_mutex_lock(&store->database_lock);
+    const hadal_status status = database_read(store->database, name, number, &record, state, error);
+    pthread_mutex_unlock(&store->database_lock);
+    if (record && (record->checksum != record_checksum(name, number, record->bytes, record->size) ||
+                   !decompress(record, bytes)))
+        *state = BLOB_DAMAGED;
+    free(record);
+    return bytes->failed ? FAIL_MEMORY(error) : status;
+}
+
+uint64_t store_count(struct store *store, const char *name, uint64_t first, uint64_t last)
+{
+    if (!store->resumed)
+        return 0;
+    pthread_mutex_lock(&store->database_lock);
+    const uint64_t count = database_count(store->database, name, first, last);
+    pthread_mutex_unlock(&store->database_lock);
+    return count;
+}
