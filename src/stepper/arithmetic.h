@@ -1,10 +1,11 @@
-/* What each way of holding and squaring z provides. All of them use two products a step:
- * re <- (re + im)(re - im) + Re c and im <- 2 re im + Im c. */
+/* What each way of holding and squaring z provides. */
 #ifndef HADAL_STEPPER_ARITHMETIC_H
 #define HADAL_STEPPER_ARITHMETIC_H
 
 #include "stepper/partner.h"
 #include "stepper/stepper.h"
+
+#define NEVER_SHARED INT64_MAX
 
 /* The functions are those of stepper.h. */
 struct arithmetic {
@@ -18,5 +19,18 @@ struct arithmetic {
 };
 
 extern const struct arithmetic floating_arithmetic;
+
+/* These hold z in fixed point, need both parts of c below FIXED_POINT_LIMIT, and keep at most
+ * SPARE_BITS more than were asked for. The digits depend on the value of z alone. */
+#define FIXED_POINT_LIMIT 8
+#define SPARE_BITS 512
+extern const struct arithmetic schoolbook_arithmetic, ifma_arithmetic;
+
+/* Past this precision the IFMA sums would overflow. */
+#define IFMA_MOST_BITS 26000
+
+/* Fixed point too, with any number of spare bits. */
+extern const struct arithmetic fourier_baseline_arithmetic, fourier_avx2_arithmetic,
+    fourier_avx512_arithmetic;
 
 #endif

@@ -1,4 +1,5 @@
-/* The step in MPFR: the plain way, which the others are tested against. */
+/* The step in MPFR: the plain way, which the others are tested against. Two products:
+ * re <- (re + im)(re - im) + Re c and im <- 2 re im + Im c. */
 #include "stepper/arithmetic.h"
 
 #include <stdalign.h>
@@ -6,17 +7,23 @@
 
 /* Four roundings, of values below 32 or the size of c. */
 #define GUARD_BITS 7
+#define SHARED_BITS 4500
+#define CACHE_LINE ((size_t)64)
+
+_Static_assert(GMP_NUMB_BITS == 64, "to_wide reads limbs of 64 bits");
 
 /* One thread writes each, so they keep to their own cache lines. */
 struct part {
-    alignas(64) mpfr_t value;
-    alignas(64) mpfr_t next;
+    alignas(CACHE_LINE) mpfr_t value;
+    alignas(CACHE_LINE) mpfr_t next;
     mpfr_t c, sum, difference;
 };
+#define NUMBERS_IN_PART 5
 
 struct floating {
     struct part re, im;
     struct partner *partner;
+    alignas(CACHE_LINE) unsigned char significands[];
 };
 
 static mpfr_exp_t whole_bits(mpfr_srcptr x)
@@ -24,37 +31,27 @@ static mpfr_exp_t whole_bits(mpfr_srcptr x)
     return mpfr_regular_p(x) && mpfr_get_exp(x) > 0 ? mpfr_get_exp(x) : 0;
 }
 
-static void part_init(struct part *part, mpfr_srcptr c, mpfr_prec_t precision)
+static void part_init(struct part *part, mpfr_srcptr c, mpfr_prec_t precision,
+                      unsigned char *significands, size_t size)
 {
-    mpfr_inits2(precision, part->value, part->next, part->c, part->sum, part->difference,
-                (mpfr_ptr)NULL);
-    mpfr_set_zero(part->value, 1);
+    mpfr_ptr numbers[NUMBERS_IN_PART] = {part->value, part->next, part->c, part->sum,
+                                         part->difference};
+    for (size_t k = 0; k < NUMBERS_IN_PART; k++)
+        mpfr_custom_init_set(numbers[k], MPFR_ZERO_KIND, 0, precision, significands + k * size);
     mpfr_set(part->c, c, MPFR_RNDN);
-}
-
-static void part_clear(struct part *part)
-{
-    mpfr_clears(part->value, part->next, part->c, part->sum, part->difference, (mpfr_ptr)NULL);
 }
 
 static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct partner *partner)
 {
-    struct floating *z = aligned_alloc(alignof(struct floating), sizeof *z);
+    const mpfr_prec_t precision = bits + GUARD_BITS + whole_bits(real) + whole_bits(imag);
+    const size_t size = (mpfr_custom_get_size(precision) / CACHE_LINE + 1) * CACHE_LINE;
+    struct floating *z = aligned_alloc(CACHE_LINE, sizeof *z + size * NUMBERS_IN_PART * 2);
     if (!z)
         return NULL;
-    const mpfr_prec_t precision = bits + GUARD_BITS + whole_bits(real) + whole_bits(imag);
-    part_init(&z->re, real, precision);
-    part_init(&z->im, imag, precision);
+    part_init(&z->re, real, precision, z->significands, size);
+    part_init(&z->im, imag, precision, z->significands + NUMBERS_IN_PART * size, size);
     z->partner = partner;
     return z;
-}
-
-static void destroy(void *state)
-{
-    struct floating *z = state;
-    part_clear(&z->re);
-    part_clear(&z->im);
-    free(z);
 }
 
 static void compute_part(void *state, uint32_t half)
@@ -72,11 +69,14 @@ static void compute_part(void *state, uint32_t half)
     mpfr_add(part->next, part->sum, part->c, MPFR_RNDN);
 }
 
+/* From the top limb, since mpfr_get_d_2exp takes as long as a short product. */
 static struct wide to_wide(mpfr_srcptr x)
 {
-    long exponent;
-    const double mantissa = mpfr_get_d_2exp(&exponent, x, MPFR_RNDN);
-    return wide_make(mantissa, exponent);
+    if (!mpfr_regular_p(x))
+        return wide_make(0, 0);
+    const mp_limb_t *limbs = mpfr_custom_get_significand(x);
+    const double top = (double)(int64_t)(limbs[(mpfr_get_prec(x) - 1) / GMP_NUMB_BITS] >> 1 | 1);
+    return wide_make(mpfr_signbit(x) ? -top : top, mpfr_get_exp(x) - (GMP_NUMB_BITS - 1));
 }
 
 static struct wide_complex step(void *state, int64_t bits)
@@ -105,4 +105,4 @@ static void set(void *state, mpfr_srcptr real, mpfr_srcptr imag)
     mpfr_set(z->im.value, imag, MPFR_RNDN);
 }
 
-const struct arithmetic floating_arithmetic = {3000, create, destroy, step, get, set};
+const struct arithmetic floating_arithmetic = {SHARED_BITS, create, free, step, get, set};

@@ -18,7 +18,12 @@
 #define ABSENT_SECONDS 500e-6
 #define REST_PER_LOSS 8 /* time spent alone for each unit lost, which bounds the loss */
 
-enum offer { OFFER_NONE, OFFER_OPEN, OFFER_TAKEN, OFFER_QUIT };
+enum offer {
+    OFFER_NONE,
+    OFFER_OPEN,
+    OFFER_TAKEN,
+    OFFER_QUIT
+};
 
 struct partner {
     alignas(64) _Atomic enum offer offer;
