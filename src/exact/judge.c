@@ -35,7 +35,8 @@ static double excess(const struct bound *bound, double truth, double claim)
 struct judgement judge_by_estimate(const struct bound *bound, const struct exact_point *truth,
                                    double claim)
 {
-    struct judgement judgement = {.truth = smooth_count(truth), .distance = truth->distance};
+    struct judgement judgement = {
+        .truth = smooth_count(truth), .distance = truth->distance, .precision = truth->precision};
     judgement.count_right = difference(judgement.truth, claim) < 0.5;
     if (isnan(claim)) {
         judgement.verdict = VERDICT_WRONG;

@@ -25,6 +25,7 @@ struct judgement {
     double displacement; /* 0 if unresolved; infinite on the wrong side of escaped / not escaped */
     double truth;        /* MPFR's smooth count; infinite if the point did not escape */
     double distance;     /* from the set, in pixels */
+    int64_t precision;   /* the bits that MPFR needed */
 };
 
 /* By the distance estimate alone. `claim` is a smooth count, infinite for "did not escape". */
