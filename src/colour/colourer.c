@@ -28,9 +28,7 @@ struct colourer {
 
 static inline double count_of(const struct colourer *colourer, const struct sample *sample)
 {
-    /* Raw files hold fractions below 1, and must give the same colours. */
-    const float fraction = sample->fraction < 1 ? sample->fraction : 0x1.fffffep-1F;
-    return (double)sample->count + (colourer->smooth ? fraction : 0);
+    return (double)sample->count + (colourer->smooth ? fraction_below_one(sample) : 0);
 }
 
 static double nearness_of(const struct colourer *colourer, const struct sample *sample)

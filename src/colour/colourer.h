@@ -17,6 +17,12 @@ struct pixel {
 /* Lists the survey's pixels, row by row from the top, and returns how many there are. */
 size_t survey_pixels(uint32_t width, uint32_t height, struct pixel pixels[SURVEY_MAX]);
 
+/* Raw files hold fractions below 1. Colouring takes the same, so that recolouring agrees. */
+static inline float fraction_below_one(const struct sample *sample)
+{
+    return sample->fraction < 1 ? sample->fraction : 0x1.fffffep-1F;
+}
+
 struct colourer;
 
 /* Keeps nothing of its arguments. `count` may be 0. */

@@ -1,7 +1,10 @@
 /* Blending a palette's stops. */
 #include "colour/palette.h"
 
+#include "base/error.h"
+
 #include <math.h>
+#include <stdlib.h>
 
 /* A colour in the space where it is blended. */
 struct triple {
@@ -82,4 +85,22 @@ void palette_draw(const struct palette *palette, enum blend blend, size_t count,
             colours[drawn] = mix(first, second, share, blend);
         }
     }
+}
+
+hadal_status hadal_palette_swatch(const char *palette, uint8_t *rgb, size_t count,
+                                  hadal_error *error)
+{
+    struct palette parsed;
+    TRY(palette_parse(&parsed, palette, error));
+    if (count == 0)
+        return HADAL_OK;
+    struct rgb *colours = calloc(count, sizeof *colours);
+    if (!colours)
+        return FAIL_MEMORY(error);
+    struct srgb_table table;
+    srgb_table_init(&table);
+    palette_draw(&parsed, BLEND_AUTO, count, colours);
+    srgb_encode_8(&table, colours, count, 0, false, rgb);
+    free(colours);
+    return HADAL_OK;
 }

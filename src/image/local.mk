@@ -1,0 +1,13 @@
+libhadal_a_SOURCES += \
+	src/image/decoder.h \
+	src/image/encoder.h \
+	src/image/exr.h \
+	src/image/format.c src/image/format.h \
+	src/image/npy.c \
+	src/image/png_read.c \
+	src/image/png_write.c \
+	src/image/reader.c src/image/reader.h \
+	src/image/writer.c src/image/writer.h
+if HAVE_OPENEXR
+libhadal_a_SOURCES += src/image/exr_read.c src/image/exr_write.c
+endif

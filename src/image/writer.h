@@ -38,6 +38,9 @@ hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t 
                               const struct sample *samples, const struct rgb *colours,
                               hadal_error *error);
 
+/* As output_file_skip_flush: for a result that is quick to make again. */
+void image_writer_skip_flush(struct image_writer *writer);
+
 /* After the last band: puts the file in place. Frees the writer, also on failure. */
 hadal_status image_writer_commit(struct image_writer *writer, hadal_error *error);
 

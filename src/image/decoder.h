@@ -1,0 +1,47 @@
+/* What the readers ask of each format. */
+#ifndef HADAL_IMAGE_DECODER_H
+#define HADAL_IMAGE_DECODER_H
+
+#include "base/error.h"
+#include "image/reader.h"
+
+#define IMAGE_SIDE_MAX 1000000
+#define IMAGE_TEXT_MAX (16 << 20)
+
+/* Where a picture keeps its scene: our name, then other programs' in the order to try them. */
+#define SCENE_KEY "hadal"
+#define SCENE_KEYS SCENE_KEY, "Fraktaler3", "KallesFraktaler2+", "Comment"
+
+#define FAIL_WITHOUT_EXR(error, name)                                                              \
+    FAIL(error, HADAL_BAD_INPUT, "%s: this hadal was built without OpenEXR", name)
+
+/* Where the bytes come from: memory if `bytes` is set, or else a file. */
+struct source {
+    const void *bytes;
+    int descriptor;
+    uint64_t size;
+    const char *name; /* for messages */
+};
+
+/* Returns how many bytes it read, which is fewer only at the end; or -1, with errno set. */
+int64_t source_read(const struct source *source, uint64_t offset, void *bytes, size_t size);
+
+struct decoder {
+    /* `state` starts as this many zero bytes, and goes to `clear` even if `open` fails. */
+    size_t state_size;
+    hadal_status (*open)(void *state, const struct source *source, struct raw_facts *facts,
+                         hadal_error *error);
+    hadal_status (*get)(const void *state, uint32_t y, uint32_t rows, struct sample *samples,
+                        hadal_error *error);
+    void (*clear)(void *state); /* may be NULL */
+};
+
+extern const struct decoder exr_decoder, npy_decoder;
+
+/* As image_read_scene, but they append nothing if there is no scene. */
+hadal_status png_read_scene(const struct source *source, struct buffer *text, uint32_t *width,
+                            uint32_t *height, hadal_error *error);
+hadal_status exr_read_scene(const struct source *source, struct buffer *text, uint32_t *width,
+                            uint32_t *height, hadal_error *error);
+
+#endif

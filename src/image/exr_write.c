@@ -1,0 +1,230 @@
+/* Writing raw EXR. Each row is a chunk of its own, so bands may be cut anywhere. */
+#include "colour/colourer.h"
+#include "image/decoder.h"
+#include "image/encoder.h"
+#include "image/exr.h"
+
+#include <endian.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct exr_output {
+    exr_context_t context;
+    const struct sink *sink;
+    uint32_t width;
+    bool write_failed;
+    hadal_error write_error;
+};
+
+static int64_t write_bytes(exr_const_context_t context, void *state, const void *bytes,
+                           uint64_t size, uint64_t offset, exr_stream_error_func_ptr_t report)
+{
+    (void)context;
+    (void)report;
+    struct exr_output *exr = state;
+    if (output_file_write_at(exr->sink->file, offset, bytes, size, &exr->write_error) == HADAL_OK)
+        return (int64_t)size;
+    exr->write_failed = true;
+    return -1;
+}
+
+static hadal_status check(const struct exr_output *exr, exr_result_t result, hadal_error *error)
+{
+    if (result == EXR_ERR_SUCCESS)
+        return HADAL_OK;
+    return FAIL(error, HADAL_FAILED, "cannot write %s: %s", exr->sink->name,
+                exr_get_default_error_message(result));
+}
+
+/* After a step that writes, where the system's reason says more than OpenEXR's. */
+static hadal_status check_written(const struct exr_output *exr, exr_result_t result,
+                                  hadal_error *error)
+{
+    return exr->write_failed ? FAIL(error, HADAL_FAILED, "%s", exr->write_error.message)
+                             : check(exr, result, error);
+}
+
+static exr_result_t add_channels(exr_context_t context, int64_t iterations)
+{
+    const bool split = iterations + COUNT_BIAS >= UINT32_MAX;
+    for (enum channel channel = 0; channel < CHANNEL_COUNT; channel++) {
+        if (channel <= CHANNEL_N1 && split == (channel == CHANNEL_N))
+            continue;
+        const exr_pixel_type_t type = channel <= CHANNEL_N1  ? EXR_PIXEL_UINT
+                                      : channel >= CHANNEL_R ? EXR_PIXEL_HALF
+                                                             : EXR_PIXEL_FLOAT;
+        EXR_TRY(exr_add_channel(context, 0, channel_name(channel), type,
+                                EXR_PERCEPTUALLY_LOGARITHMIC, 1, 1));
+    }
+    return EXR_ERR_SUCCESS;
+}
+
+static exr_result_t add_iterations(exr_context_t context, int64_t iterations)
+{
+    EXR_TRY(exr_attr_set_int(context, 0, BIAS_KEY, COUNT_BIAS));
+    if (iterations <= INT32_MAX)
+        return exr_attr_set_int(context, 0, "Iterations", (int32_t)iterations);
+    char text[24];
+    (void)snprintf(text, sizeof text, "%" PRId64, iterations);
+    return exr_attr_set_string(context, 0, "Iterations", text);
+}
+
+static exr_result_t add_survey(exr_context_t context, const struct sample *survey, size_t count)
+{
+    struct buffer bytes = {0};
+    for (const struct sample *sample = survey; sample < survey + count; sample++) {
+        const uint64_t whole = htole64((uint64_t)sample->count);
+        const float reals[] = {sample->fraction, sample->angle, sample->distance_u,
+                               sample->distance_v};
+        buffer_append(&bytes, &whole, sizeof whole);
+        for (size_t i = 0; i < sizeof reals / sizeof *reals; i++) {
+            const uint32_t bits = htole32((union cell){.real = reals[i]}.whole);
+            buffer_append(&bytes, &bits, sizeof bits);
+        }
+    }
+    const exr_result_t result = bytes.failed
+                                    ? EXR_ERR_OUT_OF_MEMORY
+                                    : exr_attr_set_user(context, 0, SURVEY_KEY, SURVEY_TYPE,
+                                                        (int32_t)bytes.size, bytes.data);
+    buffer_clear(&bytes);
+    return result;
+}
+
+static exr_result_t write_header(struct exr_output *exr, const struct image_header *header)
+{
+    exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
+    setup.error_handler_fn = exr_keep_quiet;
+    setup.user_data = exr;
+    setup.write_fn = write_bytes;
+    setup.zip_level = 1; /* the floats' low bits are noise, which more effort does not shrink */
+    int part;
+    EXR_TRY(exr_start_write(&exr->context, exr->sink->name, EXR_WRITE_FILE_DIRECTLY, &setup));
+    EXR_TRY(exr_add_part(exr->context, NULL, EXR_STORAGE_SCANLINE, &part));
+    EXR_TRY(exr_initialize_required_attr_simple(exr->context, part, (int32_t)header->width,
+                                                (int32_t)header->height, EXR_COMPRESSION_ZIPS));
+    EXR_TRY(add_channels(exr->context, header->iterations));
+    EXR_TRY(add_iterations(exr->context, header->iterations));
+    if (header->scene)
+        EXR_TRY(exr_attr_set_string(exr->context, part, SCENE_KEY, header->scene));
+    if (header->survey_count > 0)
+        EXR_TRY(add_survey(exr->context, header->survey, header->survey_count));
+    return exr_write_header(exr->context);
+}
+
+static hadal_status begin(void *state, const struct sink *sink, const struct image_header *header,
+                          hadal_error *error)
+{
+    struct exr_output *exr = state;
+    exr->sink = sink;
+    exr->width = header->width;
+    return check_written(exr, write_header(exr, header), error);
+}
+
+static void fill_planes(const struct sample *samples, const struct rgb *colours, size_t width,
+                        union cell *planes)
+{
+    for (size_t x = 0; x < width; x++) {
+        const struct sample *sample = &samples[x];
+        const uint64_t count =
+            sample_escaped(sample) ? (uint64_t)sample->count + COUNT_BIAS : UINT64_MAX;
+        union cell *cell = planes + x;
+        cell[CHANNEL_N * width].whole = cell[CHANNEL_N0 * width].whole = (uint32_t)count;
+        cell[CHANNEL_N1 * width].whole = (uint32_t)(count >> 32);
+        cell[CHANNEL_NF * width].real = fraction_below_one(sample);
+        cell[CHANNEL_T * width].real = sample->angle;
+        cell[CHANNEL_DEX * width].real = sample->distance_u;
+        cell[CHANNEL_DEY * width].real = -sample->distance_v;
+        cell[CHANNEL_R * width].real = colours[x].r;
+        cell[CHANNEL_G * width].real = colours[x].g;
+        cell[CHANNEL_B * width].real = colours[x].b;
+    }
+}
+
+static exr_result_t never_wait(exr_encode_pipeline_t *pipeline)
+{
+    (void)pipeline;
+    return EXR_ERR_SUCCESS;
+}
+
+/* Keeps a compressed row, after its size, for `append`. */
+static exr_result_t keep_row(exr_encode_pipeline_t *pipeline)
+{
+    buffer_append(pipeline->encoding_user_data, &pipeline->compressed_bytes, sizeof(size_t));
+    buffer_append(pipeline->encoding_user_data, pipeline->compressed_buffer,
+                  pipeline->compressed_bytes);
+    return EXR_ERR_SUCCESS;
+}
+
+static exr_result_t compress_rows(const struct exr_output *exr, const struct band *band,
+                                  exr_encode_pipeline_t *pipeline, union cell *planes,
+                                  struct buffer *bytes)
+{
+    /* A row's bytes do not depend on its number, so the first row's pipeline serves them all. */
+    exr_chunk_info_t chunk;
+    EXR_TRY(exr_write_scanline_chunk_info(exr->context, 0, (int)band->y, &chunk));
+    EXR_TRY(exr_encoding_initialize(exr->context, 0, &chunk, pipeline));
+    for (int16_t i = 0; i < pipeline->channel_count; i++) {
+        exr_coding_channel_info_t *info = &pipeline->channels[i];
+        const enum channel channel = channel_named(info->channel_name);
+        channel_lay_out(info, channel);
+        info->encode_from_ptr = (const uint8_t *)(planes + (size_t)channel * exr->width);
+    }
+    EXR_TRY(exr_encoding_choose_default_routines(exr->context, 0, pipeline));
+    pipeline->yield_until_ready_fn = never_wait;
+    pipeline->write_fn = keep_row;
+    pipeline->encoding_user_data = bytes;
+    for (size_t start = 0; start < (size_t)band->rows * exr->width; start += exr->width) {
+        fill_planes(band->samples + start, band->colours + start, exr->width, planes);
+        EXR_TRY(exr_encoding_run(exr->context, 0, pipeline));
+    }
+    return EXR_ERR_SUCCESS;
+}
+
+static hadal_status encode(const void *state, const struct band *band, struct buffer *bytes,
+                           hadal_error *error)
+{
+    const struct exr_output *exr = state;
+    union cell *planes = calloc(exr->width, CHANNEL_COUNT * sizeof *planes);
+    if (!planes)
+        return FAIL_MEMORY(error);
+    exr_encode_pipeline_t pipeline = EXR_ENCODE_PIPELINE_INITIALIZER;
+    const exr_result_t result = compress_rows(exr, band, &pipeline, planes, bytes);
+    exr_encoding_destroy(exr->context, &pipeline);
+    free(planes);
+    return check(exr, result, error);
+}
+
+static hadal_status append(void *state, uint32_t y, uint32_t rows, const struct buffer *bytes,
+                           hadal_error *error)
+{
+    struct exr_output *exr = state;
+    const char *next = bytes->data;
+    for (uint32_t row = y; row < y + rows; row++) {
+        size_t size;
+        memcpy(&size, next, sizeof size);
+        next += sizeof size;
+        TRY(check_written(exr, exr_write_scanline_chunk(exr->context, 0, (int)row, next, size),
+                          error));
+        next += size;
+    }
+    return HADAL_OK;
+}
+
+static hadal_status finish(void *state, hadal_error *error)
+{
+    struct exr_output *exr = state;
+    return check_written(exr, exr_finish(&exr->context), error);
+}
+
+static void clear(void *state)
+{
+    exr_finish(&((struct exr_output *)state)->context);
+}
+
+const struct encoder exr_encoder = {.state_size = sizeof(struct exr_output),
+                                    .begin = begin,
+                                    .encode = encode,
+                                    .append = append,
+                                    .finish = finish,
+                                    .clear = clear};

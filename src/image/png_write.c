@@ -1,0 +1,215 @@
+/* Writing PNG. libpng would compress on one thread, and take longer than most renders do. Here each
+ * band is a run of deflate blocks that refers to no other band, so any thread can make it. */
+#include "colour/settings.h"
+#include "image/decoder.h"
+#include "image/encoder.h"
+
+#include <endian.h>
+#include <stdlib.h>
+#include <string.h>
+#define ZLIB_CONST
+#include <zlib.h>
+
+#define CHUNK_MAX (1U << 16) /* bytes of pixel data in one chunk */
+#define PIXEL_MAX 6          /* bytes */
+
+enum filter {
+    FILTER_SUB = 1,
+    FILTER_PAETH = 4
+};
+
+struct png {
+    const struct sink *sink;
+    uint32_t width;
+    size_t pixel_size, row_size;
+    bool dither;
+    uLong checksum; /* of the filtered rows appended so far */
+    struct srgb_table table;
+};
+
+static void append_word(struct buffer *bytes, uint32_t word)
+{
+    word = htobe32(word);
+    buffer_append(bytes, &word, sizeof word);
+}
+
+static void append_chunk(struct buffer *bytes, const char *type, const void *data, size_t size)
+{
+    append_word(bytes, (uint32_t)size);
+    buffer_append(bytes, type, 4);
+    buffer_append(bytes, data, size);
+    append_word(bytes, (uint32_t)crc32_z(crc32_z(0, (const Bytef *)type, 4), data, size));
+}
+
+static hadal_status emit(const struct sink *sink, const void *bytes, size_t size,
+                         hadal_error *error)
+{
+    if (sink->file)
+        return output_file_write(sink->file, bytes, size, error);
+    buffer_append(sink->memory, bytes, size);
+    return sink->memory->failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+static hadal_status emit_and_clear(const struct sink *sink, struct buffer *bytes,
+                                   hadal_error *error)
+{
+    const hadal_status status =
+        bytes->failed ? FAIL_MEMORY(error) : emit(sink, bytes->data, bytes->size, error);
+    buffer_clear(bytes);
+    return status;
+}
+
+static void append_scene(struct buffer *bytes, const char *scene)
+{
+    /* The key, then: not compressed, no language and no translated key. The text is UTF-8. */
+    static const char opening[] = SCENE_KEY "\0\0\0\0";
+    struct buffer text = {0};
+    buffer_append(&text, opening, sizeof opening);
+    buffer_append_text(&text, scene);
+    if (text.failed)
+        bytes->failed = true;
+    else
+        append_chunk(bytes, "iTXt", text.data, text.size);
+    buffer_clear(&text);
+}
+
+static hadal_status begin(void *state, const struct sink *sink, const struct image_header *header,
+                          hadal_error *error)
+{
+    struct png *png = state;
+    const uint8_t bits = header->style && header->style->bits == BITS_16 ? 16 : 8;
+    png->sink = sink;
+    png->width = header->width;
+    png->pixel_size = (size_t)3 * bits / 8;
+    png->row_size = png->pixel_size * png->width;
+    png->dither = !header->style || header->style->dither;
+    png->checksum = adler32(0, NULL, 0);
+    srgb_table_init(&png->table);
+
+    const uint32_t sides[] = {htobe32(header->width), htobe32(header->height)};
+    const uint32_t gamma = htobe32(45455); /* for readers that do not know the sRGB chunk */
+    uint8_t layout[13] = {[8] = bits, [9] = 2 /* red, green and blue */};
+    memcpy(layout, sides, sizeof sides);
+
+    struct buffer bytes = {0};
+    buffer_append_text(&bytes, "\x89PNG\r\n\x1A\n");
+    append_chunk(&bytes, "IHDR", layout, sizeof layout);
+    append_chunk(&bytes, "sRGB", "\0" /* perceptual */, 1);
+    append_chunk(&bytes, "gAMA", &gamma, sizeof gamma);
+    if (header->scene)
+        append_scene(&bytes, header->scene);
+    append_chunk(&bytes, "IDAT", "\x78\x01" /* zlib's header */, 2);
+    return emit_and_clear(sink, &bytes, error);
+}
+
+static inline int16_t gap(int16_t a, int16_t b)
+{
+    return (int16_t)(a > b ? a - b : b - a);
+}
+
+/* Both rows have a pixel of zeros before them, and all three have room for whole blocks, which the
+ * compiler turns into vector code. */
+#define FILTER_BLOCK 16
+static void filter_paeth(const uint8_t *restrict row, const uint8_t *restrict above, size_t size,
+                         size_t pixel_size, uint8_t *restrict filtered)
+{
+    const uint8_t *lefts = row - pixel_size, *corners = above - pixel_size;
+    size = (size + FILTER_BLOCK - 1) & ~(size_t)(FILTER_BLOCK - 1);
+    for (size_t i = 0; i < size; i++) {
+        const int16_t left = lefts[i], up = above[i], corner = corners[i];
+        const int16_t from_left = gap(up, corner), from_up = gap(left, corner);
+        const int16_t from_corner = gap((int16_t)(left + up), (int16_t)(2 * corner));
+        const int16_t other = (int16_t)(from_up <= from_corner ? up : corner);
+        const int16_t from_other = (int16_t)(from_up <= from_corner ? from_up : from_corner);
+        filtered[i] = (uint8_t)(row[i] - (from_left <= from_other ? left : other));
+    }
+}
+
+struct band_stream {
+    z_stream zlib;
+    uint8_t chunk[CHUNK_MAX];
+    uint8_t rows[]; /* three: the one above, this one, and this one filtered */
+};
+
+static void compress_row(struct band_stream *stream, const uint8_t *row, size_t size, bool last,
+                         struct buffer *bytes)
+{
+    z_stream *zlib = &stream->zlib;
+    zlib->next_in = row;
+    zlib->avail_in = (uInt)size;
+    for (bool full = true; full;) {
+        /* It cannot fail: the stream is sound and there is always room for output. */
+        (void)deflate(zlib, last ? Z_SYNC_FLUSH : Z_NO_FLUSH);
+        full = zlib->avail_out == 0;
+        if (full || last) {
+            append_chunk(bytes, "IDAT", stream->chunk, CHUNK_MAX - zlib->avail_out);
+            zlib->next_out = stream->chunk;
+            zlib->avail_out = CHUNK_MAX;
+        }
+    }
+}
+
+/* The bytes are IDAT chunks, and then the band's checksum for `append`. */
+static hadal_status encode(const void *state, const struct band *band, struct buffer *bytes,
+                           hadal_error *error)
+{
+    const struct png *png = state;
+    const size_t stride = PIXEL_MAX + png->row_size + FILTER_BLOCK;
+    struct band_stream *stream = calloc(1, sizeof *stream + 3 * stride);
+    /* After the filter, little repeats but runs. Looking for more takes four times as long. */
+    if (!stream || deflateInit2(&stream->zlib, 1, Z_DEFLATED, -15, 8, Z_RLE) != Z_OK) {
+        free(stream);
+        return FAIL_MEMORY(error);
+    }
+    stream->zlib.next_out = stream->chunk;
+    stream->zlib.avail_out = CHUNK_MAX;
+    uint8_t *const rows = stream->rows + PIXEL_MAX, *const filtered = rows + 2 * stride;
+    uLong checksum = adler32(0, NULL, 0);
+    for (uint32_t i = 0; i < band->rows; i++) {
+        const struct rgb *colours = band->colours + (size_t)i * png->width;
+        uint8_t *row = rows + i % 2 * stride, *above = rows + (i + 1) % 2 * stride;
+        if (png->pixel_size == PIXEL_MAX)
+            srgb_encode_16(&png->table, colours, png->width, row);
+        else
+            srgb_encode_8(&png->table, colours, png->width, band->y + i, png->dither, row);
+        /* A band cannot see the row above it. Under a row of zeros, Paeth's filter is Sub. */
+        filter_paeth(row, above, png->row_size, png->pixel_size, filtered);
+        filtered[-1] = i == 0 ? FILTER_SUB : FILTER_PAETH;
+        checksum = adler32_z(checksum, filtered - 1, png->row_size + 1);
+        compress_row(stream, filtered - 1, png->row_size + 1, i + 1 == band->rows, bytes);
+    }
+    deflateEnd(&stream->zlib);
+    free(stream);
+    buffer_append(bytes, &checksum, sizeof checksum);
+    return HADAL_OK;
+}
+
+static hadal_status append(void *state, uint32_t y, uint32_t rows, const struct buffer *bytes,
+                           hadal_error *error)
+{
+    (void)y;
+    struct png *png = state;
+    uLong checksum;
+    const size_t size = bytes->size - sizeof checksum;
+    memcpy(&checksum, bytes->data + size, sizeof checksum);
+    png->checksum = adler32_combine(png->checksum, checksum, (z_off_t)(rows * (png->row_size + 1)));
+    return emit(png->sink, bytes->data, size, error);
+}
+
+static hadal_status finish(void *state, hadal_error *error)
+{
+    const struct png *png = state;
+    const uint32_t checksum = htobe32((uint32_t)png->checksum);
+    uint8_t ending[6] = {3, 0}; /* an empty last block */
+    memcpy(ending + 2, &checksum, sizeof checksum);
+    struct buffer bytes = {0};
+    append_chunk(&bytes, "IDAT", ending, sizeof ending);
+    append_chunk(&bytes, "IEND", "", 0);
+    return emit_and_clear(png->sink, &bytes, error);
+}
+
+const struct encoder png_encoder = {.state_size = sizeof(struct png),
+                                    .begin = begin,
+                                    .encode = encode,
+                                    .append = append,
+                                    .finish = finish};
