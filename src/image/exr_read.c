@@ -137,7 +137,7 @@ static hadal_status find_bias(struct exr_input *exr, hadal_error *error)
 {
     const exr_attribute_t *number = attribute(exr, BIAS_KEY, EXR_ATTR_INT);
     const exr_attribute_t *text = attribute(exr, BIAS_KEY, EXR_ATTR_STRING);
-    double bias = number ? *number->i : 0;
+    double bias = number ? number->i : 0;
     if (text && !(real_from_text(text->string->str, (size_t)text->string->length, &bias) &&
                   fabs(bias) <= (double)ITERATIONS_MAX))
         return FAIL(error, HADAL_BAD_INPUT, "%s: " BIAS_KEY " is not a count", exr->source.name);

@@ -41,8 +41,9 @@ static hadal_status check(const struct exr_output *exr, exr_result_t result, had
 static hadal_status check_written(const struct exr_output *exr, exr_result_t result,
                                   hadal_error *error)
 {
-    return exr->write_failed ? FAIL(error, HADAL_FAILED, "%s", exr->write_error.message)
-                             : check(exr, result, error);
+    if (exr->write_failed)
+        return FAIL(error, HADAL_FAILED, "%s", exr->write_error.message);
+    return check(exr, result, error);
 }
 
 static exr_result_t add_channels(exr_context_t context, int64_t iterations)

@@ -11,3 +11,6 @@ libhadal_a_SOURCES += \
 if HAVE_OPENEXR
 libhadal_a_SOURCES += src/image/exr_read.c src/image/exr_write.c
 endif
+
+check_PROGRAMS += tests/image/png tests/image/raw
+EXTRA_DIST += tests/image/pictures.h

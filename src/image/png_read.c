@@ -9,7 +9,11 @@
 #define TEXT_CHUNKS_MAX 256
 #define ALLOCATED_MAX ((size_t)8 * IMAGE_TEXT_MAX)
 
+#define TYPE_IDAT 0x49444154U
+#define TYPE_IEND 0x49454E44U
+
 struct reading {
+    png_infop info;
     const struct source *source;
     uint64_t offset;
     size_t allocated;
@@ -38,14 +42,6 @@ static png_voidp allocate(png_structp png, png_alloc_size_t size)
     return malloc(size);
 }
 
-static void read_bytes(png_structp png, png_bytep bytes, size_t size)
-{
-    struct reading *reading = png_get_io_ptr(png);
-    if (source_read(reading->source, reading->offset, bytes, size) != (int64_t)size)
-        png_error(png, "it is cut short");
-    reading->offset += size;
-}
-
 static const char *find_scene(png_structp png, png_infop info)
 {
     static const char *const keys[] = {SCENE_KEYS};
@@ -58,6 +54,29 @@ static const char *find_scene(png_structp png, png_infop info)
     return NULL;
 }
 
+static void read_exactly(png_structp png, struct reading *reading, png_bytep bytes, size_t size)
+{
+    if (source_read(reading->source, reading->offset, bytes, size) != (int64_t)size)
+        png_error(png, "it is cut short");
+    reading->offset += size;
+}
+
+/* png_read_info stops at the pixels, but some editors put text after them. So until the scene has
+ * turned up, libpng is not shown the pixels, and takes the end of the file for their start. */
+static void read_bytes(png_structp png, png_bytep bytes, size_t size)
+{
+    struct reading *reading = png_get_io_ptr(png);
+    read_exactly(png, reading, bytes, size);
+    if (!(png_get_io_state(png) & PNG_IO_CHUNK_HDR))
+        return;
+    while (!find_scene(png, reading->info) && png_get_uint_32(bytes + 4) == TYPE_IDAT) {
+        reading->offset += (uint64_t)png_get_uint_32(bytes) + 4; /* the data and its checksum */
+        read_exactly(png, reading, bytes, size);
+    }
+    if (png_get_uint_32(bytes + 4) == TYPE_IEND)
+        png_save_uint_32(bytes + 4, TYPE_IDAT);
+}
+
 static hadal_status read_chunks(png_structp png, png_infop info)
 {
     if (setjmp(png_jmpbuf(png)))
@@ -65,11 +84,7 @@ static hadal_status read_chunks(png_structp png, png_infop info)
     png_set_user_limits(png, IMAGE_SIDE_MAX, IMAGE_SIDE_MAX);
     png_set_chunk_malloc_max(png, IMAGE_TEXT_MAX + 1024);
     png_set_chunk_cache_max(png, TEXT_CHUNKS_MAX);
-    /* As unknown chunks, the pixels are passed over and not inflated. */
-    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, (png_const_bytep) "IDAT", 1);
     png_read_info(png, info);
-    if (!find_scene(png, info)) /* some editors move text to the end */
-        png_read_end(png, info);
     return HADAL_OK;
 }
 
@@ -79,9 +94,13 @@ hadal_status png_read_scene(const struct source *source, struct buffer *text, ui
     struct reading reading = {.source = source, .error = error};
     png_structp png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, &reading, on_error,
                                                on_warning, &reading, allocate, NULL);
-    png_infop info = png_create_info_struct(png);
+    png_infop info = reading.info = png_create_info_struct(png);
+    if (!info) {
+        png_destroy_read_struct(&png, NULL, NULL);
+        return FAIL_MEMORY(error);
+    }
     png_set_read_fn(png, &reading, read_bytes);
-    const hadal_status status = info ? read_chunks(png, info) : FAIL_MEMORY(error);
+    const hadal_status status = read_chunks(png, info);
     if (status == HADAL_OK) {
         const char *scene = find_scene(png, info);
         if (scene)

@@ -53,8 +53,8 @@ static hadal_status emit(const struct sink *sink, const void *bytes, size_t size
 static hadal_status emit_and_clear(const struct sink *sink, struct buffer *bytes,
                                    hadal_error *error)
 {
-    const hadal_status status =
-        bytes->failed ? FAIL_MEMORY(error) : emit(sink, bytes->data, bytes->size, error);
+    const hadal_status status = bytes->failed ? (hadal_status)FAIL_MEMORY(error)
+                                              : emit(sink, bytes->data, bytes->size, error);
     buffer_clear(bytes);
     return status;
 }
