@@ -1,0 +1,15 @@
+libhadal_a_SOURCES += \
+	src/scene/catalogue.c src/scene/catalogue.h \
+	src/scene/decimal.c src/scene/decimal.h \
+	src/scene/document.c src/scene/document.h \
+	src/scene/formats.h \
+	src/scene/geometry.c \
+	src/scene/keys.c src/scene/keys.h \
+	src/scene/load.c \
+	src/scene/native.c \
+	src/scene/parse.c \
+	src/scene/public.h \
+	src/scene/scene.c src/scene/scene.h \
+	src/scene/text.c src/scene/text.h \
+	src/scene/toml.c src/scene/toml.h \
+	src/scene/toml_scanner.c src/scene/toml_scanner.h

@@ -1,0 +1,41 @@
+/* Decimal numbers of any length, read as people type them and whatever the locale. */
+#ifndef HADAL_SCENE_DECIMAL_H
+#define HADAL_SCENE_DECIMAL_H
+
+#include "base/buffer.h"
+#include "base/wide.h"
+#include "hadal.h"
+
+/* Appends `typed` in the tidy form that the other functions take, -?D+(.D+)?(e-?D+)?, with every
+ * digit kept. All of `typed` must be one number. A message gives the cause alone. */
+hadal_status decimal_tidy(const char *typed, struct buffer *tidy, hadal_error *error);
+
+/* The end of the run of characters, within one line, that a typed number may hold. */
+const char *decimal_skip(const char *text);
+
+/* Whether the line at `text` can only be the rest of a number from the line above. */
+bool decimal_continues(const char *text);
+
+/* The sign of |tidy| - 10^power, found exactly. */
+int decimal_compare_size(const char *tidy, int64_t power);
+
+/* How many digits are written after the point, once the exponent has moved it. */
+int64_t decimal_places(const char *tidy);
+
+double decimal_to_double(const char *tidy);
+struct wide decimal_to_wide(const char *tidy);
+
+/* Tidies and converts in one. The result is finite. */
+hadal_status decimal_read(const char *typed, double *value, hadal_error *error);
+
+/* The same for a whole number from `least` to `most`, which is below 2^53. */
+hadal_status decimal_read_whole(const char *typed, int64_t least, int64_t most, int64_t *value,
+                                hadal_error *error);
+
+/* The tidy text of a finite `value`, with enough digits to read back the same. */
+struct decimal {
+    char text[40];
+};
+struct decimal decimal_from_double(double value);
+
+#endif

@@ -1,0 +1,67 @@
+/* A parsed file of any format: its keys and values, in order, with their lines. */
+#ifndef HADAL_SCENE_DOCUMENT_H
+#define HADAL_SCENE_DOCUMENT_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+/* Longer keys are cut; no format has one. */
+#define KEY_SIZE 64
+
+/* Keeps the time and memory that a file can take small. */
+#define DOCUMENT_KEYS_MAX 100000
+
+enum entry_kind {
+    ENTRY_VALUE,
+    ENTRY_LIST, /* its value is the items, with spaces between */
+    ENTRY_TABLE
+};
+
+struct entry {
+    char key[KEY_SIZE]; /* as typed, after its tables' names and dots */
+    char *value;
+    size_t line;
+    enum entry_kind kind;
+    bool taken;
+};
+
+/* Start from {.origin = name, .error = error}. */
+struct document {
+    const char *origin;
+    hadal_error *error;
+    struct entry *entries;
+    size_t count, capacity;
+};
+
+void document_clear(struct document *document);
+hadal_status document_add(struct document *document, enum entry_kind kind, const char *key,
+                          const char *value, size_t line);
+
+/* The first entry of this key, in any letter case, or NULL. */
+const struct entry *document_find(const struct document *document, const char *key);
+
+/* The same, but marks it as taken, and fails if it is given twice or holds more than one value. */
+hadal_status document_take(struct document *document, const char *key, const struct entry **entry);
+
+/* These leave `*value` as it is if the key is absent. */
+hadal_status document_take_number(struct document *document, const char *key, double *value);
+hadal_status document_take_switch(struct document *document, const char *key, bool *value);
+
+/* Reads true or false, in any letter case, or 1 or 0. */
+hadal_status switch_read(const char *typed, bool *value, hadal_error *error);
+
+/* Puts the file, line and key before the message that is set, unless `status` is HADAL_OK. */
+hadal_status document_locate(const struct document *document, const struct entry *entry,
+                             hadal_status status);
+
+hadal_status document_refuse_repeat(const struct document *document, const struct entry *entry,
+                                    size_t first_line);
+
+#define FAIL_AT_LINE(document, line, ...)                                                          \
+    (error_describe((document)->error, __VA_ARGS__),                                               \
+     FAIL((document)->error, HADAL_BAD_INPUT, "%s:%zu: %s", (document)->origin, (size_t)(line),    \
+          hadal_error_message((document)->error)))
+#define FAIL_AT_ENTRY(document, entry, ...)                                                        \
+    document_locate(document, entry, FAIL((document)->error, HADAL_BAD_INPUT, __VA_ARGS__))
+
+#endif

@@ -1,0 +1,200 @@
+#include "scene/keys.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/view.h"
+#include "scene/decimal.h"
+#include "scene/text.h"
+
+enum type {
+    TYPE_TEXT,
+    TYPE_SWITCH,
+    TYPE_WHOLE,         /* from 1 to `most` */
+    TYPE_WHOLE_OR_AUTO, /* the same, or "auto" */
+    TYPE_SIGNED,        /* within 10^most of 0 */
+    TYPE_POSITIVE,      /* from 10^least to 10^most */
+    TYPE_RADIUS         /* from 2 to 10^most */
+};
+
+static const struct rule {
+    const char *name, *standard;
+    int64_t least, most;
+    enum type type;
+    bool quoted; /* other TOML readers would round it */
+} rules[KEY_FIRST_COLOUR] = {
+    [KEY_TITLE] = {"title", "", 0, 0, TYPE_TEXT, true},
+    [KEY_REAL] = {"view.real", "0", 0, 6, TYPE_SIGNED, true},
+    [KEY_IMAG] = {"view.imag", "0", 0, 6, TYPE_SIGNED, true},
+    [KEY_ZOOM] = {"view.zoom", "1", -6, 1000000, TYPE_POSITIVE, true},
+    [KEY_ITERATIONS] = {"view.iterations", "auto", 0, ITERATIONS_MAX, TYPE_WHOLE_OR_AUTO, false},
+    [KEY_ESCAPE_RADIUS] = {"view.escape_radius", "256", 0, 30, TYPE_RADIUS, false},
+    [KEY_ROTATE] = {"view.rotate", "0", 0, 9, TYPE_SIGNED, false},
+    [KEY_MIRROR] = {"view.mirror", "false", 0, 0, TYPE_SWITCH, false},
+    [KEY_STRETCH] = {"view.stretch", "1", -6, 6, TYPE_POSITIVE, false},
+    [KEY_STRETCH_ANGLE] = {"view.stretch_angle", "0", 0, 9, TYPE_SIGNED, false},
+    [KEY_WIDTH] = {"image.width", "1280", 0, 1000000, TYPE_WHOLE, false},
+    [KEY_HEIGHT] = {"image.height", "720", 0, 1000000, TYPE_WHOLE, false},
+    [KEY_SAMPLES] = {"image.samples", "1", 0, 4096, TYPE_WHOLE, false},
+    [KEY_ADAPTIVE] = {"image.adaptive", "true", 0, 0, TYPE_SWITCH, false},
+};
+
+struct key_name key_name(size_t key)
+{
+    struct key_name name = {""};
+    if (key < KEY_FIRST_COLOUR)
+        snprintf(name.text, sizeof name.text, "%s", rules[key].name);
+    else if (colour_style_key(key - KEY_FIRST_COLOUR))
+        snprintf(name.text, sizeof name.text, "colour.%s",
+                 colour_style_key(key - KEY_FIRST_COLOUR));
+    return name;
+}
+
+struct key_name key_normalise(const char *typed)
+{
+    struct key_name name = {""};
+    for (size_t size = 0; *typed && size < sizeof name.text - 1; typed++) {
+        if (text_lower(*typed) == 'r' && strcmp(name.text, "colo") == 0)
+            name.text[size++] = 'u';
+        name.text[size++] = text_lower(*typed);
+    }
+    return name;
+}
+
+static const char *last_part(const char *key)
+{
+    const char *dot = strrchr(key, '.');
+    return dot ? dot + 1 : key;
+}
+
+hadal_status key_find(const char *typed, size_t *key, hadal_error *error)
+{
+    const struct key_name wanted = key_normalise(typed);
+    /* Last parts alone, so that a key in the wrong table is found too. */
+    struct suggestion suggestion = {.typed = last_part(wanted.text)};
+    struct key_name name;
+    for (*key = 0; (name = key_name(*key)).text[0]; ++*key)
+        if (strcmp(name.text, wanted.text) == 0)
+            return HADAL_OK;
+    for (size_t other = 0; (name = key_name(other)).text[0]; other++)
+        suggestion_offer(&suggestion, last_part(name.text), name.text);
+    return FAIL(error, HADAL_BAD_INPUT, "unknown key%s",
+                suggestion.words[0] ? suggestion.words : "; `hadal info SCENE` shows every key");
+}
+
+static hadal_status check_range(const struct rule *rule, const char *tidy, hadal_error *error)
+{
+    const struct excerpt found = text_excerpt(tidy);
+    if (decimal_compare_size(tidy, rule->most) > 0)
+        return FAIL(error, HADAL_BAD_INPUT, "%s is past the limit of %s1e%" PRId64, found.text,
+                    *tidy == '-' ? "-" : "", rule->most);
+    if (rule->type == TYPE_POSITIVE &&
+        (*tidy == '-' || decimal_compare_size(tidy, rule->least) < 0))
+        return FAIL(error, HADAL_BAD_INPUT, "%s is below the limit of 1e%" PRId64, found.text,
+                    rule->least);
+    if (rule->type == TYPE_RADIUS && decimal_to_double(tidy) < 2)
+        return FAIL(error, HADAL_BAD_INPUT, "expected 2 or more, but found %s", found.text);
+    return HADAL_OK;
+}
+
+static hadal_status tidy_whole(const struct rule *rule, const char *typed, struct buffer *tidy,
+                               hadal_error *error)
+{
+    if (rule->type == TYPE_WHOLE_OR_AUTO && text_same(typed, "auto")) {
+        buffer_append_text(tidy, "auto");
+        return HADAL_OK;
+    }
+    if (rule->type == TYPE_WHOLE_OR_AUTO && !strpbrk(typed, "0123456789"))
+        return FAIL(error, HADAL_BAD_INPUT, "expected a whole number or \"auto\", but found \"%s\"",
+                    text_excerpt(typed).text);
+    int64_t number = 0;
+    TRY(decimal_read_whole(typed, 1, rule->most, &number, error));
+    buffer_printf(tidy, "%" PRId64, number);
+    return HADAL_OK;
+}
+
+static hadal_status tidy_value(const struct rule *rule, const char *typed, struct buffer *tidy,
+                               hadal_error *error)
+{
+    bool on = false;
+    switch (rule->type) {
+    case TYPE_TEXT:
+        buffer_append_text(tidy, "");
+        while (*typed)
+            text_append_character(tidy, text_next(&typed));
+        return HADAL_OK;
+    case TYPE_SWITCH:
+        TRY(switch_read(typed, &on, error));
+        buffer_append_text(tidy, on ? "true" : "false");
+        return HADAL_OK;
+    case TYPE_WHOLE:
+    case TYPE_WHOLE_OR_AUTO:
+        return tidy_whole(rule, typed, tidy, error);
+    default:
+        TRY(decimal_tidy(typed, tidy, error));
+        return check_range(rule, tidy->data, error);
+    }
+}
+
+/* The colour keys take numbers in the tidy form alone, so they get what others get forgiven. */
+static hadal_status store_colour(hadal_scene *scene, const char *key, const char *typed,
+                                 hadal_error *error)
+{
+    struct buffer tidy = {0};
+    const hadal_status as_number = decimal_tidy(typed, &tidy, error);
+    const bool has_decimal_comma = strchr(typed, ',') && !*decimal_skip(typed);
+    const hadal_status status =
+        has_decimal_comma ? as_number
+                          : colour_style_set(scene->colour, key,
+                                             as_number == HADAL_OK ? tidy.data : typed, error);
+    buffer_clear(&tidy);
+    return status;
+}
+
+hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hadal_error *error)
+{
+    if (strlen(typed) > TEXT_SIZE_MAX)
+        return FAIL(error, HADAL_BAD_INPUT, "scene text is limited to 16 MiB");
+    if (key >= KEY_FIRST_COLOUR)
+        return store_colour(scene, colour_style_key(key - KEY_FIRST_COLOUR), typed, error);
+    struct buffer tidy = {0};
+    hadal_status status = tidy_value(&rules[key], typed, &tidy, error);
+    if (status == HADAL_OK && tidy.failed)
+        status = FAIL_MEMORY(error);
+    if (status != HADAL_OK) {
+        buffer_clear(&tidy);
+        return status;
+    }
+    free(scene->values[key]);
+    scene->values[key] = tidy.data;
+    return HADAL_OK;
+}
+
+bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value)
+{
+    if (key >= KEY_FIRST_COLOUR) {
+        bool is_text = false;
+        colour_style_get(scene->colour, colour_style_key(key - KEY_FIRST_COLOUR), value, &is_text);
+        return is_text;
+    }
+    const char *text = scene_value(scene, (enum key)key);
+    buffer_append_text(value, text);
+    /* TOML's integers end near 9e18. */
+    return rules[key].quoted || strcmp(text, "auto") == 0 || strspn(text, "0123456789") > 18;
+}
+
+const char *scene_value(const hadal_scene *scene, enum key key)
+{
+    return scene->values[key] ? scene->values[key] : rules[key].standard;
+}
+
+double scene_number(const hadal_scene *scene, enum key key)
+{
+    return decimal_to_double(scene_value(scene, key));
+}
+
+bool scene_switch(const hadal_scene *scene, enum key key)
+{
+    return strcmp(scene_value(scene, key), "true") == 0;
+}

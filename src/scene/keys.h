@@ -1,0 +1,68 @@
+/* The inside of a scene, and its keys: their names, defaults and limits. */
+#ifndef HADAL_SCENE_KEYS_H
+#define HADAL_SCENE_KEYS_H
+
+#include "base/buffer.h"
+#include "colour/style.h"
+#include "scene/document.h"
+
+/* In the order of writing. The colour keys follow these, and are numbered on from FIRST_COLOUR. */
+enum key {
+    KEY_TITLE,
+    KEY_REAL,
+    KEY_IMAG,
+    KEY_ZOOM,
+    KEY_ITERATIONS,
+    KEY_ESCAPE_RADIUS,
+    KEY_ROTATE,
+    KEY_MIRROR,
+    KEY_STRETCH,
+    KEY_STRETCH_ANGLE,
+    KEY_WIDTH,
+    KEY_HEIGHT,
+    KEY_SAMPLES,
+    KEY_ADAPTIVE,
+    KEY_FIRST_COLOUR
+};
+
+struct hadal_scene {
+    char *values[KEY_FIRST_COLOUR]; /* checked and tidy; NULL stands for the default */
+    struct colour_style *colour;
+    char *name; /* or NULL */
+    const char *format;
+    struct buffer notes; /* each ends in a NUL */
+};
+
+/* The whole set, with every key at its default. */
+hadal_status scene_new_default(hadal_scene **scene, hadal_error *error);
+
+/* Ends the making of a scene: unless all went well, frees it and sets `*scene` to NULL. */
+hadal_status scene_hand_over(hadal_scene **scene, hadal_status status, hadal_error *error);
+
+/* A key's full name, such as "view.zoom"; "" past the last key. */
+struct key_name {
+    char text[KEY_SIZE];
+};
+struct key_name key_name(size_t key);
+
+/* A typed key in lower case, with "colour" for "color". */
+struct key_name key_normalise(const char *typed);
+
+/* The message for an unknown key suggests the nearest, and does not repeat `typed`. */
+hadal_status key_find(const char *typed, size_t *key, hadal_error *error);
+
+/* Checks a value and stores it. The message does not name the key. */
+hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hadal_error *error);
+
+/* Appends any key's value, and tells whether TOML needs quotes round it. */
+bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value);
+
+const char *scene_value(const hadal_scene *scene, enum key key);
+double scene_number(const hadal_scene *scene, enum key key);
+bool scene_switch(const hadal_scene *scene, enum key key);
+
+/* Adds a note. Check `scene->notes.failed` after the last. */
+#define SCENE_NOTE(scene, ...)                                                                     \
+    (buffer_printf(&(scene)->notes, __VA_ARGS__), buffer_append(&(scene)->notes, "", 1))
+
+#endif

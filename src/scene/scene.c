@@ -1,0 +1,142 @@
+/* A scene's life, and access to it by key. */
+#include "scene/scene.h"
+
+#include <stdlib.h>
+
+#include "scene/keys.h"
+#include "scene/text.h"
+
+hadal_status scene_new_default(hadal_scene **scene, hadal_error *error)
+{
+    *scene = NULL;
+    struct colour_style *colour;
+    TRY(colour_style_new(&colour, error));
+    *scene = malloc(sizeof **scene);
+    if (!*scene) {
+        colour_style_free(colour);
+        return FAIL_MEMORY(error);
+    }
+    **scene = (hadal_scene){.colour = colour, .format = "hadal"};
+    return HADAL_OK;
+}
+
+hadal_status scene_hand_over(hadal_scene **scene, hadal_status status, hadal_error *error)
+{
+    if (status == HADAL_OK && (*scene)->notes.failed)
+        status = FAIL_MEMORY(error);
+    if (status != HADAL_OK) {
+        hadal_scene_free(*scene);
+        *scene = NULL;
+    }
+    return status;
+}
+
+static hadal_status set_place(hadal_scene *scene, const char *real, const char *imag,
+                              const char *zoom, hadal_error *error)
+{
+    TRY(hadal_scene_set(scene, "view.real", real, error));
+    TRY(hadal_scene_set(scene, "view.imag", imag, error));
+    return hadal_scene_set(scene, "view.zoom", zoom, error);
+}
+
+hadal_status hadal_scene_new(const char *real, const char *imag, const char *zoom,
+                             hadal_scene **scene, hadal_error *error)
+{
+    TRY(scene_new_default(scene, error));
+    return scene_hand_over(scene, set_place(*scene, real, imag, zoom, error), error);
+}
+
+static bool copy_text(const char *text, char **copy)
+{
+    *copy = text ? strdup(text) : NULL;
+    return *copy || !text;
+}
+
+static hadal_status copy_fields(const hadal_scene *scene, hadal_scene *copy, hadal_error *error)
+{
+    bool copied = copy_text(scene->name, &copy->name);
+    for (size_t key = 0; key < KEY_FIRST_COLOUR; key++)
+        copied &= copy_text(scene->values[key], &copy->values[key]);
+    copy->format = scene->format;
+    buffer_append(&copy->notes, scene->notes.data, scene->notes.size);
+    return copied ? colour_style_copy(scene->colour, &copy->colour, error) : FAIL_MEMORY(error);
+}
+
+hadal_status hadal_scene_copy(const hadal_scene *scene, hadal_scene **copy, hadal_error *error)
+{
+    *copy = calloc(1, sizeof **copy);
+    if (!*copy)
+        return FAIL_MEMORY(error);
+    return scene_hand_over(copy, copy_fields(scene, *copy, error), error);
+}
+
+void hadal_scene_free(hadal_scene *scene)
+{
+    if (!scene)
+        return;
+    for (size_t key = 0; key < KEY_FIRST_COLOUR; key++)
+        free(scene->values[key]);
+    colour_style_free(scene->colour);
+    free(scene->name);
+    buffer_clear(&scene->notes);
+    free(scene);
+}
+
+static hadal_status name_key(const char *key, hadal_status status, hadal_error *error)
+{
+    if (status != HADAL_OK)
+        error_describe(error, "%s: %s", text_excerpt(key).text, hadal_error_message(error));
+    return status;
+}
+
+hadal_status hadal_scene_set(hadal_scene *scene, const char *key, const char *value,
+                             hadal_error *error)
+{
+    size_t found;
+    TRY(name_key(key, key_find(key, &found, error), error));
+    return name_key(key, scene_store(scene, found, value, error), error);
+}
+
+hadal_status hadal_scene_get(const hadal_scene *scene, const char *key, char **value,
+                             hadal_error *error)
+{
+    *value = NULL;
+    size_t found;
+    TRY(name_key(key, key_find(key, &found, error), error));
+    struct buffer text = {0};
+    scene_fetch(scene, found, &text);
+    return text_hand_over(&text, value, error);
+}
+
+const char *hadal_scene_name(const hadal_scene *scene)
+{
+    return scene->name ? scene->name : "hadal";
+}
+
+const char *hadal_scene_format(const hadal_scene *scene)
+{
+    return scene->format;
+}
+
+const char *hadal_scene_note(const hadal_scene *scene, size_t index)
+{
+    for (size_t at = 0; at < scene->notes.size; at += strlen(scene->notes.data + at) + 1)
+        if (index-- == 0)
+            return scene->notes.data + at;
+    return NULL;
+}
+
+uint32_t scene_samples(const hadal_scene *scene)
+{
+    return (uint32_t)scene_number(scene, KEY_SAMPLES);
+}
+
+bool scene_adaptive(const hadal_scene *scene)
+{
+    return scene_switch(scene, KEY_ADAPTIVE);
+}
+
+const struct colour_style *scene_colour(const hadal_scene *scene)
+{
+    return scene->colour;
+}

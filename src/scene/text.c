@@ -1,0 +1,263 @@
+#include "scene/text.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/error.h"
+
+#define BYTE_ORDER_MARK UINT32_C(0xFEFF)
+
+static bool is_scalar_value(uint32_t character)
+{
+    return character <= 0x10FFFF && (character < 0xD800 || character > 0xDFFF);
+}
+
+/* Windows-1252 is Latin-1 but for 32 codes. */
+static uint32_t from_windows_1252(uint8_t byte)
+{
+    static const uint16_t extra[32] = {
+        0x20AC, 0xFFFD, 0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
+        0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD, 0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
+        0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
+    return byte >= 0x80 && byte < 0xA0 ? extra[byte - 0x80] : byte;
+}
+
+/* Reads no more than `available` bytes, and never past a NUL. */
+static uint32_t next_utf8(const char **cursor, size_t available)
+{
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const uint8_t *bytes = (const uint8_t *)*cursor;
+    const size_t length = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+    if (bytes[0] >= 0xC0 && bytes[0] < 0xF8 && length <= available) {
+        uint32_t character = bytes[0] & (0x7Fu >> length);
+        size_t used = 1;
+        while (used < length && (bytes[used] & 0xC0) == 0x80)
+            character = character << 6 | (bytes[used++] & 0x3Fu);
+        if (used == length && character >= least[length] && is_scalar_value(character)) {
+            *cursor += length;
+            return character;
+        }
+    }
+    ++*cursor;
+    return from_windows_1252(bytes[0]);
+}
+
+uint32_t text_next(const char **cursor)
+{
+    return next_utf8(cursor, 4);
+}
+
+static size_t encode_utf8(uint32_t character, char bytes[4])
+{
+    static const uint8_t leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
+    const size_t length = character < 0x80      ? 1
+                          : character < 0x800   ? 2
+                          : character < 0x10000 ? 3
+                                                : 4;
+    for (size_t i = length - 1; i > 0; i--, character >>= 6)
+        bytes[i] = (char)(0x80 | (character & 0x3F));
+    bytes[0] = (char)(leads[length] | character);
+    return length;
+}
+
+void text_append_character(struct buffer *text, uint32_t character)
+{
+    char bytes[4];
+    buffer_append(text, bytes, encode_utf8(character, bytes));
+}
+
+struct encoding {
+    size_t unit; /* in bytes */
+    bool big_endian;
+};
+
+static uint32_t unit_at(const char *bytes, struct encoding encoding)
+{
+    uint32_t unit = 0;
+    for (size_t i = 0; i < encoding.unit; i++)
+        unit = unit << 8 | (uint8_t)bytes[encoding.big_endian ? i : encoding.unit - 1 - i];
+    return unit;
+}
+
+/* A scene starts with a byte-order mark or an ASCII character, which shows the size of a unit. */
+static struct encoding guess_encoding(const char *bytes, size_t size)
+{
+    static const struct encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
+    for (size_t i = 0; i < sizeof wide / sizeof *wide; i++) {
+        const uint32_t first = size >= wide[i].unit ? unit_at(bytes, wide[i]) : 0;
+        if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
+            return wide[i];
+    }
+    return (struct encoding){1, false};
+}
+
+/* Gives 0 for what is no character. */
+static uint32_t next_wide(const char **cursor, size_t available, struct encoding encoding)
+{
+    if (available < encoding.unit)
+        return 0;
+    uint32_t character = unit_at(*cursor, encoding);
+    *cursor += encoding.unit;
+    if (encoding.unit == 2 && character >> 10 == 0xD800 >> 10 && available >= 4) {
+        const uint32_t low = unit_at(*cursor, encoding);
+        *cursor += 2;
+        if (low >> 10 == 0xDC00 >> 10)
+            character = 0x10000 + ((character & 0x3FF) << 10 | (low & 0x3FF));
+    }
+    return is_scalar_value(character) ? character : 0;
+}
+
+hadal_status text_decode(const void *bytes, size_t size, const char *origin, struct buffer *text,
+                         hadal_error *error)
+{
+    if (size > TEXT_SIZE_MAX)
+        return FAIL(error, HADAL_BAD_INPUT, "%s: scene text is limited to 16 MiB", origin);
+    const struct encoding encoding = guess_encoding(bytes, size);
+    char pending[256];
+    size_t waiting = 0, line = 1;
+    uint32_t previous = 0;
+    for (size_t used = 0; used < size;) {
+        const char *cursor = (const char *)bytes + used;
+        const uint32_t character = encoding.unit == 1 ? next_utf8(&cursor, size - used)
+                                                      : next_wide(&cursor, size - used, encoding);
+        if (character == 0)
+            return FAIL(error, HADAL_BAD_INPUT,
+                        "%s:%zu: expected a scene, but this is binary data or damaged text", origin,
+                        line);
+        const bool skipped =
+            (character == BYTE_ORDER_MARK && used == 0) || (character == '\n' && previous == '\r');
+        used = (size_t)(cursor - (const char *)bytes);
+        previous = character;
+        if (skipped)
+            continue;
+        line += character == '\n' || character == '\r';
+        waiting += encode_utf8(character == '\r' ? '\n' : character, pending + waiting);
+        if (waiting > sizeof pending - 4) {
+            buffer_append(text, pending, waiting);
+            waiting = 0;
+        }
+    }
+    buffer_append(text, pending, waiting);
+    return text->failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+bool text_is_blank(uint32_t character)
+{
+    return character == ' ' || character == '\t' || character == 0xA0 || character == 0xAD ||
+           (character >= 0x2000 && character <= 0x200B) || character == 0x202F ||
+           character == 0x2060 || character == 0x3000 || character == BYTE_ORDER_MARK;
+}
+
+const char *text_skip_blanks(const char *text)
+{
+    for (const char *next = text; text_is_blank(text_next(&next));)
+        text = next;
+    return text;
+}
+
+char text_lower(char letter)
+{
+    return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);
+}
+
+bool text_same(const char *a, const char *b)
+{
+    while (*a && text_lower(*a) == text_lower(*b))
+        a++, b++;
+    return *a == *b;
+}
+
+bool text_ends_with(const char *text, const char *ending)
+{
+    const size_t size = strlen(text), ending_size = strlen(ending);
+    return size >= ending_size && text_same(text + size - ending_size, ending);
+}
+
+#define ESCAPE_SIZE 8
+
+/* Escapes what a terminal would obey, and what reorders or breaks a line. */
+static size_t encode_visibly(uint32_t character, char bytes[ESCAPE_SIZE])
+{
+    if (character < 0x20 || (character >= 0x7F && character < 0xA0) ||
+        (character >= 0x2028 && character <= 0x202E) ||
+        (character >= 0x2066 && character <= 0x2069))
+        return (size_t)snprintf(bytes, ESCAPE_SIZE, "\\u%04" PRIX32, character);
+    return encode_utf8(character, bytes);
+}
+
+void text_append_quoted(struct buffer *text, const char *value)
+{
+    buffer_append_text(text, "\"");
+    while (*value) {
+        const uint32_t character = text_next(&value);
+        if (character == '"' || character == '\\')
+            buffer_append_text(text, "\\");
+        char bytes[ESCAPE_SIZE];
+        buffer_append(text, bytes, encode_visibly(character, bytes));
+    }
+    buffer_append_text(text, "\"");
+}
+
+hadal_status text_hand_over(struct buffer *text, char **result, hadal_error *error)
+{
+    buffer_append_text(text, "");
+    if (text->failed)
+        buffer_clear(text);
+    *result = text->data;
+    return *result ? HADAL_OK : FAIL_MEMORY(error);
+}
+
+struct excerpt text_excerpt(const char *text)
+{
+    struct excerpt excerpt = {{0}};
+    size_t size = 0;
+    while (*text && *text != '\n' && size + ESCAPE_SIZE + sizeof "..." <= sizeof excerpt.text)
+        size += encode_visibly(text_next(&text), excerpt.text + size);
+    if (*text && *text != '\n')
+        memcpy(excerpt.text + size, "...", sizeof "...");
+    return excerpt;
+}
+
+#define WORD_MAX 64
+
+static size_t smaller(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`. */
+static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t b_size)
+{
+    uint8_t cost[WORD_MAX + 1][WORD_MAX + 1] = {{0}};
+    for (size_t i = 0; i <= a_size; i++) {
+        for (size_t j = 0; j <= b_size; j++) {
+            size_t best = i + j;
+            if (i > 0 && j > 0)
+                best = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
+                               cost[i - 1][j - 1] +
+                                   (size_t)(text_lower(a[i - 1]) != text_lower(b[j - 1])));
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                best = smaller(best, cost[i - 2][j - 2] + 1u);
+            cost[i][j] = (uint8_t)best;
+        }
+    }
+    return cost[a_size][b_size];
+}
+
+void suggestion_offer(struct suggestion *suggestion, const char *candidate, const char *answer)
+{
+    const size_t typed_size = strnlen(suggestion->typed, WORD_MAX);
+    const size_t size = strnlen(candidate, WORD_MAX);
+    const size_t distance = edit_distance(suggestion->typed, typed_size, candidate, size);
+    /* Deletions alone mean that one word abbreviates the other, as "iter" does "iterations". */
+    const size_t shorter = smaller(typed_size, size);
+    const bool abbreviates = distance == typed_size + size - 2 * shorter && shorter >= 2 &&
+                             text_lower(*suggestion->typed) == text_lower(*candidate);
+    if ((distance > (shorter + 2) / 3 && !abbreviates) ||
+        (suggestion->words[0] && distance >= suggestion->distance))
+        return;
+    suggestion->distance = distance;
+    snprintf(suggestion->words, sizeof suggestion->words, "; did you mean %s?",
+             text_excerpt(answer).text);
+}

@@ -1,0 +1,54 @@
+/* Text as people save it, and as it is safe to show and to store. */
+#ifndef HADAL_SCENE_TEXT_H
+#define HADAL_SCENE_TEXT_H
+
+#include <stdint.h>
+
+#include "base/buffer.h"
+#include "hadal.h"
+
+#define TEXT_SIZE_MAX ((size_t)16 << 20)
+#define REPLACEMENT_CHARACTER UINT32_C(0xFFFD)
+
+/* Appends UTF-8 with LF line ends and no NUL, made from UTF-8, UTF-16, UTF-32 or Windows-1252. */
+hadal_status text_decode(const void *bytes, size_t size, const char *origin, struct buffer *text,
+                         hadal_error *error);
+
+/* The character at `*cursor`, which moves past it. A byte that is not UTF-8 is Windows-1252. */
+uint32_t text_next(const char **cursor);
+void text_append_character(struct buffer *text, uint32_t character);
+
+/* Whether `character` is a space of any width, or one of the marks that web pages wrap lines at. */
+bool text_is_blank(uint32_t character);
+
+/* Moves past spaces and tabs, and their look-alikes, but stops at a line's end. */
+const char *text_skip_blanks(const char *text);
+
+/* These two fold the case of ASCII letters alone, whatever the locale. */
+char text_lower(char letter);
+bool text_same(const char *a, const char *b);
+bool text_ends_with(const char *text, const char *ending);
+
+/* Appends `value` as a TOML string. Control characters become escapes. */
+void text_append_quoted(struct buffer *text, const char *value);
+
+/* Gives the text to the caller, or clears it if an append failed. */
+hadal_status text_hand_over(struct buffer *text, char **result, hadal_error *error);
+
+/* The start of a user's text, fit for a message: one short line without control characters. */
+struct excerpt {
+    char text[64];
+};
+struct excerpt text_excerpt(const char *text);
+
+/* The search for what a mistyped word was meant to be. Start from {.typed = word}. */
+struct suggestion {
+    const char *typed;
+    size_t distance;
+    char words[128]; /* "; did you mean X?", or "" while nothing is near */
+};
+
+/* Suggests `answer` if `candidate` is the nearest so far. */
+void suggestion_offer(struct suggestion *suggestion, const char *candidate, const char *answer);
+
+#endif
