@@ -83,39 +83,12 @@ static hadal_status read_file(const char *path, struct content *content, hadal_e
     return status;
 }
 
-static hadal_status take_map(hadal_scene *scene, const struct content *content, const char *path,
-                             hadal_error *error)
-{
-    struct buffer text = {0};
-    hadal_status status = text_decode(content->bytes, content->size, path, &text, error);
-    if (status == HADAL_OK)
-        status = colour_style_set_map(scene->colour, text.data, text.size, path, error);
-    buffer_clear(&text);
-    return status;
-}
-
-static hadal_status take_colours(hadal_scene *scene, const struct content *content,
-                                 const char *path, hadal_error *error)
-{
-    hadal_scene *source;
-    TRY(scene_parse(content->bytes, content->size, path, NULL, &source, error));
-    buffer_append(&scene->notes, source->notes.data, source->notes.size);
-    if (!scene->notes.failed) {
-        struct colour_style *old = scene->colour;
-        scene->colour = source->colour;
-        source->colour = old;
-    }
-    hadal_scene_free(source);
-    return scene->notes.failed ? FAIL_MEMORY(error) : HADAL_OK;
-}
-
 hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path, hadal_error *error)
 {
     struct content content = {0};
     hadal_status status = read_file(path, &content, error);
     if (status == HADAL_OK)
-        status = text_ends_with(path, ".map") ? take_map(scene, &content, path, error)
-                                              : take_colours(scene, &content, path, error);
+        status = hadal_scene_parse_palette(scene, content.bytes, content.size, path, error);
     content_clear(&content);
     return status;
 }

@@ -1,10 +1,18 @@
 /* The format that the scene was read from, such as "hadal" or "Fraktaler 3". The text is static. */
 HADAL_API const char *hadal_scene_format(const hadal_scene *scene);
 
+/* Copies the name of a key, such as "view.real", to `key`; 64 bytes hold any. Keys come in the
+ * order of a scene file. Returns false past the last. */
+HADAL_API bool hadal_scene_key(size_t index, char *key, size_t size);
+
 /* Takes the colours from a file: a Fractint .map palette, a Kalles Fraktaler .kfp palette, or any
  * scene or picture. It may add notes. A failure leaves the scene as it was. */
 HADAL_API hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path,
                                                 hadal_error *error);
+
+/* The same from memory. Messages call the source `origin`, whose extension tells a .map. */
+HADAL_API hadal_status hadal_scene_parse_palette(hadal_scene *scene, const void *bytes, size_t size,
+                                                 const char *origin, hadal_error *error);
 
 /* Whether the centre has far fewer decimal places than the zoom needs, which explains a picture
  * that comes out flat. Sets both counts either way. */

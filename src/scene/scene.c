@@ -1,7 +1,9 @@
 /* A scene's life, and access to it by key. */
 #include "scene/scene.h"
 
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "scene/keys.h"
 #include "scene/text.h"
@@ -106,6 +108,11 @@ hadal_status hadal_scene_get(const hadal_scene *scene, const char *key, char **v
     struct buffer text = {0};
     scene_fetch(scene, found, &text);
     return text_hand_over(&text, value, error);
+}
+
+bool hadal_scene_key(size_t index, char *key, size_t size)
+{
+    return snprintf(key, size, "%s", key_name(index).text) > 0;
 }
 
 const char *hadal_scene_name(const hadal_scene *scene)
