@@ -1,4 +1,4 @@
-EXTRA_PROGRAMS += hadal
+bin_PROGRAMS += hadal
 
 hadal_SOURCES += \
 	src/cli/arguments.c src/cli/arguments.h \

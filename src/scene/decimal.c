@@ -136,8 +136,8 @@ hadal_status decimal_tidy(const char *typed, struct buffer *tidy, hadal_error *e
 {
     struct buffer text = {0};
     compact(typed, &text);
-    const hadal_status status =
-        text.failed ? FAIL_MEMORY(error) : tidy_compact(text.data, typed, tidy, error);
+    const hadal_status status = text.failed ? (hadal_status)FAIL_MEMORY(error)
+                                            : tidy_compact(text.data, typed, tidy, error);
     buffer_clear(&text);
     return status;
 }

@@ -11,17 +11,17 @@
 /* Keeps the time and memory that a file can take small. */
 #define DOCUMENT_KEYS_MAX 100000
 
-enum entry_kind {
-    ENTRY_VALUE,
-    ENTRY_LIST, /* its value is the items, with spaces between */
-    ENTRY_TABLE
+enum field_kind {
+    FIELD_VALUE,
+    FIELD_LIST, /* its value is the items, with spaces between */
+    FIELD_TABLE
 };
 
-struct entry {
+struct field {
     char key[KEY_SIZE]; /* as typed, after its tables' names and dots */
     char *value;
     size_t line;
-    enum entry_kind kind;
+    enum field_kind kind;
     bool taken;
 };
 
@@ -29,19 +29,19 @@ struct entry {
 struct document {
     const char *origin;
     hadal_error *error;
-    struct entry *entries;
+    struct field *fields;
     size_t count, capacity;
 };
 
 void document_clear(struct document *document);
-hadal_status document_add(struct document *document, enum entry_kind kind, const char *key,
+hadal_status document_add(struct document *document, enum field_kind kind, const char *key,
                           const char *value, size_t line);
 
-/* The first entry of this key, in any letter case, or NULL. */
-const struct entry *document_find(const struct document *document, const char *key);
+/* The first field of this key, in any letter case, or NULL. */
+const struct field *document_find(const struct document *document, const char *key);
 
 /* The same, but marks it as taken, and fails if it is given twice or holds more than one value. */
-hadal_status document_take(struct document *document, const char *key, const struct entry **entry);
+hadal_status document_take(struct document *document, const char *key, const struct field **field);
 
 /* These leave `*value` as it is if the key is absent. */
 hadal_status document_take_number(struct document *document, const char *key, double *value);
@@ -51,17 +51,17 @@ hadal_status document_take_switch(struct document *document, const char *key, bo
 hadal_status switch_read(const char *typed, bool *value, hadal_error *error);
 
 /* Puts the file, line and key before the message that is set, unless `status` is HADAL_OK. */
-hadal_status document_locate(const struct document *document, const struct entry *entry,
+hadal_status document_locate(const struct document *document, const struct field *field,
                              hadal_status status);
 
-hadal_status document_refuse_repeat(const struct document *document, const struct entry *entry,
+hadal_status document_refuse_repeat(const struct document *document, const struct field *field,
                                     size_t first_line);
 
 #define FAIL_AT_LINE(document, line, ...)                                                          \
     (error_describe((document)->error, __VA_ARGS__),                                               \
      FAIL((document)->error, HADAL_BAD_INPUT, "%s:%zu: %s", (document)->origin, (size_t)(line),    \
           hadal_error_message((document)->error)))
-#define FAIL_AT_ENTRY(document, entry, ...)                                                        \
-    document_locate(document, entry, FAIL((document)->error, HADAL_BAD_INPUT, __VA_ARGS__))
+#define FAIL_AT_FIELD(document, field, ...)                                                        \
+    document_locate(document, field, FAIL((document)->error, HADAL_BAD_INPUT, __VA_ARGS__))
 
 #endif

@@ -51,7 +51,7 @@ static hadal_status read_content(int descriptor, const char *path, struct conten
         *content = (struct content){bytes.data, bytes.size, false};
         if (bytes.failed)
             return FAIL_MEMORY(error);
-        if (image_format_of_bytes(bytes.data, bytes.size) == IMAGE_UNKNOWN) {
+        if (strncmp(bytes.data, "\x89PNG", 4) != 0) {
             if (size == 0 || bytes.size > TEXT_SIZE_MAX)
                 return HADAL_OK;
             continue;
@@ -101,8 +101,8 @@ static hadal_status load_palette_beside(hadal_scene *scene, const char *scene_pa
     if (slash && *name != '/')
         buffer_append(&path, scene_path, (size_t)(slash + 1 - scene_path));
     buffer_append_text(&path, name);
-    const hadal_status status =
-        path.failed ? FAIL_MEMORY(error) : hadal_scene_load_palette(scene, path.data, error);
+    const hadal_status status = path.failed ? (hadal_status)FAIL_MEMORY(error)
+                                            : hadal_scene_load_palette(scene, path.data, error);
     buffer_clear(&path);
     return status;
 }

@@ -4,26 +4,26 @@
 #include "scene/formats.h"
 #include "scene/text.h"
 
-static hadal_status check_table(const struct document *document, const struct entry *entry)
+static hadal_status check_table(const struct document *document, const struct field *field)
 {
     static const char *const tables[] = {"view", "image", "colour"};
-    const struct key_name name = key_normalise(entry->key);
+    const struct key_name name = key_normalise(field->key);
     struct suggestion suggestion = {.typed = name.text};
     for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
         if (strcmp(name.text, tables[i]) == 0)
             return HADAL_OK;
         suggestion_offer(&suggestion, tables[i], tables[i]);
     }
-    return FAIL_AT_ENTRY(document, entry, "expected the table [view], [image] or [colour]%s",
+    return FAIL_AT_FIELD(document, field, "expected the table [view], [image] or [colour]%s",
                          suggestion.words);
 }
 
-static hadal_status check_first(const struct document *document, const struct entry *entry)
+static hadal_status check_first(const struct document *document, const struct field *field)
 {
-    const struct key_name name = key_normalise(entry->key);
-    for (const struct entry *earlier = document->entries; earlier < entry; earlier++)
+    const struct key_name name = key_normalise(field->key);
+    for (const struct field *earlier = document->fields; earlier < field; earlier++)
         if (strcmp(key_normalise(earlier->key).text, name.text) == 0)
-            return document_refuse_repeat(document, entry, earlier->line);
+            return document_refuse_repeat(document, field, earlier->line);
     return HADAL_OK;
 }
 
@@ -34,29 +34,29 @@ static bool names_palette_file(size_t key, const char *value)
 }
 
 /* A palette file sets other keys too, so it is read first and the scene's own keys win. */
-static hadal_status read_entry(struct document *document, const struct entry *entry,
+static hadal_status read_field(struct document *document, const struct field *field,
                                palette_loader *load_palette, bool first_pass, hadal_scene *scene)
 {
-    if (entry->kind == ENTRY_TABLE)
-        return check_table(document, entry);
+    if (field->kind == FIELD_TABLE)
+        return check_table(document, field);
     size_t key;
-    TRY(document_locate(document, entry, key_find(entry->key, &key, document->error)));
+    TRY(document_locate(document, field, key_find(field->key, &key, document->error)));
     if (first_pass)
-        TRY(check_first(document, entry));
+        TRY(check_first(document, field));
     const bool is_palette = strcmp(key_name(key).text, "colour.palette") == 0;
-    if (entry->kind == ENTRY_LIST && !is_palette)
-        return FAIL_AT_ENTRY(document, entry, "expected one value, not a list");
-    const bool is_file = names_palette_file(key, entry->value);
+    if (field->kind == FIELD_LIST && !is_palette)
+        return FAIL_AT_FIELD(document, field, "expected one value, not a list");
+    const bool is_file = names_palette_file(key, field->value);
     if (is_file != first_pass)
         return HADAL_OK;
     if (is_file && !load_palette)
-        return FAIL_AT_ENTRY(document, entry,
+        return FAIL_AT_FIELD(document, field,
                              "only a scene file on disk can name a palette file; "
                              "`hadal convert` writes a scene with the colours in it");
     return document_locate(
-        document, entry,
-        is_file ? load_palette(scene, document->origin, entry->value, document->error)
-                : scene_store(scene, key, entry->value, document->error));
+        document, field,
+        is_file ? load_palette(scene, document->origin, field->value, document->error)
+                : scene_store(scene, key, field->value, document->error));
 }
 
 hadal_status native_read(struct document *document, palette_loader *load_palette,
@@ -64,8 +64,8 @@ hadal_status native_read(struct document *document, palette_loader *load_palette
 {
     for (size_t pass = 0; pass < 2; pass++)
         for (size_t i = 0; i < document->count; i++)
-            TRY(read_entry(document, &document->entries[i], load_palette, pass == 0, scene));
-    const struct entry *view = document_find(document, "view");
+            TRY(read_field(document, &document->fields[i], load_palette, pass == 0, scene));
+    const struct field *view = document_find(document, "view");
     for (size_t key = KEY_REAL; key <= KEY_ZOOM; key++)
         if (!scene->values[key])
             return FAIL_AT_LINE(document, view ? view->line : 1,

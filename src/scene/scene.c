@@ -61,7 +61,9 @@ static hadal_status copy_fields(const hadal_scene *scene, hadal_scene *copy, had
         copied &= copy_text(scene->values[key], &copy->values[key]);
     copy->format = scene->format;
     buffer_append(&copy->notes, scene->notes.data, scene->notes.size);
-    return copied ? colour_style_copy(scene->colour, &copy->colour, error) : FAIL_MEMORY(error);
+    if (!copied)
+        return FAIL_MEMORY(error);
+    return colour_style_copy(scene->colour, &copy->colour, error);
 }
 
 hadal_status hadal_scene_copy(const hadal_scene *scene, hadal_scene **copy, hadal_error *error)

@@ -22,7 +22,7 @@ enum definition {
 struct table {
     size_t id; /* each element of an array of tables has its own */
     size_t depth;
-    struct entry entry;
+    struct field field;
 };
 
 struct name {
@@ -81,9 +81,9 @@ static hadal_status read_name(struct parser *parser, const struct table *parent,
     *made = (struct name){parent->id,
                           memcpy(made + 1, parser->word.data, parser->word.size + 1),
                           UNDEFINED,
-                          {++parser->last_id, parent->depth + 1, parent->entry}};
-    extend_key(made->table.entry.key, parent->depth > 0 ? "." : "");
-    extend_key(made->table.entry.key, made->text);
+                          {++parser->last_id, parent->depth + 1, parent->field}};
+    extend_key(made->table.field.key, parent->depth > 0 ? "." : "");
+    extend_key(made->table.field.key, made->text);
     if (!tsearch(made, &parser->names, compare_names)) {
         free(made);
         return FAIL_MEMORY(parser->document->error);
@@ -94,18 +94,18 @@ static hadal_status read_name(struct parser *parser, const struct table *parent,
 
 static hadal_status refuse_repeat(const struct parser *parser, const struct name *name)
 {
-    struct entry again = name->table.entry;
+    struct field again = name->table.field;
     again.line = parser->scanner.line;
-    return document_refuse_repeat(parser->document, &again, name->table.entry.line);
+    return document_refuse_repeat(parser->document, &again, name->table.field.line);
 }
 
 static hadal_status define_table(struct parser *parser, struct name *name,
                                  enum definition definition)
 {
     name->definition = definition;
-    name->table.entry.line = parser->scanner.line;
+    name->table.field.line = parser->scanner.line;
     TRY(check_depth(parser, name->table.depth));
-    return document_add(parser->document, ENTRY_TABLE, name->table.entry.key, "",
+    return document_add(parser->document, FIELD_TABLE, name->table.field.key, "",
                         parser->scanner.line);
 }
 
@@ -115,7 +115,7 @@ static hadal_status read_inline_table(struct parser *parser, struct table table)
 {
     table.id = ++parser->last_id;
     TRY(check_depth(parser, table.depth));
-    TRY(document_add(parser->document, ENTRY_TABLE, table.entry.key, "", parser->scanner.line));
+    TRY(document_add(parser->document, FIELD_TABLE, table.field.key, "", parser->scanner.line));
     if (scanner_accept(&parser->scanner, '}'))
         return HADAL_OK;
     do
@@ -125,7 +125,7 @@ static hadal_status read_inline_table(struct parser *parser, struct table table)
                                                  : scanner_expected(&parser->scanner, ", or }");
 }
 
-/* Appends the items, those of inner arrays too. Tables among them become entries of their own. */
+/* Appends the items, those of inner arrays too. Tables among them become fields of their own. */
 static hadal_status read_array(struct parser *parser, struct table place, struct buffer *items)
 {
     struct scanner *scanner = &parser->scanner;
@@ -161,9 +161,9 @@ static hadal_status read_value(struct parser *parser, const struct table *place,
         is_list ? read_array(parser, *place, &value) : scanner_read_value(scanner, nested, &value);
     if (status == HADAL_OK)
         status = value.failed ? FAIL_MEMORY(parser->document->error)
-                              : document_add(parser->document, is_list ? ENTRY_LIST : ENTRY_VALUE,
-                                             place->entry.key, value.data ? value.data : "",
-                                             place->entry.line);
+                              : document_add(parser->document, is_list ? FIELD_LIST : FIELD_VALUE,
+                                             place->field.key, value.data ? value.data : "",
+                                             place->field.line);
     buffer_clear(&value);
     return status;
 }
@@ -182,8 +182,8 @@ static hadal_status read_pair(struct parser *parser, const struct table *table, 
     if (name->definition != UNDEFINED)
         return refuse_repeat(parser, name);
     name->definition = BY_VALUE;
-    name->table.entry.line = parser->scanner.line;
-    parser->scanner.key = name->table.entry.key;
+    name->table.field.line = parser->scanner.line;
+    parser->scanner.key = name->table.field.key;
     return read_value(parser, &name->table, nested);
 }
 
