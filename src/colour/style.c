@@ -229,7 +229,7 @@ bool style_uses_palette(const struct colour_style *style)
 
 bool colour_style_needs_distances(const struct colour_style *style)
 {
-    return style->method == METHOD_NEARNESS || style->method == METHOD_MIXED ||
+    return (style->method != METHOD_COUNT && style->method != METHOD_MEMBERSHIP) ||
            style_edges(style) > 0 || style_relief(style) > 0 || style->slopes > 0;
 }
 
