@@ -121,8 +121,8 @@ HADAL_API const char *hadal_scene_note(const hadal_scene *scene, size_t index);
 
 /* clang-format off */
 #include "scene/public.h"
-#include "colour/public.h"
 #include "render/public.h"
+#include "colour/public.h"
 #include "verify/public.h"
 #include "find/public.h"
 #include "video/public.h"

@@ -3,6 +3,7 @@
 
 /* clang-format off */
 #define COMMANDS(X) \
+    X(colour) \
     /* end */
 /* clang-format on */
 

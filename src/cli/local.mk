@@ -14,3 +14,4 @@ hadal_SOURCES += \
 	src/cli/terminal.c src/cli/terminal.h
 
 # The commands.
+hadal_SOURCES += src/cli/colour.c

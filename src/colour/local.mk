@@ -9,4 +9,7 @@ libhadal_a_SOURCES += \
 	src/colour/settings.h \
 	src/colour/shading.c src/colour/shading.h \
 	src/colour/style.c src/colour/style.h \
-	src/colour/survey.c
+	src/colour/survey.c \
+	src/render/recolour.c
+
+check_PROGRAMS += tests/colour/rgb tests/colour/style
