@@ -261,8 +261,11 @@ hadal_status report_write(const struct report *report, struct image_writer *writ
     for (size_t i = 0; truths && i < audit->count; i++)
         truths[audit->checks[i].pixel] = audit->checks[i].judgement.truth;
 
-    const bool allocated = sheet.canvas.pixels && (truths || !report->side_by_side);
-    hadal_status status = allocated ? draw(&sheet, truths, error) : FAIL_MEMORY(error);
+    hadal_status status;
+    if (sheet.canvas.pixels && (truths || !report->side_by_side))
+        status = draw(&sheet, truths, error);
+    else
+        status = FAIL_MEMORY(error);
     if (status == HADAL_OK)
         status = put(&sheet.canvas, writer, error);
     colourer_free(sheet.colourer);

@@ -11,6 +11,17 @@ enum {
     BAND_ROWS = 32
 };
 
+static hadal_status check_size(const char *path, const struct raw_facts *facts,
+                               const struct view *view, hadal_error *error)
+{
+    if (facts->width == view->width && facts->height == view->height)
+        return HADAL_OK;
+    return FAIL(error, HADAL_BAD_INPUT,
+                "%s: its size is %" PRIu32 "x%" PRIu32 " but the scene's is %" PRIu32 "x%" PRIu32
+                "; verify at the size that was rendered",
+                path, facts->width, facts->height, view->width, view->height);
+}
+
 /* Also finds the highest whole count. */
 static hadal_status read_counts(const struct raw_reader *reader, struct claim *claim,
                                 int64_t *highest, hadal_error *error)
@@ -57,15 +68,10 @@ hadal_status stored_claim(const char *path, const hadal_job *job, struct claim *
     struct view *view = &claim->view;
     struct raw_reader *reader;
     TRY(raw_reader_open(path, &reader, error));
-    const struct raw_facts *facts = raw_reader_facts(reader);
     int64_t highest = 0;
-    const hadal_status status =
-        facts->width == view->width && facts->height == view->height
-            ? read_counts(reader, claim, &highest, error)
-            : FAIL(error, HADAL_BAD_INPUT,
-                   "%s: its size is %" PRIu32 "x%" PRIu32 " but the scene's is %" PRIu32 "x%" PRIu32
-                   "; verify at the size that was rendered",
-                   path, facts->width, facts->height, view->width, view->height);
+    hadal_status status = check_size(path, raw_reader_facts(reader), view, error);
+    if (status == HADAL_OK)
+        status = read_counts(reader, claim, &highest, error);
     raw_reader_free(reader);
     if (status != HADAL_OK || view->iterations != ITERATIONS_AUTO)
         return status;
