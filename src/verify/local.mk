@@ -7,3 +7,5 @@ libhadal_a_SOURCES += \
 	src/verify/stored.c src/verify/stored.h \
 	src/verify/suspects.c src/verify/suspects.h \
 	src/verify/verify.c
+
+check_PROGRAMS += tests/verify/sampling
