@@ -9,8 +9,8 @@
 #define CYCLE_STEPS 4096 /* a power of two */
 #define CHUNK 256        /* samples that go through each stage together */
 
-#define STILL_CYCLES 1.5
-#define OCTAVES_PER_CYCLE 6
+#define LINE_WIDTH 0.3       /* pixels */
+#define OCTAVES_PER_SCREEN 6 /* of a zoom, that get as much colour as a still picture */
 
 /* Kalles Fraktaler's units, which "nearness" and "mixed" share. */
 #define NEARNESS_WIDTH 640.0
@@ -19,7 +19,7 @@
 struct colourer {
     enum method method;
     bool smooth, uses_palette, stepped;
-    double nearness_unit, mixed_limit;
+    double nearness_unit, mixed_limit, line_width;
     struct rgb inside, outside;
     struct scale scale;
     struct shading shading;
@@ -69,6 +69,12 @@ static inline struct rgb cycle_at(const struct colourer *colourer, double place)
     return colourer->stepped ? *near : rgb_mix(near[0], near[1], (float)(bounded - (double)whole));
 }
 
+static struct rgb line_colour(const struct colourer *colourer, const struct sample *sample)
+{
+    const double widths = sample_distance(sample) / colourer->line_width;
+    return rgb_mix(colourer->outside, colourer->inside, (float)(1 / (1 + widths * widths)));
+}
+
 static void apply_chunk(const struct colourer *colourer, const struct sample *samples, size_t count,
                         struct rgb *colours)
 {
@@ -81,7 +87,8 @@ static void apply_chunk(const struct colourer *colourer, const struct sample *sa
             colours[i] = cycle_at(colourer, places[i]);
     } else {
         for (size_t i = 0; i < count; i++)
-            colours[i] = colourer->outside;
+            colours[i] = colourer->method == METHOD_DISTANCE ? line_colour(colourer, &samples[i])
+                                                             : colourer->outside;
     }
     shading_apply(&colourer->shading, samples, count, colours);
     for (size_t i = 0; i < count; i++)
@@ -103,12 +110,6 @@ static int compare_doubles(const void *a, const void *b)
     return (first > second) - (first < second);
 }
 
-static double distance_of(const struct colourer *colourer, const struct sample *sample)
-{
-    (void)colourer;
-    return sample_distance(sample);
-}
-
 /* Measures the survey's escaped points, sorts the results, and returns how many there are. */
 static size_t rank(const struct colourer *colourer,
                    double (*measure)(const struct colourer *, const struct sample *),
@@ -122,8 +123,24 @@ static size_t rank(const struct colourer *colourer,
     return escaped;
 }
 
-static hadal_status create(const struct colour_style *style, uint32_t width, uint32_t height,
-                           const struct sample *survey, size_t count, double cycles,
+static double distance_of(const struct colourer *colourer, const struct sample *sample)
+{
+    (void)colourer;
+    return sample_distance(sample);
+}
+
+/* Lines are made thin enough to leave at least half of a dense picture light. */
+static double line_width(const struct colour_style *style, const struct sample *survey,
+                         size_t count, double *scratch)
+{
+    if (!isnan(style->edge_width))
+        return style->edge_width;
+    const size_t escaped = rank(NULL, distance_of, survey, count, scratch);
+    return escaped ? fmax(fmin(scratch[escaped / 2] / 2, LINE_WIDTH), 1e-30) : LINE_WIDTH;
+}
+
+static hadal_status create(const struct colour_style *style, uint32_t width,
+                           const struct sample *survey, size_t count, double screens,
                            struct colourer **result, hadal_error *error)
 {
     struct colourer *colourer = calloc(1, sizeof *colourer);
@@ -141,14 +158,16 @@ static hadal_status create(const struct colour_style *style, uint32_t width, uin
     colourer->mixed_limit = isnan(style->period) ? 1 : pow(style->period / NEARNESS_CAP, 2);
     colourer->inside = rgb_from_codes(style->inside);
     colourer->outside = rgb_from_codes(style->outside);
-    colourer->scale.transfer = style->transfer;
+    colourer->scale.transfer = style_transfer(style);
     palette_draw(&style->palette, style->blend, CYCLE_STEPS, colourer->cycle);
     colourer->cycle[CYCLE_STEPS] = colourer->cycle[0];
 
-    size_t escaped = rank(colourer, distance_of, survey, count, values);
-    shading_init(&colourer->shading, style, width / NEARNESS_WIDTH, height, values, escaped);
-    escaped = rank(colourer, value_of, survey, count, values);
-    const hadal_status status = scale_init(&colourer->scale, style, values, escaped, cycles, error);
+    shading_init(&colourer->shading, style, colourer->nearness_unit);
+    if (style->method == METHOD_DISTANCE)
+        colourer->line_width = line_width(style, survey, count, values);
+    const size_t escaped = rank(colourer, value_of, survey, count, values);
+    const hadal_status status =
+        scale_init(&colourer->scale, style, values, escaped, screens, error);
     free(values);
     if (status == HADAL_OK)
         *result = colourer;
@@ -161,15 +180,17 @@ hadal_status colourer_new(const struct colour_style *style, uint32_t width, uint
                           const struct sample *survey, size_t count, struct colourer **colourer,
                           hadal_error *error)
 {
-    return create(style, width, height, survey, count, STILL_CYCLES, colourer, error);
+    (void)height;
+    return create(style, width, survey, count, 1, colourer, error);
 }
 
 hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
                                    uint32_t height, const struct sample *survey, size_t count,
                                    double octaves, struct colourer **colourer, hadal_error *error)
 {
-    const double cycles = STILL_CYCLES + octaves / OCTAVES_PER_CYCLE;
-    return create(style, width, height, survey, count, cycles, colourer, error);
+    (void)height;
+    const double screens = 1 + fmax(octaves, 0) / OCTAVES_PER_SCREEN;
+    return create(style, width, survey, count, screens, colourer, error);
 }
 
 void colourer_free(struct colourer *colourer)

@@ -2,7 +2,7 @@
 #include "colour/palette.h"
 
 static const struct named_palette palettes[] = {
-    {"hadal", "#071433 #0f3d73 #1f86b0 #8fdbe0 #fdf6e0 #fbc35a #e2702c #962a45 #38154a",
+    {"hadal", "#0d1c45 #14497f #2490b8 #9be0e3 #fff6dc #fcc862 #ea8238 #ad3850 #4a2259",
      BLEND_OKLAB},
     {"ember", "#12060a #5a0f1c #b8281c #f2791f #ffd166 #fff8e3 #d9975c #6b3022", BLEND_OKLAB},
     {"glacier", "#06162e #16457a #3f8fc4 #a5dcf0 #ffffff #a9bfdc #55659e #202652", BLEND_OKLAB},

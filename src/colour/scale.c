@@ -5,25 +5,27 @@
 #include <math.h>
 #include <stdlib.h>
 
-#define HISTOGRAM_SPANS 128
-#define AUTO_SPANS_PER_CYCLE 8
-#define AUTO_EQUALISED 0.6 /* the share of the automatic transfer; the rest is logarithmic */
+#define HISTOGRAM_SPANS 128 /* to a screen */
+#define STILL_CYCLES 1.5    /* over a screen's values, when the period is automatic */
+
+/* The automatic transfer. These were chosen by eye, on views from the whole set to 1e8000. */
+#define AUTO_SPANS 12
+#define AUTO_LOG_SHARE 0.4 /* of one screen; the rest is equalised */
+#define AUTO_KNEE_MIN 8
+#define AUTO_STEEPEST (1 / (45 * STILL_CYCLES)) /* a cycle takes at least 45 iterations */
 
 static double quantile(const double *values, size_t count, double share)
 {
     return count ? values[(size_t)(share * (double)(count - 1) + 0.5)] : 0;
 }
 
-/* The share of the survey that lies below `value`. */
 static inline double equalise(const struct scale *scale, double value)
 {
-    const double *knot = scale->knots;
+    const struct knot *knot = scale->knots;
     for (size_t step = scale->spans / 2; step > 0; step /= 2)
-        knot += knot[step] <= value ? step : 0;
-    const double within = value >= knot[1]   ? 1
-                          : value <= knot[0] ? 0
-                                             : (value - knot[0]) / (knot[1] - knot[0]);
-    return ((double)(knot - scale->knots) + within) / (double)scale->spans;
+        knot += knot[step].value <= value ? step : 0;
+    const double level = knot->level + knot->slope * (value - knot->value);
+    return value >= knot[1].value ? knot[1].level : level > 0 ? level : 0;
 }
 
 /* Equalising alone gives each colour the same area, but goes flat beyond the survey and in its
@@ -32,7 +34,7 @@ static inline double adapt(const struct scale *scale, double value)
 {
     const double above = (value - scale->least) / scale->knee;
     const double logarithm = copysign(logf((float)(1 + fabs(above))), above);
-    return AUTO_EQUALISED * equalise(scale, value) + scale->log_rate * logarithm;
+    return equalise(scale, value) + scale->log_rate * logarithm;
 }
 
 static inline double transfer(const struct scale *scale, double value)
@@ -66,12 +68,26 @@ static hadal_status place_knots(struct scale *scale, const double *values, size_
 {
     for (scale->spans = 1; (double)scale->spans < spans && scale->spans < count;)
         scale->spans *= 2;
-    scale->knots = malloc((scale->spans + 1) * sizeof *scale->knots);
+    scale->knots = calloc(scale->spans + 1, sizeof *scale->knots);
     if (!scale->knots)
         return FAIL_MEMORY(error);
     for (size_t i = 0; i <= scale->spans; i++)
-        scale->knots[i] = quantile(values, count, (double)i / (double)scale->spans);
+        scale->knots[i].value = quantile(values, count, (double)i / (double)scale->spans);
     return HADAL_OK;
+}
+
+/* Lets the curve rise by `share` from knot to knot, or by less where that would be steeper than
+ * `steepest`. Returns the whole rise. */
+static double level_knots(struct scale *scale, double share, double steepest)
+{
+    struct knot *knot = scale->knots;
+    for (; knot < scale->knots + scale->spans; knot++) {
+        const double run = knot[1].value - knot->value;
+        const double rise = run > 0 ? fmin(share, run * steepest) : fmin(share, steepest);
+        knot->slope = run > 0 ? rise / run : 0;
+        knot[1].level = knot->level + rise;
+    }
+    return knot->level;
 }
 
 static double positive_or_one(double x)
@@ -79,29 +95,44 @@ static double positive_or_one(double x)
     return x > 0 ? x : 1;
 }
 
-hadal_status scale_init(struct scale *scale, const struct colour_style *style, const double *values,
-                        size_t count, double cycles, hadal_error *error)
+/* The limit on the slope keeps the empty space round a shallow view calm, where equalising would
+ * spend the whole palette on it. The other spans make up for that, by half their share at most. */
+static hadal_status init_auto(struct scale *scale, const double *values, size_t count,
+                              double screens, hadal_error *error)
 {
-    const double least = quantile(values, count, 0), high = quantile(values, count, 0.99);
-    *scale = (struct scale){
-        .transfer = style->transfer,
-        .least = least,
-        .range = positive_or_one(quantile(values, count, 1) - least),
-        .knee = positive_or_one(quantile(values, count, 0.5) - least),
-    };
-    scale->log_rate = (1 - AUTO_EQUALISED) / fmax(log1p((high - least) / scale->knee), 1);
-    if (style->transfer == TRANSFER_AUTO)
-        TRY(place_knots(scale, values, count, AUTO_SPANS_PER_CYCLE * cycles, error));
-    else if (style->transfer == TRANSFER_HISTOGRAM)
-        TRY(place_knots(scale, values, count, HISTOGRAM_SPANS, error));
+    const double high = quantile(values, count, 1 - 0.01 / screens);
+    scale->knee = fmax(quantile(values, count, 1 - 0.5 / screens) - scale->least, AUTO_KNEE_MIN);
+    scale->log_rate = AUTO_LOG_SHARE / fmax(log1p((high - scale->least) / scale->knee), M_LN2);
+    TRY(place_knots(scale, values, count, AUTO_SPANS * screens, error));
+    const double rise = screens - AUTO_LOG_SHARE, share = rise / (double)scale->spans;
+    const double reached = level_knots(scale, share, AUTO_STEEPEST);
+    level_knots(scale, share * fmin(rise / reached, 1.5), AUTO_STEEPEST);
+    return HADAL_OK;
+}
 
-    scale->shift = style->offset;
+hadal_status scale_init(struct scale *scale, const struct colour_style *style, const double *values,
+                        size_t count, double screens, hadal_error *error)
+{
+    const double least = quantile(values, count, 0);
+    *scale = (struct scale){
+        .transfer = style_transfer(style),
+        .rate = isnan(style->period) ? STILL_CYCLES : 1 / style->period,
+        .shift = style->offset,
+        .least = least,
+        .range = positive_or_one(quantile(values, count, 1) - least) / screens,
+    };
+    if (scale->transfer == TRANSFER_AUTO)
+        return init_auto(scale, values, count, screens, error);
+    if (scale->transfer == TRANSFER_HISTOGRAM) {
+        TRY(place_knots(scale, values, count, HISTOGRAM_SPANS * screens, error));
+        level_knots(scale, screens / (double)scale->spans, INFINITY);
+    }
     if (isnan(style->period)) {
+        /* The last hundredth can reach a thousand times as far as the rest. */
         const double start = transfer(scale, least);
-        scale->rate = cycles / positive_or_one(transfer(scale, high) - start);
+        const double end = transfer(scale, quantile(values, count, 0.99));
+        scale->rate *= screens / positive_or_one(end - start);
         scale->shift -= start * scale->rate;
-    } else {
-        scale->rate = 1 / style->period;
     }
     return HADAL_OK;
 }

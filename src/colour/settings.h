@@ -46,7 +46,8 @@ struct colour_style {
 
 bool style_uses_palette(const struct colour_style *style);
 
-/* The strengths of the two shadings, with "auto" settled. */
+/* What these keys come to, given the others. */
+enum transfer style_transfer(const struct colour_style *style);
 double style_edges(const struct colour_style *style);
 double style_relief(const struct colour_style *style);
 

@@ -7,7 +7,6 @@
 
 struct shading {
     float edges, edge_width;
-    struct rgb edge_colour;
     float relief, light_u, light_v;
     float slopes, slope_power;
 };
@@ -19,9 +18,8 @@ static inline double sample_distance(const struct sample *sample)
     return sqrt(u * u + v * v);
 }
 
-/* `distances` are the survey's, in rising order. `slope_unit` scales the style's slope_power. */
-void shading_init(struct shading *shading, const struct colour_style *style, double slope_unit,
-                  uint32_t height, const double *distances, size_t count);
+/* `slope_unit` scales the style's slope_power. */
+void shading_init(struct shading *shading, const struct colour_style *style, double slope_unit);
 void shading_apply(const struct shading *shading, const struct sample *samples, size_t count,
                    struct rgb *colours);
 

@@ -202,6 +202,11 @@ void colour_style_free(struct colour_style *style)
     free(style);
 }
 
+enum transfer style_transfer(const struct colour_style *style)
+{
+    return style->method == METHOD_MIXED ? TRANSFER_SQRT : (enum transfer)style->transfer;
+}
+
 /* Shading suits smooth colour. Whoever asks for bands or two colours means them to be flat. */
 static bool is_shaded_by_default(const struct colour_style *style)
 {
@@ -212,7 +217,7 @@ double style_edges(const struct colour_style *style)
 {
     if (!isnan(style->edges))
         return style->edges;
-    return style->method == METHOD_DISTANCE ? 1 : is_shaded_by_default(style) ? 0.85 : 0;
+    return is_shaded_by_default(style) ? 0.65 : 0;
 }
 
 double style_relief(const struct colour_style *style)
@@ -239,5 +244,5 @@ bool colour_style_needs_survey(const struct colour_style *style)
                                 style->transfer == TRANSFER_RANGE ||
                                 style->transfer == TRANSFER_HISTOGRAM;
     return (style_uses_palette(style) && adaptive_scale) ||
-           (style_edges(style) > 0 && isnan(style->edge_width));
+           (style->method == METHOD_DISTANCE && isnan(style->edge_width));
 }
