@@ -4,6 +4,9 @@
 /* clang-format off */
 #define COMMANDS(X) \
     X(colour) \
+    X(list) \
+    X(info) \
+    X(convert) \
     /* end */
 /* clang-format on */
 

@@ -232,13 +232,18 @@ static hadal_status convert_whole(const char *tidy, int64_t least, int64_t most,
                     "the point in %s is ambiguous: write nothing between thousands", tidy);
     const struct significand digits = significand_of(tidy);
     const double number = decimal_to_double(tidy);
+    char limit[24];
+    snprintf(limit, sizeof limit, "%" PRId64, most);
+    const size_t zeros = strspn(limit + 1, "0");
+    if (zeros > 6 && !limit[1 + zeros])
+        snprintf(limit + 1, sizeof limit - 1, "e%zu", zeros);
     if (number > (double)most)
         return FAIL(error, HADAL_BAD_INPUT, "%s is past the limit of %s", text_excerpt(tidy).text,
-                    decimal_from_double((double)most).text);
+                    limit);
     if (number < (double)least || (digits.count > 0 && digits.count > digits.power + 1))
         return FAIL(error, HADAL_BAD_INPUT,
-                    "expected a whole number from %" PRId64 " to %s, but found %s", least,
-                    decimal_from_double((double)most).text, text_excerpt(tidy).text);
+                    "expected a whole number from %" PRId64 " to %s, but found %s", least, limit,
+                    text_excerpt(tidy).text);
     *value = (int64_t)number;
     return HADAL_OK;
 }
@@ -252,23 +257,4 @@ hadal_status decimal_read_whole(const char *typed, int64_t least, int64_t most, 
         status = convert_whole(tidy.data, least, most, value, error);
     buffer_clear(&tidy);
     return status;
-}
-
-struct decimal decimal_from_double(double value)
-{
-    struct decimal decimal = {"0"};
-    for (int digits = 15; digits <= 17 && decimal_to_double(decimal.text) != value; digits++) {
-        char local[sizeof decimal.text];
-        snprintf(local, sizeof local, "%.*g", digits, value);
-        /* The locale's point may be any run of bytes. */
-        char *end = decimal.text;
-        for (const char *next = local; *next; next++) {
-            if (strchr("-e" DIGITS, *next))
-                *end++ = *next;
-            else if (*next != '+' && end > decimal.text && end[-1] != '.')
-                *end++ = '.';
-        }
-        *end = '\0';
-    }
-    return decimal;
 }

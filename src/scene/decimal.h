@@ -32,10 +32,4 @@ hadal_status decimal_read(const char *typed, double *value, hadal_error *error);
 hadal_status decimal_read_whole(const char *typed, int64_t least, int64_t most, int64_t *value,
                                 hadal_error *error);
 
-/* The tidy text of a finite `value`, with enough digits to read back the same. */
-struct decimal {
-    char text[40];
-};
-struct decimal decimal_from_double(double value);
-
 #endif

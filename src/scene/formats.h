@@ -16,4 +16,21 @@ hadal_status native_read(struct document *document, palette_loader *load_palette
                          hadal_scene *scene);
 void native_write(const hadal_scene *scene, struct buffer *text);
 
+/* Kalles Fraktaler's .kfr and .kfp. */
+bool kalles_recognises(const char *text);
+hadal_status kalles_parse(const char *text, struct document *document);
+hadal_status kalles_read(struct document *document, hadal_scene *scene);
+void kalles_write(const hadal_scene *scene, struct buffer *text);
+void kalles_write_number(const char *key, double value, struct buffer *text);
+hadal_status kalles_read_colours(struct document *document, hadal_scene *scene);
+void kalles_write_colours(const hadal_scene *scene, struct buffer *text);
+
+/* Fraktaler 3's .f3.toml. */
+bool fraktaler_recognises(const struct document *document);
+hadal_status fraktaler_read(struct document *document, hadal_scene *scene);
+void fraktaler_write(const hadal_scene *scene, struct buffer *text);
+
+bool rust_fractal_recognises(const struct document *document);
+hadal_status rust_fractal_read(struct document *document, hadal_scene *scene);
+
 #endif

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/real_text.h"
 #include "base/view.h"
 #include "scene/decimal.h"
 #include "scene/text.h"
@@ -22,7 +23,7 @@ static const struct rule {
     const char *name, *standard;
     int64_t least, most;
     enum type type;
-    bool quoted; /* other TOML readers would round it */
+    bool quoted; /* for a number: it keeps every digit, which other TOML readers would not */
 } rules[KEY_FIRST_COLOUR] = {
     [KEY_TITLE] = {"title", "", 0, 0, TYPE_TEXT, true},
     [KEY_REAL] = {"view.real", "0", 0, 6, TYPE_SIGNED, true},
@@ -98,6 +99,20 @@ static hadal_status check_range(const struct rule *rule, const char *tidy, hadal
     return HADAL_OK;
 }
 
+static hadal_status tidy_number(const struct rule *rule, const char *typed, struct buffer *tidy,
+                                hadal_error *error)
+{
+    TRY(decimal_tidy(typed, tidy, error));
+    TRY(check_range(rule, tidy->data, error));
+    if (!rule->quoted) {
+        /* One spelling for each double, so that equal scenes have equal text. */
+        const double value = decimal_to_double(tidy->data);
+        tidy->size = 0;
+        real_to_text(value == 0 ? 0 : value, tidy);
+    }
+    return HADAL_OK;
+}
+
 static hadal_status tidy_whole(const struct rule *rule, const char *typed, struct buffer *tidy,
                                hadal_error *error)
 {
@@ -132,8 +147,7 @@ static hadal_status tidy_value(const struct rule *rule, const char *typed, struc
     case TYPE_WHOLE_OR_AUTO:
         return tidy_whole(rule, typed, tidy, error);
     default:
-        TRY(decimal_tidy(typed, tidy, error));
-        return check_range(rule, tidy->data, error);
+        return tidy_number(rule, typed, tidy, error);
     }
 }
 
@@ -171,6 +185,19 @@ hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hada
     return HADAL_OK;
 }
 
+hadal_status scene_store_number(hadal_scene *scene, size_t key, double value, hadal_error *error)
+{
+    if (!isfinite(value))
+        return FAIL(error, HADAL_BAD_INPUT, "it is past every limit");
+    struct buffer text = {0};
+    real_to_text(value == 0 ? 0 : value, &text);
+    if (text.failed)
+        return FAIL_MEMORY(error);
+    const hadal_status status = scene_store(scene, key, text.data, error);
+    buffer_clear(&text);
+    return status;
+}
+
 bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value)
 {
     if (key >= KEY_FIRST_COLOUR) {
@@ -180,8 +207,7 @@ bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value)
     }
     const char *text = scene_value(scene, (enum key)key);
     buffer_append_text(value, text);
-    /* TOML's integers end near 9e18. */
-    return rules[key].quoted || strcmp(text, "auto") == 0 || strspn(text, "0123456789") > 18;
+    return rules[key].quoted || strcmp(text, "auto") == 0;
 }
 
 const char *scene_value(const hadal_scene *scene, enum key key)

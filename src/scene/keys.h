@@ -53,6 +53,7 @@ hadal_status key_find(const char *typed, size_t *key, hadal_error *error);
 
 /* Checks a value and stores it. The message does not name the key. */
 hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hadal_error *error);
+hadal_status scene_store_number(hadal_scene *scene, size_t key, double value, hadal_error *error);
 
 /* Appends any key's value, and tells whether TOML needs quotes round it. */
 bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value);

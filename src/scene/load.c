@@ -51,7 +51,7 @@ static hadal_status read_content(int descriptor, const char *path, struct conten
         *content = (struct content){bytes.data, bytes.size, false};
         if (bytes.failed)
             return FAIL_MEMORY(error);
-        if (strncmp(bytes.data, "\x89PNG", 4) != 0) {
+        if (image_format_of_bytes(bytes.data, bytes.size) == IMAGE_UNKNOWN) {
             if (size == 0 || bytes.size > TEXT_SIZE_MAX)
                 return HADAL_OK;
             continue;

@@ -2,13 +2,20 @@ libhadal_a_SOURCES += \
 	src/scene/catalogue.c src/scene/catalogue.h \
 	src/scene/decimal.c src/scene/decimal.h \
 	src/scene/document.c src/scene/document.h \
+	src/scene/foreign.c src/scene/foreign.h \
 	src/scene/formats.h \
+	src/scene/fraktaler.c \
 	src/scene/geometry.c \
+	src/scene/kalles.c \
+	src/scene/kalles_colours.c \
+	src/scene/kalles_lines.c \
 	src/scene/keys.c src/scene/keys.h \
 	src/scene/load.c \
 	src/scene/native.c \
 	src/scene/parse.c \
 	src/scene/public.h \
+	src/scene/rust_fractal.c \
+	src/scene/save.c \
 	src/scene/scene.c src/scene/scene.h \
 	src/scene/text.c src/scene/text.h \
 	src/scene/toml.c src/scene/toml.h \

@@ -149,3 +149,10 @@ const struct colour_style *scene_colour(const hadal_scene *scene)
 {
     return scene->colour;
 }
+
+void scene_swap(hadal_scene *a, hadal_scene *b)
+{
+    const hadal_scene held = *a;
+    *a = *b;
+    *b = held;
+}

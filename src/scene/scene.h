@@ -15,4 +15,7 @@ uint32_t scene_samples(const hadal_scene *scene);
 bool scene_adaptive(const hadal_scene *scene);
 const struct colour_style *scene_colour(const hadal_scene *scene);
 
+/* Exchanges all that the two hold. */
+void scene_swap(hadal_scene *a, hadal_scene *b);
+
 #endif

@@ -156,6 +156,12 @@ const char *text_skip_blanks(const char *text)
     return text;
 }
 
+void text_trim_end(struct buffer *text, size_t start)
+{
+    while (text->size > start && strchr(" \t", text->data[text->size - 1]))
+        text->data[--text->size] = '\0';
+}
+
 char text_lower(char letter)
 {
     return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);

@@ -24,7 +24,10 @@ bool text_is_blank(uint32_t character);
 /* Moves past spaces and tabs, and their look-alikes, but stops at a line's end. */
 const char *text_skip_blanks(const char *text);
 
-/* These two fold the case of ASCII letters alone, whatever the locale. */
+/* Drops spaces and tabs from the end of what follows the first `start` bytes. */
+void text_trim_end(struct buffer *text, size_t start);
+
+/* These fold the case of ASCII letters alone, whatever the locale. */
 char text_lower(char letter);
 bool text_same(const char *a, const char *b);
 bool text_ends_with(const char *text, const char *ending);

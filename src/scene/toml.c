@@ -160,7 +160,7 @@ static hadal_status read_value(struct parser *parser, const struct table *place,
     hadal_status status =
         is_list ? read_array(parser, *place, &value) : scanner_read_value(scanner, nested, &value);
     if (status == HADAL_OK)
-        status = value.failed ? FAIL_MEMORY(parser->document->error)
+        status = value.failed ? (hadal_status)FAIL_MEMORY(parser->document->error)
                               : document_add(parser->document, is_list ? FIELD_LIST : FIELD_VALUE,
                                              place->field.key, value.data ? value.data : "",
                                              place->field.line);

@@ -164,19 +164,14 @@ static hadal_status read_prefixed_integer(struct scanner *scanner, struct buffer
     const char *digit = scanner->next + 2;
     uint64_t number = 0;
     do {
-        if (digit_value(*digit) >= base || number > (INT64_MAX - digit_value(*digit)) / base)
+        if (digit_value(*digit) >= base ||
+            number > ((uint64_t)INT64_MAX - digit_value(*digit)) / base)
             return scanner_expected(scanner, "a whole number below 2^63");
         number = number * base + digit_value(*digit++);
     } while (digit_value(*digit) < 16 || (*digit == '_' && ++digit));
     scanner->next = digit;
     buffer_printf(value, "%llu", (unsigned long long)number);
     return HADAL_OK;
-}
-
-static void trim_end(struct buffer *value, size_t start)
-{
-    while (value->size > start && strchr(" \t", value->data[value->size - 1]))
-        value->data[--value->size] = '\0';
 }
 
 /* Beyond TOML: one word needs no quotes, and a number may have spaces and go on over lines. What
@@ -201,7 +196,7 @@ static hadal_status read_bare(struct scanner *scanner, bool nested, struct buffe
             break;
         take_until(scanner, decimal_skip(rest), value);
     }
-    trim_end(value, start);
+    text_trim_end(value, start);
     return HADAL_OK;
 }
 

@@ -1,0 +1,108 @@
+/* hadal list: the scenes that open by name. */
+#include "cli/cli.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct row {
+    const char *name, *path;
+    char *title, *zoom; /* NULL if the scene cannot be read */
+};
+
+static hadal_status read_row(struct row *row, hadal_error *error)
+{
+    hadal_scene *scene;
+    hadal_status status = hadal_scene_load(row->path, &scene, error);
+    if (status == HADAL_OK)
+        status = hadal_scene_get(scene, "title", &row->title, error);
+    if (status == HADAL_OK)
+        status = hadal_scene_get(scene, "view.zoom", &row->zoom, error);
+    hadal_scene_free(scene);
+    return status;
+}
+
+/* A zoom may have any number of digits; the table shows three. */
+static void print_row(const struct row *row, int name_width)
+{
+    const int digits = (int)strcspn(row->zoom, "e"), whole = (int)strcspn(row->zoom, ".e");
+    const char *exponent = row->zoom + digits;
+    char zoom[32];
+    if (whole > 6)
+        snprintf(zoom, sizeof zoom, "%c.%.2se%ld", *row->zoom, row->zoom + 1,
+                 whole - 1 + (*exponent ? strtol(exponent + 1, NULL, 10) : 0));
+    else
+        snprintf(zoom, sizeof zoom, "%.*s%s",
+                 *row->zoom != '0' && digits > whole + 3 ? whole + 3
+                 : digits < 12                           ? digits
+                                                         : 12,
+                 row->zoom, exponent);
+    terminal_line(stdout, "%-*s  %-12s  %s", name_width, row->name, zoom, row->title);
+}
+
+static void print_json_row(struct json *json, const struct row *row, const char *problem)
+{
+    json_begin_object(json, NULL);
+    json_text(json, "name", row->name);
+    json_text(json, "title", row->title);
+    json_text(json, "zoom", row->zoom);
+    json_text(json, "path", row->path);
+    json_text(json, "error", problem);
+    json_end_object(json);
+}
+
+static int widest_name(const hadal_catalogue *catalogue)
+{
+    size_t width = strlen("NAME");
+    const char *name;
+    for (size_t i = 0; (name = hadal_catalogue_name(catalogue, i)); i++)
+        if (strlen(name) > width && strlen(name) <= 40)
+            width = strlen(name);
+    return (int)width;
+}
+
+static int run(struct cli *cli)
+{
+    hadal_catalogue *catalogue;
+    CLI_TRY(cli_check(cli, hadal_catalogue_new(&catalogue, cli->error)));
+    const int width = widest_name(catalogue);
+    struct json json = {0};
+    if (cli->json) {
+        json = json_begin(stdout);
+        json_begin_array(&json, "scenes");
+    } else {
+        printf("%-*s  %-12s  TITLE\n", width, "NAME", "ZOOM");
+    }
+    for (size_t i = 0; hadal_catalogue_name(catalogue, i); i++) {
+        struct row row = {.name = hadal_catalogue_name(catalogue, i),
+                          .path = hadal_catalogue_path(catalogue, i)};
+        /* One broken file must not hide the rest. */
+        const char *problem =
+            read_row(&row, cli->error) == HADAL_OK ? NULL : hadal_error_message(cli->error);
+        if (cli->json)
+            print_json_row(&json, &row, problem);
+        else if (problem)
+            cli_note(cli, "warning: %s", problem);
+        else
+            print_row(&row, width);
+        hadal_free(row.title);
+        hadal_free(row.zoom);
+    }
+    if (cli->json) {
+        json_end_array(&json);
+        json_end_object(&json);
+    }
+    hadal_catalogue_free(catalogue);
+    return EXIT_DONE;
+}
+
+const struct command list_command = {
+    .name = "list",
+    .operands = "",
+    .summary = "Show the scenes that open by name",
+    .details = "Names are looked up in ./scenes, the folders in $HADAL_SCENES,\n"
+               "$XDG_DATA_HOME/hadal/scenes and the scenes that ship with hadal, in that order.\n",
+    .examples = "hadal list\n"
+                "HADAL_SCENES=~/locations hadal list --json\n",
+    .options = {report_options},
+    .run = run,
+};

@@ -1,0 +1,74 @@
+/* Writing a scene in the format that a file's name asks for. */
+#include <string.h>
+
+#include "base/output_file.h"
+#include "scene/foreign.h"
+#include "scene/formats.h"
+#include "scene/text.h"
+
+#define TRANSFORM_KEYS "view.rotate view.stretch view.stretch_angle "
+
+static const struct format {
+    const char *extension;
+    void (*write)(const hadal_scene *scene, struct buffer *text);
+    const char *respelt; /* keys that it keeps, though they may read back as other text */
+} formats[] = {
+    {".f3.toml", fraktaler_write, TRANSFORM_KEYS},
+    {".toml", native_write, ""},
+    {".kfr", kalles_write, TRANSFORM_KEYS "colour.palette colour.blend colour.slopes colour.light"},
+};
+
+/* Comparing with what reads back, rather than keeping lists, also covers keys added later. */
+static void list_dropped(const hadal_scene *scene, const hadal_scene *read_back,
+                         const struct format *format, struct buffer *list)
+{
+    struct key_name name;
+    for (size_t key = 0; (name = key_name(key)).text[0]; key++) {
+        struct buffer before = {0}, after = {0};
+        scene_fetch(scene, key, &before);
+        scene_fetch(read_back, key, &after);
+        list->failed |= before.failed || after.failed;
+        const bool size_lost = (key == KEY_WIDTH || key == KEY_HEIGHT) && !read_back->values[key];
+        if (!list->failed && !key_is_among(name.text, format->respelt) &&
+            (size_lost || strcmp(before.data, after.data) != 0))
+            buffer_printf(list, "%s%s", list->size ? ", " : "", name.text);
+        buffer_clear(&before);
+        buffer_clear(&after);
+    }
+}
+
+static hadal_status write_checked(const hadal_scene *scene, const struct format *format,
+                                  const char *path, struct buffer *text, struct buffer *dropped,
+                                  hadal_error *error)
+{
+    format->write(scene, text);
+    if (text->failed)
+        return FAIL_MEMORY(error);
+    hadal_scene *read_back;
+    TRY(hadal_scene_parse(text->data, text->size, path, &read_back, error));
+    list_dropped(scene, read_back, format, dropped);
+    hadal_scene_free(read_back);
+    if (dropped->failed)
+        return FAIL_MEMORY(error);
+    return output_file_save(path, text->data, text->size, error);
+}
+
+hadal_status hadal_scene_save(const hadal_scene *scene, const char *path, char **dropped,
+                              hadal_error *error)
+{
+    if (dropped)
+        *dropped = NULL;
+    const struct format *format = formats;
+    while (!text_ends_with(path, format->extension))
+        if (++format == formats + sizeof formats / sizeof *formats)
+            return FAIL(error, HADAL_BAD_INPUT,
+                        "%s: expected a name that ends in .toml, .f3.toml or .kfr", path);
+    struct buffer text = {0}, list = {0};
+    const hadal_status status = write_checked(scene, format, path, &text, &list, error);
+    buffer_clear(&text);
+    if (status == HADAL_OK && dropped)
+        *dropped = list.data;
+    else
+        buffer_clear(&list);
+    return status;
+}
