@@ -2,7 +2,7 @@
 #ifndef HADAL_RENDER_FARM_H
 #define HADAL_RENDER_FARM_H
 
-#include "render/run.h"
+#include "render/recipe.h"
 
 struct schedule;
 
@@ -27,9 +27,5 @@ enum claim {
 enum claim schedule_claim(struct schedule *schedule, uint64_t *tile);
 hadal_status schedule_deliver(struct schedule *schedule, uint64_t tile, const void *bytes,
                               size_t size, const struct engine_tally *tally, hadal_error *error);
-
-/* Adds all that another process needs to make the same run: see render_from_recipe. Send
- * recipe->packed. */
-hadal_status run_recipe(const struct run *run, struct properties *recipe, hadal_error *error);
 
 #endif

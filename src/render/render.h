@@ -25,7 +25,7 @@ struct hadal_render {
     size_t counts_capacity, rgb_capacity;
     uint32_t *rebases; /* NULL, or gets each pixel's number; 0 for those not iterated here */
 
-    int64_t settled_iterations; /* what "auto" gave under another engine, to be kept; or 0 */
+    int64_t settled_iterations; /* what "auto" gave when the work began; or 0 */
     double facts[FACT_COUNT];
     struct engine_facts engine_facts; /* after a run */
 };

@@ -19,7 +19,7 @@ struct worker {
 /* A numbered list of tiles. A tile goes through `compute` or `unpack`, which leave it in space that
  * the product keeps for each worker, then perhaps `pack`, then `place`, all on one thread. */
 struct pass {
-    const char *name;  /* of its blobs in the checkpoint */
+    const char *name;  /* of its blobs in the checkpoint; NULL to keep none */
     const char *phase; /* for the progress callback */
     uint64_t tiles;
     uint64_t window; /* a tile starts only once all that are `window` or more before it are done */
@@ -62,13 +62,15 @@ struct run {
     bool follower;                 /* computes tiles for another process: no outputs or store */
     uint32_t threads;              /* here */
     uint32_t all_threads;          /* with the farm's: what a window has to feed */
-    struct engine_options options; /* a product takes what it needs from `memory` */
+    struct engine_options options; /* for the engine */
     struct view view;              /* its limit is settled once the run is prepared */
     struct engine *engine;         /* NULL when the method needs none */
     struct worker *workers;
     struct pass pass; /* the main one */
     void *state;      /* the product's */
+    struct engine_tally tally; /* of the passes so far */
     struct keeper *keeper;
+    char *spill_folder;
     double started;
 };
 
@@ -80,6 +82,9 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
                       hadal_error *error);
 hadal_status run_prepare(struct run *run, hadal_error *error);
 hadal_status run_close(struct run *run, hadal_status status, hadal_error *error);
+
+/* For a product's `open`: takes memory from the engine's share, or says that there is too little. */
+hadal_status run_reserve(struct run *run, uint64_t bytes, const char *purpose, hadal_error *error);
 
 /* Takes a pass through this process's threads, with checkpoints and progress. `plan` may use it for
  * a small pass of its own, such as a survey. */

@@ -1,0 +1,20 @@
+/* Noticing a picture that is probably not what the user wanted. */
+#ifndef HADAL_RENDER_CENSUS_H
+#define HADAL_RENDER_CENSUS_H
+
+#include "render/run.h"
+
+struct census {
+    uint64_t escaped, undecided;
+    int64_t lowest, highest; /* of the counts that escaped */
+};
+
+#define CENSUS_EMPTY ((struct census){.lowest = INT64_MAX})
+
+void census_count(struct census *census, const struct sample *samples, size_t count);
+void census_merge(struct census *census, const struct census *other);
+
+/* Warns, through the job, of a limit that was too low or a centre that has lost digits. */
+void census_advise(const struct census *census, const struct run *run);
+
+#endif

@@ -1,0 +1,202 @@
+#include "render/recipe.h"
+
+#include "base/error.h"
+#include "scene/scene.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define OUTPUT_PREFIX "output."
+#define SETTING_PREFIX "setting."
+
+/* In the order of their enums. */
+static const char *const method_names[] = {"perturbation", "mpfr", NULL};
+static const char *const glitch_names[] = {"rebase", "rereference", "ignore", NULL};
+static const char *const orbit_names[] = {"auto", "mpfr", NULL};
+
+struct key {
+    char text[96];
+};
+
+static struct key output_key(size_t index)
+{
+    struct key key;
+    snprintf(key.text, sizeof key.text, OUTPUT_PREFIX "%zu", index);
+    return key;
+}
+
+static bool starts_with(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+static void remove_all(struct properties *recipe, const char *prefix)
+{
+    for (const char *key = NULL; (key = properties_next(recipe, key));) {
+        if (starts_with(key, prefix)) {
+            properties_remove(recipe, key);
+            key = NULL;
+        }
+    }
+}
+
+hadal_status run_recipe(const struct run *run, struct properties *recipe, hadal_error *error)
+{
+    const hadal_render *render = run->render;
+    char *scene = NULL;
+    TRY(hadal_scene_text(render->scene, &scene, error));
+    properties_set(recipe, "scene", scene);
+    hadal_free(scene);
+    properties_set(recipe, "kind", render->product->kind);
+    properties_set(recipe, "release", hadal_version());
+    properties_set(recipe, "method", method_names[run->job->method]);
+    properties_set(recipe, "glitches", glitch_names[run->job->glitches]);
+    properties_set(recipe, "orbit", orbit_names[run->job->orbit]);
+    properties_set_integer(recipe, "exact", run->job->exact);
+    if (run->view.iterations != ITERATIONS_AUTO)
+        properties_set_integer(recipe, "iterations", run->view.iterations);
+
+    remove_all(recipe, OUTPUT_PREFIX);
+    for (size_t i = 0; i < render->output_count; i++)
+        properties_set(recipe, output_key(i).text, render->outputs[i]);
+
+    remove_all(recipe, SETTING_PREFIX);
+    for (const char *name = NULL; (name = properties_next(&render->settings, name));) {
+        struct key key;
+        snprintf(key.text, sizeof key.text, SETTING_PREFIX "%s", name);
+        properties_set(recipe, key.text, properties_get(&render->settings, name));
+    }
+    if (recipe->packed.failed)
+        return FAIL_MEMORY(error);
+    return HADAL_OK;
+}
+
+static hadal_status read_choice(const struct properties *recipe, const char *key,
+                                const char *const *names, const char *origin, int *choice,
+                                hadal_error *error)
+{
+    for (*choice = 0; names[*choice]; ++*choice)
+        if (properties_match(recipe, key, names[*choice]))
+            return HADAL_OK;
+    return FAIL(error, HADAL_BAD_INPUT, "%s: this release does not know its setting of --%s",
+                origin, key);
+}
+
+static hadal_status read_scene(const struct properties *recipe, const char *origin,
+                               hadal_scene **scene, hadal_error *error)
+{
+    const char *text = properties_get(recipe, "scene");
+    if (!text)
+        return FAIL(error, HADAL_BAD_INPUT, "%s holds no scene", origin);
+    return hadal_scene_parse(text, strlen(text), origin, scene, error);
+}
+
+static hadal_status read_job(const struct properties *recipe, const char *origin, hadal_job *job,
+                             hadal_error *error)
+{
+    int method = 0, glitches = 0, orbit = 0;
+    TRY(read_choice(recipe, "method", method_names, origin, &method, error));
+    TRY(read_choice(recipe, "glitches", glitch_names, origin, &glitches, error));
+    TRY(read_choice(recipe, "orbit", orbit_names, origin, &orbit, error));
+    job->method = (hadal_method)method;
+    job->glitches = (hadal_glitches)glitches;
+    job->orbit = (hadal_orbit)orbit;
+    job->exact = properties_integer(recipe, "exact") != 0;
+    return HADAL_OK;
+}
+
+static hadal_status read_lists(const struct properties *recipe, hadal_render *render,
+                               hadal_error *error)
+{
+    for (const char *path; (path = properties_get(recipe, output_key(render->output_count).text));)
+        TRY(hadal_render_add_output(render, path, error));
+    render->outputs_inherited = true;
+    for (const char *key = NULL; (key = properties_next(recipe, key));)
+        if (starts_with(key, SETTING_PREFIX))
+            properties_set(&render->settings, key + strlen(SETTING_PREFIX),
+                           properties_get(recipe, key));
+    if (render->settings.packed.failed)
+        return FAIL_MEMORY(error);
+    return HADAL_OK;
+}
+
+hadal_status recipe_read(const struct properties *recipe, const char *origin, hadal_job *job,
+                         hadal_render **render, hadal_error *error)
+{
+    TRY(read_job(recipe, origin, job, error));
+    hadal_scene *scene = NULL;
+    TRY(read_scene(recipe, origin, &scene, error));
+    hadal_render *made = NULL;
+    hadal_status status = hadal_render_new(scene, &made, error);
+    hadal_scene_free(scene);
+    if (status == HADAL_OK)
+        status = read_lists(recipe, made, error);
+    if (status != HADAL_OK) {
+        hadal_render_free(made);
+        return status;
+    }
+    made->settled_iterations = properties_integer(recipe, "iterations");
+    *render = made;
+    return HADAL_OK;
+}
+
+/* Sines differ in their last bit from one system to another. */
+static bool same_matrix(const struct view *a, const struct view *b)
+{
+    double size = 0, difference = 0;
+    for (size_t i = 0; i < 4; i++) {
+        size += fabs(a->matrix[i / 2][i % 2]);
+        difference += fabs(a->matrix[i / 2][i % 2] - b->matrix[i / 2][i % 2]);
+    }
+    return difference <= 1e-14 * size;
+}
+
+/* Names the first thing that differs and matters to raw data, or gives NULL. */
+static const char *scene_difference(const hadal_scene *ours, const hadal_scene *theirs)
+{
+    const struct view a = scene_view(ours), b = scene_view(theirs);
+    if (strcmp(a.real, b.real) != 0 || strcmp(a.imag, b.imag) != 0)
+        return "centre";
+    if (a.width != b.width || a.height != b.height)
+        return "size";
+    if (!(fabs(wide_to_double(wide_div(a.spacing, b.spacing)) - 1) <= 1e-14))
+        return "zoom";
+    if (!same_matrix(&a, &b))
+        return "rotation, mirror or stretch";
+    if (a.iterations != b.iterations)
+        return "iteration limit";
+    if (a.escape_radius != b.escape_radius)
+        return "escape radius";
+    return scene_samples(ours) != scene_samples(theirs) ? "number of samples" : NULL;
+}
+
+static const char *settings_difference(const struct run *run, const struct properties *recipe)
+{
+    if (!properties_match(recipe, "method", method_names[run->job->method]))
+        return "--method";
+    if (!properties_match(recipe, "glitches", glitch_names[run->job->glitches]))
+        return "--glitches";
+    if (properties_integer(recipe, "exact") != run->job->exact)
+        return "--exact";
+    const char *identity = properties_get(&run->render->settings, "identity");
+    if (identity && !properties_match(recipe, SETTING_PREFIX "identity", identity))
+        return "options or colouring";
+    return NULL;
+}
+
+hadal_status recipe_check(const struct run *run, const struct properties *recipe,
+                          const char *origin, hadal_error *error)
+{
+    hadal_scene *scene = NULL;
+    TRY(read_scene(recipe, origin, &scene, error));
+    const char *difference = scene_difference(run->render->scene, scene);
+    hadal_scene_free(scene);
+    if (!difference)
+        difference = settings_difference(run, recipe);
+    if (difference)
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "the checkpoint %s is of another scene or mode, which differs in its %s; "
+                    "`hadal resume` finishes that one, and --restart discards it",
+                    origin, difference);
+    return HADAL_OK;
+}

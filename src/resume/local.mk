@@ -1,0 +1,1 @@
+libhadal_a_SOURCES += src/resume/resume.c src/resume/resume.h

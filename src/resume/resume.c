@@ -1,0 +1,45 @@
+#include "resume/resume.h"
+
+#include "base/error.h"
+#include "render/picture.h"
+#include "render/recipe.h"
+#include "store/checkpoint.h"
+
+static const struct product *const products[] = {&picture_product, NULL};
+
+hadal_status render_from_recipe(const struct properties *recipe, const char *origin, hadal_job *job,
+                                hadal_render **render, hadal_error *error)
+{
+    for (size_t i = 0; products[i]; i++) {
+        if (properties_match(recipe, "kind", products[i]->kind)) {
+            TRY(recipe_read(recipe, origin, job, render, error));
+            (*render)->product = products[i];
+            return HADAL_OK;
+        }
+    }
+    const char *kind = properties_get(recipe, "kind");
+    return FAIL(error, HADAL_BAD_INPUT, "%s is from `hadal %s`; run that command again to go on",
+                origin, kind ? kind : "");
+}
+
+static hadal_status load(const struct properties *saved, const char *path, hadal_job *job,
+                         hadal_render **render, hadal_error *error)
+{
+    TRY(hadal_job_set_checkpoint(job, path, error));
+    job->keep_checkpoint = properties_integer(saved, "keep") != 0;
+    job->restart = false;
+    const int64_t interval = properties_integer(saved, "interval_us");
+    if (interval > 0)
+        job->checkpoint_interval = 1e-6 * (double)interval;
+    return render_from_recipe(saved, path, job, render, error);
+}
+
+hadal_status hadal_render_load(const char *checkpoint, hadal_job *job, hadal_render **render,
+                               hadal_error *error)
+{
+    hadal_checkpoint *saved = NULL;
+    TRY(hadal_checkpoint_load(checkpoint, &saved, error));
+    const hadal_status status = load(&saved->properties, checkpoint, job, render, error);
+    hadal_checkpoint_free(saved);
+    return status;
+}
