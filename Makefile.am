@@ -46,6 +46,7 @@ include src/render/local.mk
 include src/verify/local.mk
 include src/find/local.mk
 include src/video/local.mk
+include src/resume/local.mk
 include src/live/local.mk
 include src/cluster/local.mk
 include src/json/local.mk

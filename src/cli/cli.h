@@ -54,7 +54,7 @@ extern const struct command *const commands[];
 
 /* Groups of options for a command to list. main() applies all but the first two. */
 extern const struct option_spec scene_options[];      /* --real --imag --zoom --size ... */
-extern const struct option_spec set_options[];        /* --set */
+extern const struct option_spec set_options[];        /* --set --palette */
 extern const struct option_spec method_options[];     /* --exact --glitches --method --orbit */
 extern const struct option_spec machine_options[];    /* --threads --isa --memory */
 extern const struct option_spec checkpoint_options[]; /* --checkpoint --restart ... */

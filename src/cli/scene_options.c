@@ -1,12 +1,9 @@
 /* The options that name or change a scene, and the scene made from them. */
 #include "cli/cli.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Room for a picture that carries its scene. The parser has its own limit for text. */
-#define STDIN_LIMIT ((size_t)128 << 20)
+#include <strings.h>
 
 const struct option_spec scene_options[] = {
     {"--real", "X", "the centre's real part; with --imag and --zoom, no SCENE is needed", 0},
@@ -19,32 +16,37 @@ const struct option_spec scene_options[] = {
 
 const struct option_spec set_options[] = {
     {"--set", "KEY=VALUE", "change a key of the scene, such as view.rotate=30; may be repeated", 0},
+    {"--palette", "FILE", "take the colours from a .map, a .kfp, a scene or a picture", 0},
     {0}};
 
-static int parse_stdin(struct cli *cli)
+/* Prints the scene's notes from number `first` on. */
+static void print_notes(const hadal_scene *scene, size_t first)
 {
-    /* Only the pages that are filled cost anything. */
-    char *bytes = malloc(STDIN_LIMIT);
-    if (!bytes)
-        return cli_fail(EXIT_FAILED, "out of memory");
-    /* Nothing is at stake yet, and the wait for input must not outlast a Ctrl-C. */
-    const bool catching = cli_release_signals();
-    const size_t size = fread(bytes, 1, STDIN_LIMIT, stdin);
-    int status = EXIT_DONE;
-    if (ferror(stdin))
-        status = cli_fail(EXIT_USAGE, "cannot read stdin: %s", strerror(errno));
-    else if (size == STDIN_LIMIT)
-        status = cli_fail(EXIT_USAGE, "stdin: too long; the limit for scene text is 16 MiB");
-    else
-        status = cli_check(cli, hadal_scene_parse(bytes, size, "stdin", &cli->scene, cli->error));
-    free(bytes);
-    if (catching)
-        cli_catch_signals(cli);
-    return status;
+    for (size_t i = first; hadal_scene_note(scene, i); i++)
+        terminal_line(stderr, "hadal: %s", hadal_scene_note(scene, i));
+}
+
+static int load_palette(struct cli *cli, hadal_scene *scene, const char *path)
+{
+    size_t earlier_notes = 0;
+    while (hadal_scene_note(scene, earlier_notes))
+        earlier_notes++;
+    CLI_TRY(cli_check(cli, hadal_scene_load_palette(scene, path, cli->error)));
+    print_notes(scene, earlier_notes);
+    return EXIT_DONE;
+}
+
+static bool names_palette_file(const char *key, const char *value)
+{
+    const char *extension = strrchr(value, '.');
+    return (strcasecmp(key, "colour.palette") == 0 || strcasecmp(key, "color.palette") == 0) &&
+           extension && (strcasecmp(extension, ".map") == 0 || strcasecmp(extension, ".kfp") == 0);
 }
 
 static int set_key(struct cli *cli, hadal_scene *scene, const char *key, const char *value)
 {
+    if (names_palette_file(key, value))
+        return load_palette(cli, scene, value);
     return cli_check(cli, hadal_scene_set(scene, key, value, cli->error));
 }
 
@@ -91,6 +93,8 @@ int cli_adjust_scene(struct cli *cli, hadal_scene *scene)
         const struct given_option *given = &cli->arguments.options[i];
         if (strcmp(given->name, "--size") == 0)
             CLI_TRY(set_size(cli, scene, given->value));
+        if (strcmp(given->name, "--palette") == 0)
+            CLI_TRY(load_palette(cli, scene, given->value));
         if (strcmp(given->name, "--set") == 0)
             CLI_TRY(set_assignment(cli, scene, given->value));
         for (size_t k = 0; k < sizeof shorthands / sizeof *shorthands; k++)
@@ -104,10 +108,13 @@ static int open_scene(struct cli *cli)
 {
     const struct arguments *arguments = &cli->arguments;
     if (arguments->operand_count > 0) {
-        const char *source = arguments->operands[0];
-        if (strcmp(source, "-") == 0)
-            return parse_stdin(cli);
-        return cli_check(cli, hadal_scene_load(source, &cli->scene, cli->error));
+        /* Nothing is at stake yet, and a wait for stdin must not outlast a Ctrl-C. */
+        const bool catching = cli_release_signals();
+        const hadal_status status =
+            hadal_scene_load(arguments->operands[0], &cli->scene, cli->error);
+        if (catching)
+            cli_catch_signals(cli);
+        return cli_check(cli, status);
     }
     const char *real = argument_text(arguments, "--real");
     const char *imag = argument_text(arguments, "--imag");
@@ -122,7 +129,6 @@ static int open_scene(struct cli *cli)
 int cli_load_scene(struct cli *cli)
 {
     CLI_TRY(open_scene(cli));
-    for (size_t i = 0; hadal_scene_note(cli->scene, i); i++)
-        terminal_line(stderr, "hadal: %s", hadal_scene_note(cli->scene, i));
+    print_notes(cli->scene, 0);
     return cli_adjust_scene(cli, cli->scene);
 }

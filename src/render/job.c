@@ -23,6 +23,21 @@ hadal_job *hadal_job_new(void)
     return job;
 }
 
+hadal_job *hadal_job_copy(const hadal_job *job)
+{
+    hadal_job *copy = hadal_job_new();
+    if (copy) {
+        copy->isa = job->isa;
+        copy->orbit = job->orbit;
+        copy->glitches = job->glitches;
+        copy->method = job->method;
+        copy->exact = job->exact;
+        copy->threads = job->threads;
+        copy->memory = job->memory;
+    }
+    return copy;
+}
+
 void hadal_job_free(hadal_job *job)
 {
     if (!job)

@@ -266,7 +266,7 @@ hadal_status keeper_close(struct run *run, hadal_status status, hadal_error *err
     }
     /* A run that fails within moments has nothing worth leaving a file for. */
     const bool trifle = status == HADAL_FAILED && clock_seconds() < keeper->grace_end &&
-                        !store_exists(keeper->store);
+                        store_pending(keeper->store) == 0 && !store_exists(keeper->store);
     if (trifle) {
         store_close(keeper->store, false);
     } else {

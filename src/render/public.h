@@ -10,6 +10,9 @@ typedef struct hadal_job hadal_job;
 HADAL_API hadal_job *hadal_job_new(void);
 HADAL_API void hadal_job_free(hadal_job *job);
 
+/* A new job with the same method and share of the machine, or NULL when memory runs out. */
+HADAL_API hadal_job *hadal_job_copy(const hadal_job *job);
+
 /* Each setting starts at its enum's first member, false or 0. A value that cannot be used is
  * refused when the work starts. */
 HADAL_API void hadal_job_set_isa(hadal_job *job, hadal_isa isa);
@@ -103,7 +106,7 @@ typedef enum hadal_fact {
     HADAL_FACT_ORBIT_LENGTH,
     HADAL_FACT_ORBIT_BYTES, /* of memory, with the tables */
     HADAL_FACT_TILES,
-    HADAL_FACT_SAMPLES, /* points iterated for the tiles */
+    HADAL_FACT_SAMPLES, /* points iterated by this process */
     HADAL_FACT_UNDECIDED_PIXELS,
     HADAL_FACT_REBASES,
     HADAL_FACT_SKIPPED_SHARE, /* of iterations, from 0 to 1 */
@@ -115,7 +118,8 @@ typedef enum hadal_fact {
     HADAL_FACT_TABLE_SECONDS,
     HADAL_FACT_TILE_SECONDS,   /* with the colouring and writing that overlap them */
     HADAL_FACT_OUTPUT_SECONDS, /* after the last tile */
-    HADAL_FACT_TOTAL_SECONDS
+    HADAL_FACT_TOTAL_SECONDS,
+    HADAL_FACT_FRAMES /* of a video */
 } hadal_fact;
 
 /* A figure from the last run; 0 before any, or for an unknown fact. */

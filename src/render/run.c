@@ -160,6 +160,7 @@ hadal_status run_close(struct run *run, hadal_status status, hadal_error *error)
     }
     free(run->workers);
     engine_free(run->engine);
+    buffer_clear(&run->brief);
     free(run->spill_folder);
     return status;
 }

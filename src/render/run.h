@@ -34,7 +34,7 @@ struct pass {
     hadal_status (*unpack)(void *context, struct worker *worker, uint64_t tile,
                            const struct buffer *bytes, bool *stale, hadal_error *error);
 
-    /* In any order, and on many threads at once. */
+    /* May be NULL. In any order, and on many threads at once. */
     hadal_status (*place)(void *context, struct worker *worker, uint64_t tile, hadal_error *error);
 
     /* May be NULL. After `place`, in the order of the tiles and one call at a time; a tile is done
@@ -70,6 +70,7 @@ struct run {
     void *state;      /* the product's */
     struct engine_tally tally; /* of the passes so far */
     struct keeper *keeper;
+    struct buffer brief; /* what the leader's `plan` leaves here, a follower's finds here */
     char *spill_folder;
     double started;
 };

@@ -161,7 +161,7 @@ static void do_one_tile(struct schedule *schedule, struct worker *worker, hadal_
     bool resumed = false;
     hadal_status status = delivery ? accept_delivery(schedule, worker, delivery, error)
                                    : obtain(schedule, worker, tile, &resumed, error);
-    if (status == HADAL_OK)
+    if (status == HADAL_OK && schedule->pass->place)
         status = schedule->pass->place(schedule->pass->context, worker, tile, error);
 
     pthread_mutex_lock(&schedule->lock);

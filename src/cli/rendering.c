@@ -1,0 +1,113 @@
+#include "cli/rendering.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+struct named_fact {
+    const char *key;
+    hadal_fact fact;
+};
+
+static const struct named_fact figures[] = {
+    {"width", HADAL_FACT_WIDTH},
+    {"height", HADAL_FACT_HEIGHT},
+    {"threads", HADAL_FACT_THREADS},
+    {"iterations", HADAL_FACT_ITERATIONS},
+    {"precision", HADAL_FACT_PRECISION},
+    {"orbit_length", HADAL_FACT_ORBIT_LENGTH},
+    {"orbit_bytes", HADAL_FACT_ORBIT_BYTES},
+    {"tiles", HADAL_FACT_TILES},
+    {"points", HADAL_FACT_SAMPLES},
+    {"undecided_pixels", HADAL_FACT_UNDECIDED_PIXELS},
+    {"rebases", HADAL_FACT_REBASES},
+    {"skipped_share", HADAL_FACT_SKIPPED_SHARE},
+    {"references", HADAL_FACT_REFERENCES},
+    {"repaired_pixels", HADAL_FACT_REPAIRED_PIXELS},
+    {"resumed_tiles", HADAL_FACT_RESUMED_TILES},
+    {"resumed_orbit_iterations", HADAL_FACT_RESUMED_ORBIT_ITERATIONS}};
+
+static const struct named_fact phases[] = {{"orbit", HADAL_FACT_ORBIT_SECONDS},
+                                           {"tables", HADAL_FACT_TABLE_SECONDS},
+                                           {"tiles", HADAL_FACT_TILE_SECONDS},
+                                           {"output", HADAL_FACT_OUTPUT_SECONDS},
+                                           {"total", HADAL_FACT_TOTAL_SECONDS}};
+
+static void print_json(const hadal_render *render)
+{
+    struct json json = json_begin(stdout);
+    json_begin_array(&json, "outputs");
+    for (size_t i = 0; hadal_render_output(render, i); i++)
+        json_text(&json, NULL, hadal_render_output(render, i));
+    json_end_array(&json);
+    json_text(&json, "isa", hadal_isa_name((hadal_isa)hadal_render_fact(render, HADAL_FACT_ISA)));
+    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+        json_number(&json, figures[i].key, hadal_render_fact(render, figures[i].fact));
+    if (hadal_render_fact(render, HADAL_FACT_FRAMES) > 0)
+        json_number(&json, "frames", hadal_render_fact(render, HADAL_FACT_FRAMES));
+    json_begin_object(&json, "seconds");
+    for (size_t i = 0; i < sizeof phases / sizeof *phases; i++)
+        json_number(&json, phases[i].key, hadal_render_fact(render, phases[i].fact));
+    json_end_object(&json);
+    json_end_object(&json);
+}
+
+static void print_summary(struct cli *cli, const hadal_render *render)
+{
+    char frames[48] = "";
+    if (hadal_render_fact(render, HADAL_FACT_FRAMES) > 0)
+        snprintf(frames, sizeof frames, "%.0f frames of ",
+                 hadal_render_fact(render, HADAL_FACT_FRAMES));
+    for (size_t i = 0; hadal_render_output(render, i); i++)
+        cli_note(cli, "wrote %s (%s%.0fx%.0f, %s)", hadal_render_output(render, i), frames,
+                 hadal_render_fact(render, HADAL_FACT_WIDTH),
+                 hadal_render_fact(render, HADAL_FACT_HEIGHT),
+                 duration_text(hadal_render_fact(render, HADAL_FACT_TOTAL_SECONDS)).text);
+}
+
+static bool same_file(const char *a, const char *b)
+{
+    struct stat first, second;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
+}
+
+/* `hadal render picture.png` must not replace the picture that it was given. */
+static int add_default_output(struct cli *cli, hadal_render *render, const char *extension)
+{
+    const char *name = hadal_scene_name(cli->scene);
+    char *path = NULL;
+    if (asprintf(&path, "%s%s", name, extension) < 0)
+        return cli_fail(EXIT_FAILED, "out of memory");
+    if (cli->arguments.operand_count > 0 && same_file(cli->arguments.operands[0], path)) {
+        free(path);
+        if (asprintf(&path, "%s-again%s", name, extension) < 0)
+            return cli_fail(EXIT_FAILED, "out of memory");
+    }
+    const int status = cli_check(cli, hadal_render_add_output(render, path, cli->error));
+    free(path);
+    return status;
+}
+
+static int run_and_report(struct cli *cli, hadal_render *render, const char *extension)
+{
+    const char *path = NULL;
+    for (size_t i = 0; (path = argument_at(&cli->arguments, "--output", i)); i++)
+        CLI_TRY(cli_check(cli, hadal_render_add_output(render, path, cli->error)));
+    if (!hadal_render_output(render, 0)) {
+        if (!extension)
+            return cli_fail(EXIT_USAGE, "this work had no output file; name one with -o");
+        CLI_TRY(add_default_output(cli, render, extension));
+    }
+    CLI_TRY(cli_check(cli, hadal_render_run(render, cli->job, cli->error)));
+    print_summary(cli, render);
+    if (cli->json)
+        print_json(render);
+    return EXIT_DONE;
+}
+
+int cli_run_render(struct cli *cli, hadal_render *render, const char *extension)
+{
+    const int status = run_and_report(cli, render, extension);
+    hadal_render_free(render);
+    return status;
+}
