@@ -2,6 +2,7 @@ bin_PROGRAMS += hadal
 
 hadal_SOURCES += \
 	src/cli/arguments.c src/cli/arguments.h \
+	src/cli/checkpoint_info.c src/cli/checkpoint_info.h \
 	src/cli/cli.h \
 	src/cli/commands.c \
 	src/cli/help.c \

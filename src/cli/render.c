@@ -17,9 +17,10 @@ const struct command render_command = {
     .operands = "[SCENE]",
     .most_operands = 1,
     .summary = "Draw a scene as a picture or as raw data",
-    .details = "SCENE is a name from `hadal list`, a scene file, a picture that carries its scene,\n"
-               "or - for stdin. A long render saves its progress as it goes; if it is stopped, the\n"
-               "same command goes on from there.\n",
+    .details =
+        "SCENE is a name from `hadal list`, a scene file, a picture that carries its scene,\n"
+        "or - for stdin. A long render saves its progress as it goes; if it is stopped, the\n"
+        "same command goes on from there.\n",
     .examples = "hadal render classic-escape-time\n"
                 "hadal render --real -0.7436438870371587 --imag 0.1318259042053120 --zoom 1e9\n"
                 "hadal render location.kfr --size 3840x2160 --samples 16 -o poster.png\n"

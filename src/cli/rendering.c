@@ -1,5 +1,6 @@
 #include "cli/rendering.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
@@ -23,6 +24,7 @@ static const struct named_fact figures[] = {
     {"skipped_share", HADAL_FACT_SKIPPED_SHARE},
     {"references", HADAL_FACT_REFERENCES},
     {"repaired_pixels", HADAL_FACT_REPAIRED_PIXELS},
+    {"remote_tiles", HADAL_FACT_REMOTE_TILES},
     {"resumed_tiles", HADAL_FACT_RESUMED_TILES},
     {"resumed_orbit_iterations", HADAL_FACT_RESUMED_ORBIT_ITERATIONS}};
 
@@ -44,6 +46,7 @@ static void print_json(const hadal_render *render)
         json_number(&json, figures[i].key, hadal_render_fact(render, figures[i].fact));
     if (hadal_render_fact(render, HADAL_FACT_FRAMES) > 0)
         json_number(&json, "frames", hadal_render_fact(render, HADAL_FACT_FRAMES));
+    json_number(&json, "ranks", fmax(1, hadal_render_fact(render, HADAL_FACT_RANKS)));
     json_begin_object(&json, "seconds");
     for (size_t i = 0; i < sizeof phases / sizeof *phases; i++)
         json_number(&json, phases[i].key, hadal_render_fact(render, phases[i].fact));
@@ -53,15 +56,18 @@ static void print_json(const hadal_render *render)
 
 static void print_summary(struct cli *cli, const hadal_render *render)
 {
-    char frames[48] = "";
+    char frames[48] = "", ranks[48] = "";
     if (hadal_render_fact(render, HADAL_FACT_FRAMES) > 0)
         snprintf(frames, sizeof frames, "%.0f frames of ",
                  hadal_render_fact(render, HADAL_FACT_FRAMES));
+    if (hadal_render_fact(render, HADAL_FACT_RANKS) > 1)
+        snprintf(ranks, sizeof ranks, " on %.0f ranks",
+                 hadal_render_fact(render, HADAL_FACT_RANKS));
     for (size_t i = 0; hadal_render_output(render, i); i++)
-        cli_note(cli, "wrote %s (%s%.0fx%.0f, %s)", hadal_render_output(render, i), frames,
+        cli_note(cli, "wrote %s (%s%.0fx%.0f, %s%s)", hadal_render_output(render, i), frames,
                  hadal_render_fact(render, HADAL_FACT_WIDTH),
                  hadal_render_fact(render, HADAL_FACT_HEIGHT),
-                 duration_text(hadal_render_fact(render, HADAL_FACT_TOTAL_SECONDS)).text);
+                 duration_text(hadal_render_fact(render, HADAL_FACT_TOTAL_SECONDS)).text, ranks);
 }
 
 static bool same_file(const char *a, const char *b)

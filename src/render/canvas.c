@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "colour/settings.h"
 #include "image/writer.h"
 #include "render/keeper.h"
 #include "scene/scene.h"
@@ -101,13 +102,13 @@ hadal_status canvas_open(struct run *run, struct needs needs, struct canvas **ca
     struct canvas *made = *canvas = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    *made = (struct canvas){
-        .run = run,
-        .needs = needs,
-        .writers = calloc(render->output_count + 1, sizeof(struct image_writer *)),
-        .srgb = render->rgb ? malloc(sizeof *made->srgb) : NULL,
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .bands = calloc(band_count(&run->view), sizeof(struct band *))};
+    *made =
+        (struct canvas){.run = run,
+                        .needs = needs,
+                        .writers = calloc(render->output_count + 1, sizeof(struct image_writer *)),
+                        .srgb = render->rgb ? malloc(sizeof *made->srgb) : NULL,
+                        .lock = PTHREAD_MUTEX_INITIALIZER,
+                        .bands = calloc(band_count(&run->view), sizeof(struct band *))};
     if (!made->writers || !made->bands || (render->rgb && !made->srgb))
         return FAIL_MEMORY(error);
     if (made->srgb)
@@ -221,8 +222,7 @@ static hadal_status write_band(const struct canvas *canvas, const struct band *b
     const uint32_t rows = band_rows(&canvas->run->view, top);
     for (uint32_t row = 0; render->rgb && row < rows; row++)
         srgb_encode_8(canvas->srgb, band->colours + row * width, width, top + row,
-                      colour_style_dithers(scene_colour(render->scene)),
-                      render->rgb + 3 * width * (top + row));
+                      scene_colour(render->scene)->dither, render->rgb + 3 * width * (top + row));
     for (size_t i = 0; i < render->output_count; i++) {
         struct image_writer *writer = canvas->writers[i];
         if (image_writer_format(writer) == IMAGE_NPY)

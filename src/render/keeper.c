@@ -88,6 +88,7 @@ hadal_status keeper_open(struct run *run, hadal_error *error)
     if (store_resumed(store)) {
         const struct properties *saved = store_properties(store);
         TRY(recipe_check(run, saved, store_path(store), error));
+        run->resumed = true;
         render->settled_iterations = properties_integer(saved, "iterations");
         return HADAL_OK;
     }

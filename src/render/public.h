@@ -119,7 +119,9 @@ typedef enum hadal_fact {
     HADAL_FACT_TILE_SECONDS,   /* with the colouring and writing that overlap them */
     HADAL_FACT_OUTPUT_SECONDS, /* after the last tile */
     HADAL_FACT_TOTAL_SECONDS,
-    HADAL_FACT_FRAMES /* of a video */
+    HADAL_FACT_FRAMES, /* of a video */
+    HADAL_FACT_RANKS,  /* of a cluster; 0 without one */
+    HADAL_FACT_REMOTE_TILES
 } hadal_fact;
 
 /* A figure from the last run; 0 before any, or for an unknown fact. */

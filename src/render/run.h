@@ -60,14 +60,15 @@ struct run {
     hadal_render *render;
     hadal_job *job;
     bool follower;                 /* computes tiles for another process: no outputs or store */
+    bool resumed;                  /* from a checkpoint; known after `open` */
     uint32_t threads;              /* here */
     uint32_t all_threads;          /* with the farm's: what a window has to feed */
     struct engine_options options; /* for the engine */
     struct view view;              /* its limit is settled once the run is prepared */
     struct engine *engine;         /* NULL when the method needs none */
     struct worker *workers;
-    struct pass pass; /* the main one */
-    void *state;      /* the product's */
+    struct pass pass;          /* the main one */
+    void *state;               /* the product's */
     struct engine_tally tally; /* of the passes so far */
     struct keeper *keeper;
     struct buffer brief; /* what the leader's `plan` leaves here, a follower's finds here */
@@ -84,7 +85,8 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
 hadal_status run_prepare(struct run *run, hadal_error *error);
 hadal_status run_close(struct run *run, hadal_status status, hadal_error *error);
 
-/* For a product's `open`: takes memory from the engine's share, or says that there is too little. */
+/* For a product's `open`: takes memory from the engine's share, or says that there is too little.
+ */
 hadal_status run_reserve(struct run *run, uint64_t bytes, const char *purpose, hadal_error *error);
 
 /* Takes a pass through this process's threads, with checkpoints and progress. `plan` may use it for

@@ -214,19 +214,23 @@ static void *run_farm(void *context)
     return NULL;
 }
 
-enum claim schedule_claim(struct schedule *schedule, uint64_t *tile)
+bool schedule_done(struct schedule *schedule)
 {
     pthread_mutex_lock(&schedule->lock);
-    enum claim claim = CLAIM_WAIT;
-    if (stopping(schedule) || schedule->placed == schedule->pass->tiles) {
-        claim = CLAIM_DONE;
-    } else if (tile_is_free(schedule) &&
-               !keeper_has_tile(schedule->run, schedule->pass, schedule->next)) {
-        *tile = schedule->next++;
-        claim = CLAIM_GOT;
-    }
+    const bool done = stopping(schedule) || schedule->placed == schedule->pass->tiles;
     pthread_mutex_unlock(&schedule->lock);
-    return claim;
+    return done;
+}
+
+bool schedule_claim(struct schedule *schedule, uint64_t *tile)
+{
+    pthread_mutex_lock(&schedule->lock);
+    const bool got = !stopping(schedule) && tile_is_free(schedule) &&
+                     !keeper_has_tile(schedule->run, schedule->pass, schedule->next);
+    if (got)
+        *tile = schedule->next++;
+    pthread_mutex_unlock(&schedule->lock);
+    return got;
 }
 
 static void add_tally(struct engine_tally *sum, const struct engine_tally *part)

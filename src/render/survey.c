@@ -131,8 +131,8 @@ hadal_status survey_forecast(struct run *run, struct desk *desks, hadal_error *e
     static const struct {
         const char *name;
         double seconds;
-    } units[] = {{"years", 31557600}, {"days", 86400}, {"hours", 3600}, {"minutes", 60},
-                 {"seconds", 1}};
+    } units[] = {
+        {"years", 31557600}, {"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
 
     const double pixels = (double)run->view.width * run->view.height;
     if (!run->job->on_message || run->follower || pixels < FORECAST_LEAST_PIXELS)
