@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "render/farm.h"
 #include "render/keeper.h"
 #include "scene/scene.h"
 #include "store/path.h"

@@ -63,8 +63,11 @@ hadal_status hadal_checkpoint_load(const char *path, hadal_checkpoint **checkpoi
     char *absolute = NULL;
     TRY(path_absolute(path, "", &absolute, error));
     hadal_checkpoint *loaded = calloc(1, sizeof *loaded);
-    const hadal_status status =
-        loaded ? read_file(absolute, &loaded->properties, error) : FAIL_MEMORY(error);
+    if (!loaded) {
+        free(absolute);
+        return FAIL_MEMORY(error);
+    }
+    const hadal_status status = read_file(absolute, &loaded->properties, error);
     free(absolute);
     if (status == HADAL_OK)
         *checkpoint = loaded;

@@ -54,10 +54,11 @@ static hadal_status claim(struct store *store, hadal_error *error)
     if (fstat(store->descriptor, &opened) != 0 || !S_ISREG(opened.st_mode))
         return FAIL(error, HADAL_BAD_INPUT, "the checkpoint %s is not a regular file", store->path);
     struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_len = 1};
-    if (fcntl(store->descriptor, F_OFD_SETLK, &lock) != 0)
-        return errno == EAGAIN || errno == EACCES
-                   ? fail_in_use(store, error)
-                   : FAIL_ERRNO(error, errno, "cannot lock the checkpoint %s", store->path);
+    if (fcntl(store->descriptor, F_OFD_SETLK, &lock) != 0) {
+        if (errno == EAGAIN || errno == EACCES)
+            return fail_in_use(store, error);
+        return FAIL_ERRNO(error, errno, "cannot lock the checkpoint %s", store->path);
+    }
     if (stat(store->path, &named) != 0 || named.st_ino != opened.st_ino)
         return fail_in_use(store, error);
     return HADAL_OK;
@@ -298,7 +299,9 @@ hadal_status store_get(struct store *store, const char *name, uint64_t number, s
                    !decompress(record, bytes)))
         *state = BLOB_DAMAGED;
     free(record);
-    return bytes->failed ? FAIL_MEMORY(error) : status;
+    if (bytes->failed)
+        return FAIL_MEMORY(error);
+    return status;
 }
 
 uint64_t store_count(struct store *store, const char *name, uint64_t first, uint64_t last)
