@@ -179,8 +179,8 @@ static struct band *new_band(const struct canvas *canvas)
     const struct needs needs = canvas->needs;
     const size_t pixels = (size_t)canvas->run->view.width * band_rows(&canvas->run->view, 0);
     struct band *band = calloc(1, sizeof *band);
-    if (band && (!needs.counts || (band->counts = malloc(pixels * sizeof *band->counts))) &&
-        (!needs.samples || (band->samples = malloc(pixels * sizeof *band->samples))) &&
+    if (band && 
+        (!(needs.samples || needs.counts) || (band->samples = malloc(pixels * sizeof *band->samples))) &&
         (!needs.colours || (band->colours = malloc(pixels * sizeof *band->colours))))
         return band;
     free_band(band);
@@ -223,13 +223,8 @@ static hadal_status write_band(const struct canvas *canvas, const struct band *b
     for (uint32_t row = 0; render->rgb && row < rows; row++)
         srgb_encode_8(canvas->srgb, band->colours + row * width, width, top + row,
                       scene_colour(render->scene)->dither, render->rgb + 3 * width * (top + row));
-    for (size_t i = 0; i < render->output_count; i++) {
-        struct image_writer *writer = canvas->writers[i];
-        if (image_writer_format(writer) == IMAGE_NPY)
-            TRY(image_writer_put_counts(writer, top, rows, band->counts, error));
-        else
-            TRY(image_writer_put(writer, top, rows, band->samples, band->colours, error));
-    }
+    for (size_t i = 0; i < render->output_count; i++)
+        TRY(image_writer_put(canvas->writers[i], top, rows, band->samples, band->colours, error));
     return HADAL_OK;
 }
 
