@@ -13,6 +13,7 @@ AC_CHECK_TOOL([OBJCOPY], [objcopy])
 AS_IF([test -z "$OBJCOPY"], [AC_MSG_ERROR([objcopy is missing: install the package binutils])])
 AC_SYS_LARGEFILE
 AC_CANONICAL_HOST
+AM_CONDITIONAL([NATIVE], [test "$cross_compiling" != yes])
 AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 AM_CONDITIONAL([AARCH64], [test "$host_cpu" = aarch64])
 

@@ -87,7 +87,7 @@ stage_includes() {
 }
 
 stage_shellcheck() {
-    { scripts_in sh '(ba)?sh'; tracked '*.bash'; } | xargs shellcheck --external-sources
+    { scripts_in sh '(ba)?sh'; tracked packaging/completions; } | xargs shellcheck --external-sources
 }
 
 stage_flake8() {

@@ -24,10 +24,21 @@ hadal.pc: packaging/hadal.pc.in Makefile
 		-e 's|[@]requires@|$(hadal_requires)|' -e 's|[@]libs@|$(OPENEXR_LIBS) $(LIBS)|' \
 		$(srcdir)/packaging/hadal.pc.in >$@
 
+# The man page comes from the program's help, which a cross build cannot ask for.
+if NATIVE
+nodist_man1_MANS = hadal.1
+endif
+hadal.1: hadal$(EXEEXT) packaging/hadal.1.in packaging/make-man.sh
+	$(AM_V_GEN)$(SHELL) $(srcdir)/packaging/make-man.sh ./hadal $(srcdir)/packaging/hadal.1.in \
+		>$@.new && mv $@.new $@
+
+completionsdir = $(datadir)/bash-completion/completions
+dist_completions_DATA = packaging/completions/hadal
 pkgconfig_DATA = hadal.pc
 noinst_DATA = lib/$(shared_name) lib/libhadal.a
-CLEANFILES += hadal.pc lib/$(shared_name) lib/libhadal.a lib/hadal.o
-EXTRA_DIST += packaging/exports.map packaging/hadal.pc.in debian/changelog debian/control \
+CLEANFILES += hadal.1 hadal.pc lib/$(shared_name) lib/libhadal.a lib/hadal.o
+EXTRA_DIST += packaging/exports.map packaging/hadal.1.in packaging/hadal.pc.in \
+	packaging/make-man.sh debian/changelog debian/control \
 	debian/hadal.docs debian/hadal.install debian/libhadal-dev.install debian/libhadal0.install \
 	debian/rules debian/source/format
 
