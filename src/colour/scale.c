@@ -116,7 +116,7 @@ hadal_status scale_init(struct scale *scale, const struct colour_style *style, c
     const double least = quantile(values, count, 0);
     *scale = (struct scale){
         .transfer = style_transfer(style),
-        .rate = isnan(style->period) ? STILL_CYCLES : 1 / style->period,
+        .rate = style->density * (isnan(style->period) ? STILL_CYCLES : 1 / style->period),
         .shift = style->offset,
         .least = least,
         .range = positive_or_one(quantile(values, count, 1) - least) / screens,

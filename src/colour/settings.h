@@ -37,7 +37,7 @@ struct colour_style {
     unsigned method, transfer, blend, bits; /* members of the enums of those names */
     unsigned smooth, dither;                /* 0 or 1 */
     uint32_t inside, outside;               /* 0xRRGGBB */
-    double period, offset;
+    double period, density, offset;
     double edges, edge_width;
     double relief, light;
     double slopes, slope_power;

@@ -34,6 +34,7 @@ static const struct key keys[] = {
     {KEY(transfer, "auto", KIND_WORD),
      .words = "auto, linear, sqrt, cbrt, fourth-root, log, log-log, atan, range, histogram"},
     {KEY(period, "auto", KIND_NUMBER_OR_AUTO), .least = 1e-9, .most = 1e18},
+    {KEY(density, "1", KIND_NUMBER), .least = 1e-6, .most = 1e6},
     {KEY(offset, "0", KIND_NUMBER), .least = -1e6, .most = 1e6},
     {KEY(palette, "hadal", KIND_PALETTE)},
     {KEY(blend, "auto", KIND_WORD), .words = "auto, oklab, srgb, cosine, none"},

@@ -1,5 +1,6 @@
 libhadal_a_SOURCES += \
 	src/image/decoder.h \
+	src/image/deflate.c src/image/deflate.h \
 	src/image/encoder.h \
 	src/image/exr.h \
 	src/image/format.c src/image/format.h \
@@ -12,5 +13,5 @@ if HAVE_OPENEXR
 libhadal_a_SOURCES += src/image/exr_read.c src/image/exr_write.c
 endif
 
-check_PROGRAMS += tests/image/png tests/image/raw
+check_PROGRAMS += tests/image/deflate tests/image/png tests/image/raw
 EXTRA_DIST += tests/image/pictures.h

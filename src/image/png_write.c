@@ -2,16 +2,15 @@
  * band is a run of deflate blocks that refers to no other band, so any thread can make it. */
 #include "colour/settings.h"
 #include "image/decoder.h"
+#include "image/deflate.h"
 #include "image/encoder.h"
 
 #include <endian.h>
 #include <stdlib.h>
 #include <string.h>
-#define ZLIB_CONST
 #include <zlib.h>
 
-#define CHUNK_MAX (1U << 16) /* bytes of pixel data in one chunk */
-#define PIXEL_MAX 6          /* bytes */
+#define PIXEL_MAX 6 /* bytes */
 
 enum filter {
     FILTER_SUB = 1,
@@ -27,18 +26,32 @@ struct png {
     struct srgb_table table;
 };
 
-static void append_word(struct buffer *bytes, uint32_t word)
+/* Returns where the chunk starts, for close_chunk once its data has been appended. */
+static size_t open_chunk(struct buffer *bytes, const char *type)
 {
-    word = htobe32(word);
-    buffer_append(bytes, &word, sizeof word);
+    const size_t start = bytes->size;
+    buffer_append(bytes, "\0\0\0\0", 4);
+    buffer_append(bytes, type, 4);
+    return start;
+}
+
+static void close_chunk(struct buffer *bytes, size_t start)
+{
+    if (bytes->failed)
+        return;
+    char *chunk = bytes->data + start;
+    const size_t size = bytes->size - start - 8;
+    const uint32_t length = htobe32((uint32_t)size);
+    const uint32_t checksum = htobe32((uint32_t)crc32_z(0, (const Bytef *)chunk + 4, 4 + size));
+    memcpy(chunk, &length, sizeof length);
+    buffer_append(bytes, &checksum, sizeof checksum);
 }
 
 static void append_chunk(struct buffer *bytes, const char *type, const void *data, size_t size)
 {
-    append_word(bytes, (uint32_t)size);
-    buffer_append(bytes, type, 4);
+    const size_t start = open_chunk(bytes, type);
     buffer_append(bytes, data, size);
-    append_word(bytes, (uint32_t)crc32_z(crc32_z(0, (const Bytef *)type, 4), data, size));
+    close_chunk(bytes, start);
 }
 
 static hadal_status emit(const struct sink *sink, const void *bytes, size_t size,
@@ -63,14 +76,10 @@ static void append_scene(struct buffer *bytes, const char *scene)
 {
     /* The key, then: not compressed, no language and no translated key. The text is UTF-8. */
     static const char opening[] = SCENE_KEY "\0\0\0\0";
-    struct buffer text = {0};
-    buffer_append(&text, opening, sizeof opening);
-    buffer_append_text(&text, scene);
-    if (text.failed)
-        bytes->failed = true;
-    else
-        append_chunk(bytes, "iTXt", text.data, text.size);
-    buffer_clear(&text);
+    const size_t start = open_chunk(bytes, "iTXt");
+    buffer_append(bytes, opening, sizeof opening);
+    buffer_append_text(bytes, scene);
+    close_chunk(bytes, start);
 }
 
 static hadal_status begin(void *state, const struct sink *sink, const struct image_header *header,
@@ -125,27 +134,15 @@ static void filter_paeth(const uint8_t *restrict row, const uint8_t *restrict ab
     }
 }
 
-struct band_stream {
-    z_stream zlib;
-    uint8_t chunk[CHUNK_MAX];
-    uint8_t rows[]; /* three: the one above, this one, and this one filtered */
-};
-
-static void compress_row(struct band_stream *stream, const uint8_t *row, size_t size, bool last,
-                         struct buffer *bytes)
+/* Appends an IDAT chunk for each piece, and carries the checksum on. */
+static void append_pixels(struct buffer *bytes, const uint8_t *filtered, size_t size,
+                          uLong *checksum)
 {
-    z_stream *zlib = &stream->zlib;
-    zlib->next_in = row;
-    zlib->avail_in = (uInt)size;
-    for (bool full = true; full;) {
-        /* It cannot fail: the stream is sound and there is always room for output. */
-        (void)deflate(zlib, last ? Z_SYNC_FLUSH : Z_NO_FLUSH);
-        full = zlib->avail_out == 0;
-        if (full || last) {
-            append_chunk(bytes, "IDAT", stream->chunk, CHUNK_MAX - zlib->avail_out);
-            zlib->next_out = stream->chunk;
-            zlib->avail_out = CHUNK_MAX;
-        }
+    *checksum = adler32_z(*checksum, filtered, size);
+    for (size_t done = 0; done < size; done += DEFLATE_PIECE_MAX) {
+        const size_t start = open_chunk(bytes, "IDAT"), left = size - done;
+        deflate_piece(filtered + done, left < DEFLATE_PIECE_MAX ? left : DEFLATE_PIECE_MAX, bytes);
+        close_chunk(bytes, start);
     }
 }
 
@@ -155,16 +152,12 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
 {
     const struct png *png = state;
     const size_t stride = PIXEL_MAX + png->row_size + FILTER_BLOCK;
-    struct band_stream *stream = calloc(1, sizeof *stream + 3 * stride);
-    /* After the filter, little repeats but runs. Looking for more takes four times as long. */
-    if (!stream || deflateInit2(&stream->zlib, 1, Z_DEFLATED, -15, 8, Z_RLE) != Z_OK) {
-        free(stream);
+    uint8_t *const space = calloc(3 * stride + DEFLATE_PIECE_MAX, 1);
+    if (!space)
         return FAIL_MEMORY(error);
-    }
-    stream->zlib.next_out = stream->chunk;
-    stream->zlib.avail_out = CHUNK_MAX;
-    uint8_t *const rows = stream->rows + PIXEL_MAX, *const filtered = rows + 2 * stride;
+    uint8_t *const rows = space + PIXEL_MAX, *const filtered = space + 2 * stride;
     uLong checksum = adler32(0, NULL, 0);
+    size_t filled = 0;
     for (uint32_t i = 0; i < band->rows; i++) {
         const struct rgb *colours = band->colours + (size_t)i * png->width;
         uint8_t *row = rows + i % 2 * stride, *above = rows + (i + 1) % 2 * stride;
@@ -173,13 +166,15 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
         else
             srgb_encode_8(&png->table, colours, png->width, band->y + i, png->dither, row);
         /* A band cannot see the row above it. Under a row of zeros, Paeth's filter is Sub. */
-        filter_paeth(row, above, png->row_size, png->pixel_size, filtered);
-        filtered[-1] = i == 0 ? FILTER_SUB : FILTER_PAETH;
-        checksum = adler32_z(checksum, filtered - 1, png->row_size + 1);
-        compress_row(stream, filtered - 1, png->row_size + 1, i + 1 == band->rows, bytes);
+        filtered[filled++] = i == 0 ? FILTER_SUB : FILTER_PAETH;
+        filter_paeth(row, above, png->row_size, png->pixel_size, filtered + filled);
+        filled += png->row_size;
+        if (i + 1 == band->rows || filled + png->row_size >= DEFLATE_PIECE_MAX) {
+            append_pixels(bytes, filtered, filled, &checksum);
+            filled = 0;
+        }
     }
-    deflateEnd(&stream->zlib);
-    free(stream);
+    free(space);
     buffer_append(bytes, &checksum, sizeof checksum);
     return HADAL_OK;
 }
