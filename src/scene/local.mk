@@ -20,3 +20,7 @@ libhadal_a_SOURCES += \
 	src/scene/text.c src/scene/text.h \
 	src/scene/toml.c src/scene/toml.h \
 	src/scene/toml_scanner.c src/scene/toml_scanner.h
+
+# Built by tests/fuzz/run.
+EXTRA_PROGRAMS += tests/fuzz/picture tests/fuzz/scene tests/fuzz/value
+EXTRA_DIST += tests/fuzz/fuzz.h tests/fuzz/run tests/fuzz/seeds tests/fuzz/words
