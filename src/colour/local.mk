@@ -12,4 +12,4 @@ libhadal_a_SOURCES += \
 	src/colour/survey.c \
 	src/render/recolour.c
 
-check_PROGRAMS += tests/colour/rgb tests/colour/style
+check_PROGRAMS += tests/colour/colourer tests/colour/rgb tests/colour/style
