@@ -16,6 +16,7 @@ struct band {
     uint32_t y, rows;
     const struct sample *samples;
     const struct rgb *colours;
+    double *counts; /* in place of both, for NPY */
 };
 
 struct encoder {

@@ -42,6 +42,18 @@ static hadal_status begin(void *state, const struct sink *sink, const struct ima
     return output_file_write(sink->file, text, sizeof text, error);
 }
 
+static hadal_status write_counts(const struct npy *npy, uint64_t offset, double *counts,
+                                 size_t count, hadal_error *error)
+{
+    for (size_t i = 0; BYTE_ORDER != LITTLE_ENDIAN && i < count; i++) {
+        uint64_t word;
+        memcpy(&word, &counts[i], sizeof word);
+        word = htole64(word);
+        memcpy(&counts[i], &word, sizeof word);
+    }
+    return output_file_write_at(npy->file, offset, counts, count * sizeof *counts, error);
+}
+
 /* Each value's place in the file is known, so a band need not wait for its turn. */
 static hadal_status encode(const void *state, const struct band *band, struct buffer *bytes,
                            hadal_error *error)
@@ -49,16 +61,14 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
     (void)bytes;
     const struct npy *npy = state;
     const size_t total = (size_t)band->rows * npy->width;
-    uint64_t words[CHUNK];
+    if (band->counts)
+        return write_counts(npy, offset_of(npy, band->y, 0), band->counts, total, error);
+    double counts[CHUNK];
     for (size_t done = 0; done < total; done += CHUNK) {
         const size_t count = total - done < CHUNK ? total - done : CHUNK;
-        for (size_t i = 0; i < count; i++) {
-            const double smooth = sample_smooth(&band->samples[done + i]);
-            memcpy(&words[i], &smooth, sizeof smooth);
-            words[i] = htole64(words[i]);
-        }
-        TRY(output_file_write_at(npy->file, offset_of(npy, band->y, done), words,
-                                 count * sizeof *words, error));
+        for (size_t i = 0; i < count; i++)
+            counts[i] = sample_smooth(&band->samples[done + i]);
+        TRY(write_counts(npy, offset_of(npy, band->y, done), counts, count, error));
     }
     return HADAL_OK;
 }

@@ -106,18 +106,16 @@ static hadal_status append_those_due(struct image_writer *writer, hadal_error *e
     return HADAL_OK;
 }
 
-hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
-                              const struct sample *samples, const struct rgb *colours,
-                              hadal_error *error)
+static hadal_status put(struct image_writer *writer, const struct band *given, hadal_error *error)
 {
+    const uint32_t y = given->y, rows = given->rows;
     if (rows == 0 || y >= writer->height || rows > writer->height - y)
         return FAIL(error, HADAL_FAILED, "cannot write %s: a band lies outside it", writer->name);
     struct waiting_band *band = malloc(sizeof *band);
     if (!band)
         return FAIL_MEMORY(error);
     *band = (struct waiting_band){.y = y, .rows = rows};
-    hadal_status status = writer->encoder->encode(
-        writer->state, &(struct band){y, rows, samples, colours}, &band->bytes, error);
+    hadal_status status = writer->encoder->encode(writer->state, given, &band->bytes, error);
     if (status == HADAL_OK && band->bytes.failed)
         status = FAIL_MEMORY(error);
     if (status != HADAL_OK) {
@@ -134,6 +132,19 @@ hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t 
     status = append_those_due(writer, error);
     pthread_mutex_unlock(&writer->lock);
     return status;
+}
+
+hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
+                              const struct sample *samples, const struct rgb *colours,
+                              hadal_error *error)
+{
+    return put(writer, &(struct band){y, rows, samples, colours, NULL}, error);
+}
+
+hadal_status image_writer_put_counts(struct image_writer *writer, uint32_t y, uint32_t rows,
+                                     double *counts, hadal_error *error)
+{
+    return put(writer, &(struct band){.y = y, .rows = rows, .counts = counts}, error);
 }
 
 void image_writer_skip_flush(struct image_writer *writer)

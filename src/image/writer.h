@@ -38,6 +38,11 @@ hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t 
                               const struct sample *samples, const struct rgb *colours,
                               hadal_error *error);
 
+/* The same for NPY alone, from smooth counts, which take a third of the memory. It may change them.
+ */
+hadal_status image_writer_put_counts(struct image_writer *writer, uint32_t y, uint32_t rows,
+                                     double *counts, hadal_error *error);
+
 /* As output_file_skip_flush: for a result that is quick to make again. */
 void image_writer_skip_flush(struct image_writer *writer);
 

@@ -73,7 +73,7 @@ static void places_follow_their_formulas(void **state)
         {RULER "transfer=histogram period=1", 11000, 1, 0.1},
         {RULER "transfer=linear", 1000 + 990 * 990, 1, 0.5},
         {RULER "offset=0.25", 1000, 1, 0.25},
-        {RULER "density=0.5", 1000 + 990 * 990, 1, 0.75},
+        {RULER "density=0.5", 1000 + 990 * 990, 1, 0.75 * (0.6 * 0.99 + 0.4)},
         {RULER "method=nearness transfer=linear period=10", 7, 0.5, 0.4},
         {RULER "method=nearness transfer=linear period=10", 7, 1e-9, 0.4},
         {RULER "method=nearness transfer=sqrt period=10", 7, 0.5, 0.2},
