@@ -4,8 +4,9 @@
 #include "render/picture.h"
 #include "render/recipe.h"
 #include "store/checkpoint.h"
+#include "video/zoom.h"
 
-static const struct product *const products[] = {&picture_product, NULL};
+static const struct product *const products[] = {&picture_product, &zoom_product, NULL};
 
 hadal_status render_from_recipe(const struct properties *recipe, const char *origin, hadal_job *job,
                                 hadal_render **render, hadal_error *error)

@@ -1,0 +1,171 @@
+/* Each pixel is a weighted sum of 4 by 4 cells of one level, in linear light. Its column, level
+ * and filter never change, so its sharpness does not either; only its row slides with the depth.
+ *
+ * The filters are Mitchell and Netravali's cubics with B + 2C = 1, whose variance is B / 3 at every
+ * phase. Each pixel takes the B that brings its whole blur, in pixels, to the same variance. That
+ * is why the circles where the level changes do not show. */
+#include "video/resampler.h"
+
+#include "base/error.h"
+#include "base/parallel.h"
+
+#include <math.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* In square pixels: between a box filter's 1/12 and a tent's 1/6. */
+#define VARIANCE 0.14
+
+/* Past this, a cubic lets the finest stripes through again, inverted. */
+#define MOST_B 1.5
+
+/* Pixels are visited in blocks, whose cells stay in the cache. */
+enum {
+    BLOCK = 16
+};
+
+/* Serves a pixel of the top right quarter and its three mirror images. */
+struct tap {
+    float row, column; /* in the level's cells, at depth 0; whole values are their centres */
+    float b;
+    uint32_t level;
+};
+
+struct resampler {
+    struct strip strip;
+    uint32_t half_width, half_height; /* rounded up */
+    struct tap taps[];
+};
+
+uint64_t resampler_bytes(const struct strip *strip)
+{
+    const uint64_t taps = (uint64_t)((strip->width + 1) / 2) * ((strip->height + 1) / 2);
+    return sizeof(struct resampler) + taps * sizeof(struct tap);
+}
+
+static struct tap tap_at(const struct strip *strip, double u, double v)
+{
+    const double radius = fmax(hypot(u, v), STRIP_LEAST_RADIUS);
+    const uint32_t level = strip_level(strip, radius);
+    const double scale = ldexp(1, -(int)level), cell = radius * strip->step / scale;
+    const double halving_variance = 0.25 * (1 - scale * scale);
+    return (struct tap){
+        .row = (float)(strip_row(strip, 0, radius) * scale - 0.5),
+        .column = (float)(atan2(v, u) / strip->step * scale - 0.5),
+        .b = (float)fmin(3 * (VARIANCE / (cell * cell) - halving_variance), MOST_B),
+        .level = level,
+    };
+}
+
+hadal_status resampler_new(const struct strip *strip, struct resampler **resampler,
+                           hadal_error *error)
+{
+    const uint64_t bytes = resampler_bytes(strip);
+    struct resampler *const made = *resampler = bytes <= SIZE_MAX ? malloc((size_t)bytes) : NULL;
+    if (!made)
+        return FAIL_MEMORY(error);
+    made->strip = *strip;
+    made->half_width = (strip->width + 1) / 2;
+    made->half_height = (strip->height + 1) / 2;
+    struct tap *tap = made->taps;
+    for (uint32_t y = 0; y < made->half_height; y++)
+        for (uint32_t x = 0; x < made->half_width; x++)
+            *tap++ = tap_at(strip, 0.5 * (strip->width - 1) - x, 0.5 * (strip->height - 1) - y);
+    return HADAL_OK;
+}
+
+void resampler_free(struct resampler *resampler)
+{
+    free(resampler);
+}
+
+struct drawing {
+    const struct resampler *resampler;
+    const struct pyramid *pyramid;
+    struct rgb *frame;
+    struct slide {
+        uint32_t slot;
+        float phase;
+    } slides[PYRAMID_MAX_LEVELS]; /* how far the depth has moved each level's rows */
+    atomic_uint next_y;
+};
+
+/* The weights of the cells at -1, 0, 1 and 2 for a point at t: Catmull and Rom's cubic, plus b
+ * times the B-spline's difference from it. */
+static inline floats cubic(float t, float b)
+{
+    const floats c3 = (floats){-0.5F, 1.5F, -1.5F, 0.5F} + b * (floats){1.0F / 3, -1, 1, -1.0F / 3};
+    const floats c2 = (floats){1, -2.5F, 2, -0.5F} + b * (floats){-0.5F, 1.5F, -1.5F, 0.5F};
+    const floats c1 = {-0.5F, 0, 0.5F, 0};
+    const floats c0 = (floats){0, 1, 0, 0} + b * (floats){1.0F / 6, -1.0F / 3, 1.0F / 6, 0};
+    return ((c3 * t + c2) * t + c1) * t + c0;
+}
+
+static inline void filter(const uint32_t *cells, size_t pitch, floats down, floats across,
+                          struct rgb *pixel)
+{
+    struct light sum = {0};
+    light_add(&sum, cells, down[0]);
+    light_add(&sum, cells + pitch, down[1]);
+    light_add(&sum, cells + 2 * pitch, down[2]);
+    light_add(&sum, cells + 3 * pitch, down[3]);
+    const floats r = sum.r * across, g = sum.g * across, b = sum.b * across;
+    const floats rg = (floats){r[0], g[0], r[1], g[1]} + (floats){r[2], g[2], r[3], g[3]};
+    const floats bb = b + (floats){b[2], b[3], b[2], b[3]};
+    const floats total =
+        (floats){rg[0], rg[1], bb[0], bb[0]} + (floats){rg[2], rg[3], bb[1], bb[1]};
+    memcpy(pixel, &total, sizeof *pixel);
+}
+
+/* Draws the pixel that is x from the right and y from the top, and its mirror images. */
+static inline void draw_four(const struct drawing *drawing, size_t x, size_t y)
+{
+    const struct resampler *const resampler = drawing->resampler;
+    const struct tap tap = resampler->taps[y * resampler->half_width + x];
+    const struct level level = drawing->pyramid->levels[tap.level];
+    const struct slide slide = drawing->slides[tap.level];
+
+    const float row = tap.row + slide.phase;
+    const int32_t whole_row = (int32_t)row, column = (int32_t)(tap.column + 1) - 1;
+    const floats down = cubic(row - (float)whole_row, tap.b) * (1.0F / (CELL_MAX * CELL_MAX));
+    const floats across = cubic(tap.column - (float)column, tap.b);
+    const floats back = {across[3], across[2], across[1], across[0]};
+
+    const uint32_t *const cells =
+        level_slot(&level, (slide.slot + (uint32_t)whole_row - 1) % level.slots);
+    const uint32_t *const ahead = cells + (column - 1), *const half_turn =
+                                                            cells + level.columns / 2;
+    const uint32_t *const behind = half_turn - (column + 3);
+    const size_t width = resampler->strip.width;
+    struct rgb *const top = drawing->frame + y * width;
+    struct rgb *const bottom = drawing->frame + (resampler->strip.height - 1 - y) * width;
+    filter(ahead, level.pitch, down, across, top + width - 1 - x);
+    filter(behind, level.pitch, down, back, top + x);
+    filter(ahead + level.columns / 2, level.pitch, down, across, bottom + x);
+    filter(behind + level.columns / 2, level.pitch, down, back, bottom + width - 1 - x);
+}
+
+static void draw_blocks(void *context, uint32_t thread)
+{
+    (void)thread;
+    struct drawing *const drawing = context;
+    const size_t width = drawing->resampler->half_width, height = drawing->resampler->half_height;
+    for (size_t top; (top = atomic_fetch_add(&drawing->next_y, BLOCK)) < height;)
+        for (size_t left = 0; left < width; left += BLOCK)
+            for (size_t y = top; y < top + BLOCK && y < height; y++)
+                for (size_t x = left; x < left + BLOCK && x < width; x++)
+                    draw_four(drawing, x, y);
+}
+
+void resampler_draw(const struct resampler *resampler, const struct pyramid *pyramid, double depth,
+                    uint32_t threads, struct rgb *frame)
+{
+    struct drawing drawing = {.resampler = resampler, .pyramid = pyramid, .frame = frame};
+    for (uint32_t i = 0; i < pyramid->count; i++) {
+        const double rows = ldexp(depth / resampler->strip.step, -(int)i), whole = floor(rows);
+        drawing.slides[i] = (struct slide){(uint32_t)((uint64_t)whole % pyramid->levels[i].slots),
+                                           (float)(rows - whole)};
+    }
+    const uint32_t shares = (resampler->half_height + BLOCK - 1) / BLOCK;
+    parallel_run(threads < shares ? threads : shares, draw_blocks, &drawing);
+}
