@@ -1,0 +1,17 @@
+libhadal_a_SOURCES += \
+	src/cluster/cluster.c src/cluster/cluster.h \
+	src/cluster/crew.c src/cluster/crew.h \
+	src/cluster/exchange.c \
+	src/cluster/follower.c \
+	src/cluster/launcher.c src/cluster/launcher.h \
+	src/cluster/leader.c \
+	src/cluster/link.h \
+	src/cluster/public.h
+
+if HAVE_MPI
+moduledir = $(pkglibdir)
+module_PROGRAMS = hadal-mpi.so
+hadal_mpi_so_SOURCES = src/cluster/mpi_link.c
+hadal_mpi_so_LDFLAGS = -shared
+hadal_mpi_so_LDADD = $(MPI_LIBS)
+endif

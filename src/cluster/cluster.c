@@ -1,0 +1,96 @@
+/* Joining and leaving. */
+#include "cluster/cluster.h"
+
+#include "base/error.h"
+#include "base/machine.h"
+#include "cluster/launcher.h"
+
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Each core is split evenly among the ranks that may run on it, and the memory among them all. */
+static bool share_node(hadal_cluster *cluster)
+{
+    cpu_set_t mine;
+    if (sched_getaffinity(0, sizeof mine, &mine) != 0)
+        memset(&mine, 0xFF, sizeof mine);
+    uint32_t users[CPU_SETSIZE], neighbours = 1;
+    for (size_t core = 0; core < CPU_SETSIZE; core++)
+        users[core] = CPU_ISSET(core, &mine) != 0;
+    if (!cluster->calls->sum(cluster->link, true, users, CPU_SETSIZE) ||
+        !cluster->calls->sum(cluster->link, true, &neighbours, 1))
+        return false;
+    double share = 0;
+    for (size_t core = 0; core < CPU_SETSIZE; core++)
+        if (CPU_ISSET(core, &mine))
+            share += 1.0 / users[core] / CPU_COUNT(&mine);
+
+    hadal_job *const job = cluster->job;
+    if (job->threads == 0)
+        job->threads = (uint32_t)fmax(round(share * machine_cores()), 1);
+    if (job->memory == 0)
+        job->memory = machine_free_memory() / neighbours;
+    return true;
+}
+
+static bool count_threads(hadal_cluster *cluster)
+{
+    uint32_t threads = cluster->rank == 0 ? 0 : job_threads(cluster->job);
+    if (!cluster->calls->sum(cluster->link, false, &threads, 1))
+        return false;
+    cluster->farm = (struct farm){cluster, threads, leader_serve};
+    return true;
+}
+
+hadal_status hadal_cluster_join(hadal_job *job, hadal_cluster **cluster, hadal_error *error)
+{
+    *cluster = NULL;
+    launcher_unbind();
+    if (launcher_ranks() <= 1)
+        return HADAL_OK;
+    const struct link_calls *calls;
+    TRY(launcher_load_link(&calls, error));
+    hadal_cluster *const joined = calloc(1, sizeof *joined);
+    if (!joined)
+        return FAIL_MEMORY(error);
+    joined->calls = calls;
+    joined->job = job;
+    joined->link = calls->join(&joined->rank, &joined->ranks);
+
+    hadal_status status = HADAL_OK;
+    if (!joined->link || !share_node(joined) || !count_threads(joined))
+        status = FAIL(error, HADAL_FAILED, "cannot start MPI with threads");
+    else if (joined->ranks == 1)
+        status = FAIL(error, HADAL_FAILED,
+                      "started as one of %ld ranks, but Open MPI sees no others; use its mpirun, "
+                      "or srun --mpi=pmix",
+                      launcher_ranks());
+    if (status != HADAL_OK) {
+        joined->broken = true;
+        hadal_cluster_leave(joined);
+        return status;
+    }
+    if (joined->rank == 0)
+        job->farm = &joined->farm;
+    *cluster = joined;
+    return HADAL_OK;
+}
+
+uint32_t hadal_cluster_rank(const hadal_cluster *cluster)
+{
+    return cluster ? (uint32_t)cluster->rank : 0;
+}
+
+void hadal_cluster_leave(hadal_cluster *cluster)
+{
+    if (!cluster)
+        return;
+    cluster->job->farm = NULL;
+    if (cluster->rank == 0 && !cluster->broken)
+        leader_dismiss(cluster);
+    if (cluster->link)
+        cluster->calls->leave(cluster->link, !cluster->broken);
+    buffer_clear(&cluster->blob);
+    free(cluster);
+}
