@@ -13,3 +13,5 @@ libhadal_a_SOURCES += \
 	src/video/strip.c src/video/strip.h \
 	src/video/survey.c src/video/survey.h \
 	src/video/zoom.c src/video/zoom.h
+
+check_PROGRAMS += tests/video/flight tests/video/resampler
