@@ -10,6 +10,8 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 /* Bands beyond those that feed the threads let the work go on past a slow tile. They cost nothing
  * until that happens. */
@@ -174,14 +176,26 @@ hadal_status canvas_begin(struct canvas *canvas, const struct sample *survey, si
     return status;
 }
 
+/* Mapping the pages in one call costs about half as much as a fault for each. */
+static void *new_plane(size_t bytes)
+{
+    char *plane = malloc(bytes);
+#ifdef MADV_POPULATE_WRITE
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE), skipped = -(uintptr_t)plane % page;
+    if (plane && bytes > skipped)
+        madvise(plane + skipped, (bytes - skipped) / page * page, MADV_POPULATE_WRITE);
+#endif
+    return plane;
+}
+
 static struct band *new_band(const struct canvas *canvas)
 {
     const struct needs needs = canvas->needs;
     const size_t pixels = (size_t)canvas->run->view.width * band_rows(&canvas->run->view, 0);
     struct band *band = calloc(1, sizeof *band);
-    if (band && 
-        (!(needs.samples || needs.counts) || (band->samples = malloc(pixels * sizeof *band->samples))) &&
-        (!needs.colours || (band->colours = malloc(pixels * sizeof *band->colours))))
+    if (band && (!needs.counts || (band->counts = new_plane(pixels * sizeof *band->counts))) &&
+        (!needs.samples || (band->samples = new_plane(pixels * sizeof *band->samples))) &&
+        (!needs.colours || (band->colours = new_plane(pixels * sizeof *band->colours))))
         return band;
     free_band(band);
     return NULL;
@@ -223,8 +237,13 @@ static hadal_status write_band(const struct canvas *canvas, const struct band *b
     for (uint32_t row = 0; render->rgb && row < rows; row++)
         srgb_encode_8(canvas->srgb, band->colours + row * width, width, top + row,
                       scene_colour(render->scene)->dither, render->rgb + 3 * width * (top + row));
-    for (size_t i = 0; i < render->output_count; i++)
-        TRY(image_writer_put(canvas->writers[i], top, rows, band->samples, band->colours, error));
+    for (size_t i = 0; i < render->output_count; i++) {
+        struct image_writer *writer = canvas->writers[i];
+        if (image_writer_format(writer) == IMAGE_NPY)
+            TRY(image_writer_put_counts(writer, top, rows, band->counts, error));
+        else
+            TRY(image_writer_put(writer, top, rows, band->samples, band->colours, error));
+    }
     return HADAL_OK;
 }
 

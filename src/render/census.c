@@ -5,28 +5,37 @@
 #include <inttypes.h>
 
 #define MANY_UNDECIDED 0.01
+#define NOT_ESCAPED INT64_C(-2) /* as a count that is next to none that escaped */
+
+static void note_count(struct census *census, int64_t count)
+{
+    const int64_t level = count < 0 ? NOT_ESCAPED : count;
+    census->lowest = level < census->lowest ? level : census->lowest;
+    census->highest = level > census->highest ? level : census->highest;
+}
+
+static bool is_flat(const struct census *census)
+{
+    return census->highest <= census->lowest + 1;
+}
 
 void census_count(struct census *census, const struct sample *samples, size_t count)
 {
-    /* As unsigned numbers, the counts that did not escape lie above all others. */
-    uint64_t lowest = INT64_MAX, undecided = 0, escaped = 0;
-    int64_t highest = 0;
-    for (size_t i = 0; i < count; i++) {
-        const int64_t n = samples[i].count;
-        lowest = (uint64_t)n < lowest ? (uint64_t)n : lowest;
-        highest = n > highest ? n : highest;
-        undecided += n == SAMPLE_UNDECIDED;
-        escaped += n >= 0;
-    }
-    census_merge(census, &(struct census){escaped, undecided, (int64_t)lowest, highest});
+    uint64_t undecided = 0;
+    for (size_t i = 0; i < count; i++)
+        undecided += samples[i].count == SAMPLE_UNDECIDED;
+    census->undecided += undecided;
+    for (size_t i = 0; i < count && is_flat(census); i++)
+        note_count(census, samples[i].count);
 }
 
 void census_merge(struct census *census, const struct census *other)
 {
-    census->escaped += other->escaped;
     census->undecided += other->undecided;
-    census->lowest = other->lowest < census->lowest ? other->lowest : census->lowest;
-    census->highest = other->highest > census->highest ? other->highest : census->highest;
+    if (other->lowest <= other->highest) {
+        note_count(census, other->lowest);
+        note_count(census, other->highest);
+    }
 }
 
 static void advise_on_limit(const struct census *census, const struct run *run)
@@ -48,10 +57,9 @@ static void advise_on_limit(const struct census *census, const struct run *run)
 static void advise_on_digits(const struct census *census, const struct run *run)
 {
     const uint64_t pixels = (uint64_t)run->view.width * run->view.height;
-    const bool flat = census->escaped == 0 ||
-                      (census->escaped == pixels && census->highest - census->lowest <= 1);
     uint64_t given = 0, needed = 0;
-    if (flat && pixels > 1 && hadal_scene_lacks_digits(run->render->scene, &given, &needed))
+    if (is_flat(census) && pixels > 1 &&
+        hadal_scene_lacks_digits(run->render->scene, &given, &needed))
         job_say(run->job, HADAL_MESSAGE_WARNING,
                 "the picture is flat: the centre has %" PRIu64 " decimal places, but this zoom "
                 "needs about %" PRIu64 "; digits may have been lost in copying",

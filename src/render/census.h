@@ -5,11 +5,11 @@
 #include "render/run.h"
 
 struct census {
-    uint64_t escaped, undecided;
-    int64_t lowest, highest; /* of the counts that escaped */
+    uint64_t undecided;
+    int64_t lowest, highest; /* of the counts, but only until they show that it is not flat */
 };
 
-#define CENSUS_EMPTY ((struct census){.lowest = INT64_MAX})
+#define CENSUS_EMPTY ((struct census){.lowest = INT64_MAX - 1, .highest = INT64_MIN})
 
 void census_count(struct census *census, const struct sample *samples, size_t count);
 void census_merge(struct census *census, const struct census *other);

@@ -58,9 +58,10 @@ static hadal_status compute_tile(void *context, struct worker *worker, uint64_t 
     const struct area area = desk->tile.area;
     const struct position corner = view_position(view, area.x, area.y);
     struct position *position = desk->sampler.positions;
-    for (uint32_t y = 0; y < area.height; y++)
-        for (uint32_t x = 0; x < area.width; x++)
-            *position++ = (struct position){corner.u + x, corner.v - y};
+    for (uint32_t x = 0; x < area.width; x++)
+        position[x] = (struct position){corner.u + x, corner.v};
+    for (size_t i = area.width; i < area_pixels(area); i++)
+        position[i] = (struct position){position[i - area.width].u, position[i - area.width].v - 1};
 
     uint32_t *rebases = picture->run->render->rebases;
     TRY(sampler_iterate(&desk->sampler, area_pixels(area), desk->tile.samples,
