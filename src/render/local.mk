@@ -2,6 +2,7 @@ libhadal_a_SOURCES += \
 	src/render/antialias.c src/render/antialias.h \
 	src/render/canvas.c src/render/canvas.h \
 	src/render/census.c src/render/census.h \
+	src/render/dealer.c src/render/dealer.h \
 	src/render/desk.h \
 	src/render/farm.h \
 	src/render/job.c src/render/job.h \

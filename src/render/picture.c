@@ -231,6 +231,7 @@ static hadal_status plan_picture(void *state, struct pass *pass, hadal_error *er
                           .phase = "tiles",
                           .tiles = rows * picture->columns,
                           .window = bands * (BAND_ROWS / size) * picture->columns,
+                          .group = picture->exact ? 1 : picture->columns,
                           .context = picture,
                           .compute = compute_tile,
                           .pack = pack_tile,

@@ -23,6 +23,7 @@ struct pass {
     const char *phase; /* for the progress callback */
     uint64_t tiles;
     uint64_t window; /* a tile starts only once all that are `window` or more before it are done */
+    uint64_t group;  /* how many in a row are best done by one thread; may be 0 */
     void *context;
 
     hadal_status (*compute)(void *context, struct worker *worker, uint64_t tile,

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/parallel.h"
+#include "render/dealer.h"
 #include "render/farm.h"
 #include "render/keeper.h"
 
@@ -27,7 +28,7 @@ struct schedule {
 
     pthread_mutex_t lock; /* guards all below */
     pthread_cond_t for_workers, for_caller;
-    uint64_t next;   /* the first tile that nobody has taken */
+    struct dealer dealer;
     uint64_t done;   /* every tile before this one is placed and consumed */
     uint64_t placed; /* how many are, in any order */
     uint64_t resumed;
@@ -64,10 +65,10 @@ static void report_outcome(struct schedule *schedule, hadal_status status, const
     pthread_mutex_unlock(&schedule->lock);
 }
 
-static bool tile_is_free(const struct schedule *schedule)
+/* The first tile that may not start yet. */
+static uint64_t horizon(const struct schedule *schedule)
 {
-    return schedule->next < schedule->pass->tiles &&
-           schedule->next - schedule->done < schedule->window && !keeper_congested(schedule->run);
+    return keeper_congested(schedule->run) ? 0 : schedule->done + schedule->window;
 }
 
 static hadal_status keep(const struct schedule *schedule, struct worker *worker, uint64_t tile,
@@ -112,6 +113,17 @@ static void free_delivery(struct delivery *delivery)
     free(delivery);
 }
 
+/* With the lock held. NULL if none waits. */
+static struct delivery *take_delivery(struct schedule *schedule)
+{
+    struct delivery *delivery = schedule->deliveries;
+    if (delivery)
+        schedule->deliveries = delivery->next;
+    if (!schedule->deliveries)
+        schedule->deliveries_end = &schedule->deliveries;
+    return delivery;
+}
+
 static hadal_status accept_delivery(const struct schedule *schedule, struct worker *worker,
                                     struct delivery *delivery, hadal_error *error)
 {
@@ -148,14 +160,9 @@ static void advance(struct schedule *schedule, hadal_error *error)
 }
 
 /* With the lock held, which it lets go of while it works. */
-static void do_one_tile(struct schedule *schedule, struct worker *worker, hadal_error *error)
+static void do_tile(struct schedule *schedule, struct worker *worker, uint64_t tile,
+                    struct delivery *delivery, hadal_error *error)
 {
-    struct delivery *delivery = schedule->deliveries;
-    const uint64_t tile = delivery ? delivery->tile : schedule->next++;
-    if (delivery)
-        schedule->deliveries = delivery->next;
-    if (!schedule->deliveries)
-        schedule->deliveries_end = &schedule->deliveries;
     pthread_mutex_unlock(&schedule->lock);
 
     bool resumed = false;
@@ -178,12 +185,15 @@ static void work(void *context, uint32_t thread)
 {
     struct schedule *schedule = context;
     /* With a farm, tiles that are all handed out may still come back to be placed. */
-    const uint64_t *reached = schedule->farm ? &schedule->done : &schedule->next;
+    const uint64_t *reached = schedule->farm ? &schedule->done : &schedule->dealer.dealt;
+    struct worker *worker = &schedule->run->workers[thread];
     hadal_error error = {""};
     pthread_mutex_lock(&schedule->lock);
     while (*reached < schedule->pass->tiles && !stopping(schedule)) {
-        if (schedule->deliveries || tile_is_free(schedule))
-            do_one_tile(schedule, &schedule->run->workers[thread], &error);
+        struct delivery *delivery = take_delivery(schedule);
+        uint64_t tile = delivery ? delivery->tile : 0;
+        if (delivery || dealer_take(&schedule->dealer, thread, horizon(schedule), &tile))
+            do_tile(schedule, worker, tile, delivery, &error);
         else
             pthread_cond_wait(&schedule->for_workers, &schedule->lock);
     }
@@ -225,10 +235,9 @@ bool schedule_done(struct schedule *schedule)
 bool schedule_claim(struct schedule *schedule, uint64_t *tile)
 {
     pthread_mutex_lock(&schedule->lock);
-    const bool got = !stopping(schedule) && tile_is_free(schedule) &&
-                     !keeper_has_tile(schedule->run, schedule->pass, schedule->next);
-    if (got)
-        *tile = schedule->next++;
+    const bool got = !stopping(schedule) &&
+                     !keeper_has_tile(schedule->run, schedule->pass, schedule->dealer.next) &&
+                     dealer_take(&schedule->dealer, 0, horizon(schedule), tile);
     pthread_mutex_unlock(&schedule->lock);
     return got;
 }
@@ -354,16 +363,17 @@ hadal_status run_pass(struct run *run, const struct pass *pass, hadal_error *err
                                 .for_caller = PTHREAD_COND_INITIALIZER,
                                 .deliveries_end = &schedule.deliveries};
     schedule.is_placed = calloc(schedule.window, sizeof *schedule.is_placed);
-    if (!schedule.is_placed)
+    const uint64_t group = schedule.farm || pass->group == 0 ? 1 : pass->group;
+    if (!schedule.is_placed || !dealer_init(&schedule.dealer, pass->tiles, group, run->threads)) {
+        free(schedule.is_placed);
         return FAIL_MEMORY(error);
+    }
     job_progress(run->job, pass->phase, 0);
     run_threads(&schedule);
 
-    while (schedule.deliveries) {
-        struct delivery *delivery = schedule.deliveries;
-        schedule.deliveries = delivery->next;
-        free_delivery(delivery);
-    }
+    while (schedule.deliveries)
+        free_delivery(take_delivery(&schedule));
+    dealer_clear(&schedule.dealer);
     free(schedule.is_placed);
     pthread_cond_destroy(&schedule.for_workers);
     pthread_cond_destroy(&schedule.for_caller);
