@@ -1,4 +1,5 @@
 /* hadal info: what a scene, a picture or a checkpoint holds. */
+#include "cli/checkpoint_info.h"
 #include "cli/cli.h"
 
 #include <inttypes.h>
@@ -26,9 +27,9 @@ static int print_json_keys(struct cli *cli, struct json *json)
     return EXIT_DONE;
 }
 
-static int run(struct cli *cli)
+/* `checkpoint` may be NULL. */
+static int print(struct cli *cli, const hadal_checkpoint *checkpoint)
 {
-    CLI_TRY(cli_load_scene(cli));
     uint64_t given, needed;
     hadal_scene_lacks_digits(cli->scene, &given, &needed);
     if (cli->json) {
@@ -38,16 +39,34 @@ static int run(struct cli *cli)
         json_integer(&json, "places_given", (int64_t)given);
         json_integer(&json, "places_needed", (int64_t)needed);
         CLI_TRY(print_json_keys(cli, &json));
+        if (checkpoint)
+            cli_checkpoint_json(checkpoint, &json);
         json_end_object(&json);
         return EXIT_DONE;
     }
     char *text;
     CLI_TRY(cli_check(cli, hadal_scene_text(cli->scene, &text, cli->error)));
+    if (checkpoint) {
+        cli_print_checkpoint(checkpoint);
+        putchar('\n');
+    }
     printf("# Format: %s\n# Decimal places in the centre: %" PRIu64 "; one pixel needs %" PRIu64
            "\n\n%s",
            hadal_scene_format(cli->scene), given, needed, text);
     hadal_free(text);
     return EXIT_DONE;
+}
+
+static int run(struct cli *cli)
+{
+    const char *path = cli->arguments.operands[0];
+    hadal_checkpoint *checkpoint = NULL;
+    int status = hadal_is_checkpoint(path) ? cli_load_checkpoint(cli, path, &checkpoint)
+                                           : cli_load_scene(cli);
+    if (status == EXIT_DONE)
+        status = print(cli, checkpoint);
+    hadal_checkpoint_free(checkpoint);
+    return status;
 }
 
 const struct command info_command = {

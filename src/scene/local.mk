@@ -24,3 +24,6 @@ libhadal_a_SOURCES += \
 # Built by tests/fuzz/run.
 EXTRA_PROGRAMS += tests/fuzz/picture tests/fuzz/scene tests/fuzz/value
 EXTRA_DIST += tests/fuzz/fuzz.h tests/fuzz/run tests/fuzz/seeds tests/fuzz/words
+
+check_PROGRAMS += tests/scene/formats tests/scene/toml tests/scene/typed
+EXTRA_DIST += tests/scene/scenes.h

@@ -64,7 +64,6 @@ static void extend_key(char key[KEY_SIZE], const char *more)
 /* Reads one name, and finds or makes it in `parent`. */
 static hadal_status read_name(struct parser *parser, const struct table *parent, struct name **name)
 {
-    TRY(check_depth(parser, parent->depth));
     parser->word.size = 0;
     TRY(scanner_read_name(&parser->scanner, &parser->word));
     if (parser->word.failed)
@@ -129,7 +128,8 @@ static hadal_status read_inline_table(struct parser *parser, struct table table)
 static hadal_status read_array(struct parser *parser, struct table place, struct buffer *items)
 {
     struct scanner *scanner = &parser->scanner;
-    TRY(check_depth(parser, place.depth++));
+    TRY(check_depth(parser, place.depth));
+    place.depth++;
     for (;;) {
         scanner_skip_lines(scanner);
         if (scanner_accept(scanner, ']'))
