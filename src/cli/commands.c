@@ -7,6 +7,7 @@
     X(list) \
     X(info) \
     X(convert) \
+    X(find) \
     /* end */
 /* clang-format on */
 

@@ -17,3 +17,4 @@ hadal_SOURCES += \
 # The commands.
 hadal_SOURCES += src/cli/colour.c
 hadal_SOURCES += src/cli/convert.c src/cli/info.c src/cli/list.c
+hadal_SOURCES += src/cli/find.c

@@ -30,6 +30,13 @@ static bool fits_fixed_point(mpfr_srcptr x)
     return mpfr_cmp_si(x, -FIXED_POINT_LIMIT) > 0 && mpfr_cmp_si(x, FIXED_POINT_LIMIT) < 0;
 }
 
+#if defined(__x86_64__)
+static bool allows(const struct stepper_options *options, hadal_isa isa)
+{
+    return options->isa == HADAL_ISA_AUTO ? hadal_isa_available(isa) : options->isa == isa;
+}
+#endif
+
 /* The crossovers were measured on an AMD Zen 5. */
 static struct plan choose_plan(mpfr_srcptr real, mpfr_srcptr imag,
                                const struct stepper_options *options)
@@ -37,11 +44,11 @@ static struct plan choose_plan(mpfr_srcptr real, mpfr_srcptr imag,
     if (options->orbit == HADAL_ORBIT_MPFR || !fits_fixed_point(real) || !fits_fixed_point(imag))
         return (struct plan){&floating_arithmetic, NULL, INT64_MAX};
 #if defined(__x86_64__)
-    if (options->isa == HADAL_ISA_AVX512 && __builtin_cpu_supports("avx512ifma"))
+    if (allows(options, HADAL_ISA_AVX512) && __builtin_cpu_supports("avx512ifma"))
         return (struct plan){&ifma_arithmetic, &fourier_avx512_arithmetic, 22000};
-    if (options->isa == HADAL_ISA_AVX512)
+    if (allows(options, HADAL_ISA_AVX512))
         return (struct plan){&schoolbook_arithmetic, &fourier_avx512_arithmetic, 2500};
-    if (options->isa == HADAL_ISA_AVX2)
+    if (allows(options, HADAL_ISA_AVX2))
         return (struct plan){&schoolbook_arithmetic, &fourier_avx2_arithmetic, 3600};
 #endif
     return (struct plan){&schoolbook_arithmetic, &fourier_baseline_arithmetic, 18000};

@@ -11,7 +11,7 @@ struct stepper;
 
 struct stepper_options {
     hadal_orbit orbit;
-    hadal_isa isa;    /* never HADAL_ISA_AUTO */
+    hadal_isa isa;    /* one that is available */
     int64_t bits;     /* the most that any step will ask for, after the binary point */
     uint32_t threads; /* changes the speed, and no bit of the results */
 };

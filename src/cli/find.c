@@ -1,0 +1,91 @@
+/* hadal find: locate a minibrot, and write a scene of it. */
+#include "cli/cli.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const struct option_spec find_options[] = {
+    {"--at", "X,Y", "the pixel to search round, from the top left (default: the centre)", 0},
+    {"--radius", "PIXELS", "default: half the image's height; with --at, a twentieth", 0},
+    {"--depth", "FRACTION", "stop this share of the way there in log zoom (default: 1)", 0},
+    {"--output", "FILE", "the scene to write (default: NAME-minibrot.toml)", 'o'},
+    {"--orbit", "auto|mpfr", "the arithmetic of the orbit", 0},
+    {0}};
+
+static int set_target(const struct cli *cli, hadal_find *find)
+{
+    double radius = 0;
+    CLI_TRY(argument_number(&cli->arguments, "--radius", 1e-6, 1e9, &radius));
+    hadal_find_set_radius(find, radius);
+    const char *at = argument_text(&cli->arguments, "--at");
+    if (!at)
+        return EXIT_DONE;
+    char *comma, *end = NULL;
+    const double x = strtod(at, &comma);
+    const double y = comma != at && *comma == ',' ? strtod(comma + 1, &end) : NAN;
+    if (!isfinite(x) || !isfinite(y) || end == comma + 1 || *end != '\0')
+        return cli_fail(EXIT_USAGE, "--at takes a pixel such as 640,360, not \"%s\"", at);
+    hadal_find_set_pixel(find, x, y);
+    return EXIT_DONE;
+}
+
+static void report(const struct cli *cli, const hadal_find *find, const char *output)
+{
+    if (cli->json) {
+        struct json json = json_begin(stdout);
+        json_integer(&json, "period", hadal_find_period(find));
+        json_text(&json, "real", hadal_find_real(find));
+        json_text(&json, "imag", hadal_find_imag(find));
+        json_text(&json, "size", hadal_find_size(find));
+        json_number(&json, "angle", hadal_find_angle(find));
+        json_text(&json, "output", output);
+        json_end_object(&json);
+    } else if (!cli->quiet) {
+        terminal_line(stdout, "%s: a minibrot of period %" PRId64 " and size %s", output,
+                      hadal_find_period(find), hadal_find_size(find));
+    }
+}
+
+static int search(struct cli *cli, hadal_find *find, const char *output)
+{
+    double depth = 1;
+    CLI_TRY(argument_number(&cli->arguments, "--depth", 0, 1, &depth));
+    CLI_TRY(set_target(cli, find));
+    CLI_TRY(cli_check(cli, hadal_find_set_output(find, output, depth, cli->error)));
+    CLI_TRY(cli_check(cli, hadal_find_run(find, cli->job, cli->error)));
+    report(cli, find, output);
+    return EXIT_DONE;
+}
+
+static int run(struct cli *cli)
+{
+    CLI_TRY(cli_load_scene(cli));
+    char *usual_output;
+    if (asprintf(&usual_output, "%s-minibrot.toml", hadal_scene_name(cli->scene)) < 0)
+        return cli_fail(EXIT_FAILED, "out of memory");
+    const char *output = argument_text(&cli->arguments, "--output");
+    hadal_find *find = NULL;
+    int status = cli_check(cli, hadal_find_new(cli->scene, &find, cli->error));
+    if (status == EXIT_DONE)
+        status = search(cli, find, output ? output : usual_output);
+    hadal_find_free(find);
+    free(usual_output);
+    return status;
+}
+
+const struct command find_command = {
+    .name = "find",
+    .operands = "SCENE",
+    .most_operands = 1,
+    .summary = "locate a minibrot in a view, and write a scene of it",
+    .details =
+        "Finds the minibrot of lowest period within the radius. The new scene is centred on\n"
+        "it and turned so that it lies as the whole set does. Part of the way there, the\n"
+        "patterns of the first view come back doubled.\n",
+    .examples = "hadal find seahorse-valley -o deeper.toml\n"
+                "hadal find deeper.toml --at 900,200 --depth 0.75 -o doubled.toml\n",
+    .options = {find_options, scene_options, set_options, machine_options, checkpoint_options,
+                report_options},
+    .run = run};

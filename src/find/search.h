@@ -1,0 +1,26 @@
+/* Looking for the minibrot of lowest period in an ellipse. */
+#ifndef HADAL_FIND_SEARCH_H
+#define HADAL_FIND_SEARCH_H
+
+#include "find/nucleus.h"
+
+/* The points centre + axis (x + i y) with x^2 + (thinness y)^2 <= 1. */
+struct region {
+    const struct point *centre;
+    struct wide_complex axis;
+    double thinness; /* 1 or more */
+    int64_t longest_period;
+};
+
+enum verdict {
+    VERDICT_FOUND,
+    VERDICT_NONE,
+    VERDICT_ONLY_BULBS,
+    VERDICT_TOO_LONG, /* none up to the longest period */
+    VERDICT_UNSETTLED /* gave up, with parts of the region still in doubt */
+};
+
+hadal_status search_region(struct tracer *tracer, const struct region *region,
+                           struct nucleus *nucleus, enum verdict *verdict, hadal_error *error);
+
+#endif
