@@ -9,3 +9,5 @@ libhadal_a_SOURCES += \
 	src/find/search.c src/find/search.h \
 	src/find/settings.c \
 	src/find/trace.c src/find/trace.h
+
+check_PROGRAMS += tests/find/find
