@@ -22,9 +22,9 @@ hadal_status journal_write(struct tracer *tracer, const struct trace_request *re
     append_request(&entry, request);
     buffer_append(&entry, trace, sizeof *trace);
     point_print(&tracer->z, &entry);
-    const hadal_status status = entry.failed ? FAIL_MEMORY(error)
-                                             : store_put(tracer->store, blob_name, tracer->count,
-                                                         entry.data, entry.size, error);
+    hadal_status status = entry.failed ? FAIL_MEMORY(error) : HADAL_OK;
+    if (status == HADAL_OK)
+        status = store_put(tracer->store, blob_name, tracer->count, entry.data, entry.size, error);
     buffer_clear(&entry);
     return status;
 }
@@ -37,9 +37,9 @@ hadal_status journal_read(struct tracer *tracer, const struct trace_request *req
     struct buffer key = {0}, entry = {0};
     enum blob_state state = BLOB_MISSING;
     append_request(&key, request);
-    const hadal_status status =
-        key.failed ? FAIL_MEMORY(error)
-                   : store_get(tracer->store, blob_name, tracer->count, &entry, &state, error);
+    hadal_status status = key.failed ? FAIL_MEMORY(error) : HADAL_OK;
+    if (status == HADAL_OK)
+        status = store_get(tracer->store, blob_name, tracer->count, &entry, &state, error);
     if (status == HADAL_OK && state == BLOB_FOUND && entry.size > key.size + sizeof *trace &&
         memcmp(entry.data, key.data, key.size) == 0 &&
         point_scan(&tracer->z, entry.data + key.size + sizeof *trace))

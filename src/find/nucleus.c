@@ -8,6 +8,10 @@
 #define MOST_ROUNDS 100
 #define GROWTH 1.618
 
+/* Steps only halve on the way to a tight cluster of roots, and those surround a lower period. */
+#define PATIENT_ROUNDS 3
+#define SLOWEST_RATE 0.4
+
 /* In bits: a step this far below the size is the last, and leaves about the square of that. */
 #define SETTLED_BITS 36
 #define SPARE_BITS 128
@@ -45,6 +49,17 @@ static void choose_step(struct solver *solver, const struct point *z, struct wid
     point_copy(&solver->last_z, z, bits);
 }
 
+static bool is_out_of_reach(const struct point *c, struct wide_complex step,
+                            const struct bounds *bounds)
+{
+    struct point offset;
+    point_init(&offset);
+    point_subtract(&offset, c, bounds->centre, 64);
+    const struct wide distance = wc_abs(wc_sub(point_to_wide(&offset), step));
+    point_clear(&offset);
+    return wide_smaller(wide_add(bounds->radius, wc_abs(step)), distance);
+}
+
 /* Dolotin and Morozov's shape estimate is near 0 for a cardioid and near 1 for a disc. */
 static bool is_bulb(const struct trace *trace)
 {
@@ -64,9 +79,9 @@ static void plan_progress(struct tracer *tracer, int64_t gained, int64_t wanted)
 }
 
 static hadal_status solve(struct tracer *tracer, struct solver *solver, struct nucleus *nucleus,
-                          struct wide leash, bool *converged, hadal_error *error)
+                          const struct bounds *bounds, bool *converged, hadal_error *error)
 {
-    const int64_t start_bits = larger(-leash.exponent, 0);
+    const int64_t start_bits = larger(-bounds->leash.exponent, 0);
     struct trace_request request = {&nucleus->c, start_bits + SPARE_BITS, nucleus->period,
                                     wide_make(0, 0)};
     struct wide_complex moved = wc_make(0, 0, 0);
@@ -77,10 +92,14 @@ static hadal_status solve(struct tracer *tracer, struct solver *solver, struct n
             return HADAL_OK;
         nucleus->size = wc_div(wc_make(1, 0, 0), wc_mul(trace.by_c, trace.by_z));
 
+        const struct wide last_length = wc_abs(point_to_wide(&solver->step));
         choose_step(solver, &tracer->z, trace.by_c, request.bits);
         const struct wide_complex step = point_to_wide(&solver->step);
         moved = wc_add(moved, step);
-        if (wide_smaller(leash, wc_abs(moved)))
+        const bool creeping = round >= PATIENT_ROUNDS && solver->has_last &&
+                              wide_smaller(wide_scale(last_length, SLOWEST_RATE), wc_abs(step));
+        if (creeping || wide_smaller(bounds->leash, wc_abs(moved)) ||
+            is_out_of_reach(&nucleus->c, step, bounds))
             return HADAL_OK;
         solver->has_last = -step.exponent < request.bits - AGREEMENT_BITS;
         const int64_t known = solver->has_last ? -step.exponent : request.bits;
@@ -103,8 +122,8 @@ static hadal_status solve(struct tracer *tracer, struct solver *solver, struct n
     return HADAL_OK;
 }
 
-hadal_status nucleus_refine(struct tracer *tracer, struct nucleus *nucleus, struct wide leash,
-                            bool *converged, hadal_error *error)
+hadal_status nucleus_refine(struct tracer *tracer, struct nucleus *nucleus,
+                            const struct bounds *bounds, bool *converged, hadal_error *error)
 {
     struct solver solver = {.has_last = false};
     point_init(&solver.last_z);
@@ -114,7 +133,7 @@ hadal_status nucleus_refine(struct tracer *tracer, struct nucleus *nucleus, stru
     tracer->share_before = 0;
     tracer->share_after = 0.05;
     *converged = false;
-    const hadal_status status = solve(tracer, &solver, nucleus, leash, converged, error);
+    const hadal_status status = solve(tracer, &solver, nucleus, bounds, converged, error);
     point_clear(&solver.last_z);
     point_clear(&solver.step);
     point_clear(&solver.slope);

@@ -11,9 +11,15 @@ struct nucleus {
     bool is_bulb;             /* a disc on another component, and so no minibrot */
 };
 
-/* Starts from nucleus->c and nucleus->period. `*converged` is false if c strays further than
- * `leash`, does not settle, or settles on a nucleus of lower period. */
-hadal_status nucleus_refine(struct tracer *tracer, struct nucleus *nucleus, struct wide leash,
-                            bool *converged, hadal_error *error);
+/* Where a nucleus is wanted: within `leash` of the first guess, and within `radius` of `centre`. */
+struct bounds {
+    struct wide leash, radius;
+    const struct point *centre;
+};
+
+/* Starts from nucleus->c and nucleus->period. `*converged` is false if c heads out of bounds, does
+ * not settle quickly, or settles on a nucleus of lower period. */
+hadal_status nucleus_refine(struct tracer *tracer, struct nucleus *nucleus,
+                            const struct bounds *bounds, bool *converged, hadal_error *error);
 
 #endif

@@ -21,8 +21,8 @@ HADAL_API void hadal_find_set_radius(hadal_find *find, double pixels);
 HADAL_API hadal_status hadal_find_set_output(hadal_find *find, const char *path, double depth,
                                              hadal_error *error);
 
-/* Reports the phases "period" and "nucleus". If there is no minibrot, or Newton's method does not
- * converge, it returns HADAL_FAILED and writes nothing. */
+/* Reports the phases "period", "narrowing" and "nucleus". If there is no minibrot, or Newton's
+ * method does not converge, it returns HADAL_FAILED and writes nothing. */
 HADAL_API hadal_status hadal_find_run(hadal_find *find, hadal_job *job, hadal_error *error);
 
 /* The result of the last run; 0 or NULL if it found nothing. The texts are decimal numbers. The

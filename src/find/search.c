@@ -9,6 +9,7 @@
 #include <stdlib.h>
 
 #define MOST_CELLS 30000
+#define USUAL_CELLS 50
 #define MOST_BULBS 1000
 #define SMALLEST_CELL 0x1p-40
 #define SPARE_BITS 64
@@ -133,6 +134,15 @@ static void quarter(struct search *search, const struct cell *cell)
     search->cells_made += 4;
 }
 
+/* How many cells a search will need cannot be known, so after the first this is only a guess. */
+static void plan_progress(const struct search *search)
+{
+    const double cells = (double)search->cells_made;
+    search->tracer->phase = cells == 0 ? "period" : "narrowing";
+    search->tracer->share_before = cells / (cells + USUAL_CELLS);
+    search->tracer->share_after = cells == 0 ? 1 : search->tracer->share_before;
+}
+
 /* Raises the cell's bound and puts it back, unless it proves empty. */
 static hadal_status trace_cell(struct search *search, struct cell cell, struct point *c,
                                hadal_error *error)
@@ -144,9 +154,7 @@ static hadal_status trace_cell(struct search *search, struct cell cell, struct p
     const struct trace_request request = {c, bits_for(radius),
                                           alone || horizon > longest ? longest : horizon, radius};
     place(search, cell.x, cell.y, request.bits, c);
-    search->tracer->phase = "period";
-    search->tracer->share_before = 0;
-    search->tracer->share_after = 1;
+    plan_progress(search);
     struct trace trace;
     TRY(tracer_run(search->tracer, &request, &trace, error));
     if (trace.outcome == TRACE_EMPTY)
@@ -171,11 +179,12 @@ static hadal_status trace_cell(struct search *search, struct cell cell, struct p
 static hadal_status try_newton(struct search *search, const struct cell *cell,
                                struct nucleus *nucleus, bool *found, hadal_error *error)
 {
-    const struct wide leash = true_length(search, radius_of(cell));
+    const struct bounds bounds = {true_length(search, radius_of(cell)), true_length(search, 1),
+                                  search->region->centre};
     nucleus->period = cell->bound;
-    place(search, cell->guess_x, cell->guess_y, bits_for(leash), &nucleus->c);
+    place(search, cell->guess_x, cell->guess_y, bits_for(bounds.leash), &nucleus->c);
     bool converged;
-    TRY(nucleus_refine(search->tracer, nucleus, leash, &converged, error));
+    TRY(nucleus_refine(search->tracer, nucleus, &bounds, &converged, error));
     if (!converged)
         return HADAL_OK;
     double x, y;

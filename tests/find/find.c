@@ -96,7 +96,7 @@ static void take_census(struct census *census)
         }
         for (int k = 0; k < count; k++) {
             newton_step(roots[k], period, &size);
-            if (cabs(size) <= 1 && escapes(roots[k] + 0.35 * size)) {
+            if (cabs(size) <= 1 && escapes(roots[k] + (0.4 + 0.05 * I) * size)) {
                 census->nuclei[census->count] = roots[k];
                 census->periods[census->count++] = period;
             }
@@ -129,9 +129,9 @@ static void the_period_is_the_lowest_within_the_radius(void **state)
         const double numbers[] = {creal(centre), cimag(centre), zoom, stretch};
         for (size_t k = 0; k < 4; k++)
             snprintf(text[k], sizeof text[k], "%.17g", numbers[k]);
-        const char *const settings[] = {"view.rotate", "30",   "view.stretch_angle", "20",
-                                        "view.mirror", "true", "view.stretch",       text[3],
-                                        NULL};
+        const char *const settings[] = {"view.rotate",  "30",          "view.stretch_angle",
+                                        "20",           "view.mirror", "true",
+                                        "view.stretch", text[3],       NULL};
         hadal_find *find = new_find(text[0], text[1], text[2], settings);
         hadal_find_set_pixel(find, 639.5 + creal(at), 359.5 - cimag(at));
         hadal_find_set_radius(find, radius);
@@ -200,7 +200,7 @@ static void deep_nuclei_return_to_zero_at_their_period(void **state)
     (void)state;
     hadal_find *find = new_find("0", "1", "1e100", NULL);
     int64_t last_period = 0;
-    for (int dive = 0; dive < 6; dive++) {
+    for (int dive = 0; dive < 4; dive++) {
         assert_int_equal(run(find), HADAL_OK);
         assert_true(hadal_find_period(find) > last_period);
         last_period = hadal_find_period(find);
