@@ -18,9 +18,9 @@ __attribute__((format(printf, 3, 4))) void error_describe_errno(hadal_error *err
                                                                 const char *format, ...);
 
 /* Macros, so that static analysis sees which status comes back. */
-#define FAIL(error, status, ...) (error_describe(error, __VA_ARGS__), (status))
+#define FAIL(error, status, ...) (error_describe(error, __VA_ARGS__), (hadal_status)(status))
 #define FAIL_ERRNO(error, number, ...)                                                             \
-    (error_describe_errno(error, number, __VA_ARGS__), HADAL_FAILED)
+    (error_describe_errno(error, number, __VA_ARGS__), (hadal_status)HADAL_FAILED)
 #define FAIL_MEMORY(error) FAIL(error, HADAL_FAILED, "out of memory")
 #define FAIL_INTERRUPTED(error) FAIL(error, HADAL_INTERRUPTED, "interrupted")
 

@@ -3,6 +3,9 @@
 
 /* clang-format off */
 #define COMMANDS(X) \
+    X(render) \
+    X(resume) \
+    X(verify) \
     X(colour) \
     X(list) \
     X(info) \

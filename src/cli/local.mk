@@ -18,3 +18,5 @@ hadal_SOURCES += \
 hadal_SOURCES += src/cli/colour.c
 hadal_SOURCES += src/cli/convert.c src/cli/info.c src/cli/list.c
 hadal_SOURCES += src/cli/find.c
+hadal_SOURCES += src/cli/render.c src/cli/resume.c src/cli/rendering.c src/cli/rendering.h
+hadal_SOURCES += src/cli/verify.c

@@ -59,12 +59,13 @@ hadal_status engine_import_segment(struct engine *engine, const void *bytes, siz
                                    hadal_error *error);
 
 struct engine_facts {
-    hadal_isa isa;        /* never HADAL_ISA_AUTO */
-    int64_t precision;    /* of the orbit, in bits */
-    int64_t orbit_length; /* so far */
-    int64_t iterations;   /* the limit; ITERATIONS_AUTO until it is settled */
-    uint64_t bytes;       /* of memory, in orbit and tables */
-    double orbit_seconds; /* the rest of engine_prepare is tables and the search for a limit */
+    hadal_isa isa;             /* never HADAL_ISA_AUTO */
+    int64_t precision;         /* of the orbit, in bits */
+    int64_t orbit_length;      /* so far */
+    int64_t iterations;        /* the limit; ITERATIONS_AUTO until it is settled */
+    uint64_t bytes;            /* of memory, in orbit and tables */
+    double orbit_seconds;      /* with the tables, which grow beside it; the rest finds a limit */
+    struct position reference; /* where the first reference lies */
 };
 
 struct engine_facts engine_facts(const struct engine *engine);

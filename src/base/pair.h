@@ -1,0 +1,48 @@
+/* Complex doubles, without the checks for infinities that C's own complex type pays for. */
+#ifndef HADAL_BASE_PAIR_H
+#define HADAL_BASE_PAIR_H
+
+#include "base/wide.h"
+
+struct pair {
+    double re, im;
+};
+
+static inline struct pair pair_add(struct pair a, struct pair b)
+{
+    return (struct pair){a.re + b.re, a.im + b.im};
+}
+
+static inline struct pair pair_mul(struct pair a, struct pair b)
+{
+    return (struct pair){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static inline struct pair pair_scale(struct pair a, double factor)
+{
+    return (struct pair){a.re * factor, a.im * factor};
+}
+
+static inline double pair_norm(struct pair a)
+{
+    return a.re * a.re + a.im * a.im;
+}
+
+/* Between |a| and 1.42 |a|. */
+static inline double pair_size(struct pair a)
+{
+    return fabs(a.re) + fabs(a.im);
+}
+
+/* a in units of 2^exponent */
+static inline struct pair pair_from_wide(struct wide_complex a, int64_t exponent)
+{
+    return pair_scale((struct pair){a.re, a.im}, power_of_two(a.exponent - exponent));
+}
+
+static inline struct wide_complex pair_to_wide(struct pair a, int64_t exponent)
+{
+    return wc_make(a.re, a.im, exponent);
+}
+
+#endif

@@ -1,0 +1,207 @@
+#include "engine/state.h"
+
+#include "base/error.h"
+#include "base/wide_mpfr.h"
+#include "orbit/transfer.h"
+
+#include <stdlib.h>
+
+_Static_assert(ENGINE_BATCH == KERNEL_BATCH, "a batch goes to the kernel whole");
+
+/* The orbit's bits beyond one pixel, and how many of them a deeper view may use up. */
+#define SPARE_BITS 72
+#define LENDABLE_BITS 24
+#define LENDABLE_BITS_EXACT 8
+
+/* A borrowed orbit may lie this many of the view's radii from its centre. */
+#define MOST_DISTANCE 3
+
+/* The share of the tolerance that the estimated displacement may take. */
+#define SAFETY 0.125
+
+static hadal_isa widest_isa(void)
+{
+    static const hadal_isa by_width[] = {HADAL_ISA_AVX512, HADAL_ISA_AVX2, HADAL_ISA_NEON};
+    for (size_t i = 0; i < sizeof by_width / sizeof *by_width; i++)
+        if (hadal_isa_available(by_width[i]))
+            return by_width[i];
+    return HADAL_ISA_SCALAR;
+}
+
+/* How much shorter than `spacing` a pixel is in its narrowest direction, at most. */
+static double narrowing(const struct view *view)
+{
+    const double(*m)[2] = view->matrix;
+    return sqrt(
+        fmax(1, m[0][0] * m[0][0] + m[0][1] * m[0][1] + m[1][0] * m[1][0] + m[1][1] * m[1][1] - 1));
+}
+
+static struct kernel_rules rules_for(const struct view *view, const struct engine_options *options)
+{
+    const double side = view->width > view->height ? view->width : view->height;
+    const double tolerance = options->exact ? 1e-8 * fmax(1, side / 16384) : 1e-3;
+    const double displacement = tolerance * SAFETY / narrowing(view);
+    struct kernel_rules rules = {.limit = (double)view->iterations,
+                                 .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
+                                 .log2_escape = 2 * log2(view->escape_radius),
+                                 .displacement = displacement * displacement,
+                                 .distances = options->distances,
+                                 .stop = options->stop};
+    memcpy(rules.matrix, view->matrix, sizeof rules.matrix);
+    return rules;
+}
+
+/* In pixels, to the furthest point that engine_iterate takes. */
+static double view_radius(const struct engine *engine)
+{
+    const double u = 0.5 * engine->view.width + 1, v = 0.5 * engine->view.height + 1;
+    return sqrt(fmax(pair_norm(kernel_offset(&engine->rules, (struct position){u, v})),
+                     pair_norm(kernel_offset(&engine->rules, (struct position){u, -v}))));
+}
+
+/* A relative error moves a point by about that share of the radius. The displacement is held far
+ * under the tolerance, so that the counts too are right almost up to the set. */
+int64_t engine_tolerance(const struct engine *engine)
+{
+    const int64_t tolerance = (engine->options.exact ? -36 : -22) -
+                              exponent_of(engine->radius * narrowing(&engine->view));
+    return tolerance > -52 ? tolerance : -52;
+}
+
+static struct orbit_settings orbit_settings_for(const struct engine *engine)
+{
+    const struct engine_options *options = &engine->options;
+    const int64_t depth = exponent_of(narrowing(&engine->view)) - engine->view.spacing.exponent;
+    return (struct orbit_settings){.stepper = {.orbit = options->orbit,
+                                               .isa = options->isa,
+                                               .bits = SPARE_BITS + (depth > 0 ? depth : 0),
+                                               .threads = options->threads},
+                                   .tapered = options->glitches == HADAL_GLITCHES_REBASE,
+                                   .escape_radius = engine->view.escape_radius,
+                                   .memory = options->memory / 3 * 2, /* the rest is for runs */
+                                   .spill_folder = engine->spill_folder};
+}
+
+static hadal_status set_up(struct engine *engine, const struct view *view, hadal_error *error)
+{
+    const char *folder = engine->options.spill_folder;
+    engine->spill_folder = folder ? strdup(folder) : NULL;
+    engine->runs = calloc(1, sizeof *engine->runs);
+    if (engine->runs)
+        pthread_mutex_init(&engine->runs->lock, NULL);
+    if (!engine->runs || (folder && !engine->spill_folder))
+        return FAIL_MEMORY(error);
+    engine->orbit_settings = orbit_settings_for(engine);
+    engine->radius = view_radius(engine);
+
+    /* The centre may be as large as 1e6, which takes 20 bits before the point. */
+    mpfr_set_prec(engine->real, engine->orbit_settings.stepper.bits + 24);
+    mpfr_set_prec(engine->imag, engine->orbit_settings.stepper.bits + 24);
+    if (mpfr_set_str(engine->real, view->real, 10, MPFR_RNDN) != 0 ||
+        mpfr_set_str(engine->imag, view->imag, 10, MPFR_RNDN) != 0)
+        return FAIL(error, HADAL_BAD_INPUT, "the view's centre is not a pair of numbers");
+    return orbit_new(engine->real, engine->imag, &engine->orbit_settings, &engine->orbit, error);
+}
+
+hadal_status engine_new(const struct view *view, const struct engine_options *options,
+                        struct engine **engine, hadal_error *error)
+{
+    if (!hadal_isa_available(options->isa))
+        return FAIL(error, HADAL_BAD_INPUT, "this CPU does not have that instruction set");
+    struct engine *made = malloc(sizeof *made);
+    if (!made)
+        return FAIL_MEMORY(error);
+    *made = (struct engine){.view = *view, .options = *options, .rules = rules_for(view, options)};
+    made->view.real = made->view.imag = NULL;
+    if (options->isa == HADAL_ISA_AUTO)
+        made->options.isa = widest_isa();
+    mpfr_inits2(MPFR_PREC_MIN, made->real, made->imag, (mpfr_ptr)NULL);
+    const hadal_status status = set_up(made, view, error);
+    made->options.spill_folder = made->spill_folder;
+    if (status == HADAL_OK)
+        *engine = made;
+    else
+        engine_free(made);
+    return status;
+}
+
+void engine_free(struct engine *engine)
+{
+    if (!engine)
+        return;
+    if (engine->runs) {
+        run_tree_free(engine->runs->tree);
+        pthread_mutex_destroy(&engine->runs->lock);
+    }
+    free(engine->runs);
+    leap_table_free(engine->table);
+    orbit_free(engine->orbit);
+    mpfr_clears(engine->real, engine->imag, (mpfr_ptr)NULL);
+    free(engine->spill_folder);
+    free(engine);
+}
+
+/* (a - b) / spacing */
+static double pixels_between(mpfr_srcptr a, mpfr_srcptr b, struct wide spacing)
+{
+    MPFR_DECL_INIT(difference, 64);
+    mpfr_sub(difference, a, b, MPFR_RNDN);
+    return wide_to_double(wide_div(wide_from_mpfr(difference), spacing));
+}
+
+bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
+{
+    const struct orbit *orbit = lender->orbit;
+    const struct orbit_settings *wanted = &engine->orbit_settings;
+    const int64_t lendable = engine->options.exact ? LENDABLE_BITS_EXACT : LENDABLE_BITS;
+    const struct pair centre = {pixels_between(engine->real, orbit->real, engine->view.spacing),
+                                pixels_between(engine->imag, orbit->imag, engine->view.spacing)};
+    /* Under the classical methods, the first reference is the centre itself. */
+    const double radius = view_radius(engine), distance = sqrt(pair_norm(centre));
+    if (!lender->prepared || orbit->settings.escape_radius != wanted->escape_radius ||
+        orbit->settings.stepper.bits < wanted->stepper.bits - lendable ||
+        (!wanted->tapered && orbit->settings.tapered) ||
+        !(distance <= (wanted->tapered ? MOST_DISTANCE * radius : 1e-9)))
+        return false;
+    orbit_free(engine->orbit);
+    engine->orbit = orbit_share(lender->orbit);
+    engine->borrowed = true;
+    engine->centre = centre;
+    engine->radius = radius + distance;
+    return true;
+}
+
+uint64_t engine_orbit_segments(const struct engine *engine)
+{
+    return orbit_filled_segments(engine->orbit);
+}
+
+hadal_status engine_export_segment(const struct engine *engine, uint64_t index,
+                                   struct buffer *bytes, hadal_error *error)
+{
+    return orbit_export(engine->orbit, index, bytes, error);
+}
+
+hadal_status engine_import_segment(struct engine *engine, const void *bytes, size_t size,
+                                   hadal_error *error)
+{
+    if (engine->borrowed || engine->length > 0)
+        return FAIL(error, HADAL_BAD_INPUT, "the engine has its orbit already");
+    return orbit_import(engine->orbit, bytes, size, error);
+}
+
+struct engine_facts engine_facts(const struct engine *engine)
+{
+    const double(*m)[2] = engine->view.matrix;
+    const struct pair to_reference =
+        pair_scale(engine->centre, -(m[0][0] * m[1][1] - m[0][1] * m[1][0]));
+    return (struct engine_facts){
+        .isa = engine->options.isa,
+        .precision = engine->orbit->settings.stepper.bits,
+        .orbit_length = engine->prepared ? engine->length : engine->orbit->length,
+        .iterations = engine->view.iterations,
+        .bytes = orbit_bytes(engine->orbit) + (engine->table ? engine->table->bytes : 0),
+        .orbit_seconds = engine->orbit_seconds,
+        .reference = {m[1][1] * to_reference.re - m[0][1] * to_reference.im,
+                      m[0][0] * to_reference.im - m[1][0] * to_reference.re}};
+}

@@ -1,0 +1,146 @@
+#include "engine/state.h"
+
+#include "base/error.h"
+#include "base/wide_mpfr.h"
+
+/* A run drops a term that a leap keeps, and a point takes many more of them. */
+#define RUN_TOLERANCE_SHIFT 2
+
+struct repair {
+    const struct engine *engine;
+    const struct kernel_batch *batch;
+    uint16_t *pending;
+    size_t count;   /* pending */
+    uint16_t heart; /* the pending point that would make the best reference */
+    struct kernel_tally tally;
+};
+
+static hadal_status build_runs(const struct engine *engine, const struct orbit *orbit,
+                               int64_t length, double radius, uint64_t memory,
+                               struct run_tree **tree, hadal_error *error)
+{
+    return run_tree_new(orbit, length, wide_scale(engine->view.spacing, radius),
+                        engine_tolerance(engine) - RUN_TOLERANCE_SHIFT, memory,
+                        engine->options.stop, tree, error);
+}
+
+/* Iterates every pending point, and keeps those that are still rejected. */
+static hadal_status try_reference(struct repair *repair, const struct orbit *orbit, int64_t length,
+                                  const struct run_tree *runs, struct pair centre,
+                                  hadal_error *error)
+{
+    const struct engine *engine = repair->engine;
+    const struct delta_task task = {
+        .rules = &engine->rules,
+        .glitches = engine->glitches,
+        .orbit = orbit,
+        .length = length,
+        .runs = runs,
+        .spacing = engine->view.spacing,
+        .centre = centre,
+        .table = engine->glitches == HADAL_GLITCHES_REBASE ? engine->table : NULL,
+        .table_centre = engine->centre};
+    size_t kept = 0;
+    double lowest = INFINITY;
+    for (size_t i = 0; i < repair->count; i++) {
+        const uint16_t point = repair->pending[i];
+        struct delta_result result;
+        if (!delta_iterate(&task, repair->batch->positions[point], &result, &repair->tally))
+            return FAIL_INTERRUPTED(error);
+        repair->batch->samples[point] = result.sample;
+        if (repair->batch->rebases)
+            repair->batch->rebases[point] = result.rebases;
+        if (result.sample.count != SAMPLE_REJECTED)
+            continue;
+        repair->pending[kept++] = point;
+        if (kept == 1 || result.glitch < lowest) {
+            lowest = result.glitch;
+            repair->heart = point;
+        }
+    }
+    repair->count = kept;
+    orbit_trim(orbit);
+    return HADAL_OK;
+}
+
+static hadal_status try_first_reference(struct repair *repair, hadal_error *error)
+{
+    const struct engine *engine = repair->engine;
+    struct lazy_runs *runs = engine->runs;
+    hadal_status status = HADAL_OK;
+    pthread_mutex_lock(&runs->lock);
+    if (!runs->tree)
+        status = build_runs(engine, engine->orbit, engine->length, engine->radius,
+                            engine->options.memory / 4, &runs->tree, error);
+    pthread_mutex_unlock(&runs->lock);
+    TRY(status);
+    return try_reference(repair, engine->orbit, engine->length, runs->tree, engine->centre, error);
+}
+
+/* The whole orbit of the point `offset` pixels from the centre. */
+static hadal_status trace(const struct engine *engine, struct pair offset, uint64_t memory,
+                          struct orbit **orbit, hadal_error *error)
+{
+    struct orbit_settings settings = engine->orbit_settings;
+    settings.tapered = false;
+    settings.stepper.threads = 1;
+    settings.memory = memory;
+    const struct wide spacing = engine->view.spacing;
+    mpfr_t real, imag;
+    mpfr_inits2(mpfr_get_prec(engine->real), real, imag, (mpfr_ptr)NULL);
+    mpfr_set(real, engine->real, MPFR_RNDN);
+    mpfr_set(imag, engine->imag, MPFR_RNDN);
+    add_scaled_to_mpfr(real, offset.re * spacing.mantissa, spacing.exponent);
+    add_scaled_to_mpfr(imag, offset.im * spacing.mantissa, spacing.exponent);
+    const hadal_status status = orbit_new(real, imag, &settings, orbit, error);
+    mpfr_clears(real, imag, (mpfr_ptr)NULL);
+    TRY(status);
+    while (!(*orbit)->escaped && (double)(*orbit)->length < engine->rules.limit) {
+        if (kernel_stopped(&engine->rules))
+            return FAIL_INTERRUPTED(error);
+        TRY(orbit_step(*orbit, error));
+    }
+    return HADAL_OK;
+}
+
+/* The new reference's own point has no delta and so no error: every round answers at least that. */
+static hadal_status try_new_reference(struct repair *repair, hadal_error *error)
+{
+    const struct engine *engine = repair->engine;
+    const struct position *positions = repair->batch->positions;
+    const struct pair offset = kernel_offset(&engine->rules, positions[repair->heart]);
+    const struct pair centre = pair_scale(offset, -1);
+    double extent = 0;
+    for (size_t i = 0; i < repair->count; i++) {
+        const struct pair other = kernel_offset(&engine->rules, positions[repair->pending[i]]);
+        extent = fmax(extent, pair_size(pair_add(other, centre)));
+    }
+    const uint64_t memory = engine->options.memory / 16 / engine->options.threads;
+    struct orbit *orbit = NULL;
+    struct run_tree *runs = NULL;
+    hadal_status status = trace(engine, offset, memory, &orbit, error);
+    if (status == HADAL_OK)
+        status = build_runs(engine, orbit, orbit->length, extent, memory / 2, &runs, error);
+    if (status == HADAL_OK)
+        status = try_reference(repair, orbit, orbit->length, runs, centre, error);
+    run_tree_free(runs);
+    orbit_free(orbit);
+    return status;
+}
+
+hadal_status engine_repair(const struct engine *engine, struct engine_worker *worker,
+                           const struct kernel_batch *batch, struct engine_tally *tally,
+                           hadal_error *error)
+{
+    struct repair repair = {.engine = engine, .batch = batch, .pending = worker->pending};
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->samples[i].count == SAMPLE_REJECTED)
+            repair.pending[repair.count++] = (uint16_t)i;
+    TRY(try_first_reference(&repair, error));
+    if (engine->glitches == HADAL_GLITCHES_REREFERENCE)
+        tally->repaired += (double)repair.count;
+    for (; repair.count > 0; tally->references++)
+        TRY(try_new_reference(&repair, error));
+    engine_add_tally(tally, &repair.tally);
+    return HADAL_OK;
+}

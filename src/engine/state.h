@@ -1,0 +1,73 @@
+/* The engine's insides, for the files of this folder. */
+#ifndef HADAL_ENGINE_STATE_H
+#define HADAL_ENGINE_STATE_H
+
+#include "engine/engine.h"
+#include "kernel/delta.h"
+#include "kernel/leap.h"
+
+#include <pthread.h>
+
+/* Most renders never need the careful kernel, so its runs are built on first use. */
+struct lazy_runs {
+    pthread_mutex_t lock;
+    struct run_tree *tree;
+};
+
+struct engine {
+    struct view view; /* without its text */
+    mpfr_t real, imag;
+    struct engine_options options;
+    char *spill_folder;
+    struct kernel_rules rules;
+    struct orbit_settings orbit_settings;
+
+    struct orbit *orbit;
+    bool borrowed;      /* so it must be copied before it can grow */
+    int64_t length;     /* of the part of it in use */
+    struct pair centre; /* of the view, in pixels from the orbit's C */
+    double radius;      /* in pixels; no point is further from C */
+    struct leap_table *table;
+    bool leaps_mislead; /* the orbit grazes the escape circle, which a rebase cannot resolve */
+    struct lazy_runs *runs;
+    hadal_glitches glitches; /* rebasing until the limit is settled, then as asked */
+    bool prepared;
+    double orbit_seconds;
+};
+
+struct engine_worker {
+    struct leap_scratch *scratch;
+    uint16_t pending[ENGINE_BATCH]; /* points that still need an answer */
+};
+
+/* log2 of the relative error allowed in one skip. */
+int64_t engine_tolerance(const struct engine *engine);
+
+/* Work that a caller may watch and stop. */
+struct watch {
+    const struct engine *engine;
+    engine_tick *tick;
+    void *context;
+    double due;
+};
+
+/* Calls the tick if it is due, and fails if the work is to stop. */
+hadal_status watch_check(struct watch *watch, double share, hadal_error *error);
+
+/* Finds a limit that leaves no false black areas. The engine's rules are left at some lower one. */
+hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64_t *limit,
+                               hadal_error *error);
+
+/* Answers the batch's rejected samples with the careful kernel, and new references if need be. */
+hadal_status engine_repair(const struct engine *engine, struct engine_worker *worker,
+                           const struct kernel_batch *batch, struct engine_tally *tally,
+                           hadal_error *error);
+
+static inline void engine_add_tally(struct engine_tally *tally, const struct kernel_tally *more)
+{
+    tally->iterations += more->iterations;
+    tally->steps += more->steps;
+    tally->rebases += more->rebases;
+}
+
+#endif

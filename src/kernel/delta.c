@@ -1,0 +1,260 @@
+#include "kernel/delta.h"
+
+#include "kernel/inside.h"
+#include "kernel/lanes_scalar.h"
+
+#include "kernel/escape_template.h"
+
+#define ROUNDING 0x1p-106 /* squared */
+
+/* Pauldelbrot's test: |z|^2 below this share of |Z|^2 is a glitch. */
+#define GLITCH 1e-6
+
+/* |delta|^2 stays within this factor of its units. */
+#define RANGE 0x1p200
+
+/* Steps between looks at the stop flag. */
+#define PATIENCE 65536
+
+/* The fields from `delta` on are in units of 2^exponent. */
+struct point {
+    int64_t n, index; /* z = Z_index + delta, after n iterations */
+    int64_t steps;
+    struct wide_complex offset, spacing; /* c - C, and one pixel */
+    int64_t exponent;
+    struct pair delta, slope, scaled_offset;
+    double scaled_spacing, footprint, error, memory;
+};
+
+static double rescaled(double size, struct wide factor, int64_t shift)
+{
+    return size * factor.mantissa * power_of_two(factor.exponent + 2 * shift);
+}
+
+/* Sets delta and the units that suit it, after a change that multiplied small differences by `gain`
+ * and added a move of c times `drift`. */
+static void change(struct point *point, struct wide_complex delta, struct wide_complex gain,
+                   struct wide_complex drift)
+{
+    const struct wide_complex moved = wc_mul(drift, point->spacing);
+    const struct wide_complex slope =
+        wc_add(wc_mul(gain, pair_to_wide(point->slope, point->exponent)), moved);
+    /* The reference's own point has no delta to take units from. */
+    const int64_t exponent = delta.exponent > WIDE_ZERO   ? delta.exponent
+                             : slope.exponent > WIDE_ZERO ? slope.exponent
+                                                          : point->spacing.exponent;
+    const int64_t shift = point->exponent - exponent;
+    const struct wide growth = wc_norm(gain);
+    point->footprint =
+        rescaled(point->footprint, growth, shift) + rescaled(1, wc_norm(moved), -exponent);
+    point->error = rescaled(point->error, growth, shift);
+    point->memory = rescaled(point->memory, growth, shift);
+    point->exponent = exponent;
+    point->delta = pair_from_wide(delta, exponent);
+    point->slope = pair_from_wide(slope, exponent);
+    point->scaled_offset = pair_from_wide(point->offset, exponent);
+    point->scaled_spacing = pair_from_wide(point->spacing, exponent).re;
+}
+
+static struct wide_complex wide_delta(const struct point *point)
+{
+    return pair_to_wide(point->delta, point->exponent);
+}
+
+static void replace_delta(struct point *point, struct wide_complex delta)
+{
+    change(point, delta, wc_make(1, 0, 0), wc_make(0, 0, 0));
+}
+
+/* delta <- (Z + z) delta + (c - C), in wide numbers. */
+static void step_widely(struct point *point, struct wide_complex reference, struct wide_complex z)
+{
+    const struct wide_complex product = wc_mul(wc_add(reference, z), wide_delta(point));
+    change(point, wc_add(product, point->offset), wc_twice(z), wc_make(1, 0, 0));
+    point->error += ROUNDING * (pair_norm(point->delta) + pair_norm(point->scaled_offset));
+    point->n++;
+    point->index++;
+    point->steps++;
+}
+
+/* Takes the longest run that starts here and holds for this delta, if there is one. */
+static bool take_run(const struct delta_task *task, struct point *point)
+{
+    const struct run_tree *tree = task->runs;
+    const int64_t k = (point->index - 1) >> tree->shift;
+    if (point->index == 0 || k << tree->shift != point->index - 1)
+        return false;
+    const struct wide size = wide_make(pair_size(point->delta), point->exponent);
+    int32_t level = -1;
+    for (int32_t l = 0; k >> l < tree->count >> l && k >> l << l == k &&
+                        wide_smaller(size, tree->level[l][k >> l].reach);
+         l++)
+        level = l;
+    if (level < 0)
+        return false;
+    const struct run *run = &tree->level[level][k >> level];
+    const double closeness = wide_to_double(wide_div(size, run->reach));
+    change(point, wc_add(wc_mul(run->a, wide_delta(point)), wc_mul(run->b, point->offset)), run->a,
+           run->b);
+    const double error = tree->error * closeness;
+    point->error += (error * error + ROUNDING) * pair_norm(point->delta);
+    point->n += INT64_C(1) << (tree->shift + level);
+    point->index += INT64_C(1) << (tree->shift + level);
+    point->steps++;
+    return true;
+}
+
+/* Steps in doubles up to where the next run starts, or until anything else needs attention. Says
+ * whether it moved at all. */
+static bool step_plainly(const struct delta_task *task, struct point *point)
+{
+    const int64_t run_steps = INT64_C(1) << task->runs->shift;
+    int64_t count = run_steps - ((point->index - 1) & (run_steps - 1));
+    count = count < task->length - point->index ? count : task->length - point->index;
+    if (point->index == 0 || count == 0)
+        return false;
+    const struct orbit_point *orbit = orbit_point(task->orbit, point->index);
+    const double unit = point->exponent > -800 ? power_of_two(point->exponent) : 0;
+    const double escape = task->rules->escape,
+                 spread = point->scaled_spacing * point->scaled_spacing;
+    const double near_delta = task->glitches == HADAL_GLITCHES_REBASE ? unit * unit : 0;
+    const double near_orbit = task->glitches == HADAL_GLITCHES_REREFERENCE ? GLITCH : 0;
+    struct point p = *point;
+    int64_t taken = 0;
+    for (; taken < count && taken < SEGMENT_POINTS - ((point->index - 1) & (SEGMENT_POINTS - 1));
+         taken++) {
+        const struct pair reference = {orbit[taken].re, orbit[taken].im};
+        const struct pair z = pair_add(reference, pair_scale(p.delta, unit));
+        const double norm = pair_norm(z), size = pair_norm(p.delta), growth = 4 * norm;
+        const double reference_norm = pair_norm(reference);
+        /* A rare point is NaN, and fails here too. */
+        if (!(norm <= escape && norm >= near_delta * size + near_orbit * reference_norm &&
+              size < RANGE && (size > 1 / RANGE || size == 0) &&
+              (size > 0 || (p.footprint < RANGE && p.footprint > 1 / RANGE))))
+            break;
+        p.delta = pair_add(pair_mul(pair_add(reference, z), p.delta), p.scaled_offset);
+        p.slope = pair_mul(pair_add(z, z), p.slope);
+        p.slope.re += p.scaled_spacing;
+        p.footprint = p.footprint * growth + spread;
+        p.error = p.error * growth + ROUNDING * 2 * (norm + reference_norm) * size;
+        p.memory *= growth;
+    }
+    p.n += taken;
+    p.index += taken;
+    p.steps += taken;
+    *point = p;
+    return taken > 0;
+}
+
+/* Beside the escape circle, |z|^2 - R^2 = (|Z|^2 - R^2) + Re((Z + z) conj delta). */
+static bool has_escaped(const struct delta_task *task, const struct point *point,
+                        struct wide_complex z)
+{
+    const struct rare_point *rare =
+        point->index ? orbit_rare_point(task->orbit, point->index) : NULL;
+    if (!rare || rare->z.exponent < 0)
+        return wide_to_double(wc_norm(z)) > task->rules->escape;
+    const struct pair mirrored = {point->delta.re, -point->delta.im};
+    const struct wide_complex product =
+        wc_mul(wc_add(rare->z, z), pair_to_wide(mirrored, point->exponent));
+    return wide_add(rare->excess, wide_make(product.re, product.exponent)).mantissa > 0;
+}
+
+static bool proves_inside(const struct delta_task *task, struct point *point, struct pair offset)
+{
+    if (!task->table || !(point->memory < point->footprint * KERNEL_CONTRACTED))
+        return false;
+    point->memory = point->footprint * KERNEL_SECOND_CHANCE;
+    const struct suspect suspect = {
+        point->delta, point->exponent,
+        pair_scale(pair_add(offset, task->table_centre), task->table->pixel), sqrt(point->error),
+        point->steps};
+    return prove_inside(task->table, &suspect);
+}
+
+static struct sample conclude(const struct delta_task *task, const struct point *point,
+                              struct wide_complex z, bool escaped)
+{
+    const struct kernel_rules *rules = task->rules;
+    const double harmless =
+        escaped ? rescaled(KERNEL_HARMLESS_ERROR, wc_norm(z), -point->exponent) : 0;
+    if (task->glitches != HADAL_GLITCHES_IGNORE &&
+        point->error > point->footprint * rules->displacement && point->error > harmless)
+        return (struct sample){.count = SAMPLE_REJECTED};
+    if (!escaped)
+        return (struct sample){.count = SAMPLE_UNDECIDED};
+    const struct pair slope = pair_scale(point->slope, power_of_two(point->exponent - z.exponent));
+    const struct escape escape =
+        describe_escape(rules, vp_set(z.re, z.im), (double)z.exponent, (double)point->n,
+                        vp_set(slope.re, slope.im), rules->distances);
+    return escape.count.all <= rules->limit ? sample_of_lane(&escape, 0)
+                                            : (struct sample){.count = SAMPLE_UNDECIDED};
+}
+
+/* Deals with whatever stopped the plain steps, and takes one more. Says whether the point goes on.
+ */
+static bool attend(const struct delta_task *task, struct point *point, struct pair offset,
+                   struct delta_result *result)
+{
+    struct wide_complex reference =
+        point->index ? orbit_value(task->orbit, point->index) : wc_make(0, 0, 0);
+    const struct wide_complex delta = wide_delta(point), z = wc_add(reference, delta);
+    const bool escaped = has_escaped(task, point, z);
+    if (escaped || (double)point->n >= task->rules->limit) {
+        result->sample = conclude(task, point, z, escaped);
+        return false;
+    }
+    const struct wide norm = wc_norm(z), reference_norm = wc_norm(reference);
+    const bool ended = point->index == task->length;
+    /* Past |z| = 2 a point is on its way out, and needs no reference to get there. */
+    if (task->glitches == HADAL_GLITCHES_REREFERENCE && wide_to_double(norm) < 4.5 &&
+        (ended || wide_smaller(norm, wide_scale(reference_norm, GLITCH)))) {
+        result->sample.count = SAMPLE_REJECTED;
+        result->glitch = (double)(norm.exponent - reference_norm.exponent) + norm.mantissa / 2;
+        return false;
+    }
+    if (ended || (task->glitches == HADAL_GLITCHES_REBASE && wide_smaller(norm, wc_norm(delta)))) {
+        replace_delta(point, z);
+        point->error += rescaled(ROUNDING, reference_norm, -point->exponent);
+        point->index = 0;
+        reference = wc_make(0, 0, 0);
+        result->rebases += task->glitches == HADAL_GLITCHES_REBASE && result->rebases < UINT32_MAX;
+        if (proves_inside(task, point, offset)) {
+            result->sample.count = SAMPLE_INSIDE;
+            return false;
+        }
+    }
+    step_widely(point, reference, z);
+    return true;
+}
+
+bool delta_iterate(const struct delta_task *task, struct position position,
+                   struct delta_result *result, struct kernel_tally *tally)
+{
+    const struct pair offset = kernel_offset(task->rules, position);
+    const struct wide_complex spacing = {task->spacing.mantissa, 0, task->spacing.exponent};
+    struct point point = {.offset =
+                              wc_mul(pair_to_wide(pair_add(offset, task->centre), 0), spacing),
+                          .spacing = spacing,
+                          .exponent = spacing.exponent};
+    *result = (struct delta_result){0};
+    step_widely(&point, wc_make(0, 0, 0), wc_make(0, 0, 0));
+    point.memory = point.footprint;
+    for (int64_t look = PATIENCE;;) {
+        const bool moved = (double)point.n < task->rules->limit &&
+                           (take_run(task, &point) || step_plainly(task, &point));
+        if (!moved && !attend(task, &point, offset, result))
+            break;
+        if (point.steps > look) {
+            if (kernel_stopped(task->rules))
+                return false;
+            look += PATIENCE;
+        }
+    }
+    if (result->sample.count != SAMPLE_REJECTED)
+        tally->iterations +=
+            sample_escaped(&result->sample) ? (double)result->sample.count : task->rules->limit;
+    tally->steps += (double)point.steps;
+    tally->rebases += result->rebases;
+    return !kernel_stopped(task->rules);
+}

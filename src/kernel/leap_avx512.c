@@ -1,0 +1,12 @@
+#include "kernel/leap_state.h"
+
+#ifdef __x86_64__
+#include "kernel/lanes_avx512.h"
+
+#include "kernel/leap_template.h"
+
+bool leap_run_avx512(struct leap_run *run)
+{
+    return run_either(run);
+}
+#endif

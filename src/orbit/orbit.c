@@ -1,0 +1,204 @@
+#include "orbit/orbit.h"
+
+#include "base/error.h"
+#include "base/wide_mpfr.h"
+
+#include <stdlib.h>
+
+/* However large the derivative has grown, a step keeps this many bits. */
+#define LEAST_BITS 96
+
+/* A point grazes the escape circle when |Z|^2 is within this share of R^2. */
+#define GRAZING 0x1p-20
+
+hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_settings *settings,
+                       struct orbit **orbit, hadal_error *error)
+{
+    struct orbit *made = calloc(1, sizeof *made);
+    if (!made)
+        return FAIL_MEMORY(error);
+    mpfr_init2(made->real, mpfr_get_prec(real));
+    mpfr_init2(made->imag, mpfr_get_prec(imag));
+    mpfr_set(made->real, real, MPFR_RNDN);
+    mpfr_set(made->imag, imag, MPFR_RNDN);
+    made->settings = *settings;
+    made->settings.spill_folder = NULL; /* borrowed */
+    atomic_init(&made->owners, 1);
+    const hadal_status status =
+        pages_new(settings->memory, settings->spill_folder, &made->pages, error);
+    if (status == HADAL_OK)
+        *orbit = made;
+    else
+        orbit_free(made);
+    return status;
+}
+
+struct orbit *orbit_share(struct orbit *orbit)
+{
+    atomic_fetch_add(&orbit->owners, 1);
+    return orbit;
+}
+
+void orbit_free(struct orbit *orbit)
+{
+    if (!orbit || atomic_fetch_sub(&orbit->owners, 1) > 1)
+        return;
+    for (size_t i = 0; i < orbit->segment_count; i++) {
+        struct orbit_segment *segment = &orbit->segments[i];
+        block_release(&segment->points);
+        buffer_clear(&segment->rare_points);
+        mpfr_clears(segment->real, segment->imag, (mpfr_ptr)NULL);
+    }
+    free(orbit->segments);
+    pages_free(orbit->pages);
+    stepper_free(orbit->stepper);
+    mpfr_clears(orbit->real, orbit->imag, (mpfr_ptr)NULL);
+    free(orbit);
+}
+
+static struct orbit_segment *last_segment(const struct orbit *orbit)
+{
+    return &orbit->segments[orbit->segment_count - 1];
+}
+
+hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error)
+{
+    struct orbit_segment *segments =
+        reallocarray(orbit->segments, orbit->segment_count + 1, sizeof *segments);
+    if (!segments)
+        return FAIL_MEMORY(error);
+    orbit->segments = segments;
+    struct orbit_segment *added = &segments[orbit->segment_count];
+    *added = (struct orbit_segment){.slope = wc_make(0, 0, 0)};
+    TRY(pages_take(orbit->pages, SEGMENT_POINTS * sizeof(struct orbit_point), &added->points,
+                   error));
+    mpfr_inits2(MPFR_PREC_MIN, added->real, added->imag, (mpfr_ptr)NULL);
+    mpfr_set_zero(added->real, 1);
+    mpfr_set_zero(added->imag, 1);
+    if (orbit->segment_count > 0)
+        added->slope = added[-1].slope;
+    orbit->segment_count++;
+    orbit_trim(orbit);
+    return HADAL_OK;
+}
+
+void orbit_trim(const struct orbit *orbit)
+{
+    for (size_t i = orbit->segment_count; i > 0 && orbit->segments[i - 1].points.on_disk; i--)
+        block_rest(&orbit->segments[i - 1].points);
+}
+
+static void save_state(struct orbit *orbit)
+{
+    if (orbit->stepper && orbit->length > 0) {
+        struct orbit_segment *segment = &orbit->segments[(orbit->length - 1) >> SEGMENT_SHIFT];
+        stepper_get(orbit->stepper, segment->real, segment->imag);
+    }
+}
+
+void orbit_rest(struct orbit *orbit)
+{
+    save_state(orbit);
+    stepper_free(orbit->stepper);
+    orbit->stepper = NULL;
+}
+
+static hadal_status wake(struct orbit *orbit, hadal_error *error)
+{
+    TRY(stepper_new(orbit->real, orbit->imag, &orbit->settings.stepper, &orbit->stepper, error));
+    if (orbit->length > 0) {
+        const struct orbit_segment *segment = orbit_segment_of(orbit, orbit->length);
+        stepper_set(orbit->stepper, segment->real, segment->imag);
+    }
+    return HADAL_OK;
+}
+
+/* |Z|^2 - R^2 for the newest point, to a double's precision however much cancels. */
+static struct wide exact_excess(struct orbit *orbit)
+{
+    save_state(orbit);
+    const struct orbit_segment *segment = last_segment(orbit);
+    mpfr_t norm, radius;
+    mpfr_inits2(orbit->settings.stepper.bits + 128, norm, radius, (mpfr_ptr)NULL);
+    mpfr_fmma(norm, segment->real, segment->real, segment->imag, segment->imag, MPFR_RNDN);
+    mpfr_set_d(radius, orbit->settings.escape_radius, MPFR_RNDN);
+    mpfr_sqr(radius, radius, MPFR_RNDN);
+    mpfr_sub(norm, norm, radius, MPFR_RNDN);
+    const struct wide excess = wide_from_mpfr(norm);
+    mpfr_clears(norm, radius, (mpfr_ptr)NULL);
+    return excess;
+}
+
+static hadal_status append(struct orbit *orbit, struct wide_complex z, hadal_error *error)
+{
+    struct orbit_segment *segment = last_segment(orbit);
+    struct orbit_point *point =
+        (struct orbit_point *)segment->points.bytes + (orbit->length++ & (SEGMENT_POINTS - 1));
+    const double scale = power_of_two(z.exponent);
+    *point = (struct orbit_point){z.re * scale, z.im * scale};
+    const double norm = point->re * point->re + point->im * point->im;
+    const double bound = orbit->settings.escape_radius * orbit->settings.escape_radius;
+    orbit->escaped = norm > 16;
+    const bool grazes = fabs(norm - bound) < GRAZING * bound;
+    if (!grazes && scale >= ORBIT_TINY)
+        return HADAL_OK;
+
+    const struct rare_point rare = {z, grazes ? exact_excess(orbit) : wide_make(-bound, 0)};
+    const size_t place = segment->rare_points.size / sizeof rare;
+    *point = (struct orbit_point){NAN, (double)place};
+    buffer_append(&segment->rare_points, &rare, sizeof rare);
+    return segment->rare_points.failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+/* The stepper's fixed point need not hold a C that escapes at once. */
+static hadal_status append_distant_centre(struct orbit *orbit, struct wide_complex centre,
+                                          hadal_error *error)
+{
+    struct orbit_segment *segment = last_segment(orbit);
+    mpfr_set_prec(segment->real, mpfr_get_prec(orbit->real));
+    mpfr_set_prec(segment->imag, mpfr_get_prec(orbit->imag));
+    mpfr_set(segment->real, orbit->real, MPFR_RNDN);
+    mpfr_set(segment->imag, orbit->imag, MPFR_RNDN);
+    return append(orbit, centre, error);
+}
+
+hadal_status orbit_step(struct orbit *orbit, hadal_error *error)
+{
+    if (orbit->escaped)
+        return HADAL_OK;
+    if ((size_t)(orbit->length >> SEGMENT_SHIFT) == orbit->segment_count) {
+        save_state(orbit);
+        TRY(orbit_add_segment(orbit, error));
+    }
+    struct wide_complex *slope = &last_segment(orbit)->slope;
+    const struct wide_complex one = wc_make(1, 0, 0);
+    if (orbit->length == 0) {
+        *slope = one;
+        const struct wide_complex centre = wc_from_mpfr(orbit->real, orbit->imag);
+        if (wide_to_double(wc_norm(centre)) > 17)
+            return append_distant_centre(orbit, centre, error);
+    } else {
+        *slope = wc_add(wc_twice(wc_mul(orbit_value(orbit, orbit->length), *slope)), one);
+    }
+    if (!orbit->stepper)
+        TRY(wake(orbit, error));
+
+    int64_t bits = orbit->settings.stepper.bits;
+    if (orbit->settings.tapered && slope->exponent > 0 && bits > LEAST_BITS)
+        bits = bits - slope->exponent > LEAST_BITS ? bits - slope->exponent : LEAST_BITS;
+    return append(orbit, stepper_step(orbit->stepper, bits), error);
+}
+
+uint64_t orbit_bytes(const struct orbit *orbit)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < orbit->segment_count; i++) {
+        const struct orbit_segment *segment = &orbit->segments[i];
+        const int64_t left = orbit->length - (int64_t)i * SEGMENT_POINTS;
+        if (!segment->points.on_disk)
+            bytes += (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS) *
+                     sizeof(struct orbit_point);
+        bytes += segment->rare_points.size;
+    }
+    return bytes;
+}

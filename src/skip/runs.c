@@ -1,0 +1,90 @@
+#include "skip/runs.h"
+
+#include "base/error.h"
+
+#include <stdlib.h>
+
+#define LEAST_SHIFT 4
+
+static struct wide lesser(struct wide a, struct wide b)
+{
+    return wide_smaller(a, b) ? a : b;
+}
+
+/* `first`, then `second`, whose reach the delta must be within when it gets there. */
+static struct run join(const struct run *first, const struct run *second, struct wide radius)
+{
+    const struct wide moved = wide_mul(wc_abs(first->b), radius);
+    struct wide reach = wide_make(0, 0);
+    if (first->reach.mantissa > 0 && wide_smaller(moved, second->reach))
+        reach = lesser(first->reach,
+                       wide_div(wide_add(second->reach, wide_scale(moved, -1)), wc_abs(first->a)));
+    return (struct run){wc_mul(second->a, first->a), wc_add(wc_mul(second->a, first->b), second->b),
+                        reach};
+}
+
+/* The step drops delta^2 beside 2 Z delta, and must not pass over an escape. */
+static struct run single_step(const struct orbit *orbit, int64_t n, double error)
+{
+    const struct wide_complex z = orbit_value(orbit, n);
+    const struct wide margin = orbit_margin(orbit, n);
+    const struct wide reach =
+        margin.mantissa > 0 ? lesser(wide_scale(wc_abs(z), error), margin) : wide_make(0, 0);
+    return (struct run){wc_twice(z), wc_make(1, 0, 0), reach};
+}
+
+static struct run shortest_run(const struct orbit *orbit, const struct run_tree *tree, int64_t k,
+                               struct wide radius)
+{
+    const int64_t first = 1 + (k << tree->shift), steps = INT64_C(1) << tree->shift;
+    struct run run = single_step(orbit, first, tree->error);
+    for (int64_t i = 1; i < steps && run.reach.mantissa > 0; i++) {
+        const struct run step = single_step(orbit, first + i, tree->error);
+        run = join(&run, &step, radius);
+    }
+    return run;
+}
+
+hadal_status run_tree_new(const struct orbit *orbit, int64_t length, struct wide radius,
+                          int64_t tolerance, uint64_t memory, const atomic_bool *stop,
+                          struct run_tree **tree, hadal_error *error)
+{
+    int32_t shift = LEAST_SHIFT;
+    while ((uint64_t)((length - 1) >> shift) * 2 * sizeof(struct run) > memory)
+        shift++;
+    const int64_t count = (length - 1) >> shift;
+    struct run_tree *made = malloc(sizeof *made);
+    struct run *runs = calloc((size_t)(2 * count + 1), sizeof *runs);
+    if (!made || !runs) {
+        free(made);
+        free(runs);
+        return FAIL_MEMORY(error);
+    }
+    *made = (struct run_tree){
+        .shift = shift, .level = {runs}, .count = count, .error = power_of_two(tolerance)};
+    for (int64_t k = 0; k < count; k++) {
+        if (stop && atomic_load(stop)) {
+            run_tree_free(made);
+            return FAIL_INTERRUPTED(error);
+        }
+        runs[k] = shortest_run(orbit, made, k, radius);
+        if (((k + 1) << shift) % SEGMENT_POINTS == 0)
+            orbit_trim(orbit);
+    }
+    for (; count >> made->levels > 0; made->levels++) {
+        const int32_t l = made->levels;
+        made->level[l + 1] = made->level[l] + (count >> l);
+        for (int64_t k = 0; k < count >> (l + 1); k++)
+            made->level[l + 1][k] =
+                join(&made->level[l][2 * k], &made->level[l][2 * k + 1], radius);
+    }
+    *tree = made;
+    return HADAL_OK;
+}
+
+void run_tree_free(struct run_tree *tree)
+{
+    if (tree)
+        free(tree->level[0]);
+    free(tree);
+}

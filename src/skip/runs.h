@@ -1,0 +1,30 @@
+/* Runs: stretches of the orbit over which a small delta goes to A delta + B (c - C).
+ *
+ * This is Zhuoran's bilinear approximation, kept as a binary tree. Unlike a leap, a run may start
+ * anywhere in the orbit and needs no rebase at its end. */
+#ifndef HADAL_SKIP_RUNS_H
+#define HADAL_SKIP_RUNS_H
+
+#include "orbit/orbit.h"
+
+struct run {
+    struct wide_complex a, b;
+    struct wide reach; /* the run holds while |delta| is below this */
+};
+
+/* Run k of level l starts at Z_(1 + (k << (shift + l))) and has 2^(shift + l) steps. */
+struct run_tree {
+    int32_t shift, levels;
+    struct run *level[64];
+    int64_t count; /* of runs in level 0 */
+    double error;  /* of a run, relative to its result */
+};
+
+/* For Z_1 to Z_length, pixels within `radius` of C and a relative error of 2^tolerance. The runs
+ * are as short as `memory` allows. Gives up with HADAL_INTERRUPTED once `*stop` is set. */
+hadal_status run_tree_new(const struct orbit *orbit, int64_t length, struct wide radius,
+                          int64_t tolerance, uint64_t memory, const atomic_bool *stop,
+                          struct run_tree **tree, hadal_error *error);
+void run_tree_free(struct run_tree *tree);
+
+#endif

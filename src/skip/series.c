@@ -1,0 +1,208 @@
+#include "skip/series.h"
+
+#include <stddef.h>
+
+static int64_t larger(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+void series_start(struct series *series, struct wide radius, int32_t degree, int64_t tolerance)
+{
+    const struct wide_complex real_radius = {radius.mantissa, 0, radius.exponent};
+    *series = (struct series){.length = 1,
+                              .scale = wc_make(1, 0, 0),
+                              .drift = real_radius,
+                              .radius = real_radius,
+                              .degree = degree,
+                              .rows = 1,
+                              .tolerance = tolerance,
+                              .u_size = 1};
+    series->term[0][1].re = 1;
+}
+
+/* log2 of the relative change that one step may leave out. It falls with n, as these add up. */
+static int64_t negligible(const struct series *series)
+{
+    return series->tolerance - 2 - 3 * exponent_of((double)series->length) / 4;
+}
+
+static void step_linear_terms(struct series *series, struct wide_complex z)
+{
+    const struct wide_complex gain = wc_twice(z);
+    series->scale = wc_mul(series->scale, gain);
+    series->drift = wc_add(wc_mul(series->drift, gain), series->radius);
+    series->length++;
+}
+
+bool series_step_linearly(struct series *series, struct wide_complex z, int64_t room)
+{
+    const int64_t size =
+        larger(series->scale.exponent + exponent_of(series->u_size + series->t_size),
+               series->drift.exponent);
+    if (size + 2 - room > negligible(series))
+        return false;
+    step_linear_terms(series, z);
+    return true;
+}
+
+static void measure(struct series *series)
+{
+    series->u_size = series->t_size = 0;
+    for (int32_t j = 0; j < series->rows; j++) {
+        series->t_size += j > 1 ? pair_size(series->term[j][0]) : 0;
+        for (int32_t i = 1; i + j <= series->degree; i++)
+            series->u_size += pair_size(series->term[j][i]);
+    }
+}
+
+/* Lowers the top by `octaves`, and moves a factor into the scale to keep the terms near 1. */
+static void rescale(struct series *series, int64_t octaves)
+{
+    const struct wide_complex t_term = wc_div(series->drift, series->scale);
+    const int64_t shift =
+        larger(larger(exponent_of(series->term[0][1].re) - octaves, t_term.exponent),
+               series->t_size > 0 ? exponent_of(series->t_size) : WIDE_ZERO);
+    if (octaves != 0 || shift != 0) {
+        for (int32_t i = 0; i <= series->degree; i++) {
+            /* A factor past the doubles meets only terms that are 0. */
+            const double factor = fmin(power_of_two(-shift - i * octaves), 0x1p1000);
+            for (int32_t j = 0; j < series->rows && i + j <= series->degree; j++)
+                series->term[j][i] = pair_scale(series->term[j][i], factor);
+        }
+        series->top -= octaves;
+        series->scale.exponent += shift;
+        measure(series);
+    }
+    series->term[1][0] = pair_from_wide(t_term, shift);
+}
+
+void series_settle(struct series *series)
+{
+    rescale(series, 0);
+}
+
+double series_column_size(const struct series *series, int32_t i)
+{
+    double size = 0;
+    for (int32_t j = 0; j < series->rows && i + j <= series->degree; j++)
+        size += pair_size(series->term[j][i]);
+    return size;
+}
+
+/* Row j is about bend^(j - 1) times the linear terms. */
+static void add_rows(struct series *series)
+{
+    const int64_t bend = exponent_of(series->t_bend) + 1, least = negligible(series);
+    if (bend < least)
+        return;
+    const int64_t wanted = bend < 0 ? 2 + least / bend : series->degree + 1;
+    for (; series->rows < wanted && series->rows <= series->degree; series->rows++) {
+        const int32_t first = series->rows == 1; /* term[1][0] is always there */
+        memset(&series->term[series->rows][first], 0,
+               sizeof series->term[0] - (size_t)first * sizeof(struct pair));
+    }
+}
+
+/* The highest degree at which weight * series^2 is not negligible. */
+static int32_t degree_of_square(const struct series *series, double weight)
+{
+    double sizes[SERIES_MOST_DEGREE + 1] = {0};
+    for (int32_t j = 0; j < series->rows; j++)
+        for (int32_t i = 0; i + j <= series->degree; i++)
+            sizes[i + j] += pair_size(series->term[j][i]);
+    const double least = power_of_two(negligible(series));
+    int32_t degree = 2;
+    for (int32_t g = 3; g <= series->degree && g <= degree + 2; g++) {
+        double size = 0;
+        for (int32_t a = 1; a < g; a++)
+            size += sizes[a] * sizes[g - a];
+        if (size * weight > least)
+            degree = g;
+    }
+    return degree;
+}
+
+/* The coefficient of T^j U^i in the series' square. */
+static struct pair square_term(const struct series *series, int32_t j, int32_t i)
+{
+    struct pair sum = {0, 0};
+    for (int32_t row = 0; 2 * row <= j; row++) {
+        const struct pair *first = series->term[row], *second = series->term[j - row];
+        const int32_t count = 2 * row < j ? i + 1 : (i + 1) / 2;
+        for (int32_t k = 0; k < count; k++)
+            sum = pair_add(sum, pair_mul(first[k], second[i - k]));
+    }
+    sum = pair_add(sum, sum);
+    if (j % 2 == 0 && i % 2 == 0)
+        sum = pair_add(sum, pair_mul(series->term[j / 2][i / 2], series->term[j / 2][i / 2]));
+    return sum;
+}
+
+/* series += factor * series^2. A term needs only lower ones, so going down works in place. */
+static void add_square(struct series *series, struct pair factor)
+{
+    const int32_t degree = degree_of_square(series, pair_size(factor));
+    for (int32_t j = series->rows - 1; j >= 0; j--)
+        for (int32_t i = degree - j; i >= 0 && i + j >= 2; i--)
+            series->term[j][i] =
+                pair_add(series->term[j][i], pair_mul(factor, square_term(series, j, i)));
+    measure(series);
+}
+
+/* What the terms past the degree add in row j, judged from the last two. */
+static double tail_of_row(const struct series *series, int32_t j)
+{
+    const int32_t i = series->degree - j;
+    return pair_size(series->term[j][i]) + (i > 1 ? pair_size(series->term[j][i - 1]) / 16 : 0);
+}
+
+/* The octaves by which the top must fall for the tail to be within tolerance; -1 if none do. */
+static int64_t octaves_for_tail(const struct series *series)
+{
+    const int32_t degree = series->degree;
+    const double allowed = power_of_two(series->tolerance);
+    const double t_size = pair_size(series->term[1][0]) + series->t_size;
+    if (series->rows > degree &&
+        tail_of_row(series, degree) + pair_size(series->term[degree - 1][0]) / 16 >
+            allowed * t_size)
+        return -1;
+    for (int64_t octaves = 0; octaves < 64; octaves++) {
+        double tail = 0;
+        for (int32_t j = 0; j < series->rows && j < degree; j++)
+            tail += tail_of_row(series, j) * power_of_two(-octaves * (degree - j));
+        if (tail <= allowed * (series->term[0][1].re * power_of_two(-octaves) + t_size))
+            return octaves;
+    }
+    return -1;
+}
+
+bool series_step(const struct series *series, struct wide_complex z, struct wide room,
+                 struct series *next)
+{
+    const struct wide scale = wc_abs(series->scale), drift = wc_abs(series->drift);
+    const double t_share =
+        room.mantissa > 0
+            ? wide_to_double(wide_div(wide_add(drift, wide_scale(scale, series->t_size)), room))
+            : INFINITY;
+    if (t_share > 0.5)
+        return false;
+    const size_t rows = (size_t)larger(series->rows, 2);
+    memcpy(next, series, offsetof(struct series, term) + rows * sizeof series->term[0]);
+    const struct wide u_share = wide_div(wide_scale(scale, series->u_size / (1 - t_share)), room);
+    if (u_share.exponent >= 0)
+        rescale(next, u_share.exponent + 1);
+
+    /* delta' = 2 Z (delta + delta^2 / 2Z) + T radius */
+    const struct pair factor = pair_from_wide(wc_div(next->scale, wc_twice(z)), 0);
+    next->t_bend += pair_size(factor) * pair_size(next->term[1][0]);
+    add_rows(next);
+    add_square(next, factor);
+    step_linear_terms(next, z);
+    series_settle(next);
+
+    const int64_t octaves = octaves_for_tail(next);
+    if (octaves > 0)
+        rescale(next, octaves);
+    return octaves >= 0;
+}

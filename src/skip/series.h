@@ -1,0 +1,47 @@
+/* Where n iterations take a pixel that starts at a small z, as a power series in two variables.
+ *
+ * With U = z^2 / 2^top and T = (c - C) / radius, the pixel arrives at
+ *
+ *     Z_n + scale * sum of term[j][i] T^j U^i,        for |U| <= 1 and |T| <= 1.
+ *
+ * The longer n grows, the smaller z must be for that to hold, so `top` falls. */
+#ifndef HADAL_SKIP_SERIES_H
+#define HADAL_SKIP_SERIES_H
+
+#include "base/pair.h"
+
+#define SERIES_MOST_DEGREE 12
+
+struct series {
+    int64_t length; /* n */
+    int64_t top;
+    struct wide_complex scale;
+    struct wide_complex drift; /* scale * term[1][0], which may be too small for a double */
+    struct wide_complex radius;
+    int32_t degree;        /* i + j goes no higher */
+    int32_t rows;          /* j stays below this, except in term[1][0] */
+    int64_t tolerance;     /* log2 of the relative error allowed */
+    double t_bend;         /* the sum of |drift / Z| so far: how far from linear T has become */
+    double u_size, t_size; /* sums of |term|: those with a U, and those with T^2 or more alone */
+    struct pair term[SERIES_MOST_DEGREE + 1][SERIES_MOST_DEGREE + 1];
+};
+
+/* The series for n = 1. */
+void series_start(struct series *series, struct wide radius, int32_t degree, int64_t tolerance);
+
+/* Steps from Z_n = z, if that needs only the linear terms. `room` is the log2 of how far pixels may
+ * be from z. Nearly all steps of a deep orbit are of this kind. */
+bool series_step_linearly(struct series *series, struct wide_complex z, int64_t room);
+
+/* Brings term[1][0] up to date. Call it before reading the terms, or series_step. */
+void series_settle(struct series *series);
+
+/* Makes `next` the series one step on from Z_n = z, with as high a top as it can have. Pixels may
+ * be `room` from z. Fails if the view itself is too large for a longer series. */
+bool series_step(const struct series *series, struct wide_complex z, struct wide room,
+                 struct series *next);
+
+/* The sum of |term[j][i]| over j. */
+double series_column_size(const struct series *series, int32_t i);
+
+#endif
