@@ -11,6 +11,7 @@
     X(info) \
     X(convert) \
     X(find) \
+    X(zoom) \
     /* end */
 /* clang-format on */
 

@@ -20,3 +20,4 @@ hadal_SOURCES += src/cli/convert.c src/cli/info.c src/cli/list.c
 hadal_SOURCES += src/cli/find.c
 hadal_SOURCES += src/cli/render.c src/cli/resume.c src/cli/rendering.c src/cli/rendering.h
 hadal_SOURCES += src/cli/verify.c
+hadal_SOURCES += src/cli/zoom.c src/cli/ranks.c src/cli/ranks.h

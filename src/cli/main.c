@@ -1,5 +1,5 @@
 /* The hadal program: picks a command, sets it up and runs it. */
-#include "cli/cli.h"
+#include "cli/ranks.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -44,7 +44,7 @@ static int run_command(struct cli *cli, size_t count, char *const *words)
     CLI_TRY(cli_configure_job(cli));
     if (takes(cli->command, machine_options))
         cli_catch_signals(cli);
-    return cli->command->run(cli);
+    return cli_run_on_ranks(cli);
 }
 
 static int dispatch(struct cli *cli, size_t count, char *const *words)
