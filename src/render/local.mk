@@ -17,3 +17,7 @@ libhadal_a_SOURCES += \
 	src/render/schedule.c \
 	src/render/survey.c src/render/survey.h \
 	src/render/tile.c src/render/tile.h
+
+check_PROGRAMS += tests/render/antialias tests/render/tile
+dist_check_SCRIPTS += tests/cli/checkpoints.py tests/cli/kills.py tests/cli/render.py
+EXTRA_DIST += tests/cli/format-1.checkpoint
