@@ -13,3 +13,8 @@ libhadal_a_SOURCES += \
 	src/render/recolour.c
 
 check_PROGRAMS += tests/colour/colourer tests/colour/rgb tests/colour/style
+check_PROGRAMS += tests/colour/classics
+dist_check_SCRIPTS += tests/cli/colour.py
+if HAVE_OPENEXR
+AM_TESTS_ENVIRONMENT += export HADAL_OPENEXR=yes;
+endif
