@@ -54,7 +54,8 @@ static void say_how_to_go_on(const struct cli *cli, const char *checkpoint)
     const bool restarted = argument_text(&cli->arguments, "--restart");
     fprintf(stderr, "hadal: the work so far is saved. To go on, run the same command again%s",
             restarted ? " without --restart" : "");
-    if (strcmp(cli->command->name, "find") != 0) {
+    const char *command = cli->command->name;
+    if (strcmp(command, "render") == 0 || strcmp(command, "zoom") == 0) {
         fputs(", or: hadal resume ", stderr);
         put_shell_word(checkpoint);
     }

@@ -56,9 +56,12 @@ hadal_status run_recipe(const struct run *run, struct properties *recipe, hadal_
     if (run->view.iterations != ITERATIONS_AUTO)
         properties_set_integer(recipe, "iterations", run->view.iterations);
 
-    remove_all(recipe, OUTPUT_PREFIX);
-    for (size_t i = 0; i < render->output_count; i++)
-        properties_set(recipe, output_key(i).text, render->outputs[i]);
+    /* A checkpoint that is resumed by name remembers the first run's outputs, not this one's. */
+    if (!render->from_recipe || !properties_get(recipe, output_key(0).text)) {
+        remove_all(recipe, OUTPUT_PREFIX);
+        for (size_t i = 0; i < render->output_count; i++)
+            properties_set(recipe, output_key(i).text, render->outputs[i]);
+    }
 
     remove_all(recipe, SETTING_PREFIX);
     for (const char *name = NULL; (name = properties_next(&render->settings, name));) {
@@ -135,6 +138,7 @@ hadal_status recipe_read(const struct properties *recipe, const char *origin, ha
         hadal_render_free(made);
         return status;
     }
+    made->from_recipe = true;
     made->settled_iterations = properties_integer(recipe, "iterations");
     *render = made;
     return HADAL_OK;

@@ -11,6 +11,7 @@
 struct hadal_render {
     hadal_scene *scene;
     const struct product *product;
+    bool from_recipe;
 
     /* The product's own, kept in the checkpoint. A checkpoint belongs to other work if it differs
      * in the one called "identity". */

@@ -40,8 +40,10 @@ class Resuming(ProductTest):
         os.rename("whole.png", "expected.png")
         os.mkdir("elsewhere")
         os.rename("c", "elsewhere/moved")
-        done = self.hadal("resume", "moved", cwd="elsewhere")
+        done = self.hadal("resume", "moved", "-o", "here.png", cwd="elsewhere")
         self.assertIn(f"3 of {TILES} tiles", done.stderr)
+        self.assert_same_file("elsewhere/here.png", "expected.png")
+        self.hadal("resume", "moved", cwd="elsewhere")
         self.assert_same_file("whole.png", "expected.png")
         self.assertEqual(saved("elsewhere/moved", "tile"), TILES)
 
