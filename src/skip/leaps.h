@@ -62,7 +62,7 @@ struct leap_table *leap_builder_finish(struct leap_builder *builder, struct wide
 void leap_table_free(struct leap_table *table);
 
 /* A |z|^2 this far below its units is as good as 0, and a leap for less could not scale it. */
-#define LEAP_LEAST_NORM 0x1p-400
+#define LEAP_LEAST_NORM 0x1p-800
 
 /* The leap for z * 2^exponent. */
 static inline uint32_t leap_for_z(const struct leap_table *table, struct pair z, int64_t exponent)
