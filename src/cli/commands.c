@@ -12,6 +12,7 @@
     X(convert) \
     X(find) \
     X(zoom) \
+    X(explore) \
     /* end */
 /* clang-format on */
 

@@ -5,3 +5,6 @@ libhadal_a_SOURCES += \
 	src/live/live.c src/live/live.h \
 	src/live/move.c \
 	src/live/smoothing.c src/live/smoothing.h
+
+check_PROGRAMS += tests/live/move tests/live/view
+EXTRA_PROGRAMS += bench/live

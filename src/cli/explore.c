@@ -1,0 +1,109 @@
+/* hadal explore */
+#include "explore/explore.h"
+#include "cli/cli.h"
+
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static const struct option_spec explore_options[] = {
+    {"--port", "N", "listen on this port of 127.0.0.1 (default: any free one)", 0},
+    {"--no-browser", NULL, "only print the address", 0},
+    {0},
+};
+
+static bool is_set(const char *variable)
+{
+    const char *value = getenv(variable);
+    return value && *value;
+}
+
+/* Returns 0 or an errno. The browser gets its own session, so that Ctrl-C here spares it. */
+static int spawn_browser(const char *browser, const char *address)
+{
+    posix_spawnattr_t attributes;
+    int failure = posix_spawnattr_init(&attributes);
+    if (failure)
+        return failure;
+    sigset_t none, all;
+    sigemptyset(&none);
+    sigfillset(&all);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setsigdefault(&attributes, &all);
+    posix_spawnattr_setflags(&attributes,
+                             POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+    char *const words[] = {(char *)browser, (char *)address, NULL};
+    signal(SIGCHLD, SIG_IGN); /* nobody waits for it */
+    failure = posix_spawnp(NULL, browser, NULL, &attributes, words, environ);
+    posix_spawnattr_destroy(&attributes);
+    return failure;
+}
+
+static void open_browser(struct cli *cli, const char *address)
+{
+    /* Without a display, xdg-open would take over the terminal with a text browser. */
+    if (!is_set("BROWSER") && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY")) {
+        cli_note(cli, "there is no display here; \"hadal explore --help\" shows an SSH tunnel");
+        return;
+    }
+    const char *browser = is_set("BROWSER") ? getenv("BROWSER") : "xdg-open";
+    const int failure = spawn_browser(browser, address);
+    if (failure)
+        cli_note(cli, "cannot run %s (%s); open the address yourself", browser, strerror(failure));
+}
+
+static int load_scene(struct cli *cli)
+{
+    const struct arguments *arguments = &cli->arguments;
+    if (arguments->operand_count > 0 || argument_text(arguments, "--real") ||
+        argument_text(arguments, "--imag") || argument_text(arguments, "--zoom"))
+        return cli_load_scene(cli);
+    CLI_TRY(cli_check(cli, hadal_scene_new("-0.6", "0", "1.4", &cli->scene, cli->error)));
+    return cli_adjust_scene(cli, cli->scene);
+}
+
+static int run(struct cli *cli)
+{
+    int64_t port = 0;
+    CLI_TRY(argument_integer(&cli->arguments, "--port", 0, UINT16_MAX, &port));
+    CLI_TRY(load_scene(cli));
+
+    /* The server's threads inherit this mask, so only sigsuspend below takes a signal. */
+    sigset_t ending, before;
+    sigemptyset(&ending);
+    sigaddset(&ending, SIGINT);
+    sigaddset(&ending, SIGTERM);
+    sigaddset(&ending, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &ending, &before);
+
+    char text[EXPLORER_TEXT_SIZE];
+    struct explorer *explorer = explorer_start(cli->scene, cli->job, (uint16_t)port, text);
+    if (!explorer)
+        return cli_fail(EXIT_FAILED, "%s", text);
+    puts(text);
+    fflush(stdout);
+    cli_note(cli, "the explorer is at this address until you press Ctrl-C");
+    if (!argument_text(&cli->arguments, "--no-browser"))
+        open_browser(cli, text);
+
+    while (!cli_caught_signal())
+        sigsuspend(&before);
+    explorer_stop(explorer);
+    return EXIT_DONE;
+}
+
+const struct command explore_command = {
+    .name = "explore",
+    .operands = "[SCENE]",
+    .most_operands = 1,
+    .summary = "Fly around the set in a web browser",
+    .details = "Starts a server that only this machine can reach, prints its address, and opens\n"
+               "that with $BROWSER or xdg-open. The picture takes the size of the window.\n",
+    .examples = "hadal explore\n"
+                "hadal explore picture.png\n"
+                "ssh -t -C -L 8642:127.0.0.1:8642 HOST hadal explore --port 8642 --no-browser\n",
+    .options = {explore_options, scene_options, set_options, machine_options},
+    .run = run,
+};

@@ -1,0 +1,229 @@
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { after, before, test } from 'node:test';
+import { button, download, drop, launch, pixels, place, rest, shareUnlike } from './harness.js';
+
+// In the window of 800x512, a pixel at zoom 1 is 1/128.
+const WHOLE = { 'view.real': '-0.5', 'view.imag': '0', 'view.zoom': '1' };
+
+let explorer;
+before(async () => (explorer = await launch()));
+after(() => explorer.close());
+
+function pageTest(name, keys, options, body) {
+    test(name, async () => {
+        const page = await explorer.open(keys, options);
+        try {
+            await body(page);
+            assert.deepEqual(page.faults, []);
+        } finally {
+            await page.close();
+        }
+    });
+}
+
+/** A decimal without an exponent, less a whole number; exact until the last step. */
+function less(decimal, whole) {
+    const [integer, fraction = ''] = decimal.split('.');
+    const difference = BigInt(integer + fraction) - BigInt(whole) * 10n ** BigInt(fraction.length);
+    return Number(`${difference}e-${fraction.length}`);
+}
+
+function assertNear(actual, expected, tolerance = 1e-6) {
+    assert.ok(Math.abs(actual - expected) <= tolerance, `${actual} is not ${expected}`);
+}
+
+async function assertPlace(page, real, imag, zoom) {
+    const now = await place(page);
+    assertNear(now.real, real);
+    assertNear(now.imag, imag);
+    assertNear(now.zoom, zoom);
+}
+
+function render(scene) {
+    execFileSync(process.env.HADAL, ['render', scene, '-o', `${scene}.png`, '--quiet']);
+    return `${scene}.png`;
+}
+
+pageTest('zoom past 1e20, dive, recolour, and save a scene that renders as the page shows it',
+    { 'view.real': '-1.125', 'view.imag': '0.25', 'view.zoom': '1', 'view.iterations': '50' }, {},
+    async (page) => {
+        // 144 pixels right of the centre and 96 above it lies c = i, which has detail at any depth.
+        await page.mouse.move(400 + 144, 256 - 96);
+        for (let notch = 0; notch < 48; notch++)
+            await page.mouse.wheel(0, -290);
+        await page.locator('#depth sup', { hasText: '20' }).waitFor();
+        const deep = await place(page);
+        assert.ok(Number(deep.zoom) > 1e20);
+        assert.equal(deep.iterations, 'auto');
+        const pixel = 4 / (deep.zoom * 512);
+        assertNear(less(deep.real, 0) / pixel, -144);
+        assertNear(less(deep.imag, 1) / pixel, -96);
+
+        await page.mouse.click(400 + 144, 256 - 96, { button: 'right' });
+        await page.getByRole('button', { name: /^Minibrot/, pressed: true }).waitFor();
+        const minibrot = await place(page);
+        assert.ok(Number(minibrot.zoom) > 1e35);
+        assert.ok(Math.hypot(less(minibrot.real, 0), less(minibrot.imag, 1)) < 26 * pixel);
+        assert.equal(await pixels(page, 400, 256, 1, 1), '0,0,0,255');
+        await page.getByRole('button', { name: /^Half/ }).click();
+        await page.getByRole('button', { name: /^Half/, pressed: true }).waitFor();
+        assertNear((await place(page)).zoom / Math.sqrt(deep.zoom * minibrot.zoom), 1, 0.1);
+        await page.getByRole('button', { name: /^Minibrot/ }).click();
+        await page.getByRole('button', { name: /^Minibrot/, pressed: true }).waitFor();
+        await rest(page);
+
+        await button(page, 'Save').click();
+        const plain = render(await download(page, 'Download scene', explorer.folder));
+        assert.ok(await shareUnlike(page, plain) < 0.01);
+
+        const phases = [];
+        page.on('response', async (response) => response.url().includes('api/frame') &&
+            phases.push(/"phase": "(\w+)"/.exec(await response.text())[1]));
+        await button(page, 'Colour').click();
+        await page.getByRole('radio', { name: 'ember' }).check();
+        await page.getByRole('slider', { name: 'Offset' }).fill('0.25');
+        await page.waitForURL(/colour.offset=0.25/);
+        await rest(page);
+        assert.deepEqual([...new Set(phases)], ['done']);
+        assert.ok(await shareUnlike(page, plain) > 0.5);
+
+        await button(page, 'Save').click();
+        const scene = await download(page, 'Download scene', explorer.folder);
+        assert.match(readFileSync(scene, 'utf8'), /palette = "ember"/);
+        assert.ok(await shareUnlike(page, render(scene)) < 0.01);
+    });
+
+pageTest('a drag and the keys move the view; history and the address bring it back', WHOLE, {},
+    async (page) => {
+        await page.mouse.move(300, 300);
+        await page.mouse.down();
+        await page.mouse.move(364, 268, { steps: 4 });
+        await page.mouse.up();
+        await assertPlace(page, -1, -0.25, 1);
+        await page.waitForURL(/view.real=-1&/);
+
+        for (const key of ['+', 'ArrowUp', ']'])
+            await page.keyboard.press(key);
+        await assertPlace(page, -1, 0, 2);
+        await page.waitForURL(/view.zoom=2&view.rotate=15/);
+        await page.reload();
+        await assertPlace(page, -1, 0, 2);
+
+        while (!page.url().includes('view.real=-0.5')) {
+            await Promise.all([page.waitForEvent('framenavigated'), button(page, 'Back').click()]);
+            await rest(page);
+        }
+        await assertPlace(page, -0.5, 0, 1);
+        assert.ok(await button(page, 'Back').isDisabled());
+        await Promise.all([page.waitForEvent('framenavigated'), button(page, 'Forward').click()]);
+        assert.notEqual((await place(page)).real, '-0.5');
+    });
+
+pageTest('the old picture moves before the engine answers', WHOLE, {}, async (page) => {
+    const strip = (x) => pixels(page, x, 0, 1, 512);
+    const before = await strip(400);
+    await page.route('**/api/show*', () => {});
+    await page.keyboard.press('ArrowLeft');
+    await page.locator('body[data-phase=moving] > canvas[data-settled=true]').waitFor();
+    assert.equal(await strip(464), before);
+});
+
+pageTest('a pinch zooms and pans, and the controls fit a narrow screen', WHOLE,
+    { viewport: { width: 360, height: 512 }, hasTouch: true }, async (page) => {
+        const devtools = await page.context().newCDPSession(page);
+        const touch = (type, ...xs) => devtools.send('Input.dispatchTouchEvent',
+            { type, touchPoints: xs.map((x, id) => ({ x, y: 256, id })) });
+        await touch('touchStart', 148, 212);
+        await touch('touchMove', 148, 276);
+        await touch('touchEnd');
+        await page.waitForURL(/view.zoom=2/);
+        await assertPlace(page, -0.625, 0, 2);
+
+        for (const name of ['Gallery', 'Place', 'Colour', 'Dive', 'Verify', 'Save', 'Help']) {
+            await button(page, name).tap();
+            for (const part of [button(page, name), page.getByRole('region', { name })]) {
+                const { x, width } = await part.boundingBox();
+                assert.ok(x >= 0 && x + width <= 360, name);
+                assert.ok(await part.evaluate((box) => box.scrollWidth <= box.clientWidth), name);
+            }
+        }
+    });
+
+pageTest('every control has a name, and the panels work from the keyboard', WHOLE, {},
+    async (page) => {
+        for (const key of 'gpcdvs?') {
+            await page.keyboard.press(key);
+            await page.keyboard.press('Tab');
+            assert.equal(await page.locator('.panel :focus').count(), 1, key);
+            await page.locator('details').evaluate((details) => (details.open = true));
+            assert.doesNotMatch(await page.locator('body').ariaSnapshot(),
+                /- (button|slider|textbox|spinbutton|checkbox|radio|combobox)\b(?! ")/);
+            await page.keyboard.press('Escape');
+            assert.equal(await page.locator('.panel:visible').count(), 0);
+        }
+        for (const key of ['v', 'Tab', 'Enter'])
+            await page.keyboard.press(key);
+        await page.getByText(/^No wrong pixels among [\d,]+$/).waitFor();
+    });
+
+pageTest('the gallery, typed coordinates and pasted ones lead somewhere', WHOLE,
+    { permissions: ['clipboard-read', 'clipboard-write'] }, async (page) => {
+        await button(page, 'Gallery').click();
+        await page.locator('#scenes img').first().waitFor();
+        await page.getByRole('button', { name: 'classic-skate' }).click();
+        await page.waitForURL(/view.iterations=5&/);
+
+        await button(page, 'Place').click();
+        await page.getByLabel('Real').fill('\u22121.25');
+        await page.getByRole('textbox', { name: 'Zoom' }).fill('1E+001');
+        await page.keyboard.press('Enter');
+        await page.waitForURL(/view.real=-1.25/);
+        await button(page, 'Copy').click();
+        await page.keyboard.press('Home');
+        await page.waitForURL(/view.real=-0.6/);
+        await page.keyboard.press('Control+v');
+        await page.waitForURL(/view.real=-1.25/);
+        await assertPlace(page, -1.25, 0, 10);
+    });
+
+pageTest('a downloaded PNG has its size, and opens again when dropped', WHOLE, {}, async (page) => {
+    await button(page, 'Save').click();
+    await page.getByLabel('Width').fill('120');
+    await page.getByLabel('Height').fill('70');
+    const png = readFileSync(await download(page, 'Download PNG', explorer.folder));
+    assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [120, 70]);
+
+    await drop(page, 'found.kfr', 'Re: -1.75\r\nIm: 0\r\nZoom: 40\r\nIterations: 500\r\n');
+    await page.waitForURL(/view.real=-1.75/);
+    await drop(page, 'two.map', '255 0 0\n0 0 255\n');
+    await page.waitForURL(/view.real=-1.75.*colour.palette=%23ff0000/);
+    await drop(page, 'picture.png', png);
+    await page.waitForURL(/view.real=-0.5/);
+    await assertPlace(page, -0.5, 0, 1);
+});
+
+pageTest('errors appear in words, text stays text, and the view is kept',
+    { ...WHOLE, 'view.zoom': 'deep' }, {}, async (page) => {
+        const alert = page.getByRole('alert');
+        await alert.getByText(/view.zoom.*deep/).waitFor();
+        await assertPlace(page, -0.6, 0, 1.4);
+
+        const markup = '<img src=x onerror=alert(1)>';
+        await drop(page, 'a.toml', `title = "${markup}"\n[view]\nreal = 0\nimag = 1\nzoom = 9\n`);
+        await page.getByRole('heading', { name: markup }).waitFor();
+        await drop(page, `${markup}.toml`, '[view]\nreal = "0,5"\n');
+        await alert.getByText(markup).waitFor();
+        assert.equal(await page.locator('img').count(), 0);
+
+        await button(page, 'Save').click();
+        await page.getByLabel('Width').fill('99999');
+        await button(page, 'Download PNG').click();
+        await alert.getByText('too large').waitFor();
+        await assertPlace(page, 0, 1, 9);
+
+        await explorer.stopServer();
+        await button(page, 'Download scene').click();
+        await alert.getByText('still running?').waitFor();
+    });
