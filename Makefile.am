@@ -29,6 +29,7 @@ CLEANFILES =
 EXTRA_DIST = README.md docs scenes scripts tests/support
 TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
 AM_TESTS_ENVIRONMENT = export HADAL='$(abs_top_builddir)/hadal' HADAL_SOURCE='$(abs_top_srcdir)' \
+	HADAL_COMPILE='$(CC) $(CFLAGS) $(LDFLAGS)' MAKE='$(MAKE)' \
 	PYTHONDONTWRITEBYTECODE=1 PYTHONPATH='$(abs_top_srcdir)/tests/support';
 
 include src/base/local.mk

@@ -6,7 +6,8 @@
 #include <pthread.h>
 
 enum {
-    PIXELS = 96 * 64
+    PIXELS = 96 * 64,
+    MIDDLE = 96 * 32 + 48
 };
 
 struct work {
@@ -58,7 +59,7 @@ static void assert_same(const struct work *work, const struct work *alone)
 {
     assert_int_equal(work->status, HADAL_OK);
     assert_int_equal(alone->status, HADAL_OK);
-    assert_true(alone->counts[0] > 0 && alone->counts[0] != alone->counts[1]);
+    assert_true(alone->counts[MIDDLE] > 0 && alone->counts[MIDDLE] != alone->counts[MIDDLE + 1]);
     assert_memory_equal(work->counts, alone->counts, sizeof alone->counts);
     assert_memory_equal(work->rgb, alone->rgb, sizeof alone->rgb);
 }

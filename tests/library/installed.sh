@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs into a scratch folder, and uses what is there as a user would. Runs in the build folder.
 set -euxo pipefail
+unset MAKEFLAGS
 build=$PWD
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
