@@ -15,3 +15,5 @@ hadal_mpi_so_SOURCES = src/cluster/mpi_link.c
 hadal_mpi_so_LDFLAGS = -shared
 hadal_mpi_so_LDADD = $(MPI_LIBS)
 endif
+
+dist_check_SCRIPTS += tests/cli/cluster.py

@@ -15,3 +15,4 @@ libhadal_a_SOURCES += \
 	src/video/zoom.c src/video/zoom.h
 
 check_PROGRAMS += tests/video/flight tests/video/resampler
+dist_check_SCRIPTS += tests/cli/zoom.py

@@ -1,11 +1,16 @@
 #include "video/stretches.h"
 
 #include "base/error.h"
+#include "scene/scene.h"
 
 #include <pthread.h>
 #include <stdlib.h>
 
 #define OCTAVES 2
+
+/* An automatic limit is settled on the last frame, which may lie clear of the bulbs and valleys
+ * that the way down passes. */
+#define LEAST_AUTOMATIC_LIMIT 20000
 
 struct slot {
     int64_t number;        /* of the stretch, from the deepest; -1 for none */
@@ -56,10 +61,18 @@ static int64_t number_of(const struct strip *strip, uint64_t band)
     return (int64_t)fmax(rows * strip->step / (OCTAVES * M_LN2), 0);
 }
 
+int64_t stretches_limit(const struct run *run)
+{
+    const bool automatic = scene_view(run->render->scene).iterations == ITERATIONS_AUTO;
+    return automatic && run->view.iterations < LEAST_AUTOMATIC_LIMIT ? LEAST_AUTOMATIC_LIMIT
+                                                                     : run->view.iterations;
+}
+
 static hadal_status prepare(const struct stretches *stretches, int64_t number,
                             struct engine **engine, hadal_error *error)
 {
     struct view view = stretches->run->view;
+    view.iterations = stretches_limit(stretches->run);
     view.spacing.exponent += OCTAVES * number;
     view.width = view.height = (uint32_t)ceil(stretches->strip->corner * (2 << OCTAVES));
     TRY(engine_new(&view, &stretches->run->options, engine, error));

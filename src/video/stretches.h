@@ -16,6 +16,9 @@ hadal_status stretches_new(const struct run *run, const struct strip *strip,
                            struct stretches **stretches, hadal_error *error);
 void stretches_free(struct stretches *stretches);
 
+/* The iteration limit, which is the same all the way down. */
+int64_t stretches_limit(const struct run *run);
+
 /* The depth of the frame in whose pixels a band's positions are given. */
 double stretches_depth(const struct stretches *stretches, uint64_t band);
 

@@ -160,6 +160,7 @@ static hadal_status finish_zoom(void *state, hadal_error *error)
 {
     struct zoom *const zoom = state;
     TRY(reel_commit(zoom->reel, error));
+    zoom->run->render->engine_facts.iterations = stretches_limit(zoom->run);
     double *const facts = zoom->run->render->facts;
     facts[HADAL_FACT_FRAMES] = (double)zoom->flight.frames;
     facts[HADAL_FACT_SAMPLES] = (double)atomic_load(&zoom->samples);
@@ -169,7 +170,7 @@ static hadal_status finish_zoom(void *state, hadal_error *error)
         job_say(zoom->run->job, HADAL_MESSAGE_WARNING,
                 "%.0f%% of the video is undecided after %" PRId64
                 " iterations, and may be falsely black; try a higher limit",
-                100 * share, zoom->run->view.iterations);
+                100 * share, stretches_limit(zoom->run));
     return HADAL_OK;
 }
 

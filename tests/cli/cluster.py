@@ -1,0 +1,132 @@
+#!/usr/bin/env python3
+"""One job on several ranks of this machine, which talk through shared memory and loopback."""
+import json
+import os
+import shutil
+import signal
+import subprocess
+import unittest
+from pathlib import Path
+
+from encoder import FFMPEG, STALL, faulty_ffmpeg
+from product import HADAL, PATIENCE, SEAHORSE, ProductTest, saved
+
+HAS_MPI = Path(HADAL).with_name("hadal-mpi.so").exists()
+
+MPIRUN = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
+          "--mca", "oob_tcp_if_include", "lo", "-x", "ASAN_OPTIONS=detect_leaks=0"]
+if os.geteuid() == 0:
+    MPIRUN.append("--allow-run-as-root")
+
+# Notes the rank's process, and gives it a folder of its own: only rank 0 sees the test's files.
+RANK = ["sh", "-c", 'r=$OMPI_COMM_WORLD_RANK; echo $$ >pid$r; '
+        '[ "$r" = 0 ] || { mkdir -p rank$r && cd rank$r; }; exec "$@"', "rank", HADAL]
+
+PICTURE = ["render", *SEAHORSE, "--size", "900x600", "--samples", 4]
+VIDEO = ["zoom", *SEAHORSE, "--size", "128x72", "--seconds", 8, "--fps", 50]
+
+
+class Alone(ProductTest):
+    TINY = ["render", *SEAHORSE, "--size", "8x8"]
+
+    def test_a_plain_run_loads_no_mpi(self):
+        loaded = self.hadal(*self.TINY, env={**os.environ, "LD_DEBUG": "files"}).stderr
+        self.assertIn("libmpfr", loaded)
+        self.assertNotRegex(loaded, "libmpi|hadal-mpi")
+
+    def test_tasks_can_be_kept_apart(self):
+        apart = {**os.environ, "SLURM_STEP_NUM_TASKS": "4", "HADAL_CLUSTER": "off"}
+        self.assertEqual(self.facts(*self.TINY, env=apart)["ranks"], 1)
+
+    @unittest.skipIf(HAS_MPI, "built with MPI")
+    def test_a_build_without_mpi_refuses_a_launcher(self):
+        for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"):
+            done = self.hadal(*self.TINY, env={**os.environ, name: "4"}, status=1)
+            self.assertIn("one of 4 ranks, but built without MPI", done.stderr)
+        self.assertEqual(os.listdir(), [])
+
+
+@unittest.skipUnless(HAS_MPI and shutil.which("mpirun"), "no MPI")
+class Ranks(ProductTest):
+    def launch(self, ranks, *arguments, **options):
+        process = subprocess.Popen([*MPIRUN, "-n", str(ranks), *RANK, *map(str, arguments)],
+                                   stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+                                   stderr=subprocess.PIPE, text=True, **options)
+        self.addCleanup(process.__exit__, None, None, None)
+        self.addCleanup(process.terminate)
+        return process
+
+    def finish(self, process, status):
+        output, messages = process.communicate(timeout=PATIENCE)
+        self.assertEqual(process.returncode, status, messages)
+        return output, messages
+
+    def facts_on(self, ranks, *arguments):
+        facts = json.loads(self.finish(self.launch(ranks, *arguments, "--json"), 0)[0])
+        self.assertEqual(facts["ranks"], ranks)
+        for rank in range(1, ranks):
+            self.assertEqual(os.listdir(f"rank{rank}"), [])
+        return facts
+
+    def test_any_number_of_ranks_gives_the_bytes_of_a_plain_run(self):
+        self.hadal(*PICTURE, "-o", "plain.png", "-o", "plain.npy")
+        remote = 0
+        for ranks in (1, 2, 4):
+            facts = self.facts_on(ranks, "render", "plain.png", "-o", "a.png", "-o", "a.npy")
+            self.assertGreaterEqual(facts["threads"], ranks)
+            self.assert_same_file("a.png", "plain.png")
+            self.assert_same_file("a.npy", "plain.npy")
+            remote += facts["remote_tiles"]
+        self.assertGreater(remote, 0)
+
+    def test_a_long_orbit_and_the_other_methods(self):
+        neck = ["--real", "-0.75", "--imag", "4e-6", "--zoom", "1e25", "--iterations", "1e6"]
+        for options in (neck, ["--glitches", "rereference", "--iterations", "auto"],
+                        ["--method", "mpfr", "--size", "24x16"]):
+            scene = ["render", *SEAHORSE, "--size", "200x130", *options]
+            self.hadal(*scene, "-o", "plain.npy")
+            self.facts_on(3, *scene, "-o", "a.npy")
+            self.assert_same_file("a.npy", "plain.npy")
+
+    def test_a_killed_rank_costs_no_saved_work(self):
+        large = [*PICTURE, "--size", "1500x1000"]
+        self.hadal(*large, "-o", "plain.png")
+        for victim, ranks in ((2, 2), (0, 0)):
+            process = self.launch(3, *large, "-o", "a.png", "--checkpoint-every", 0.01)
+            self.wait_until(lambda: saved("a.png.checkpoint", "tile"), process)
+            os.kill(int(Path(f"pid{victim}").read_text()), signal.SIGKILL)
+            self.finish(process, 128 + signal.SIGKILL)
+            resume = ["resume", "a.png.checkpoint"]
+            facts = self.facts_on(ranks, *resume) if ranks else self.facts(*resume)
+            self.assertGreater(facts["resumed_tiles"], 0)
+            self.assert_same_file("a.png", "plain.png")
+
+    @unittest.skipUnless(FFMPEG, "no ffmpeg")
+    def test_a_video_ends_with_its_allocation_and_resumes_on_other_ranks(self):
+        self.hadal(*VIDEO, "-o", "plain.mp4")
+        process = self.launch(2, *VIDEO, "-o", "a.mp4", "--checkpoint-every", 0.01,
+                              env=faulty_ffmpeg(STALL))
+        self.wait_until(lambda: os.path.exists("stalled"), process)
+        for rank in (1, 0):
+            os.kill(int(Path(f"pid{rank}").read_text()), signal.SIGTERM)
+        self.assertIn("hadal resume", self.finish(process, 128 + signal.SIGTERM)[1])
+        facts = self.facts_on(4, "resume", "a.mp4.checkpoint")
+        self.assertGreater(facts["resumed_tiles"], 0)
+        self.assertGreater(facts["remote_tiles"], 0)
+        self.assert_same_file("a.mp4", "plain.mp4")
+
+    def test_bad_input_is_told_once(self):
+        messages = self.finish(self.launch(3, "render", "absent.toml"), 2)[1]
+        self.assertEqual(messages.count("hadal: absent.toml"), 1)
+
+    def test_a_rank_that_fails_is_named(self):
+        endless = [*RANK, "render", *SEAHORSE, "--size", "20000x20000"]
+        done = subprocess.run([*MPIRUN, "-n", "1", *endless, ":", "-x", "ASAN_OPTIONS=detect_leaks=0",
+                               "-n", "1", *endless, "--memory", "1M"], stdin=subprocess.DEVNULL,
+                              capture_output=True, text=True, timeout=PATIENCE)
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("rank 1: not enough memory", done.stderr)
+
+
+if __name__ == "__main__":
+    unittest.main()

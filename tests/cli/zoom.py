@@ -1,0 +1,190 @@
+#!/usr/bin/env python3
+"""Zoom videos: their frames, their files, and going on after a fault."""
+import json
+import os
+import signal
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+
+from encoder import FFMPEG, STALL, faulty_ffmpeg
+from product import PATIENCE, SEAHORSE, ProductTest, saved, sql
+
+SHORT = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e3", "--seconds", 1, "--fps", 12]
+
+# More frames than the pipe to ffmpeg can hold.
+LONG = [*SHORT, "--size", "128x72", "--from", "1", "--seconds", 8, "--fps", 50]
+
+
+def pixels(path):
+    """Every frame's sRGB codes."""
+    return subprocess.run([FFMPEG, "-v", "error", "-i", path, "-sws_flags", "accurate_rnd",
+                           "-f", "rawvideo", "-pix_fmt", "rgb24", "-"],
+                          capture_output=True, check=True).stdout
+
+
+def mean_error(first, second):
+    assert len(first) == len(second) > 0
+    return sum(abs(a - b) for a, b in zip(first, second)) / len(first)
+
+
+def probe(path):
+    return json.loads(subprocess.run(
+        ["ffprobe", "-v", "error", "-count_frames", "-show_streams", "-of", "json", path],
+        capture_output=True, check=True).stdout)["streams"][0]
+
+
+class Frames(ProductTest):
+    WIDTH, HEIGHT = 160, 90
+
+    def middle_of(self, codes):
+        rows = range(self.HEIGHT // 2 - 8, self.HEIGHT // 2 + 8)
+        starts = (3 * (y * self.WIDTH + self.WIDTH // 2 - 8) for y in rows)
+        return b"".join(codes[start:start + 3 * 16] for start in starts)
+
+    def assert_like_stills(self, place, zooms, *settings):
+        """Against 64 samples in a pixel: a mean error under 4.5 codes in 255, under 6 in the
+        middle, and under half of what a shift by one pixel gives."""
+        scene = [*place, "--size", f"{self.WIDTH}x{self.HEIGHT}"]
+        for setting in (*settings, "colour.edges=0", "colour.relief=0", "colour.transfer=log"):
+            scene += ["--set", setting]
+        self.hadal("zoom", *scene, "--from", zooms[0], "--zoom", zooms[2], "--seconds", 1,
+                   "--fps", 3, "-o", "%d.png")
+        for number, zoom in enumerate(zooms):
+            self.hadal("render", *scene, "--zoom", zoom, "--samples", 64, "-o", "still.png")
+            frame, still = pixels(f"{number}.png"), pixels("still.png")
+            error = mean_error(frame, still)
+            self.assertLess(error, 4.5, zoom)
+            self.assertLess(mean_error(self.middle_of(frame), self.middle_of(still)), 6, zoom)
+            self.assertLess(error, mean_error(frame[3:], still[:-3]) / 2, zoom)
+
+    def test_first_middle_and_last_match_direct_renders(self):
+        self.assert_like_stills(SEAHORSE, ["2", "2e3", "2e6"], "colour.period=3")
+
+    def test_a_turned_view_past_the_range_of_doubles(self):
+        self.assert_like_stills(["--real", "0", "--imag", "1"], ["1e305", "1e310", "1e315"],
+                                "colour.period=0.02", "view.rotate=25", "view.mirror=true",
+                                "view.stretch=1.3")
+
+    def test_each_frame_carries_its_scene(self):
+        self.hadal(*SHORT, "--from", "300", "--fps", 3, "-o", "new/er/%02d.png")
+        self.assertEqual(sorted(os.listdir("new/er")), ["00.png", "01.png", "02.png"])
+        for name, zoom in (("00", 3e2), ("01", 3e3), ("02", 3e4)):
+            self.hadal("convert", f"new/er/{name}.png", "scene.toml")
+            text = Path("scene.toml").read_text().split('zoom = "')[1].split('"')[0]
+            self.assertAlmostEqual(float(text) / zoom, 1)
+
+    def test_the_work_follows_the_depth_and_not_the_frames(self):
+        few = self.facts(*SHORT, "--fps", 2, "-o", "a%d.png")
+        many = self.facts(*SHORT, "--fps", 20, "-o", "b%d.png", "--threads", 3)
+        self.assertEqual((few["frames"], many["frames"], few["points"]), (2, 20, many["points"]))
+        self.assertEqual(pixels("a1.png"), pixels("b19.png"))
+        self.assertIn("longer video", self.hadal(*SHORT, "--fps", 2, "-o", "b%d.png").stderr)
+
+    def test_a_low_limit_gets_a_warning(self):
+        self.assertIn("undecided", self.hadal(*SHORT, "--iterations", 90, "-o", "%d.png").stderr)
+
+
+class Files(ProductTest):
+    def test_an_mp4_is_what_browsers_play(self):
+        name = "-a $(b) 'c' %d:e.mp4"
+        self.hadal(*SHORT, "--seconds", 2, "--fps", 12.5, "--quality", "best", f"--output={name}",
+                   "-o", "frames/%d.png", "--set", "colour.method=distance")
+        self.assertEqual(sorted(os.listdir()), [name, "frames"])
+        os.rename(name, "a.mp4")
+        stream = probe("a.mp4")
+        self.assertEqual([stream[key] for key in ("codec_name", "pix_fmt", "nb_read_frames",
+                                                  "r_frame_rate", "width", "height")],
+                         ["h264", "yuv420p", "25", "25/2", 64, 36])
+        data = Path("a.mp4").read_bytes()
+        self.assertLess(data.index(b"moov"), data.index(b"mdat"))
+        self.assertLess(mean_error(pixels("a.mp4"), pixels("frames/%d.png")), 5)
+
+    def test_the_other_containers(self):
+        self.hadal(*SHORT, "-o", "a.webm", "-o", "a.MKV", "-o", "a.mov", "--quality", "draft")
+        for name, codec in (("a.webm", "vp9"), ("a.MKV", "h264"), ("a.mov", "h264")):
+            stream = probe(name)
+            self.assertEqual((stream["codec_name"], stream["nb_read_frames"]), (codec, "12"))
+
+    def test_bad_input_is_refused_and_leaves_nothing(self):
+        for cause, *options in (("even", "--size", "65x36"), ("%d", "-o", "a.png"),
+                                ("%d", "-o", "%s.png"), ("%d", "-o", "%d%n.png"),
+                                ("%d", "-o", "%099999999999d.png"), (".mp4", "-o", "a.gif"),
+                                ("no deeper", "--from", "1e5"), ("start from", "--from", "x"),
+                                ("--fps", "--fps", 0), ("--seconds", "--seconds", "nan"),
+                                ("2 to 1e9 frames", "--fps", 1), ("--quality", "--quality", "x"),
+                                ("perturbation", "--method", "mpfr"),
+                                ("absent", "-o", "absent/a.mp4")):
+            self.assertIn(cause, self.hadal(*SHORT, *options, status=2).stderr)
+        self.assertIn("whole set", self.hadal("zoom", *SEAHORSE, "--zoom", 0.1, status=2).stderr)
+        self.assertIn("memory", self.hadal(*SHORT, "--size", "3840x2160", "--memory", "200M",
+                                           status=1).stderr)
+        self.assertEqual(os.listdir(), [])
+
+
+class Faults(ProductTest):
+    def test_only_video_files_need_ffmpeg(self):
+        without = {**os.environ, "PATH": os.getcwd()}
+        endless = ["zoom", "--real", 0, "--imag", 1, "--zoom", "1e900000"]
+        self.assertIn("install the package ffmpeg",
+                      self.hadal(*endless, env=without, status=1).stderr)
+        self.assertEqual(os.listdir(), [])
+        self.hadal(*SHORT, "-o", "%d.png", env=without)
+        self.assertEqual(len(os.listdir()), 12)
+
+    def test_a_failing_ffmpeg_is_quoted_and_the_work_is_kept(self):
+        self.hadal(*SHORT, "-o", "whole.mp4")
+        for fault, cause in (("echo no room >&2; exit 7", "status 7: no room"),
+                             ("cat >/dev/null; kill -9 $$", "signal 9")):
+            Path("a.mp4").write_text("older")
+            done = self.hadal(*SHORT, "-o", "a.mp4", "--checkpoint-every", 0.001, status=1,
+                              env=faulty_ffmpeg(fault))
+            self.assertIn(cause, done.stderr)
+            self.assertEqual(Path("a.mp4").read_text(), "older")
+            self.assertGreater(self.facts(*SHORT, "-o", "a.mp4")["resumed_tiles"], 0)
+            self.assert_same_file("a.mp4", "whole.mp4")
+
+    def test_a_killed_or_stopped_video_resumes_to_the_same_bytes(self):
+        self.hadal(*LONG, "-o", "whole.mp4")
+        self.assertEqual(probe("whole.mp4")["nb_read_frames"], "400")
+        for number, status in ((signal.SIGKILL, -9), (signal.SIGINT, 130)):
+            process = self.start(*LONG, "-o", "a.mp4", "--checkpoint-every", 0.01,
+                                 env=faulty_ffmpeg(STALL))
+            self.wait_until(lambda: os.path.exists("stalled") and saved("a.mp4.checkpoint", "tile"),
+                            process)
+            process.send_signal(number)
+            self.assertEqual(process.wait(PATIENCE), status)
+            self.assertFalse(os.path.exists("a.mp4"))
+            facts = self.facts("resume", "a.mp4.checkpoint", "--threads", 1)
+            self.assertTrue(0 < facts["resumed_tiles"] < facts["tiles"])
+            self.assert_same_file("a.mp4", "whole.mp4")
+            self.assertFalse(os.path.exists("a.mp4.checkpoint"))
+            os.remove("a.mp4")
+            os.remove("stalled")
+
+    def test_resuming_writes_only_the_frames_that_are_missing(self):
+        self.hadal(*SHORT, "-o", "%d.png", "--checkpoint", "c")
+        sql("c", "DELETE FROM blobs WHERE name = 'tile' AND number % 3 = 1")
+        os.rename("5.png", "five.png")
+        os.replace("6.png", "7.png")
+        kept = os.stat("4.png").st_ino
+        self.hadal("resume", "c")
+        self.assertEqual(os.stat("4.png").st_ino, kept)
+        self.assert_same_file("5.png", "five.png")
+        self.assertNotEqual(pixels("6.png"), pixels("7.png"))
+
+    def test_a_kept_strip_serves_another_length_but_not_other_colours(self):
+        self.hadal(*SHORT, "-o", "a%d.png", "--checkpoint", "c")
+        facts = self.facts(*SHORT, "-o", "b%d.png", "--checkpoint", "c", "--seconds", 0.5)
+        self.assertEqual((facts["resumed_tiles"], facts["frames"]), (facts["tiles"], 6))
+        for change in (["--from", "999"], ["--set", "colour.offset=0.5"]):
+            self.assertIn("--restart",
+                          self.hadal(*SHORT, "--checkpoint", "c", *change, status=2).stderr)
+
+
+if __name__ == "__main__":
+    if not FFMPEG:
+        print("ffmpeg is missing")
+        sys.exit(77)
+    unittest.main()
