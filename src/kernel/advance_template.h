@@ -8,12 +8,13 @@
 
 /* A looping leap is repeated in rounds of this many steps, and gives way after so many rounds. */
 #define ROUND_STEPS 4
-#define MOST_ROUNDS 32
+#define MOST_ROUNDS 16
 
 /* Records, a point to a lane. Lanes past `count` repeat the first point. */
 struct group {
     struct vec_pair z[WAYS], t[WAYS], slope[WAYS];
     vec exponent[WAYS], n[WAYS], footprint[WAYS], error[WAYS], memory[WAYS], steps[WAYS];
+    vec earlier_steps[WAYS]; /* before the latest leap */
     struct queue members;
     uint32_t count;
 };
@@ -59,6 +60,7 @@ LANES_INLINE void enter(const struct leap *leap, struct group *group, bool dista
         group->memory[w] *= growth;
         group->exponent[w] = v_set((double)leap->out);
         group->n[w] += leap->length;
+        group->earlier_steps[w] = group->steps[w];
         group->steps[w] += 1;
     }
 }

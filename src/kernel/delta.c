@@ -19,7 +19,7 @@
 /* The fields from `delta` on are in units of 2^exponent. */
 struct point {
     int64_t n, index; /* z = Z_index + delta, after n iterations */
-    int64_t steps;
+    int64_t steps, steps_at_proof;
     struct wide_complex offset, spacing; /* c - C, and one pixel */
     int64_t exponent;
     struct pair delta, slope, scaled_offset;
@@ -162,13 +162,14 @@ static bool has_escaped(const struct delta_task *task, const struct point *point
 
 static bool proves_inside(const struct delta_task *task, struct point *point, struct pair offset)
 {
-    if (!task->table || !(point->memory < point->footprint * KERNEL_CONTRACTED))
+    if (!task->table || point->steps < 2 * point->steps_at_proof ||
+        !(point->memory < point->footprint * KERNEL_CONTRACTED))
         return false;
+    point->steps_at_proof = point->steps;
     point->memory = point->footprint * KERNEL_SECOND_CHANCE;
     const struct suspect suspect = {
         point->delta, point->exponent,
-        pair_scale(pair_add(offset, task->table_centre), task->table->pixel), sqrt(point->error),
-        point->steps};
+        pair_scale(pair_add(offset, task->table_centre), task->table->pixel), point->steps + 48};
     return prove_inside(task->table, &suspect);
 }
 

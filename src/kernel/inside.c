@@ -1,84 +1,116 @@
 #include "kernel/inside.h"
 
-/* A disc about z, in units of 2^exponent. */
+#define NEWTON_STEPS 12
+
+/* A disc about z, in units of 2^exponent, and the derivative of the map that brought it here. */
 struct disc {
-    struct pair z;
+    struct pair z, slope;
     int64_t exponent;
     double radius;
 };
 
+struct search {
+    const struct leap_table *table;
+    struct pair t;
+    int64_t budget;
+};
+
 static struct pair evaluate(const struct pair *terms, int32_t degree, struct pair t)
 {
-    struct pair sum = {0, 0};
-    for (int32_t j = degree; j >= 0; j--)
+    struct pair sum = degree >= 0 ? terms[degree] : (struct pair){0, 0};
+    for (int32_t j = degree - 1; j >= 0; j--)
         sum = pair_add(pair_mul(sum, t), terms[j]);
     return sum;
 }
 
-/* Replaces the disc by one that holds its image under a leap, with the leap's own error.
- * Returns the derivative's size at the centre, or infinity if the disc outgrows the leap. */
-static double take_leap(const struct leap_table *table, struct pair t, struct disc *disc)
+/* Replaces the disc by one that holds its image under a leap, with the leap's own error. Fails if
+ * the disc is not within the leap's range. */
+static bool take_leap(struct search *search, struct disc *disc)
 {
+    const struct leap_table *table = search->table;
     const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
     const double scale = power_of_two(disc->exponent - leap->in);
     const struct pair z = pair_scale(disc->z, scale), u = pair_mul(z, z);
-    const double norm = pair_norm(z), size = sqrt(norm), radius = disc->radius * scale;
-    const double u_radius = (2 * size + radius) * radius;
+    const double norm = pair_norm(z), radius = disc->radius * scale;
+    const double u_radius = (2 * sqrt(norm) + radius) * radius, reach = norm + u_radius;
 
     const struct pair *terms = table->terms + leap->first_term;
-    struct pair value = {0, 0}, by_u = {0, 0};
-    for (int32_t i = 0; i <= leap->u_degree; i++)
+    for (int32_t i = 0; i < leap->u_degree; i++)
         terms += leap->t_degree[i] + 1;
-    for (int32_t i = leap->u_degree; i >= 0; i--) {
+    struct pair value = evaluate(terms, leap->t_degree[leap->u_degree], search->t), by_u = {0, 0};
+    for (int32_t i = leap->u_degree - 1; i >= 0; i--) {
         terms -= leap->t_degree[i] + 1;
         by_u = pair_add(pair_mul(by_u, u), value);
-        value = pair_add(pair_mul(value, u), evaluate(terms, leap->t_degree[i], t));
+        value = pair_add(pair_mul(value, u), evaluate(terms, leap->t_degree[i], search->t));
     }
-    const double slope = sqrt(pair_norm(by_u)), reach = norm + u_radius;
-    *disc = (struct disc){value, leap->out,
-                          (slope + leap->curvature * u_radius) * u_radius + leap->error[0] +
-                              (leap->error[1] + leap->error[2] * reach) * reach};
+    const double stretch = sqrt(pair_norm(by_u)) + leap->curvature * u_radius;
+    const double error = leap->error[0] + (leap->error[1] + leap->error[2] * reach) * reach;
+    *disc = (struct disc){value, pair_mul(pair_mul(by_u, z), pair_scale(disc->slope, 2 * scale)),
+                          leap->out, stretch * u_radius + error};
     const double range = leap == table->leaps ? 4 : power_of_two(leap->top - 2 * leap->in);
-    return reach <= range * (1 + 0x1p-6) ? 2 * size * slope * scale : INFINITY;
+    return reach <= range * (1 + 0x1p-6) && --search->budget >= 0;
 }
 
-/* In the units of `first`. */
-static double distance(const struct disc *first, const struct disc *second)
+/* The image in the units of `first`, with z measured from its centre. */
+static struct disc seen_from(const struct disc *first, const struct disc *image)
 {
-    const double scale = power_of_two(second->exponent - first->exponent);
-    return sqrt(pair_norm(pair_add(first->z, pair_scale(second->z, -scale))));
+    const double scale = power_of_two(image->exponent - first->exponent);
+    return (struct disc){pair_add(pair_scale(image->z, scale), pair_scale(first->z, -1)),
+                         pair_scale(image->slope, scale), first->exponent, image->radius * scale};
 }
 
-static double radius_in_units_of(const struct disc *first, const struct disc *second)
+static bool go_round(struct search *search, const struct disc *first, int64_t period,
+                     struct disc *seen)
 {
-    return second->radius * power_of_two(second->exponent - first->exponent);
-}
-
-static bool maps_into_itself(const struct leap_table *table, struct pair t, struct disc first,
-                             int64_t period)
-{
-    struct disc image = first;
+    struct disc image = *first;
     for (int64_t i = 0; i < period; i++)
-        if (isinf(take_leap(table, t, &image)))
+        if (!take_leap(search, &image))
             return false;
-    return distance(&first, &image) + radius_in_units_of(&first, &image) < first.radius;
+    *seen = seen_from(first, &image);
+    return true;
+}
+
+/* Newton's method for a cycle of `period` leaps, from a point and its image. Whenever the cycle
+ * seems near and attracting, a disc about the point is put to the test. */
+static bool close_cycle(struct search *search, struct disc point, int64_t period, struct disc seen)
+{
+    double last_move = INFINITY;
+    for (int32_t step = 0; step < NEWTON_STEPS; step++) {
+        const double miss = sqrt(pair_norm(seen.z)), spare = 1 - sqrt(pair_norm(seen.slope));
+        const double size = sqrt(pair_norm(point.z));
+        if (spare > 0 && miss <= spare * spare * size / 16 + seen.radius) {
+            struct disc disc = point, image;
+            disc.radius = 2 * (miss + seen.radius) / spare;
+            if (go_round(search, &disc, period, &image) &&
+                sqrt(pair_norm(image.z)) + image.radius < disc.radius)
+                return true;
+        }
+        const struct pair lag = {1 - seen.slope.re, seen.slope.im}; /* conjugated */
+        const struct pair move = pair_scale(pair_mul(seen.z, lag), 1 / pair_norm(lag));
+        const double distance = pair_size(move);
+        if (!(distance < last_move) || miss <= seen.radius || distance * 64 < -spare * size)
+            return false;
+        last_move = distance;
+        point.z = pair_add(point.z, move);
+        if (!go_round(search, &point, period, &seen))
+            return false;
+    }
+    return false;
 }
 
 bool prove_inside(const struct leap_table *table, const struct suspect *suspect)
 {
-    struct disc first = {suspect->z, suspect->exponent, 0}, image = first;
-    const double size = sqrt(pair_norm(first.z));
-    double multiplier = 1;
-    for (int64_t period = 1; period <= suspect->budget && isfinite(multiplier); period++) {
-        multiplier *= take_leap(table, suspect->t, &image);
-        const double spare = 1 - multiplier * power_of_two(image.exponent - first.exponent);
-        if (!(spare > 0))
-            continue;
-        const double miss = distance(&first, &image), blur = radius_in_units_of(&first, &image);
-        if (miss <= spare * size / 64 + blur) {
-            /* The cycle's own point is within (miss + blur) / spare of the first. */
-            first.radius = 2 * (miss + blur) / spare + 4 * suspect->error;
-            return maps_into_itself(table, suspect->t, first, period);
+    struct search search = {table, suspect->t, suspect->budget};
+    const struct disc first = {suspect->z, {1, 0}, suspect->exponent, 0};
+    struct disc image = first;
+    /* Each return that is much closer than any before suggests a period. */
+    double closest = 4 * pair_norm(first.z);
+    for (int64_t period = 1; take_leap(&search, &image); period++) {
+        const struct disc seen = seen_from(&first, &image);
+        if (pair_norm(seen.z) <= closest / 4) {
+            closest = pair_norm(seen.z);
+            if (close_cycle(&search, first, period, seen))
+                return true;
         }
     }
     return false;

@@ -1,4 +1,8 @@
-/* Proving that a point never escapes, by finding a disc that its orbit maps into itself. */
+/* Proving that a point never escapes.
+ *
+ * A disc that some number of iterations maps into itself holds an attracting cycle, and by Fatou's
+ * theorem such a cycle attracts the orbit of 0. So the point's own orbit only suggests where to
+ * look: it need not have arrived, and its errors do not matter. */
 #ifndef HADAL_KERNEL_INSIDE_H
 #define HADAL_KERNEL_INSIDE_H
 
@@ -8,8 +12,7 @@ struct suspect {
     struct pair z; /* a point of the orbit, in units of 2^exponent */
     int64_t exponent;
     struct pair t;  /* (c - C) / radius */
-    double error;   /* in z, in its units */
-    int64_t budget; /* the most leaps that the cycle may take */
+    int64_t budget; /* of leaps */
 };
 
 bool prove_inside(const struct leap_table *table, const struct suspect *suspect);

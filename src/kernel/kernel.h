@@ -27,10 +27,10 @@
 #define KERNEL_HARMLESS_ERROR 0x1p-52
 
 /* A point is worth a proof that it is inside once memory / footprint is under this. */
-#define KERNEL_CONTRACTED 0x1p-32
+#define KERNEL_CONTRACTED 0x1p-6
 
 /* After a failed proof, memory / footprint starts again from this. */
-#define KERNEL_SECOND_CHANCE 0x1p-8
+#define KERNEL_SECOND_CHANCE 0x1p-5
 
 struct kernel_rules {
     double limit;        /* of iterations */

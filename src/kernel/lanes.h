@@ -47,6 +47,12 @@ LANES_INLINE vec v_exponent(vec x)
     return v_from_bits(v_to_bits(x) >> 52 | v_to_bits(v_set(WHOLE))) - (WHOLE + 1023);
 }
 
+/* The largest power of two up to x, for x > 0 */
+LANES_INLINE vec v_floor_to_power(vec x)
+{
+    return v_from_bits(v_to_bits(x) & (UINT64_C(0x7FF) << 52));
+}
+
 /* 2^exponent, for a whole exponent under 1024; 0 below the normal doubles. */
 LANES_INLINE vec v_power_of_two(vec exponent)
 {

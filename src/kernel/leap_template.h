@@ -9,8 +9,10 @@
 
 #include <stddef.h>
 
-/* A proof that a point is inside costs about this many steps, so none is tried sooner. */
-#define STEPS_BEFORE_PROOF 48
+/* A proof that a point is inside is tried each time its steps double, from this many on. A leap
+ * in a proof takes some hundred times as long as one in a lane, hence the budget. */
+#define STEPS_BEFORE_PROOF 64
+#define PROOF_BUDGET(steps) (40 + (int64_t)(steps) / 256)
 
 LANES_INLINE void locate(const struct leap_run *run, const struct group *group, int way,
                          size_t field, double *places[LANES])
@@ -51,6 +53,18 @@ LANES_INLINE void store_group(const struct leap_run *run, const struct group *gr
     }
 }
 
+/* Near a cusp or neck an orbit hardly contracts, but its footprint stays near what one leap adds.
+ */
+LANES_INLINE mask worth_a_proof(const struct leap *leap, const struct group *group, int w)
+{
+    const vec footprint = group->footprint[w], milestone = v_floor_to_power(group->steps[w]);
+    const mask contracts = v_less(group->memory[w], footprint * KERNEL_CONTRACTED);
+    const mask lingers = v_less(footprint, v_set(leap->spread * leap->spread * 0x1p24)) &
+                         v_less(v_set(2 * STEPS_BEFORE_PROOF), milestone);
+    return (contracts | lingers) &
+           v_less(v_max(group->earlier_steps[w], v_set(STEPS_BEFORE_PROOF - 1)), milestone);
+}
+
 /* Finds each point's next queue, after a leap. Says whether they all have the same. */
 LANES_INLINE bool route(const struct leap_run *run, const struct leap *leap,
                         const struct group *group, uint32_t queues[GROUP])
@@ -62,9 +76,7 @@ LANES_INLINE bool route(const struct leap_run *run, const struct leap *leap,
         const vec norm = vp_norm(group->z[w]);
         vec entry = (double)(-1 - 2 * leap->out) - v_exponent(norm + LEAP_LEAST_NORM);
         entry = v_min(v_max(entry, v_set(0)), finished - 1);
-        const mask contracted = v_less(group->memory[w], group->footprint[w] * KERNEL_CONTRACTED) &
-                                v_less(v_set(STEPS_BEFORE_PROOF), group->steps[w]);
-        entry = v_select(contracted, finished + 1, entry);
+        entry = v_select(worth_a_proof(leap, group, w), finished + 1, entry);
         entry = v_select(v_less(escape, norm) | v_less(v_set(run->rules.limit - 1), group->n[w]),
                          finished, entry);
         entries[w].all = entry + WHOLE;
@@ -150,8 +162,7 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
         const struct suspect suspect = {{record->x, record->y},
                                         (int64_t)record->exponent,
                                         {record->tx, record->ty},
-                                        sqrt(record->error),
-                                        (int64_t)record->steps};
+                                        PROOF_BUDGET(record->steps)};
         if (prove_inside(&run->table, &suspect)) {
             write_sample(run, point, (struct sample){.count = SAMPLE_INSIDE}, record->steps);
             run->tally.iterations += run->rules.limit;
@@ -218,7 +229,7 @@ LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct g
         group->n[w] = v_set(leap->length);
         group->footprint[w] = group->memory[w] = v_set(leap->spread * leap->spread);
         group->error[w] = v_set(leap->error[0] * leap->error[0]);
-        group->steps[w] = v_set(1);
+        group->steps[w] = group->earlier_steps[w] = v_set(1);
     }
 }
 
