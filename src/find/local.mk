@@ -11,3 +11,4 @@ libhadal_a_SOURCES += \
 	src/find/trace.c src/find/trace.h
 
 check_PROGRAMS += tests/find/find
+dist_check_SCRIPTS += tests/cli/find.py

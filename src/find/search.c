@@ -1,11 +1,17 @@
 /* The region is covered with square cells. Tracing the disc round a cell gives a lower bound on the
  * periods in it. The cell with the lowest bound is always taken next: Newton's method is tried
  * there, and if that gives no minibrot in the region, the cell is quartered. So the first minibrot
- * found has the lowest period. Most deep searches end in their first cell. */
+ * found has the lowest period. Most deep searches end in their first cell.
+ *
+ * Beside a minibrot, patterns repeat thousands of times round a ring, and ruling out every lower
+ * period can take as many cells. So once the search has cost enough, it turns hasty: it takes the
+ * smallest cell next, and the first minibrot that it meets. */
 #include "find/search.h"
 
 #include "base/error.h"
+#include "render/job.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 
 #define MOST_CELLS 30000
@@ -13,6 +19,11 @@
 #define MOST_BULBS 1000
 #define SMALLEST_CELL 0x1p-40
 #define SPARE_BITS 64
+
+/* Both must be passed. Work is in steps at low precision, and this is some five seconds of it. */
+#define PATIENT_CELLS 64
+#define PATIENT_WORK 5e7
+#define BITS_PER_WORK 1000.0
 
 /* A bulb's radius is about half its size, and it has just one nucleus. */
 #define BULB_CORE 0.35
@@ -42,6 +53,8 @@ struct search {
     struct point scratch;
     size_t cell_count, cells_made, bulb_count;
     bool bulb_in_region;
+    double work;
+    int64_t hasty_from; /* the lowest bound when the search turned hasty, or 0 */
     struct cell cells[MOST_CELLS];
     struct bulb bulbs[MOST_BULBS];
 };
@@ -99,13 +112,15 @@ static bool points_at_bulb(const struct search *search, const struct cell *cell)
     return false;
 }
 
-/* Of equal bounds, those that are ready for Newton's method go first, then the more central. */
-static bool comes_before(const struct cell *a, const struct cell *b)
+static bool comes_before(const struct cell *a, const struct cell *b, bool hasty)
 {
+    const bool promise_differs = (a->state == CELL_PROMISING) != (b->state == CELL_PROMISING);
+    if (promise_differs && (hasty || a->bound == b->bound))
+        return a->state == CELL_PROMISING;
+    if (hasty && a->half_side != b->half_side)
+        return a->half_side < b->half_side;
     if (a->bound != b->bound)
         return a->bound < b->bound;
-    if ((a->state == CELL_PROMISING) != (b->state == CELL_PROMISING))
-        return a->state == CELL_PROMISING;
     return a->x * a->x + a->y * a->y < b->x * b->x + b->y * b->y;
 }
 
@@ -113,7 +128,7 @@ static struct cell take_cell(struct search *search)
 {
     struct cell *first = search->cells;
     for (size_t k = 1; k < search->cell_count; k++)
-        if (comes_before(&search->cells[k], first))
+        if (comes_before(&search->cells[k], first, search->hasty_from != 0))
             first = &search->cells[k];
     const struct cell cell = *first;
     *first = search->cells[--search->cell_count];
@@ -157,6 +172,7 @@ static hadal_status trace_cell(struct search *search, struct cell cell, struct p
     plan_progress(search);
     struct trace trace;
     TRY(tracer_run(search->tracer, &request, &trace, error));
+    search->work += (double)trace.n * (1 + (double)request.bits / BITS_PER_WORK);
     if (trace.outcome == TRACE_EMPTY)
         return HADAL_OK;
 
@@ -204,14 +220,17 @@ static hadal_status try_newton(struct search *search, const struct cell *cell,
 static hadal_status run(struct search *search, struct nucleus *nucleus, enum verdict *verdict,
                         hadal_error *error)
 {
-    bool in_doubt = false;
+    bool in_doubt = false, too_long = false;
     search->cells[search->cell_count++] = (struct cell){.half_side = 1, .bound = 1};
     while (search->cell_count > 0 && search->cells_made + 4 < MOST_CELLS &&
            search->bulb_count < MOST_BULBS) {
         const struct cell cell = take_cell(search);
+        if (!search->hasty_from && search->cells_made > PATIENT_CELLS &&
+            search->work > PATIENT_WORK)
+            search->hasty_from = cell.bound;
         if (cell.bound > search->region->longest_period) {
-            *verdict = VERDICT_TOO_LONG;
-            return HADAL_OK;
+            too_long = true;
+            continue;
         }
         if (cell.state == CELL_UNTRACED) {
             TRY(trace_cell(search, cell, &nucleus->c, error));
@@ -221,6 +240,11 @@ static hadal_status run(struct search *search, struct nucleus *nucleus, enum ver
         if (cell.state == CELL_PROMISING && !points_at_bulb(search, &cell))
             TRY(try_newton(search, &cell, nucleus, &found, error));
         if (found) {
+            if (search->hasty_from != 0 && search->hasty_from < nucleus->period)
+                job_say(search->tracer->job, HADAL_MESSAGE_WARNING,
+                        "the radius is too crowded to search in full, so a period from %" PRId64
+                        " to %" PRId64 " may lie in it too; a smaller radius settles that",
+                        search->hasty_from, nucleus->period - 1);
             *verdict = VERDICT_FOUND;
             return HADAL_OK;
         }
@@ -230,6 +254,7 @@ static hadal_status run(struct search *search, struct nucleus *nucleus, enum ver
             in_doubt = true;
     }
     *verdict = in_doubt || search->cell_count > 0 ? VERDICT_UNSETTLED
+               : too_long                         ? VERDICT_TOO_LONG
                : search->bulb_in_region           ? VERDICT_ONLY_BULBS
                                                   : VERDICT_NONE;
     return HADAL_OK;

@@ -2,14 +2,12 @@
 """hadal find, as a user meets it."""
 import os
 import signal
-import sys
 import tomllib
 import unittest
 from decimal import Decimal
 from pathlib import Path
 
-sys.path.insert(0, str(Path(os.environ["HADAL_SOURCE"], "tests", "support")))
-from product import ProductTest, read_counts, saved, sql  # noqa: E402
+from product import ProductTest, read_counts, saved, sql
 
 
 def view(real, imag, zoom):
