@@ -1,6 +1,7 @@
 libhadal_a_SOURCES += \
 	src/video/child.c src/video/child.h \
 	src/video/ffmpeg.c src/video/ffmpeg.h \
+	src/video/filter.h \
 	src/video/flight.c src/video/flight.h \
 	src/video/frame_files.c src/video/frame_files.h \
 	src/video/painter.c src/video/painter.h \

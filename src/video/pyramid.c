@@ -26,7 +26,7 @@ static struct level level_shape(const struct strip *strip, uint32_t index)
 
 static uint64_t level_bytes(const struct level *level)
 {
-    return (uint64_t)(level->slots + PYRAMID_TAPS - 1) * level->pitch * sizeof *level->cells;
+    return (uint64_t)(level->slots + PYRAMID_AHEAD) * level->pitch * sizeof *level->cells;
 }
 
 uint64_t pyramid_bytes(const struct strip *strip)

@@ -14,6 +14,9 @@
 /* A frame's filter reads this many cells each way. */
 #define PYRAMID_TAPS 4
 
+/* It prefetches this many rows on, since a CPU does not foresee a walk across rows. */
+#define PYRAMID_AHEAD 8
+
 /* Cells repeated at both ends of a row, so that a filter never has to wrap round. */
 #define PYRAMID_PAD 2
 

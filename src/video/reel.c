@@ -82,7 +82,7 @@ hadal_status reel_open(const struct run *run, const struct strip *strip,
     }
     srgb_table_init(&made->srgb);
     TRY(pyramid_init(&made->pyramid, strip, error));
-    TRY(resampler_new(strip, &made->resampler, error));
+    TRY(resampler_new(strip, run->job->isa, &made->resampler, error));
     made->light = calloc(pixels, sizeof *made->light);
     made->codes = calloc(pixels, 3);
     return made->light && made->codes ? HADAL_OK : FAIL_MEMORY(error);

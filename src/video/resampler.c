@@ -8,6 +8,7 @@
 
 #include "base/error.h"
 #include "base/parallel.h"
+#include "video/filter.h"
 
 #include <math.h>
 #include <stdatomic.h>
@@ -21,7 +22,8 @@
 
 /* Pixels are visited in blocks, whose cells stay in the cache. */
 enum {
-    BLOCK = 16
+    BLOCK_WIDTH = 64,
+    BLOCK_HEIGHT = 32
 };
 
 /* Serves a pixel of the top right quarter and its three mirror images. */
@@ -33,6 +35,7 @@ struct tap {
 
 struct resampler {
     struct strip strip;
+    hadal_isa isa;
     uint32_t half_width, half_height; /* rounded up */
     struct tap taps[];
 };
@@ -57,7 +60,7 @@ static struct tap tap_at(const struct strip *strip, double u, double v)
     };
 }
 
-hadal_status resampler_new(const struct strip *strip, struct resampler **resampler,
+hadal_status resampler_new(const struct strip *strip, hadal_isa isa, struct resampler **resampler,
                            hadal_error *error)
 {
     const uint64_t bytes = resampler_bytes(strip);
@@ -65,6 +68,7 @@ hadal_status resampler_new(const struct strip *strip, struct resampler **resampl
     if (!made)
         return FAIL_MEMORY(error);
     made->strip = *strip;
+    made->isa = isa;
     made->half_width = (strip->width + 1) / 2;
     made->half_height = (strip->height + 1) / 2;
     struct tap *tap = made->taps;
@@ -92,7 +96,7 @@ struct drawing {
 
 /* The weights of the cells at -1, 0, 1 and 2 for a point at t: Catmull and Rom's cubic, plus b
  * times the B-spline's difference from it. */
-static inline floats cubic(float t, float b)
+INLINED floats cubic(float t, float b)
 {
     const floats c3 = (floats){-0.5F, 1.5F, -1.5F, 0.5F} + b * (floats){1.0F / 3, -1, 1, -1.0F / 3};
     const floats c2 = (floats){1, -2.5F, 2, -0.5F} + b * (floats){-0.5F, 1.5F, -1.5F, 0.5F};
@@ -101,24 +105,18 @@ static inline floats cubic(float t, float b)
     return ((c3 * t + c2) * t + c1) * t + c0;
 }
 
-static inline void filter(const uint32_t *cells, size_t pitch, floats down, floats across,
-                          struct rgb *pixel)
+INLINED void draw_pair(pair_filter *filter, const struct level *level, const uint32_t *cells,
+                       floats down, floats across, struct rgb *pixel, struct rgb *opposite)
 {
-    struct light sum = {0};
-    light_add(&sum, cells, down[0]);
-    light_add(&sum, cells + pitch, down[1]);
-    light_add(&sum, cells + 2 * pitch, down[2]);
-    light_add(&sum, cells + 3 * pitch, down[3]);
-    const floats r = sum.r * across, g = sum.g * across, b = sum.b * across;
-    const floats rg = (floats){r[0], g[0], r[1], g[1]} + (floats){r[2], g[2], r[3], g[3]};
-    const floats bb = b + (floats){b[2], b[3], b[2], b[3]};
-    const floats total =
-        (floats){rg[0], rg[1], bb[0], bb[0]} + (floats){rg[2], rg[3], bb[1], bb[1]};
-    memcpy(pixel, &total, sizeof *pixel);
+    const struct footprint at = {
+        {cells, cells + level->columns / 2}, level->pitch, down, across, {pixel, opposite}};
+    __builtin_prefetch(at.cells[0] + PYRAMID_AHEAD * at.pitch);
+    __builtin_prefetch(at.cells[1] + PYRAMID_AHEAD * at.pitch);
+    filter(&at);
 }
 
 /* Draws the pixel that is x from the right and y from the top, and its mirror images. */
-static inline void draw_four(const struct drawing *drawing, size_t x, size_t y)
+INLINED void draw_four(pair_filter *filter, const struct drawing *drawing, size_t x, size_t y)
 {
     const struct resampler *const resampler = drawing->resampler;
     const struct tap tap = resampler->taps[y * resampler->half_width + x];
@@ -133,29 +131,37 @@ static inline void draw_four(const struct drawing *drawing, size_t x, size_t y)
 
     const uint32_t *const cells =
         level_slot(&level, (slide.slot + (uint32_t)whole_row - 1) % level.slots);
-    const uint32_t *const ahead = cells + (column - 1), *const half_turn =
-                                                            cells + level.columns / 2;
-    const uint32_t *const behind = half_turn - (column + 3);
     const size_t width = resampler->strip.width;
     struct rgb *const top = drawing->frame + y * width;
     struct rgb *const bottom = drawing->frame + (resampler->strip.height - 1 - y) * width;
-    filter(ahead, level.pitch, down, across, top + width - 1 - x);
-    filter(behind, level.pitch, down, back, top + x);
-    filter(ahead + level.columns / 2, level.pitch, down, across, bottom + x);
-    filter(behind + level.columns / 2, level.pitch, down, back, bottom + width - 1 - x);
+    draw_pair(filter, &level, cells + (column - 1), down, across, top + width - 1 - x, bottom + x);
+    draw_pair(filter, &level, cells + level.columns / 2 - (column + 3), down, back, top + x,
+              bottom + width - 1 - x);
 }
 
-static void draw_blocks(void *context, uint32_t thread)
+INLINED void draw_blocks(pair_filter *filter, struct drawing *drawing)
+{
+    const size_t width = drawing->resampler->half_width, height = drawing->resampler->half_height;
+    for (size_t top; (top = atomic_fetch_add(&drawing->next_y, BLOCK_HEIGHT)) < height;)
+        for (size_t left = 0; left < width; left += BLOCK_WIDTH)
+            for (size_t y = top; y < top + BLOCK_HEIGHT && y < height; y++)
+                for (size_t x = left; x < left + BLOCK_WIDTH && x < width; x++)
+                    draw_four(filter, drawing, x, y);
+}
+
+static void draw_plain(void *drawing, uint32_t thread)
 {
     (void)thread;
-    struct drawing *const drawing = context;
-    const size_t width = drawing->resampler->half_width, height = drawing->resampler->half_height;
-    for (size_t top; (top = atomic_fetch_add(&drawing->next_y, BLOCK)) < height;)
-        for (size_t left = 0; left < width; left += BLOCK)
-            for (size_t y = top; y < top + BLOCK && y < height; y++)
-                for (size_t x = left; x < left + BLOCK && x < width; x++)
-                    draw_four(drawing, x, y);
+    draw_blocks(filter_plain, drawing);
 }
+
+#ifdef FOR_AVX2
+FOR_AVX2 static void draw_avx2(void *drawing, uint32_t thread)
+{
+    (void)thread;
+    draw_blocks(filter_avx2, drawing);
+}
+#endif
 
 void resampler_draw(const struct resampler *resampler, const struct pyramid *pyramid, double depth,
                     uint32_t threads, struct rgb *frame)
@@ -166,6 +172,11 @@ void resampler_draw(const struct resampler *resampler, const struct pyramid *pyr
         drawing.slides[i] = (struct slide){(uint32_t)((uint64_t)whole % pyramid->levels[i].slots),
                                            (float)(rows - whole)};
     }
-    const uint32_t shares = (resampler->half_height + BLOCK - 1) / BLOCK;
-    parallel_run(threads < shares ? threads : shares, draw_blocks, &drawing);
+    const uint32_t shares = (resampler->half_height + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT;
+    void (*draw)(void *, uint32_t) = draw_plain;
+#ifdef FOR_AVX2
+    if (resampler->isa != HADAL_ISA_SCALAR && hadal_isa_available(HADAL_ISA_AVX2))
+        draw = draw_avx2;
+#endif
+    parallel_run(threads < shares ? threads : shares, draw, &drawing);
 }

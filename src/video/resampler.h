@@ -7,7 +7,7 @@
 struct resampler;
 
 uint64_t resampler_bytes(const struct strip *strip);
-hadal_status resampler_new(const struct strip *strip, struct resampler **resampler,
+hadal_status resampler_new(const struct strip *strip, hadal_isa isa, struct resampler **resampler,
                            hadal_error *error);
 void resampler_free(struct resampler *resampler);
 

@@ -36,20 +36,25 @@ static void fly(uint32_t width, uint32_t height, pattern *paint, frame_check *ch
     };
     const struct strip strip = strip_make(width, height, 14);
     struct pyramid pyramid = {0};
-    struct resampler *resampler;
-    struct rgb *const frame = calloc((size_t)width * height, sizeof *frame);
+    struct resampler *resampler, *plain;
+    const size_t pixels = (size_t)width * height;
+    struct rgb *const frame = calloc(2 * pixels, sizeof *frame);
     assert_non_null(frame);
     assert_int_equal(pyramid_init(&pyramid, &strip, NULL), HADAL_OK);
-    assert_int_equal(resampler_new(&strip, &resampler, NULL), HADAL_OK);
+    assert_int_equal(resampler_new(&strip, HADAL_ISA_AUTO, &resampler, NULL), HADAL_OK);
+    assert_int_equal(resampler_new(&strip, HADAL_ISA_SCALAR, &plain, NULL), HADAL_OK);
     for (int i = 0; i <= FRAMES; i++) {
         const double depth = strip.depth * i / FRAMES;
         while (pyramid.levels[0].rows < strip_rows_needed(&strip, depth))
             add_band(&strip, &pyramid, paint);
         resampler_draw(resampler, &pyramid, depth, 2, frame);
         check(&strip, depth, frame);
+        resampler_draw(plain, &pyramid, depth, 1, frame + pixels);
+        assert_memory_equal(frame, frame + pixels, pixels * sizeof *frame);
     }
     assert_int_equal(pyramid.levels[0].rows, strip.rows);
     resampler_free(resampler);
+    resampler_free(plain);
     pyramid_clear(&pyramid);
     free(frame);
 }
@@ -77,8 +82,9 @@ static void check_spirals(const struct strip *strip, double depth, const struct 
         const struct rgb wanted = spirals(atan2(at.v, at.u), depth - log(radius));
         /* Rounding to 8 bits, and the filter's blur where the pattern is tight. */
         const double allowed = 0.006 + fmin(0.15 / (radius * radius), 0.05);
-        const float worst = fmaxf(fabsf(frame[i].r - wanted.r),
-                                  fmaxf(fabsf(frame[i].g - wanted.g), fabsf(frame[i].b - wanted.b)));
+        const float worst =
+            fmaxf(fabsf(frame[i].r - wanted.r),
+                  fmaxf(fabsf(frame[i].g - wanted.g), fabsf(frame[i].b - wanted.b)));
         if (!(worst <= allowed))
             fail_msg("%ux%u at depth %g: (%g, %g) is off by %g", strip->width, strip->height, depth,
                      at.u, at.v, worst);
