@@ -54,13 +54,27 @@ static void open_browser(struct cli *cli, const char *address)
         cli_note(cli, "cannot run %s (%s); open the address yourself", browser, strerror(failure));
 }
 
+static bool names_scene(const struct arguments *arguments)
+{
+    return arguments->operand_count > 0 || argument_text(arguments, "--real") ||
+           argument_text(arguments, "--imag") || argument_text(arguments, "--zoom");
+}
+
+static bool gives_place(const struct arguments *arguments)
+{
+    const char *setting;
+    for (size_t i = 0; (setting = argument_at(arguments, "--set", i)); i++) {
+        if (strncasecmp(setting, "view.", strlen("view.")) == 0)
+            return true;
+    }
+    return names_scene(arguments);
+}
+
 static int load_scene(struct cli *cli)
 {
-    const struct arguments *arguments = &cli->arguments;
-    if (arguments->operand_count > 0 || argument_text(arguments, "--real") ||
-        argument_text(arguments, "--imag") || argument_text(arguments, "--zoom"))
+    if (names_scene(&cli->arguments))
         return cli_load_scene(cli);
-    CLI_TRY(cli_check(cli, hadal_scene_new("-0.6", "0", "1.4", &cli->scene, cli->error)));
+    CLI_TRY(cli_check(cli, hadal_scene_new("0", "0", "1", &cli->scene, cli->error)));
     return cli_adjust_scene(cli, cli->scene);
 }
 
@@ -79,7 +93,11 @@ static int run(struct cli *cli)
     pthread_sigmask(SIG_BLOCK, &ending, &before);
 
     char text[EXPLORER_TEXT_SIZE];
-    struct explorer *explorer = explorer_start(cli->scene, cli->job, (uint16_t)port, text);
+    const struct explorer_settings settings = {.scene = cli->scene,
+                                               .placed = gives_place(&cli->arguments),
+                                               .job = cli->job,
+                                               .port = (uint16_t)port};
+    struct explorer *explorer = explorer_start(&settings, text);
     if (!explorer)
         return cli_fail(EXIT_FAILED, "%s", text);
     puts(text);
@@ -100,7 +118,8 @@ const struct command explore_command = {
     .most_operands = 1,
     .summary = "Fly around the set in a web browser",
     .details = "Starts a server that only this machine can reach, prints its address, and opens\n"
-               "that with $BROWSER or xdg-open. The picture takes the size of the window.\n",
+               "that with $BROWSER or xdg-open. The picture takes the size of the window;\n"
+               "--size and --samples preset the PNG that the page can save.\n",
     .examples = "hadal explore\n"
                 "hadal explore picture.png\n"
                 "ssh -t -C -L 8642:127.0.0.1:8642 HOST hadal explore --port 8642 --no-browser\n",

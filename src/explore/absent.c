@@ -3,10 +3,10 @@
 
 #include <stdio.h>
 
-struct explorer *explorer_start(const hadal_scene *scene, const hadal_job *job, uint16_t port,
+struct explorer *explorer_start(const struct explorer_settings *settings,
                                 char text[EXPLORER_TEXT_SIZE])
 {
-    (void)scene, (void)job, (void)port;
+    (void)settings;
     snprintf(text, EXPLORER_TEXT_SIZE,
              "this hadal was built without the explorer: install libmicrohttpd-dev and rebuild");
     return NULL;

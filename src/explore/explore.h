@@ -8,10 +8,17 @@ struct explorer;
 
 #define EXPLORER_TEXT_SIZE 256
 
-/* Serves on other threads, which need SIGPIPE ignored. `scene` and `job` must outlast the explorer;
- * the job is a pattern of settings. Port 0 is any free one. `text` gets the address to open or, if
- * the result is NULL, the cause. */
-struct explorer *explorer_start(const hadal_scene *scene, const hadal_job *job, uint16_t port,
+/* The scene and the job must outlast the explorer. */
+struct explorer_settings {
+    const hadal_scene *scene;
+    bool placed;          /* if not, the page frames the whole set to suit its window */
+    const hadal_job *job; /* a pattern for all work */
+    uint16_t port;        /* 0 for any free one */
+};
+
+/* Serves on other threads, which need SIGPIPE ignored. `text` gets the address to open or, if the
+ * result is NULL, the cause. */
+struct explorer *explorer_start(const struct explorer_settings *settings,
                                 char text[EXPLORER_TEXT_SIZE]);
 
 /* Cancels all work, closes the connections and frees the explorer. */

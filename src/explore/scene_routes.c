@@ -26,10 +26,11 @@ void route_start(struct request *request)
         !request_open(request))
         return;
     struct json json = json_begin(request->stream);
-    if (!request_check(request,
-                       form_write_scene(&json, "scene", request->explorer->scene, error)) ||
+    if (!request_check(
+            request, form_write_scene(&json, "scene", request->explorer->settings.scene, error)) ||
         !request_check(request, form_write_scene(&json, "defaults", request->scene, error)))
         return;
+    json_boolean(&json, "placed", request->explorer->settings.placed);
     json_begin_object(&json, "palettes");
     for (size_t i = 0; hadal_palette_name(i); i++) {
         if (!request_check(request, write_palette(&json, hadal_palette_name(i), error)))

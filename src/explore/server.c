@@ -201,7 +201,7 @@ static bool start(struct explorer *explorer, uint16_t port, char text[EXPLORER_T
     return explorer->daemon != NULL;
 }
 
-struct explorer *explorer_start(const hadal_scene *scene, const hadal_job *job, uint16_t port,
+struct explorer *explorer_start(const struct explorer_settings *settings,
                                 char text[EXPLORER_TEXT_SIZE])
 {
     struct explorer *explorer = malloc(sizeof *explorer);
@@ -209,11 +209,10 @@ struct explorer *explorer_start(const hadal_scene *scene, const hadal_job *job, 
         snprintf(text, EXPLORER_TEXT_SIZE, "out of memory");
         return NULL;
     }
-    *explorer = (struct explorer){.scene = scene,
-                                  .job = job,
+    *explorer = (struct explorer){.settings = *settings,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .task_ended = PTHREAD_COND_INITIALIZER};
-    if (start(explorer, port, text))
+    if (start(explorer, settings->port, text))
         return explorer;
     free(explorer);
     return NULL;

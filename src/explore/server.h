@@ -26,8 +26,7 @@ struct explorer {
     struct httpd httpd;
     struct MHD_Daemon *daemon;
     char token[TOKEN_LENGTH + 1];
-    const hadal_scene *scene;
-    const hadal_job *job;
+    struct explorer_settings settings;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t task_ended;

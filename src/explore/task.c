@@ -170,7 +170,7 @@ void task_start(struct request *request, task_work *work, const double arguments
     *task = (struct task){.explorer = request->explorer,
                           .work = work,
                           .scene = request->scene,
-                          .job = hadal_job_copy(request->explorer->job),
+                          .job = hadal_job_copy(request->explorer->settings.job),
                           .error = hadal_error_new()};
     request->scene = NULL;
     if (arguments)

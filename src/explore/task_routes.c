@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define VERIFY_SECONDS 3
+#define VERIFY_SECONDS 5
 
 /* Shares of the way to a minibrot, in log zoom. At each, the pattern round it has doubled again. */
 static const double depths[] = {0.5, 0.75, 0.875, 1};

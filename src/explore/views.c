@@ -43,8 +43,8 @@ static struct shared_view *view_new(struct request *request, uint32_t number)
                                  .owners = 1,
                                  .frame_lock = PTHREAD_MUTEX_INITIALIZER,
                                  .frame = hadal_frame_new()};
-    if (view->frame ? request_check(request, hadal_live_new(request->explorer->job, &view->live,
-                                                            request->error))
+    if (view->frame ? request_check(request, hadal_live_new(request->explorer->settings.job,
+                                                            &view->live, request->error))
                     : request_lacks_memory(request))
         return view;
     view_free(view);

@@ -182,7 +182,7 @@ pageTest('the gallery, typed coordinates and pasted ones lead somewhere', WHOLE,
         await page.waitForURL(/view.real=-1.25/);
         await button(page, 'Copy').click();
         await page.keyboard.press('Home');
-        await page.waitForURL(/view.real=-0.6/);
+        await page.waitForURL(/view.real=-0.75/);
         await page.keyboard.press('Control+v');
         await page.waitForURL(/view.real=-1.25/);
         await assertPlace(page, -1.25, 0, 10);
@@ -208,7 +208,7 @@ pageTest('errors appear in words, text stays text, and the view is kept',
     { ...WHOLE, 'view.zoom': 'deep' }, {}, async (page) => {
         const alert = page.getByRole('alert');
         await alert.getByText(/view.zoom.*deep/).waitFor();
-        await assertPlace(page, -0.6, 0, 1.4);
+        await assertPlace(page, -0.75, 0, 1.25);
 
         const markup = '<img src=x onerror=alert(1)>';
         await drop(page, 'a.toml', `title = "${markup}"\n[view]\nreal = 0\nimag = 1\nzoom = 9\n`);

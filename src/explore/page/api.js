@@ -8,6 +8,7 @@
 /**
  * @typedef {object} Start
  * @property {Scene} scene the one named on the command line
+ * @property {boolean} placed false if the command line gave only other keys, or none
  * @property {Scene} defaults
  * @property {Record<string, string[]>} palettes one cycle of each, as CSS colours
  * @property {{view_pixels: number, request_bytes: number}} limits

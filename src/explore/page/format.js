@@ -32,7 +32,7 @@ export function magnitude(decimal) {
         return [count(Number(`${mantissa}e${exponent}`))];
     const power = document.createElement('sup');
     power.textContent = String(exponent).replace('-', '−');
-    return [`${mantissa} × 10`, power];
+    return [mantissa === '1.00' ? '10' : `${mantissa} × 10`, power];
 }
 
 /** @type {(number: number) => string} */

@@ -7,7 +7,7 @@ import { openPanel } from './panels.js';
 
 /** @import { Session } from './session.js' */
 
-const THUMBNAIL = { 'image.width': '288', 'image.height': '162', 'image.samples': '2' };
+const THUMBNAIL = { 'image.width': '288', 'image.height': '162', 'image.samples': '4' };
 
 /**
  * Shallow scenes first, which are also the quickest; but the plain classics last.
@@ -58,8 +58,9 @@ export function setUpGallery(session) {
         part('scenes', HTMLElement)
             .replaceChildren(...cards.map(({ card }) => make('li', {}, card)));
         for (const { frame, scene } of cards) {
-            if (scene)
-                frame.append(await thumbnailOf(scene, signal));
+            // A scene that fails gets no thumbnail, and tells why when it is opened.
+            if (scene && !signal.aborted)
+                frame.append(await thumbnailOf(scene, signal).catch(() => ''));
         }
     };
 

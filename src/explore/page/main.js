@@ -17,6 +17,13 @@ import { Session } from './session.js';
 import { Stage } from './stage.js';
 import { setUpVerify } from './verify.js';
 
+/** @returns {api.Scene} a place that shows all of the set, whatever the window's shape */
+const wholeSet = () => ({
+    'view.real': '-0.75',
+    'view.imag': '0',
+    'view.zoom': String(Number(Math.min(1.25, 1.45 * innerWidth / innerHeight).toPrecision(3))),
+});
+
 /**
  * One pixel of the picture for each of the screen's, as far as the server allows.
  * @param {Stage} stage
@@ -79,14 +86,14 @@ async function main() {
     const start = await api.start();
     const canvas = part('picture', HTMLCanvasElement);
     const stage = new Stage(canvas);
-    const session = new Session(stage, start.scene);
+    const session = new Session(stage, { ...start.scene, ...start.placed ? {} : wholeSet() });
 
     setUpReadout(session);
     setUpPlace(session, setUpAddress(session, start.defaults));
     setUpColour(session, start);
     setUpGallery(session);
     setUpVerify(session);
-    setUpSave(session);
+    setUpSave(session, start);
     setUpOpening(session, start);
     setUpGestures(canvas, stage, session);
 
@@ -95,11 +102,7 @@ async function main() {
         event.preventDefault();
         dive(stage.pointAt(event));
     });
-    const showWholeSet = () => session.jump({
-        ...coloursOf(session.scene),
-        'view.real': '-0.6',
-        'view.zoom': String(Math.min(1.4, 1.2 * innerWidth / innerHeight).toFixed(2)),
-    });
+    const showWholeSet = () => session.jump({ ...coloursOf(session.scene), ...wholeSet() });
     onPress('whole-set', showWholeSet);
     setUpKeys(session, {
         ...setUpPanels(),

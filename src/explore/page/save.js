@@ -22,9 +22,17 @@ function download(content, scene, extension) {
     setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MS);
 }
 
-/** @param {Session} session */
-export function setUpSave(session) {
+/**
+ * @param {Session} session
+ * @param {api.Start} start
+ */
+export function setUpSave(session, start) {
     const task = new Task('save-task');
+    const inputs = [...part('picture-form', HTMLFormElement).querySelectorAll('input')];
+    if (inputs.some(({ name }) => start.scene[name] !== start.defaults[name])) {
+        for (const input of inputs)
+            input.value = start.scene[input.name];
+    }
     for (const button of part('sizes', HTMLElement).querySelectorAll('button')) {
         button.addEventListener('click', () => {
             [part('width', HTMLInputElement).value, part('height', HTMLInputElement).value] =
@@ -35,7 +43,7 @@ export function setUpSave(session) {
     }
     onSubmit('picture-form', async () => {
         const scene = { ...await session.settled() };
-        for (const input of part('picture-form', HTMLFormElement).querySelectorAll('input'))
+        for (const input of inputs)
             scene[input.name] = input.value;
         const outcome = await task.run('picture', scene, {});
         if (outcome)

@@ -120,6 +120,7 @@ export class Session extends EventTarget {
 
     /** @param {Scene} scene */
     jump(scene) {
+        this.#takeBack(this.#wish);
         this.#wish = { jump: scene };
         queueMicrotask(() => this.#send());
     }
@@ -147,7 +148,10 @@ export class Session extends EventTarget {
             await this.#grant(wish);
         } catch (error) {
             complain(error);
+            this.#takeBack(this.#wish);
             this.#takeBack(wish);
+            if (wish.jump && this.#acceptedTag === 0)
+                this.#wish ??= {}; // the scene that it would have replaced has yet to be shown
         }
         this.#sending = false;
         if (!this.#wish)
@@ -177,19 +181,16 @@ export class Session extends EventTarget {
         if (jump) {
             this.limitPinned = false;
             this.#forgetBefore(tag);
-            this.#stage.retire();
+            this.#stage.retire(tag);
         }
     }
 
-    /** @param {Wish} refused */
-    #takeBack(refused) {
-        for (const wish of [this.#wish, refused]) {
-            if (wish?.move)
-                this.#shift(invert(motionOf(wish.move)), true);
+    /** @param {Wish | undefined} wish whose move the stage has made, but the engine will not */
+    #takeBack(wish) {
+        if (wish?.move) {
+            this.#shift(invert(motionOf(wish.move)), true);
+            delete wish.move;
         }
-        delete this.#wish?.move;
-        if (refused.jump && this.#acceptedTag === 0)
-            this.#wish ??= {}; // the scene that it would have replaced has yet to be shown
     }
 
     /** @param {number} tag */
@@ -205,7 +206,7 @@ export class Session extends EventTarget {
             return;
         this.#watching = true;
         try {
-            while (this.facts?.phase !== 'done' || this.facts.tag < this.#acceptedTag)
+            while (this.facts?.phase !== 'done')
                 await this.#receive();
         } catch (error) {
             complain(error);
@@ -225,7 +226,7 @@ export class Session extends EventTarget {
             this.#picturedTag = tag;
         }
         this.#forgetBefore(tag);
-        if (tag >= this.#acceptedTag && !this.#sending) {
+        if (tag >= this.#acceptedTag && this.steady) {
             this.facts = facts;
             this.dispatchEvent(new Event('progress'));
         }

@@ -18,6 +18,7 @@ import { STILL, apply, chain, invert, length, minus, portion } from './motion.js
 /** @typedef {Layer & {born: number, stale: boolean}} StagedLayer */
 
 const MOST_LAYERS = 5;
+const FRESH_ADVANTAGE = 1.3; // how much coarser a new picture may be, and still cover an old one
 const FADE_MS = 110;
 const GLIDE_MS = 55; // the time in which a glide has 1/e of its way left
 const STALE_SHADE = 'rgb(4 7 13 / 55%)';
@@ -75,20 +76,22 @@ export class Stage {
         this.#schedule();
     }
 
-    /** The view has jumped: what is here stays, dimmed, only until something replaces it. */
-    retire() {
+    /**
+     * The view has jumped: earlier pictures stay, dimmed, only until something replaces them.
+     * @param {number} tag of the new view, whose first picture may be here already
+     */
+    retire(tag) {
         for (const layer of this.#layers)
-            layer.stale = true;
+            layer.stale = layer.tag < tag;
+        this.#layers.sort((a, b) => Number(b.stale) - Number(a.stale));
         this.#schedule();
     }
 
     /** @param {Layer} layer */
     add(layer) {
         const grain = layer.grain * length(layer.place.a);
-        const sharper = this.#layers.findIndex((old) => !old.stale && old.tag !== layer.tag &&
-            1.3 * Math.max(1, old.grain * length(old.place.a)) < grain);
-        const lowest = this.#layers.findLastIndex((old) => old.tag === layer.tag) + 1;
-        const index = sharper < 0 ? this.#layers.length : Math.max(sharper, lowest);
+        const index = 1 + this.#layers.findLastIndex((old) => old.stale || old.tag === layer.tag ||
+            grain <= FRESH_ADVANTAGE * Math.max(1, old.grain * length(old.place.a)));
         this.#layers.splice(index, 0, { ...layer, born: performance.now(), stale: false });
         this.#schedule();
     }
@@ -123,7 +126,6 @@ export class Stage {
             ? solid.length === 0
             : !solid.some((top) => top.tag === layer.tag && this.#layers.indexOf(top) > index));
         while (kept.length > MOST_LAYERS) {
-            // The one that shows through the gaps of the others is the newest, so the oldest goes.
             const spare = kept.slice(0, -1).reduce((a, b) => (a.born <= b.born ? a : b));
             kept.splice(kept.indexOf(spare), 1);
         }

@@ -39,7 +39,7 @@ function report(found) {
         ['Tolerance', ...distance(found.tolerance)],
         ['Counts right', finePercent(found.counts_right_share)],
         ['Too near the set to tell', count(found.unresolved)],
-        ['Wrong in the whole view (95% sure)', `< ${finePercent(found.wrong_share_bound)}`],
+        ['Wrong overall (95% sure)', `< ${finePercent(found.wrong_share_bound)}`],
     ]);
 }
 
