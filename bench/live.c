@@ -1,7 +1,8 @@
 /* How soon a live view answers a move. Usage: bench/live SCENE...
  *
  * At 1280x720, each scene is zoomed out and back in by steps of a wheel's notch, about a point off
- * the centre. Each step interrupts the anti-aliasing of the one before, as a user's would. */
+ * the centre. Most steps interrupt the anti-aliasing of the one before; some find it finished, and
+ * so have the most memory to give back. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/random.h"
@@ -60,6 +61,8 @@ static hadal_status time_pictures(struct bench *bench, double *longest)
         TRY(await_grain(bench, 1));
         sharp[step] = clock_seconds() - start;
         reused += hadal_frame_get(bench->frame, HADAL_FRAME_REUSED_ORBIT);
+        while (step % 4 == 0 && hadal_frame_get(bench->frame, HADAL_FRAME_PHASE) < HADAL_LIVE_DONE)
+            TRY(hadal_live_read(bench->live, bench->frame, 1, bench->error));
     }
     print_times("coarse picture", coarse);
     print_times("full resolution", sharp);

@@ -35,7 +35,8 @@ struct field_pass {
 
 struct field {
     atomic_uint owners;
-    hadal_scene *scene; /* as first shown; its colours may be out of date */
+    atomic_bool abandoned; /* the live view has moved on */
+    hadal_scene *scene;    /* as first shown; its colours may be out of date */
     struct view view;
     uint32_t samples_per_pixel; /* where it is smoothed, counting the centre */
     struct sample *samples;     /* the centres of all pixels, then room for the tiles' extras */

@@ -82,11 +82,19 @@ static void paint_tile(const hadal_frame *frame, const struct field_tile *tile,
     }
 }
 
+/* A full picture takes long enough to hold up the next view's first. A coarse one does not, and
+ * during a drag may be all there is. */
+static bool is_in_the_way(const hadal_frame *frame)
+{
+    return frame->pass->stride == 1 && atomic_load(&frame->field->abandoned);
+}
+
 static void paint_tiles(void *context, uint32_t thread)
 {
     (void)thread;
     hadal_frame *frame = context;
-    for (size_t i; (i = atomic_fetch_add(&frame->next_tile, 1)) < frame->pass->tile_count;) {
+    for (size_t i; !is_in_the_way(frame) &&
+                   (i = atomic_fetch_add(&frame->next_tile, 1)) < frame->pass->tile_count;) {
         const struct field_tile *tile = &frame->pass->tiles[i];
         const enum tile_state state = atomic_load(&tile->state);
         if (frame->painted[i] != state)
@@ -143,6 +151,8 @@ static hadal_status paint(hadal_frame *frame, const struct colour_style *style, 
     parallel_run(useful < threads ? (uint32_t)useful : threads, paint_tiles, frame);
     frame->grain = pass->stride * (1 + (double)empty / (double)pass->tile_count);
     frame->picture++;
+    if (is_in_the_way(frame))
+        frame->pass = NULL;
     return HADAL_OK;
 }
 

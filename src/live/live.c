@@ -109,6 +109,8 @@ static hadal_status take_view(hadal_live *live, const hadal_scene *scene, struct
     struct field *field;
     TRY(field_new(scene, live->extra_bytes, &field, error));
     *old = live->field;
+    if (*old)
+        atomic_store(&(*old)->abandoned, true);
     live->field = field;
     live->waiting = true;
     live->progress = (struct live_progress){.phase = HADAL_LIVE_ORBIT};

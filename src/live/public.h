@@ -58,7 +58,7 @@ typedef enum hadal_frame_fact {
     HADAL_FRAME_PICTURE, /* rises whenever the picture changes */
     HADAL_FRAME_PHASE,   /* a hadal_live_phase */
     HADAL_FRAME_SHARE,   /* of the phase, from 0 to 1 */
-    HADAL_FRAME_WIDTH,   /* of the picture, in cells; 0 until the scene has one */
+    HADAL_FRAME_WIDTH,   /* of the picture, in cells; 0 if there is none */
     HADAL_FRAME_HEIGHT,
     HADAL_FRAME_STRIDE,     /* cell (x, y) has the colour of pixel (x * stride, y * stride) */
     HADAL_FRAME_GRAIN,      /* pixels between samples: up to twice the stride during a pass */

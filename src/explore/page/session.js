@@ -32,6 +32,14 @@ function bitmapOf({ width, height }, rgb) {
     return createImageBitmap(image);
 }
 
+/** @param {Uint8Array} rgb */
+function tintOf(rgb) {
+    const picks = Array.from({ length: 97 }, (_, i) => 3 * Math.floor(i / 97 * rgb.length / 3));
+    const means = [0, 1, 2].map((part) =>
+        picks.reduce((sum, pixel) => sum + rgb[pixel + part], 0) / picks.length);
+    return `rgb(${means.join()})`;
+}
+
 /** Sends "scene" when the engine has taken a new one, and "progress" as its picture comes on. */
 export class Session extends EventTarget {
     /** @type {Scene} */
@@ -52,6 +60,7 @@ export class Session extends EventTarget {
     #tags = 0;
     #acceptedTag = 0;
     #picturedTag = 0;
+    #movedTag = 0;
     #lastFrame = { tag: 0, picture: 0 };
     #depth = 0;
     #sending = false;
@@ -148,6 +157,7 @@ export class Session extends EventTarget {
             await this.#grant(wish);
         } catch (error) {
             complain(error);
+            this.#movedTag = 0;
             this.#takeBack(this.#wish);
             this.#takeBack(wish);
             if (wish.jump && this.#acceptedTag === 0)
@@ -171,6 +181,7 @@ export class Session extends EventTarget {
         /** @type {api.Query} */
         const query = { view: this.#view, tag };
         if (move) {
+            this.#movedTag = tag;
             query.move = [move.from, move.to]
                 .flatMap(({ x, y }) => [width / 2 + x * height, height / 2 + y * height])
                 .concat(move.factor, move.degrees)
@@ -217,12 +228,14 @@ export class Session extends EventTarget {
     async #receive() {
         const { facts, rgb } = await api.frame(this.#view, this.#lastFrame);
         const { tag, stride, grain } = facts;
+        if (tag < this.#movedTag && tag === this.#picturedTag && stride === 1)
+            return; // a touch more detail for a view that is gone, which would hold up the next
         this.#lastFrame = facts;
         if (rgb.length > 0 && this.#shown.has(tag)) {
             const bitmap = await bitmapOf(facts, rgb);
             const shown = this.#shown.get(tag);
             if (shown)
-                this.#stage.add({ ...shown, bitmap, tag, stride, grain });
+                this.#stage.add({ ...shown, bitmap, tint: tintOf(rgb), tag, stride, grain });
             this.#picturedTag = tag;
         }
         this.#forgetBefore(tag);

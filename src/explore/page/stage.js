@@ -1,4 +1,4 @@
-// The canvas. It keeps the last few pictures, each where it now belongs, with the sharpest on top,
+// The canvas. It keeps the last pictures, each where it now belongs, with the sharpest on top,
 // so a move shows at once and the view never gets blurrier than it must.
 import { STILL, apply, chain, invert, length, minus, portion } from './motion.js';
 
@@ -7,6 +7,7 @@ import { STILL, apply, chain, invert, length, minus, portion } from './motion.js
 /**
  * @typedef {object} Layer
  * @property {ImageBitmap} bitmap
+ * @property {string} tint its mean colour, which stands in where there is no picture yet
  * @property {number} tag the view that it shows
  * @property {number} stride pixels to a cell of the bitmap
  * @property {number} grain the size of its detail in pixels, which is more in unfinished passes
@@ -17,11 +18,19 @@ import { STILL, apply, chain, invert, length, minus, portion } from './motion.js
 
 /** @typedef {Layer & {born: number, stale: boolean}} StagedLayer */
 
-const MOST_LAYERS = 5;
-const FRESH_ADVANTAGE = 1.3; // how much coarser a new picture may be, and still cover an old one
 const FADE_MS = 110;
 const GLIDE_MS = 55; // the time in which a glide has 1/e of its way left
 const STALE_SHADE = 'rgb(4 7 13 / 55%)';
+
+/**
+ * The coarsest new picture that is better than this one. Colours adapt to each view, so a shrunken
+ * picture, however sharp, stands out as a patch.
+ * @param {Layer} layer
+ */
+function grainThatCovers({ grain, place }) {
+    const scale = length(place.a);
+    return scale < 0.9 ? Math.max(grain, 5) : 1.3 * grain * Math.max(1, scale);
+}
 
 export class Stage {
     /** @type {StagedLayer[]} from the bottom up */
@@ -29,6 +38,7 @@ export class Stage {
     /** From the present view to what the screen shows, while that catches up. */
     #lag = STILL;
     #lagTime = 0;
+    #tint = '#04070d';
     #scheduled = false;
     #calm = matchMedia('(prefers-reduced-motion: reduce)');
     #canvas;
@@ -90,8 +100,9 @@ export class Stage {
     /** @param {Layer} layer */
     add(layer) {
         const grain = layer.grain * length(layer.place.a);
-        const index = 1 + this.#layers.findLastIndex((old) => old.stale || old.tag === layer.tag ||
-            grain <= FRESH_ADVANTAGE * Math.max(1, old.grain * length(old.place.a)));
+        const index = 1 + this.#layers.findLastIndex((old) =>
+            old.stale || old.tag === layer.tag || grain <= grainThatCovers(old));
+        this.#tint = layer.tint;
         this.#layers.splice(index, 0, { ...layer, born: performance.now(), stale: false });
         this.#schedule();
     }
@@ -116,22 +127,18 @@ export class Stage {
     }
 
     /**
-     * Drops what later pictures have replaced. A hidden wider view stays, for zooming out.
+     * Drops what later pictures have replaced.
      * @param {number} now
      */
     #prune(now) {
-        const solid = this.#layers.filter((layer) =>
-            !layer.stale && this.#opacity(layer, now) === 1);
-        const kept = this.#layers.filter((layer, index) => layer.stale
-            ? solid.length === 0
-            : !solid.some((top) => top.tag === layer.tag && this.#layers.indexOf(top) > index));
-        while (kept.length > MOST_LAYERS) {
-            const spare = kept.slice(0, -1).reduce((a, b) => (a.born <= b.born ? a : b));
-            kept.splice(kept.indexOf(spare), 1);
-        }
-        for (const layer of this.#layers.filter((layer) => !kept.includes(layer)))
-            layer.bitmap.close();
-        this.#layers = kept;
+        this.#layers = this.#layers.filter((layer, index) => {
+            const replaced = this.#layers.slice(index + 1).some((top) =>
+                top.tag >= layer.tag && this.#opacity(top, now) === 1 &&
+                (length(top.place.a) >= length(layer.place.a) || this.#fillsWindow(top)));
+            if (replaced)
+                layer.bitmap.close();
+            return !replaced;
+        });
     }
 
     /** @param {number} now */
@@ -183,7 +190,7 @@ export class Stage {
         const floor = this.#layers.findLastIndex((layer) =>
             this.#opacity(layer, now) === 1 && this.#fillsWindow(layer));
         if (floor < 0)
-            this.#wash('#04070d');
+            this.#wash(this.#tint);
         const shown = this.#layers.slice(Math.max(0, floor));
         shown.forEach((layer, index) => {
             this.#context.globalAlpha = this.#opacity(layer, now);
