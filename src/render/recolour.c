@@ -20,7 +20,7 @@ struct hadal_data {
     struct raw_reader *reader;
     hadal_scene *scene;
     bool has_scene;          /* if not, `scene` holds only the size and the default colours */
-    hadal_error scene_error; /* why the file's scene was of no use; or "" */
+    hadal_error scene_error; /* why the file's scene was of no use, if so */
     char path[];
 };
 
@@ -112,7 +112,7 @@ static hadal_status take_colours(struct recolouring *work, const hadal_scene *co
         return FAIL(error, HADAL_BAD_INPUT,
                     "%s holds no distances, which these colours need; an .exr from hadal does",
                     work->data->path);
-    if (work->data->scene_error.message[0])
+    if (work->facts->scene && !work->data->has_scene)
         job_say(work->job, HADAL_MESSAGE_WARNING, "the picture will carry no scene: %s",
                 work->data->scene_error.message);
     if (scene_samples(work->scene) > 1)

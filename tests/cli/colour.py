@@ -72,7 +72,8 @@ class RawData(ProductTest):
             with self.subTest(settings):
                 self.hadal("render", *VIEW, *colours(*settings), "-o", "direct.png")
                 for threads in 1, 3:
-                    self.hadal("colour", "a.exr", *colours(*settings), "--threads", threads)
+                    done = self.hadal("colour", "a.exr", *colours(*settings), "--threads", threads)
+                    self.assertNotIn("warning", done.stderr)
                     self.assert_same_file("a.png", "direct.png")
 
     def test_data_from_an_antialiased_render_says_that_it_has_one_sample(self):
