@@ -26,6 +26,12 @@ static bool is_minus(uint32_t character)
            character == 0xFF0D;
 }
 
+bool decimal_starts(const char *text)
+{
+    const uint32_t first = text_next(&text);
+    return is_digit(first) || is_minus(first) || first == '+' || first == '.';
+}
+
 const char *decimal_skip(const char *text)
 {
     for (const char *next = text;; text = next) {

@@ -10,6 +10,9 @@
  * digit kept. All of `typed` must be one number. A message gives the cause alone. */
 hadal_status decimal_tidy(const char *typed, struct buffer *tidy, hadal_error *error);
 
+/* Whether the first character is a digit, a sign or a point. */
+bool decimal_starts(const char *text);
+
 /* The end of the run of characters, within one line, that a typed number may hold. */
 const char *decimal_skip(const char *text);
 

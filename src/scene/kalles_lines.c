@@ -79,7 +79,7 @@ hadal_status kalles_parse(const char *text, struct document *document)
         /* A heading may stand above the keys. Among them, a stray line may hide a key or digits. */
         const bool is_heading =
             document->count == 0 && !memchr(first, '=', (size_t)(next_line(first) - first));
-        if (*first && !strchr("\n#\x1A", *first) && !is_heading)
+        if (*first && !strchr("\n#\x1A", *first) && !is_heading && !text_is_fence(first))
             return FAIL_AT_LINE(document, line,
                                 "expected a Kalles Fraktaler line such as \"Zoom: 1e50\", but "
                                 "found \"%s\"",

@@ -156,6 +156,11 @@ const char *text_skip_blanks(const char *text)
     return text;
 }
 
+bool text_is_fence(const char *text)
+{
+    return strncmp(text, "```", 3) == 0;
+}
+
 void text_trim_end(struct buffer *text, size_t start)
 {
     while (text->size > start && strchr(" \t", text->data[text->size - 1]))

@@ -24,6 +24,9 @@ bool text_is_blank(uint32_t character);
 /* Moves past spaces and tabs, and their look-alikes, but stops at a line's end. */
 const char *text_skip_blanks(const char *text);
 
+/* Whether `text` starts with the three backquotes of a Markdown code block. */
+bool text_is_fence(const char *text);
+
 /* Drops spaces and tabs from the end of what follows the first `start` bytes. */
 void text_trim_end(struct buffer *text, size_t start);
 

@@ -17,9 +17,10 @@ bool scanner_accept(struct scanner *scanner, char mark)
     return true;
 }
 
+/* Beyond TOML: the fences round a block pasted from Markdown count as comments. */
 static void skip_comment(struct scanner *scanner)
 {
-    if (scanner_accept(scanner, '#'))
+    if (scanner_accept(scanner, '#') || text_is_fence(scanner->next))
         scanner->next = strchrnul(scanner->next, '\n');
 }
 
@@ -182,7 +183,7 @@ static hadal_status read_bare(struct scanner *scanner, bool nested, struct buffe
     if (*first == '0' && first[1] && strchr("xob", first[1]))
         return read_prefixed_integer(scanner, value);
     const char *end = first + strcspn(first, nested ? ",]}#\n" : "#\n");
-    const bool numeric = decimal_skip(first) > first && text_lower(*first) != 'e';
+    const bool numeric = decimal_starts(first);
     if (end == first ||
         (!numeric && text_skip_blanks(first + strspn(first, NAME_CHARACTERS)) != end))
         return scanner_expected(scanner, "a number, true, false or text in straight quotes");

@@ -34,6 +34,7 @@ static void forgives_spellings(void **state)
     (void)state;
     static const char *const changes[][2] = {
         {"title", "\uFEFFtitle"},
+        {"title", "```toml\ntitle"},
         {"\n", "\r\n"},
         {"\n", "\r"},
         {"-0.25\n", "-0.25"},
