@@ -1,10 +1,112 @@
 /* hadal convert: a scene in another format. */
 #include "cli/cli.h"
 
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <time.h>
+
+/* The trial render that finds an iteration limit: its longer side, and how long it may take. */
+#define TRIAL_SIDE 256
+#define TRIAL_SECONDS 5
+
+struct trial {
+    hadal_scene *scene;
+    hadal_render *render;
+    hadal_job *job;
+    time_t start;
+    double counts[TRIAL_SIDE * TRIAL_SIDE];
+};
+
+static void watch_clock(void *context, const char *phase, double share)
+{
+    (void)phase, (void)share;
+    const struct trial *trial = context;
+    if (difftime(time(NULL), trial->start) > TRIAL_SECONDS)
+        hadal_job_cancel(trial->job);
+}
+
+static hadal_status set_whole(hadal_scene *scene, const char *key, double value, hadal_error *error)
+{
+    char text[32];
+    snprintf(text, sizeof text, "%.0f", ceil(value));
+    return hadal_scene_set(scene, key, text, error);
+}
+
+static hadal_status shrink(hadal_scene *scene, hadal_error *error)
+{
+    static const char *const keys[] = {"image.width", "image.height"};
+    double sides[2];
+    hadal_status status = hadal_scene_set(scene, "image.samples", "1", error);
+    for (size_t i = 0; i < 2; i++) {
+        char *text = NULL;
+        if (status == HADAL_OK)
+            status = hadal_scene_get(scene, keys[i], &text, error);
+        sides[i] = text ? strtod(text, NULL) : 1;
+        hadal_free(text);
+    }
+    for (size_t i = 0; i < 2 && status == HADAL_OK; i++)
+        status = set_whole(scene, keys[i], TRIAL_SIDE * sides[i] / fmax(sides[0], sides[1]), error);
+    return status;
+}
+
+/* Gives 0 if the trial fails or takes too long. */
+static double try_iterations(const hadal_scene *scene)
+{
+    struct trial *trial = calloc(1, sizeof *trial);
+    if (!trial)
+        return 0;
+    double limit = 0;
+    trial->start = time(NULL);
+    trial->job = hadal_job_new();
+    if (trial->job && hadal_scene_copy(scene, &trial->scene, NULL) == HADAL_OK &&
+        shrink(trial->scene, NULL) == HADAL_OK &&
+        hadal_render_new(trial->scene, &trial->render, NULL) == HADAL_OK) {
+        hadal_job_on_progress(trial->job, watch_clock, trial);
+        hadal_render_set_counts(trial->render, trial->counts,
+                                sizeof trial->counts / sizeof(double));
+        if (hadal_render_run(trial->render, trial->job, NULL) == HADAL_OK)
+            limit = hadal_render_fact(trial->render, HADAL_FACT_ITERATIONS);
+    }
+    hadal_render_free(trial->render);
+    hadal_scene_free(trial->scene);
+    hadal_job_free(trial->job);
+    free(trial);
+    return limit;
+}
+
+static bool ends_with(const char *text, const char *ending)
+{
+    return strlen(text) >= strlen(ending) &&
+           strcasecmp(text + strlen(text) - strlen(ending), ending) == 0;
+}
+
+/* Other programs' files need a number where ours can say "auto". */
+static int settle_iterations(struct cli *cli)
+{
+    char *text;
+    CLI_TRY(cli_check(cli, hadal_scene_get(cli->scene, "view.iterations", &text, cli->error)));
+    const bool automatic = strcmp(text, "auto") == 0;
+    hadal_free(text);
+    if (!automatic)
+        return EXIT_DONE;
+    const double limit = try_iterations(cli->scene);
+    if (limit == 0) {
+        cli_note(cli, "warning: a trial render found no iteration limit in time, so the file has a "
+                      "guess from the depth; give a limit with --iterations");
+        return EXIT_DONE;
+    }
+    cli_note(cli, "a trial render turned iterations = \"auto\" into %.0f", limit);
+    return cli_check(cli, set_whole(cli->scene, "view.iterations", limit, cli->error));
+}
+
 static int run(struct cli *cli)
 {
     const char *path = cli->arguments.operands[1];
     CLI_TRY(cli_load_scene(cli));
+    if (ends_with(path, ".kfr") || ends_with(path, ".f3.toml"))
+        CLI_TRY(settle_iterations(cli));
     char *dropped;
     CLI_TRY(cli_check(cli, hadal_scene_save(cli->scene, path, &dropped, cli->error)));
     if (dropped)

@@ -23,7 +23,11 @@ libhadal_a_SOURCES += \
 
 # Built by tests/fuzz/run.
 EXTRA_PROGRAMS += tests/fuzz/picture tests/fuzz/scene tests/fuzz/value
+tests_fuzz_picture_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
+tests_fuzz_scene_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
+tests_fuzz_value_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
 EXTRA_DIST += tests/fuzz/fuzz.h tests/fuzz/run tests/fuzz/seeds tests/fuzz/words
 
 check_PROGRAMS += tests/scene/formats tests/scene/toml tests/scene/typed
 EXTRA_DIST += tests/scene/scenes.h
+dist_check_SCRIPTS += tests/cli/scenes.py

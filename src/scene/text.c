@@ -24,7 +24,7 @@ static uint32_t from_windows_1252(uint8_t byte)
 }
 
 /* Reads no more than `available` bytes, and never past a NUL. */
-static uint32_t next_utf8(const char **cursor, size_t available)
+static inline uint32_t next_utf8(const char **cursor, size_t available)
 {
     static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     const uint8_t *bytes = (const uint8_t *)*cursor;
@@ -45,10 +45,12 @@ static uint32_t next_utf8(const char **cursor, size_t available)
 
 uint32_t text_next(const char **cursor)
 {
+    if ((uint8_t) * *cursor < 0x80)
+        return (uint8_t) * (*cursor)++;
     return next_utf8(cursor, 4);
 }
 
-static size_t encode_utf8(uint32_t character, char bytes[4])
+static inline size_t encode_utf8(uint32_t character, char bytes[4])
 {
     static const uint8_t leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
     const size_t length = character < 0x80      ? 1
