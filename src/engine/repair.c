@@ -38,7 +38,7 @@ static hadal_status try_reference(struct repair *repair, const struct orbit *orb
         .runs = runs,
         .spacing = engine->view.spacing,
         .centre = centre,
-        .table = engine->glitches == HADAL_GLITCHES_REBASE ? engine->table : NULL,
+        .table = engine->glitches == HADAL_GLITCHES_IGNORE ? NULL : engine->table,
         .table_centre = engine->centre};
     size_t kept = 0;
     double lowest = INFINITY;

@@ -16,14 +16,16 @@
 /* Steps between looks at the stop flag. */
 #define PATIENCE 65536
 
+#define STEPS_BEFORE_PROOF 1024
+
 /* The fields from `delta` on are in units of 2^exponent. */
 struct point {
-    int64_t n, index; /* z = Z_index + delta, after n iterations */
-    int64_t steps, steps_at_proof;
+    int64_t n, index;                    /* z = Z_index + delta, after n iterations */
+    int64_t steps, next_proof;           /* which is due after that many steps */
     struct wide_complex offset, spacing; /* c - C, and one pixel */
     int64_t exponent;
     struct pair delta, slope, scaled_offset;
-    double scaled_spacing, footprint, error, memory;
+    double scaled_spacing, footprint, error;
 };
 
 static double rescaled(double size, struct wide factor, int64_t shift)
@@ -48,7 +50,6 @@ static void change(struct point *point, struct wide_complex delta, struct wide_c
     point->footprint =
         rescaled(point->footprint, growth, shift) + rescaled(1, wc_norm(moved), -exponent);
     point->error = rescaled(point->error, growth, shift);
-    point->memory = rescaled(point->memory, growth, shift);
     point->exponent = exponent;
     point->delta = pair_from_wide(delta, exponent);
     point->slope = pair_from_wide(slope, exponent);
@@ -137,7 +138,6 @@ static bool step_plainly(const struct delta_task *task, struct point *point)
         p.slope.re += p.scaled_spacing;
         p.footprint = p.footprint * growth + spread;
         p.error = p.error * growth + ROUNDING * 2 * (norm + reference_norm) * size;
-        p.memory *= growth;
     }
     p.n += taken;
     p.index += taken;
@@ -160,16 +160,15 @@ static bool has_escaped(const struct delta_task *task, const struct point *point
     return wide_add(rare->excess, wide_make(product.re, product.exponent)).mantissa > 0;
 }
 
-static bool proves_inside(const struct delta_task *task, struct point *point, struct pair offset)
+/* A proof is tried each time the steps double, and costs a small share of them. */
+static bool proves_inside(const struct delta_task *task, struct point *point, struct pair offset,
+                          struct wide_complex z)
 {
-    if (!task->table || point->steps < 2 * point->steps_at_proof ||
-        !(point->memory < point->footprint * KERNEL_CONTRACTED))
+    if (!task->table || point->steps < point->next_proof)
         return false;
-    point->steps_at_proof = point->steps;
-    point->memory = point->footprint * KERNEL_SECOND_CHANCE;
-    const struct suspect suspect = {
-        point->delta, point->exponent,
-        pair_scale(pair_add(offset, task->table_centre), task->table->pixel), point->steps + 48};
+    point->next_proof = 2 * point->steps;
+    const struct pair t = pair_scale(pair_add(offset, task->table_centre), task->table->pixel);
+    const struct suspect suspect = {{z.re, z.im}, z.exponent, t, 40 + point->steps / 64};
     return prove_inside(task->table, &suspect);
 }
 
@@ -220,7 +219,7 @@ static bool attend(const struct delta_task *task, struct point *point, struct pa
         point->index = 0;
         reference = wc_make(0, 0, 0);
         result->rebases += task->glitches == HADAL_GLITCHES_REBASE && result->rebases < UINT32_MAX;
-        if (proves_inside(task, point, offset)) {
+        if (proves_inside(task, point, offset, z)) {
             result->sample.count = SAMPLE_INSIDE;
             return false;
         }
@@ -237,15 +236,22 @@ bool delta_iterate(const struct delta_task *task, struct position position,
     struct point point = {.offset =
                               wc_mul(pair_to_wide(pair_add(offset, task->centre), 0), spacing),
                           .spacing = spacing,
+                          .next_proof = STEPS_BEFORE_PROOF,
                           .exponent = spacing.exponent};
     *result = (struct delta_result){0};
     step_widely(&point, wc_make(0, 0, 0), wc_make(0, 0, 0));
-    point.memory = point.footprint;
     for (int64_t look = PATIENCE;;) {
         const bool moved = (double)point.n < task->rules->limit &&
                            (take_run(task, &point) || step_plainly(task, &point));
         if (!moved && !attend(task, &point, offset, result))
             break;
+        /* A rebase is the best time for a proof, as z is then known in full. These have none. */
+        if (task->glitches == HADAL_GLITCHES_REREFERENCE && point.steps >= point.next_proof &&
+            proves_inside(task, &point, offset,
+                          wc_add(orbit_value(task->orbit, point.index), wide_delta(&point)))) {
+            result->sample.count = SAMPLE_INSIDE;
+            break;
+        }
         if (point.steps > look) {
             if (kernel_stopped(task->rules))
                 return false;

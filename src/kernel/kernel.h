@@ -14,7 +14,7 @@
 /* The count of a point whose answer cannot be trusted. It never leaves the engine. */
 #define SAMPLE_REJECTED INT64_C(-3)
 
-/* Both kernels follow three squared sizes along each point's orbit, in the units of z:
+/* The kernels follow three squared sizes along each point's orbit, in the units of z:
  *
  *   footprint   how far a move of c by one pixel moves z
  *   error       how far rounding and skipping may have moved z

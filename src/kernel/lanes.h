@@ -59,15 +59,6 @@ LANES_INLINE vec v_power_of_two(vec exponent)
     return v_from_bits(v_to_bits(v_max(exponent, v_set(-1023)) + (WHOLE + 1023)) << 52);
 }
 
-LANES_INLINE double v_sum(vec x)
-{
-    const union lanes lanes = {x};
-    double sum = 0;
-    EACH_LANE(l)
-        sum += lanes.lane[l];
-    return sum;
-}
-
 struct vec_pair {
     vec re, im;
 };
