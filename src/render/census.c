@@ -4,7 +4,11 @@
 
 #include <inttypes.h>
 
+/* As shares of the pixels. */
 #define MANY_UNDECIDED 0.01
+#define MOST_UNDECIDED 0.5
+#define MANY_LATE 0.005
+
 #define NOT_ESCAPED INT64_C(-2) /* as a count that is next to none that escaped */
 
 static void note_count(struct census *census, int64_t count)
@@ -19,11 +23,14 @@ static bool is_flat(const struct census *census)
     return census->highest <= census->lowest + 1;
 }
 
-void census_count(struct census *census, const struct sample *samples, size_t count)
+void census_count(struct census *census, const struct sample *samples, size_t count, int64_t limit)
 {
-    uint64_t undecided = 0;
-    for (size_t i = 0; i < count; i++)
+    uint64_t undecided = 0, late = 0;
+    for (size_t i = 0; i < count; i++) {
         undecided += samples[i].count == SAMPLE_UNDECIDED;
+        late += samples[i].count > limit / 2;
+    }
+    census->late += late;
     census->undecided += undecided;
     for (size_t i = 0; i < count && is_flat(census); i++)
         note_count(census, samples[i].count);
@@ -32,6 +39,7 @@ void census_count(struct census *census, const struct sample *samples, size_t co
 void census_merge(struct census *census, const struct census *other)
 {
     census->undecided += other->undecided;
+    census->late += other->late;
     if (other->lowest <= other->highest) {
         note_count(census, other->lowest);
         note_count(census, other->highest);
@@ -41,8 +49,13 @@ void census_merge(struct census *census, const struct census *other)
 static void advise_on_limit(const struct census *census, const struct run *run)
 {
     const int64_t limit = scene_view(run->render->scene).iterations;
-    const double share = (double)census->undecided / run->view.width / run->view.height;
+    const double pixels = (double)run->view.width * run->view.height;
+    const double share = (double)census->undecided / pixels;
     if (limit == ITERATIONS_AUTO || limit == ITERATIONS_MAX || share < MANY_UNDECIDED)
+        return;
+    /* A false black area is ringed by late escapes. Without them it is the set's own inside, which
+     * a short limit leaves no time to prove. */
+    if ((double)census->late < MANY_LATE * pixels && share < MOST_UNDECIDED)
         return;
     int64_t better = run->engine ? engine_suggest_iterations(run->engine) : 0;
     if (better == 0)

@@ -6,12 +6,13 @@
 
 struct census {
     uint64_t undecided;
+    uint64_t late;           /* escaped in the second half of the limit */
     int64_t lowest, highest; /* of the counts, but only until they show that it is not flat */
 };
 
 #define CENSUS_EMPTY ((struct census){.lowest = INT64_MAX - 1, .highest = INT64_MIN})
 
-void census_count(struct census *census, const struct sample *samples, size_t count);
+void census_count(struct census *census, const struct sample *samples, size_t count, int64_t limit);
 void census_merge(struct census *census, const struct census *other);
 
 /* Warns, through the job, of a limit that was too low or a centre that has lost digits. */

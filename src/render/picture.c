@@ -101,7 +101,8 @@ static hadal_status place_tile(void *context, struct worker *worker, uint64_t nu
     const struct picture *picture = context;
     struct desk *desk = &picture->desks[worker->index];
     struct tile *tile = &desk->tile;
-    census_count(&desk->census, tile->samples, area_pixels(tile->area));
+    census_count(&desk->census, tile->samples, area_pixels(tile->area),
+                 picture->run->view.iterations);
     if (picture->colourer && !picture->colouring)
         colourer_apply(picture->colourer, tile->samples, area_pixels(tile->area), tile->colours);
     return canvas_put(picture->canvas, tile, error);

@@ -90,6 +90,10 @@ class Advice(ProductTest):
         suggestion = warning.split("try --iterations ")[1].split()[0]
         self.assertEqual(self.warnings(*SEAHORSE, "--iterations", suggestion), "")
 
+    def test_the_inside_of_the_set_is_no_cause_for_a_warning(self):
+        self.assertEqual(self.warnings("--real=-0.5", "--imag=0", "--zoom=1", "--iterations=200"),
+                         "")
+
     def test_lost_digits_are_noticed_only_in_a_flat_picture(self):
         self.assertIn("digits", self.warnings("--real=-0.75", "--imag=0.1", "--zoom=1e40"))
         self.assertEqual(self.warnings("--real=0", "--imag=1", "--zoom=1e40"), "")
