@@ -25,6 +25,12 @@ make_value() {
     make -C "$1" --eval "value: ; @:\$(info $2)" value
 }
 
+# check_only VARIANT PROGRAMS MAKE-ARGUMENTS...
+check_only() {
+    [[ -n $2 ]]
+    make -C "build-ci/$1" check VERBOSE=1 check_PROGRAMS="$2" TESTS="$2" "${@:3}"
+}
+
 stage_setup() {
     local packages=(git python3 clang clang-format clang-tidy libclang-rt-dev shellcheck flake8
         libopenmpi-dev openmpi-bin ffmpeg pngcheck openexr chromium)
@@ -59,9 +65,8 @@ stage_sanitize() {
 
 stage_threads() {
     variant threads CFLAGS='-O1 -g1 -fsanitize=thread'
-    make -C build-ci/threads tests/library/concurrent
     # ThreadSanitizer cannot start under the widest address randomisation.
-    TSAN_OPTIONS=halt_on_error=1 setarch -R build-ci/threads/tests/library/concurrent
+    check_only threads 'tests/library/concurrent tests/live/view' LOG_COMPILER='setarch -R'
 }
 
 stage_fuzz() {
@@ -130,7 +135,6 @@ stage_neon() {
         PKG_CONFIG=pkg-config CFLAGS='-O2 -Werror' CPPFLAGS="-I$root/usr/include/aarch64-linux-gnu" \
         LDFLAGS="-Wl,-rpath-link,$libraries"
     tests=$(make_value build-ci/neon "\$(filter tests/engine/%,\$(check_PROGRAMS))")
-    [[ -n $tests ]]
-    make -C build-ci/neon check VERBOSE=1 check_PROGRAMS="$tests" TESTS="$tests" \
+    check_only neon "$tests" \
         LOG_COMPILER="qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$libraries"
 }

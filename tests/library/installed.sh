@@ -5,7 +5,7 @@ unset MAKEFLAGS
 build=$PWD
 stage=$(mktemp -d)
 trap 'rm -rf "$stage"' EXIT
-read -ra make <<<"$MAKE -C $build DESTDIR=$stage/root"
+read -ra make <<<"${MAKE:?} -C $build DESTDIR=$stage/root"
 read -ra compile <<<"$HADAL_COMPILE"
 installed() { # the file of that name
     find "$stage/root" -name "$1" ! -type d -path "${2:-*}" | grep .
