@@ -4,6 +4,7 @@
 #include "base/output_file.h"
 #include "scene/foreign.h"
 #include "scene/formats.h"
+#include "scene/scene.h"
 #include "scene/text.h"
 
 #define TRANSFORM_KEYS "view.rotate view.stretch view.stretch_angle "
@@ -17,6 +18,21 @@ static const struct format {
     {".toml", native_write, ""},
     {".kfr", kalles_write, TRANSFORM_KEYS "colour.palette colour.blend colour.slopes colour.light"},
 };
+
+static hadal_status find_format(const char *path, const struct format **format, hadal_error *error)
+{
+    for (*format = formats; *format < formats + sizeof formats / sizeof *formats; ++*format)
+        if (text_ends_with(path, (*format)->extension))
+            return HADAL_OK;
+    return FAIL(error, HADAL_BAD_INPUT, "%s: expected a name that ends in .toml, .f3.toml or .kfr",
+                path);
+}
+
+hadal_status scene_check_save_name(const char *path, hadal_error *error)
+{
+    const struct format *format;
+    return find_format(path, &format, error);
+}
 
 /* Comparing with what reads back, rather than keeping lists, also covers keys added later. */
 static void list_dropped(const hadal_scene *scene, const hadal_scene *read_back,
@@ -58,11 +74,8 @@ hadal_status hadal_scene_save(const hadal_scene *scene, const char *path, char *
 {
     if (dropped)
         *dropped = NULL;
-    const struct format *format = formats;
-    while (!text_ends_with(path, format->extension))
-        if (++format == formats + sizeof formats / sizeof *formats)
-            return FAIL(error, HADAL_BAD_INPUT,
-                        "%s: expected a name that ends in .toml, .f3.toml or .kfr", path);
+    const struct format *format;
+    TRY(find_format(path, &format, error));
     struct buffer text = {0}, list = {0};
     const hadal_status status = write_checked(scene, format, path, &text, &list, error);
     buffer_clear(&text);

@@ -15,6 +15,9 @@ uint32_t scene_samples(const hadal_scene *scene);
 bool scene_adaptive(const hadal_scene *scene);
 const struct colour_style *scene_colour(const hadal_scene *scene);
 
+/* Fails unless hadal_scene_save knows the extension, for work that should not start in vain. */
+hadal_status scene_check_save_name(const char *path, hadal_error *error);
+
 /* Exchanges all that the two hold. */
 void scene_swap(hadal_scene *a, hadal_scene *b);
 
