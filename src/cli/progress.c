@@ -12,6 +12,7 @@
 #define BAR_PERIOD 0.1
 #define FIRST_LINE_DELAY 2.0
 #define LONGEST_LINE_PERIOD 60.0
+#define RESUME_SECONDS 0.25 /* a first step this soon may be work that was done before */
 #define BAR_CELLS 30
 #define COLUMNS_BESIDE_BAR 40
 
@@ -37,6 +38,8 @@ static void track_pace(struct progress *progress, const char *phase, struct prog
     if (strncmp(progress->phase, phase, sizeof progress->phase - 1) != 0) {
         snprintf(progress->phase, sizeof progress->phase, "%s", phase);
         progress->older = progress->newer = now;
+    } else if (progress->older.share == 0 && now.time - progress->older.time < RESUME_SECONDS) {
+        progress->older.share = progress->newer.share = now.share;
     } else if (now.share > progress->newer.share &&
                now.time - progress->newer.time > fmax(1, (now.time - progress->started) / 3)) {
         progress->older = progress->newer;
