@@ -8,7 +8,7 @@
 #include <inttypes.h>
 
 /* A point needs the period times as many iterations as its twin in the whole set. */
-#define WHOLE_SET_ITERATIONS 5000
+#define WHOLE_SET_ITERATIONS 2000
 
 /* The nucleus is at the centre, so the spike reaches twice the size to the left. */
 #define FRAME_MARGIN 1.1
