@@ -22,7 +22,7 @@
 
 /* Both must be passed. Work is in steps at low precision, and this is some five seconds of it. */
 #define PATIENT_CELLS 64
-#define PATIENT_WORK 5e7
+#define PATIENT_WORK 3e7
 #define BITS_PER_WORK 1000.0
 
 /* A bulb's radius is about half its size, and it has just one nucleus. */

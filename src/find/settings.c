@@ -2,6 +2,7 @@
 #include "base/error.h"
 #include "base/output_file.h"
 #include "find/find.h"
+#include "scene/scene.h"
 #include "store/path.h"
 
 #include <stdlib.h>
@@ -48,6 +49,7 @@ hadal_status hadal_find_set_output(hadal_find *find, const char *path, double de
 {
     TRY(framing_check_depth(depth, error));
     /* Better to hear of a bad path now than after hours of work. */
+    TRY(scene_check_save_name(path, error));
     struct output_file *trial;
     TRY(output_file_open(path, &trial, error));
     output_file_discard(trial);
