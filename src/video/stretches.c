@@ -6,8 +6,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#define OCTAVES 2
-
 /* An automatic limit is settled on the last frame, which may lie clear of the bulbs and valleys
  * that the way down passes. */
 #define LEAST_AUTOMATIC_LIMIT 20000
@@ -52,13 +50,19 @@ void stretches_free(struct stretches *stretches)
     free(stretches);
 }
 
-/* A stretch lies outside the corners of its own frame, so its cells are at least a pixel wide. The
- * deepest one also takes in all that is left, since no frame has smaller pixels than it does. */
+/* Stretch 0 is the last frame. Each other one is the octave just outside the corners of a frame of
+ * its own, in whose pixels its cells are one or two wide. */
 static int64_t number_of(const struct strip *strip, uint64_t band)
 {
     const double rows =
         strip_row(strip, strip->depth, strip->corner) - (double)(band * strip->band);
-    return (int64_t)fmax(rows * strip->step / (OCTAVES * M_LN2), 0);
+    return (int64_t)fmax(ceil(rows * strip->step / M_LN2), 0);
+}
+
+/* How far that frame is above the last one. */
+static int64_t octaves_up(int64_t number)
+{
+    return number > 0 ? number - 1 : 0;
 }
 
 int64_t stretches_limit(const struct run *run)
@@ -73,8 +77,8 @@ static hadal_status prepare(const struct stretches *stretches, int64_t number,
 {
     struct view view = stretches->run->view;
     view.iterations = stretches_limit(stretches->run);
-    view.spacing.exponent += OCTAVES * number;
-    view.width = view.height = (uint32_t)ceil(stretches->strip->corner * (2 << OCTAVES));
+    view.spacing.exponent += octaves_up(number);
+    view.width = view.height = (uint32_t)ceil(stretches->strip->corner * (number > 0 ? 4 : 2));
     TRY(engine_new(&view, &stretches->run->options, engine, error));
     /* An engine that the orbit cannot serve computes its own. */
     (void)engine_borrow_orbit(*engine, stretches->run->engine);
@@ -134,7 +138,7 @@ static void give_back(struct stretches *stretches, struct slot *slot)
 
 double stretches_depth(const struct stretches *stretches, uint64_t band)
 {
-    return stretches->strip->depth - (double)number_of(stretches->strip, band) * OCTAVES * M_LN2;
+    return stretches->strip->depth - M_LN2 * (double)octaves_up(number_of(stretches->strip, band));
 }
 
 hadal_status stretches_iterate(struct stretches *stretches, struct worker *worker, uint64_t band,

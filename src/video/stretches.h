@@ -1,4 +1,4 @@
-/* An engine serves one scale, so the strip is cut into stretches of two octaves. Each has its own
+/* An engine serves one scale, so the strip is cut into stretches of an octave. Each has its own
  * skip tables, made when first needed, and all share the orbit of the last frame. */
 #ifndef HADAL_VIDEO_STRETCHES_H
 #define HADAL_VIDEO_STRETCHES_H
