@@ -76,11 +76,11 @@ static int run(struct cli *cli)
         struct row row = {.name = hadal_catalogue_name(catalogue, i),
                           .path = hadal_catalogue_path(catalogue, i)};
         /* One broken file must not hide the rest. */
-        const char *problem =
-            read_row(&row, cli->error) == HADAL_OK ? NULL : hadal_error_message(cli->error);
+        const bool broken = read_row(&row, cli->error) != HADAL_OK;
+        const char *problem = broken ? hadal_error_message(cli->error) : NULL;
         if (cli->json)
             print_json_row(&json, &row, problem);
-        else if (problem)
+        else if (broken)
             cli_note(cli, "warning: %s", problem);
         else
             print_row(&row, width);

@@ -16,6 +16,9 @@ static hadal_status read_document(const char *text, struct document *document,
         return kalles_read(document, scene);
     }
     TRY(as_toml);
+    /* Forum posts also have "Re = ..." */
+    if (!is_ours && document_find(document, "Re"))
+        return kalles_read(document, scene);
     if (!is_ours && fraktaler_recognises(document))
         return fraktaler_read(document, scene);
     if (!is_ours && rust_fractal_recognises(document))

@@ -81,6 +81,7 @@ static void takes_keys_and_defaults(void **state)
         {KALLES, "view.zoom", "1.0e3"},
         {KALLES, "view.iterations", "auto"},
         {"```\n" KALLES "```", "view.imag", "0.1"},
+        {"Re = -0.75\nIm = 0.1\nZoom = 1e3", "view.real", "-0.75"},
         {KALLES, "colour.period", "auto"},
         {"A find of mine:\n\n RE : \u22120.7 4\n36\n\n43\nim:\n0.1", "view.real", "-0.743643"},
         {KALLES "Colors: 1,2,3,255,128,0,", "colour.palette", "#030201 #0080ff"},
