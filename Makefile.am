@@ -42,6 +42,7 @@ include src/skip/local.mk
 include src/kernel/local.mk
 include src/engine/local.mk
 include src/exact/local.mk
+include tests/engine/local.mk
 include src/store/local.mk
 include src/render/local.mk
 include src/verify/local.mk

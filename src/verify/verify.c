@@ -134,6 +134,7 @@ static hadal_status render_claim(hadal_verify *verify, hadal_job *job, struct cl
     TRY(hadal_render_run(render, job, error));
 
     claim->view.iterations = (int64_t)hadal_render_fact(render, HADAL_FACT_ITERATIONS);
+    claim->reference = render->engine_facts.reference;
     verify->findings[HADAL_FINDING_REFERENCES] = hadal_render_fact(render, HADAL_FACT_REFERENCES);
     verify->findings[HADAL_FINDING_REPAIRED_PIXELS] =
         hadal_render_fact(render, HADAL_FACT_REPAIRED_PIXELS);
