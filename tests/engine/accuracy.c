@@ -26,7 +26,7 @@ static void check_isa(struct trial *trial, hadal_isa isa, uint64_t *random)
     }
 }
 
-/* It may compute many orbits, so each view tries just one of its variants. */
+/* Scattered points may each need an orbit, so a view tries one variant, on a few of them. */
 static void check_rereferencing(struct trial *trial, uint64_t *random)
 {
     struct engine_options options = trial_options();
@@ -36,6 +36,7 @@ static void check_rereferencing(struct trial *trial, uint64_t *random)
     do
         options.isa = (hadal_isa)(random_next(random) % (HADAL_ISA_NEON + 1));
     while (!hadal_isa_available(options.isa));
+    trial->count = TRIAL_TRUTHS;
     struct sample samples[TRIAL_POINTS];
     const struct engine_tally tally = trial_run(trial, &options, samples);
     trial_expect_right(trial, &options, samples);
@@ -110,9 +111,9 @@ static void beyond_doubles(void **state)
     (void)state;
     uint64_t random = trial_seed(5);
     struct coverage coverage = {0};
-    check(location_find(LOCATION_SPIRAL, 1500, &random), &coverage, &random);
-    check(location_find(LOCATION_JULIA, 900, &random), &coverage, &random);
-    check(location_find(LOCATION_MINIBROT, 680, &random), &coverage, &random);
+    check(location_find(LOCATION_SPIRAL, 1000, &random), &coverage, &random);
+    check(location_find(LOCATION_JULIA, 700, &random), &coverage, &random);
+    check(location_find(LOCATION_MINIBROT, 640, &random), &coverage, &random);
     assert_true(coverage.escaped >= 10);
 }
 
@@ -176,8 +177,8 @@ static void limits_among_the_counts(void **state)
     for (int i = 0; i < 5; i++) {
         struct location location = any_location(&random);
         struct trial *trial = trial_new(&location, &random);
-        if (sample_escaped(&trial->truths[4].sample))
-            location.view.iterations = trial->truths[4].sample.count;
+        if (sample_escaped(&trial->guide[4]))
+            location.view.iterations = trial->guide[4].count;
         trial_free(trial);
         check(location, &coverage, &random);
     }

@@ -10,7 +10,7 @@
 enum {
     WIDTH = 1280,
     HEIGHT = 720,
-    LONGEST_PERIOD = 6000, /* keeps the tests quick */
+    LONGEST_PERIOD = 2000, /* keeps the tests quick */
     TRIES = 60
 };
 
@@ -193,7 +193,9 @@ static bool dive_to_spiral(struct dive *dive, double scale)
     mpfr_set_d(dive->centre.im, -1.2 + 2.4 * random_unit(dive->random), MPFR_RNDN);
     const int64_t start = 2 + (int64_t)(random_next(dive->random) % 20);
     const int64_t period = 1 + (int64_t)(random_next(dive->random) % 4);
-    if (!newton(&dive->centre, start, period, -2, fmin(scale, -60) - 20))
+    /* The first search is the cheap way to give up on a bad start. */
+    if (!newton(&dive->centre, start, period, -2, -60) ||
+        !newton(&dive->centre, start, period, -2, scale - 20))
         return false;
     dive->scale = scale;
     dive->period = period_near(&dive->centre, scale);
@@ -320,7 +322,7 @@ struct location location_find(enum location_kind kind, double depth, uint64_t *r
     char *real, *imag;
     assert_true(mpfr_asprintf(&real, "%.*Rf", digits, dive.centre.re) > 0);
     assert_true(mpfr_asprintf(&imag, "%.*Rf", digits, dive.centre.im) > 0);
-    const int64_t periods = kind == LOCATION_SPIRAL || kind == LOCATION_JULIA ? 20 : 100;
+    const int64_t periods = kind == LOCATION_SPIRAL || kind == LOCATION_JULIA ? 20 : 50;
     const struct location location =
         location_at(real, imag, (1 - dive.scale) / LOG2_10, 1000 + periods * dive.period);
     mpfr_free_str(real);

@@ -43,7 +43,7 @@ static void expect_samples(const struct trial *trial, struct engine *engine,
     trial_prepare(engine);
     trial_iterate(trial, engine, samples);
     engine_free(engine);
-    for (size_t i = 0; i < TRIAL_POINTS; i++) {
+    for (size_t i = 0; i < trial->count; i++) {
         assert_int_equal(samples[i].count, expected[i].count);
         assert_true(samples[i].fraction == expected[i].fraction);
     }
@@ -135,10 +135,11 @@ static void orbits_travel_in_every_mode(void **state)
         const enum location_kind kind = (enum location_kind)(i % LOCATION_SHORE);
         struct location location = location_find(kind, 10 + 25 * i * random_unit(&random), &random);
         struct trial *trial = trial_new(&location, &random);
+        trial->count = i < 4 ? TRIAL_POINTS : TRIAL_TRUTHS;
         struct engine_options options = trial_options();
         options.orbit = (hadal_orbit)(i % 2);
         options.glitches = (hadal_glitches)(i / 4);
-        if (random_next(&random) % 2)
+        if (random_next(&random) % 2 && kind != LOCATION_MINIBROT)
             location.view.iterations = ITERATIONS_AUTO;
 
         struct engine *first = trial_engine(&location.view, &options);

@@ -45,10 +45,9 @@ struct trial *trial_new(const struct location *location, uint64_t *random)
     if (!trial)
         abort();
     trial->location = location;
+    trial->count = TRIAL_POINTS;
     choose_positions(&location->view, trial->positions, random);
     EXPECT_OK(exact_new(&location->view, NULL, &trial->exact, &error));
-    for (size_t i = 0; i < TRIAL_TRUTHS; i++)
-        trial_truth(trial, i);
     struct engine_options careful = trial_options();
     careful.exact = careful.distances = true;
     careful.orbit = HADAL_ORBIT_MPFR;
@@ -93,7 +92,7 @@ struct engine_tally trial_iterate(const struct trial *trial, const struct engine
     struct engine_worker *worker = NULL;
     struct engine_tally tally = {0};
     EXPECT_OK(engine_worker_new(&worker, &error));
-    EXPECT_OK(engine_iterate(engine, worker, trial->positions, TRIAL_POINTS, samples, NULL, &tally,
+    EXPECT_OK(engine_iterate(engine, worker, trial->positions, trial->count, samples, NULL, &tally,
                              &error));
     engine_worker_free(worker);
     return tally;
@@ -120,7 +119,7 @@ static void consult_guide(struct trial *trial, const struct bound *bound,
 {
     size_t worst = 0;
     double largest = bound->tolerance / 4;
-    for (size_t i = 0; i < TRIAL_POINTS; i++) {
+    for (size_t i = 0; i < trial->count; i++) {
         const struct sample *guide = &trial->guide[i];
         const struct exact_point stand_in = {.sample = *guide,
                                              .fraction = guide->fraction,
@@ -167,12 +166,13 @@ size_t trial_find_wrong(struct trial *trial, const struct engine_options *option
                         const struct sample samples[TRIAL_POINTS])
 {
     const struct bound bound = bound_for(&trial->location->view, options->exact);
+    for (size_t i = 0; i < TRIAL_TRUTHS; i++)
+        trial_truth(trial, i);
     consult_guide(trial, &bound, samples);
-    size_t point = 0;
-    while (point < TRIAL_POINTS && (trial->truths[point].precision == 0 ||
-                                    is_right(trial, options, point, &samples[point])))
-        point++;
-    return point;
+    for (size_t i = 0; i < trial->count; i++)
+        if (trial->truths[i].precision > 0 && !is_right(trial, options, i, &samples[i]))
+            return i;
+    return TRIAL_POINTS;
 }
 
 static void print_sample(const char *source, const struct sample *sample)

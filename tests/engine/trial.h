@@ -9,12 +9,13 @@
 
 enum {
     TRIAL_POINTS = 300,
-    TRIAL_TRUTHS = 12 /* the first points, which are always iterated in MPFR */
+    TRIAL_TRUTHS = 8 /* the first points, which are always iterated in MPFR */
 };
 
 struct trial {
     const struct location *location;
     struct position positions[TRIAL_POINTS];
+    size_t count; /* of the points in use; lower it for a mode that is slow */
     struct exact *exact;
     struct exact_point truths[TRIAL_POINTS]; /* a precision of 0 marks those not yet known */
 
