@@ -9,3 +9,4 @@ libhadal_a_SOURCES += \
 	src/verify/verify.c
 
 check_PROGRAMS += tests/verify/sampling
+dist_check_SCRIPTS += tests/cli/verify.py

@@ -3,12 +3,10 @@
 import math
 import signal
 import struct
-import sys
 import unittest
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "support"))
-from product import SEAHORSE, SOURCE, ProductTest, read_counts  # noqa: E402
+from product import SEAHORSE, SOURCE, ProductTest, read_counts
 
 WIDTH, HEIGHT = 320, 180
 VIEW = [*SEAHORSE, "--size", f"{WIDTH}x{HEIGHT}"]

@@ -89,6 +89,12 @@ static void embedded_julia_sets(void **state)
     check_depths(LOCATION_JULIA, 2);
 }
 
+static void julia_morphs(void **state)
+{
+    (void)state;
+    check_depths(LOCATION_MORPH, 12);
+}
+
 static void minibrots(void **state)
 {
     (void)state;
@@ -209,14 +215,14 @@ static void special_centres(void **state)
     assert_true(coverage.escaped >= 10 && coverage.inside >= 10);
 }
 
-/* Shows too that these trials can fail. */
+/* A centre beside a minibrot is a poor reference for it. Shows too that these trials can fail. */
 static void glitches_show_unless_cured(void **state)
 {
     (void)state;
     uint64_t random = trial_seed(11);
     int glitched_views = 0;
     for (int i = 0; i < 40 && glitched_views < 2; i++) {
-        struct location location = location_find(LOCATION_JULIA, 60, &random);
+        struct location location = location_find(LOCATION_MINIBROT, 40, &random);
         struct trial *trial = trial_new(&location, &random);
         struct engine_options options = trial_options();
         struct sample samples[TRIAL_POINTS];
@@ -240,6 +246,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(spirals),
         cmocka_unit_test(embedded_julia_sets),
+        cmocka_unit_test(julia_morphs),
         cmocka_unit_test(minibrots),
         cmocka_unit_test(shores),
         cmocka_unit_test(beyond_doubles),

@@ -238,6 +238,21 @@ static bool dive_past_minibrots(struct dive *dive, double scale)
     return true;
 }
 
+/* Halfway to a minibrot, in log zoom, the view from which it was picked comes back doubled. */
+static bool dive_by_morphing(struct dive *dive, double scale)
+{
+    const int morphs = 2 + (int)(random_next(dive->random) % 3);
+    if (!dive_to_spiral(dive, scale / pow(1.5, morphs)))
+        return false;
+    for (int i = 0; i < morphs; i++) {
+        double size;
+        if (!dive_to_nucleus(dive, &size))
+            return false;
+        dive->scale = (dive->scale + size) / 2;
+    }
+    return true;
+}
+
 static bool dive_to_minibrot(struct dive *dive, double scale)
 {
     const bool plain = random_next(dive->random) % 2;
@@ -283,6 +298,8 @@ static bool try_dive(struct dive *dive, enum location_kind kind, double scale)
         return dive_to_spiral(dive, scale);
     if (kind == LOCATION_JULIA)
         return dive_past_minibrots(dive, scale);
+    if (kind == LOCATION_MORPH)
+        return dive_by_morphing(dive, scale);
     if (!dive_to_minibrot(dive, scale))
         return false;
     if (kind == LOCATION_SHORE)
@@ -311,7 +328,7 @@ struct location location_find(enum location_kind kind, double depth, uint64_t *r
 {
     const double scale = 1 - depth * LOG2_10;
     struct dive dive = {.random = random};
-    point_init(&dive.centre, (mpfr_prec_t)(200 - 2 * scale));
+    point_init(&dive.centre, (mpfr_prec_t)(200 - 2.2 * scale));
     for (int tries = 0; !try_dive(&dive, kind, scale); tries++)
         assert_true(tries < 100000);
     /* A centre exactly on the feature is the easy case. */
@@ -322,7 +339,7 @@ struct location location_find(enum location_kind kind, double depth, uint64_t *r
     char *real, *imag;
     assert_true(mpfr_asprintf(&real, "%.*Rf", digits, dive.centre.re) > 0);
     assert_true(mpfr_asprintf(&imag, "%.*Rf", digits, dive.centre.im) > 0);
-    const int64_t periods = kind == LOCATION_SPIRAL || kind == LOCATION_JULIA ? 20 : 50;
+    const int64_t periods = kind < LOCATION_MINIBROT ? 20 : 50;
     const struct location location =
         location_at(real, imag, (1 - dive.scale) / LOG2_10, 1000 + periods * dive.period);
     mpfr_free_str(real);

@@ -9,7 +9,8 @@
 enum location_kind {
     LOCATION_SPIRAL,   /* beside a Misiurewicz point */
     LOCATION_JULIA,    /* embedded Julia sets, from passing close by several minibrots */
-    LOCATION_MINIBROT, /* a whole one in view; the depth is only near the one asked for */
+    LOCATION_MORPH,    /* such sets doubled and redoubled */
+    LOCATION_MINIBROT, /* a whole one in view */
     LOCATION_SHORE     /* the edge of a minibrot, magnified up to a thousandfold */
 };
 
@@ -20,7 +21,7 @@ struct location {
     bool mirror;
 };
 
-/* At a zoom of 10^depth. */
+/* At a zoom of 10^depth; only near it for the last three kinds. */
 struct location location_find(enum location_kind kind, double depth, uint64_t *random);
 
 /* One with the given centre. */

@@ -213,8 +213,8 @@ static void an_automatic_limit_leaves_no_false_black(void **state)
     (void)state;
     uint64_t random = trial_seed(23);
     for (int i = 0; i < 8; i++) {
-        struct location location =
-            location_find((enum location_kind)(i % 4), 4 + 30 * random_unit(&random), &random);
+        struct location location = location_find((enum location_kind)(i % (LOCATION_SHORE + 1)),
+                                                 4 + 30 * random_unit(&random), &random);
         location.view.iterations *= 100;
         struct trial *trial = trial_new(&location, &random);
         struct view automatic = location.view;
