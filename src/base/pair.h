@@ -34,6 +34,13 @@ static inline double pair_size(struct pair a)
     return fabs(a.re) + fabs(a.im);
 }
 
+/* Whether a few more products of it are safe from overflow and underflow. False for NaN. */
+static inline bool pair_is_moderate(struct pair a)
+{
+    const double size = pair_size(a);
+    return size > 0x1p-100 && size < 0x1p100;
+}
+
 /* a in units of 2^exponent */
 static inline struct pair pair_from_wide(struct wide_complex a, int64_t exponent)
 {

@@ -3,17 +3,14 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "orbit/ending.h"
 #include "orbit/transfer.h"
+#include "skip/scan.h"
 
 #define TICK_SECONDS 0.02
 
 /* Under an automatic limit, an orbit that finds no end of its own stops here, and sets the limit.
  */
 #define LONGEST_AUTOMATIC_ORBIT (INT64_C(1) << 27)
-
-/* Once the leaps end, so may the orbit, if log2 |delta|^2 / |Z|^2 has come this far. */
-#define ENOUGH_REACH (-20)
 
 hadal_status watch_check(struct watch *watch, double share, hadal_error *error)
 {
@@ -39,80 +36,51 @@ static hadal_status own_orbit(struct engine *engine, hadal_error *error)
     return status;
 }
 
-/* Takes the next point into use, and computes it unless it was imported or borrowed. */
-static hadal_status lengthen(struct engine *engine, hadal_error *error)
+/* Makes sure of a point past the part in use, and computes some unless they were imported or
+ * borrowed. Gives the last point that the orbit has so far, up to the limit. */
+static hadal_status look_ahead(struct engine *engine, int64_t limit, int64_t *last,
+                               hadal_error *error)
 {
     if (engine->length == engine->orbit->length) {
         if (engine->borrowed)
             TRY(own_orbit(engine, error));
-        TRY(orbit_step(engine->orbit, error));
-    } else if (engine->length % SEGMENT_POINTS == 0) {
-        orbit_trim(engine->orbit);
+        TRY(orbit_grow(engine->orbit, limit, error));
     }
-    engine->length++;
+    *last = engine->orbit->length < limit ? engine->orbit->length : limit;
     return HADAL_OK;
 }
 
-static bool can_lengthen(const struct engine *engine, int64_t limit)
+static bool is_final(const struct orbit *orbit, int64_t n, int64_t limit)
 {
-    const struct orbit *orbit = engine->orbit;
-    return engine->length < limit && !(orbit->escaped && engine->length == orbit->length);
-}
-
-/* One less than the steps between looks at the clock: a few microseconds' worth. */
-static int64_t watch_mask(const struct engine *engine)
-{
-    const int64_t shift = 16 - exponent_of((double)engine->orbit->settings.stepper.bits);
-    return (INT64_C(1) << (shift > 0 ? shift : 0)) - 1;
-}
-
-static hadal_status close_leaps(struct engine *engine, struct leap_builder *builder,
-                                struct wide_complex z, int64_t reach, hadal_error *error)
-{
-    const struct rare_point *rare = orbit_rare_point(engine->orbit, engine->length);
-    engine->leaps_mislead = rare && rare->z.exponent >= 0 && reach < ENOUGH_REACH;
-    engine->table = leap_builder_finish(builder, z);
-    return engine->table ? HADAL_OK : FAIL_MEMORY(error);
-}
-
-static hadal_status trace_to_ending(struct engine *engine, struct leap_builder *builder,
-                                    int64_t limit, struct watch *watch, hadal_error *error)
-{
-    struct ending ending = ending_start(wide_scale(engine->view.spacing, engine->radius));
-    const int64_t mask = watch_mask(engine);
-    /* The orbit stays within 4, so only a small escape radius can come near it. */
-    const bool tight = engine->view.escape_radius < 8;
-    double share = 0;
-    for (bool ended = false; !ended;) {
-        TRY(lengthen(engine, error));
-        const struct wide_complex z = orbit_value(engine->orbit, engine->length);
-        ended = ending_reached(&ending, z) || !can_lengthen(engine, limit);
-        if (!engine->table &&
-            (ended || !leap_builder_pass(builder, z,
-                                         tight ? orbit_margin(engine->orbit, engine->length)
-                                               : wide_make(4, 0))))
-            TRY(close_leaps(engine, builder, z, ending.reach, error));
-        ended |= engine->table && ending.reach >= ENOUGH_REACH;
-        if ((engine->length & mask) == 0) {
-            share =
-                fmax(share, fmax(ending_share(&ending), (double)engine->length / (double)limit));
-            TRY(watch_check(watch, share, error));
-        }
-    }
-    return HADAL_OK;
+    return n == limit || (orbit->escaped && n == orbit->length);
 }
 
 /* The classical methods follow the centre for as long as it lasts. */
 static hadal_status trace_to_limit(struct engine *engine, struct watch *watch, hadal_error *error)
 {
-    const int64_t limit = engine->view.iterations, mask = watch_mask(engine);
-    while (can_lengthen(engine, limit)) {
-        TRY(lengthen(engine, error));
-        if ((engine->length & mask) == 0)
-            TRY(watch_check(watch, (double)engine->length / (double)limit, error));
+    const int64_t limit = engine->view.iterations;
+    while (!is_final(engine->orbit, engine->length, limit)) {
+        TRY(look_ahead(engine, limit, &engine->length, error));
+        TRY(watch_check(watch, (double)engine->length / (double)limit, error));
     }
     run_tree_free(engine->runs->tree);
     engine->runs->tree = NULL;
+    return HADAL_OK;
+}
+
+static hadal_status trace_to_ending(struct engine *engine, struct orbit_scan *scan, int64_t limit,
+                                    struct watch *watch, hadal_error *error)
+{
+    double share = 0;
+    for (bool ended = false; !ended;) {
+        int64_t last = 0;
+        TRY(look_ahead(engine, limit, &last, error));
+        ended = orbit_scan_take(scan, engine->orbit, last, is_final(engine->orbit, last, limit));
+        engine->length = scan->ending.n;
+        share =
+            fmax(share, fmax(ending_share(&scan->ending), (double)engine->length / (double)limit));
+        TRY(watch_check(watch, share, error));
+    }
     return HADAL_OK;
 }
 
@@ -122,14 +90,18 @@ static hadal_status trace_with_leaps(struct engine *engine, int64_t limit, struc
     const struct leap_settings settings = {.radius =
                                                wide_scale(engine->view.spacing, engine->radius),
                                            .pixel = engine->view.spacing,
+                                           .escape_radius = engine->view.escape_radius,
                                            .exact = engine->options.exact,
                                            .tolerance = engine_tolerance(engine)};
-    struct leap_builder *builder = leap_builder_new(&settings);
-    if (!builder)
+    struct orbit_scan scan = {.ending = ending_start(settings.radius),
+                              .builder = leap_builder_new(&settings)};
+    if (!scan.builder)
         return FAIL_MEMORY(error);
-    const hadal_status status = trace_to_ending(engine, builder, limit, watch, error);
-    leap_builder_free(builder);
-    return status;
+    const hadal_status status = trace_to_ending(engine, &scan, limit, watch, error);
+    leap_builder_free(scan.builder);
+    engine->table = scan.table;
+    engine->leaps_mislead = scan.leaps_mislead;
+    return status == HADAL_OK && !scan.table ? FAIL_MEMORY(error) : status;
 }
 
 static hadal_status prepare(struct engine *engine, struct watch *watch, hadal_error *error)

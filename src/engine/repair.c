@@ -98,7 +98,7 @@ static hadal_status trace(const struct engine *engine, struct pair offset, uint6
     while (!(*orbit)->escaped && (double)(*orbit)->length < engine->rules.limit) {
         if (kernel_stopped(&engine->rules))
             return FAIL_INTERRUPTED(error);
-        TRY(orbit_step(*orbit, error));
+        TRY(orbit_grow(*orbit, (int64_t)engine->rules.limit, error));
     }
     return HADAL_OK;
 }

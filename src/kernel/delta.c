@@ -114,7 +114,7 @@ static bool step_plainly(const struct delta_task *task, struct point *point)
     count = count < task->length - point->index ? count : task->length - point->index;
     if (point->index == 0 || count == 0)
         return false;
-    const struct orbit_point *orbit = orbit_point(task->orbit, point->index);
+    const struct pair *orbit = orbit_point(task->orbit, point->index);
     const double unit = point->exponent > -800 ? power_of_two(point->exponent) : 0;
     const double escape = task->rules->escape,
                  spread = point->scaled_spacing * point->scaled_spacing;

@@ -2,7 +2,7 @@
 #ifndef HADAL_ORBIT_ENDING_H
 #define HADAL_ORBIT_ENDING_H
 
-#include "base/wide.h"
+#include "base/pair.h"
 
 /* All sizes are squared. */
 struct ending {
@@ -20,6 +20,13 @@ struct ending ending_start(struct wide radius);
 
 /* Takes Z_1, Z_2, ... in turn, and says whether the orbit may end at this one. */
 bool ending_reached(struct ending *ending, struct wide_complex z);
+
+/* From this reach on, a rebase at the orbit's end costs few enough bits. */
+#define ENDING_NEAR (-20)
+
+/* Takes the next points more quickly, up to one that is rare, near or otherwise needs
+ * ending_reached. Returns how many it took. */
+int64_t ending_coast(struct ending *ending, const struct pair *points, int64_t count);
 
 /* From 0 to 1: how far the view's image has grown toward the orbit's own size, in octaves. */
 double ending_share(const struct ending *ending);

@@ -8,6 +8,9 @@
 /* However large the derivative has grown, a step keeps this many bits. */
 #define LEAST_BITS 96
 
+/* One call takes steps worth about this many bits in all. */
+#define SPELL_BITS 131072
+
 /* A point grazes the escape circle when |Z|^2 is within this share of R^2. */
 #define GRAZING 0x1p-20
 
@@ -70,8 +73,7 @@ hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error)
     orbit->segments = segments;
     struct orbit_segment *added = &segments[orbit->segment_count];
     *added = (struct orbit_segment){.slope = wc_make(0, 0, 0)};
-    TRY(pages_take(orbit->pages, SEGMENT_POINTS * sizeof(struct orbit_point), &added->points,
-                   error));
+    TRY(pages_take(orbit->pages, SEGMENT_POINTS * sizeof(struct pair), &added->points, error));
     mpfr_inits2(MPFR_PREC_MIN, added->real, added->imag, (mpfr_ptr)NULL);
     mpfr_set_zero(added->real, 1);
     mpfr_set_zero(added->imag, 1);
@@ -129,25 +131,33 @@ static struct wide exact_excess(struct orbit *orbit)
     return excess;
 }
 
-static hadal_status append(struct orbit *orbit, struct wide_complex z, hadal_error *error)
+static hadal_status append_rare(struct orbit *orbit, struct wide_complex z, bool grazes,
+                                struct pair *point, hadal_error *error)
 {
-    struct orbit_segment *segment = last_segment(orbit);
-    struct orbit_point *point =
-        (struct orbit_point *)segment->points.bytes + (orbit->length++ & (SEGMENT_POINTS - 1));
-    const double scale = power_of_two(z.exponent);
-    *point = (struct orbit_point){z.re * scale, z.im * scale};
-    const double norm = point->re * point->re + point->im * point->im;
-    const double bound = orbit->settings.escape_radius * orbit->settings.escape_radius;
-    orbit->escaped = norm > 16;
-    const bool grazes = fabs(norm - bound) < GRAZING * bound;
-    if (!grazes && scale >= ORBIT_TINY)
-        return HADAL_OK;
+    const double radius = orbit->settings.escape_radius;
+    const struct rare_point rare = {z,
+                                    grazes ? exact_excess(orbit) : wide_make(-radius * radius, 0)};
+    struct buffer *rare_points = &last_segment(orbit)->rare_points;
+    const size_t place = rare_points->size / sizeof rare;
+    buffer_append(rare_points, &rare, sizeof rare);
+    if (rare_points->failed)
+        return FAIL_MEMORY(error);
+    *point = (struct pair){NAN, (double)place};
+    return HADAL_OK;
+}
 
-    const struct rare_point rare = {z, grazes ? exact_excess(orbit) : wide_make(-bound, 0)};
-    const size_t place = segment->rare_points.size / sizeof rare;
-    *point = (struct orbit_point){NAN, (double)place};
-    buffer_append(&segment->rare_points, &rare, sizeof rare);
-    return segment->rare_points.failed ? FAIL_MEMORY(error) : HADAL_OK;
+static inline hadal_status append(struct orbit *orbit, struct wide_complex z, hadal_error *error)
+{
+    struct pair *point =
+        (struct pair *)last_segment(orbit)->points.bytes + (orbit->length++ & (SEGMENT_POINTS - 1));
+    const double scale = power_of_two(z.exponent);
+    const struct pair plain = {z.re * scale, z.im * scale};
+    const double norm = pair_norm(plain);
+    const double bound = orbit->settings.escape_radius * orbit->settings.escape_radius;
+    const bool grazes = fabs(norm - bound) < GRAZING * bound;
+    *point = plain;
+    orbit->escaped = norm > 16;
+    return grazes || scale < ORBIT_TINY ? append_rare(orbit, z, grazes, point, error) : HADAL_OK;
 }
 
 /* The stepper's fixed point need not hold a C that escapes at once. */
@@ -162,7 +172,34 @@ static hadal_status append_distant_centre(struct orbit *orbit, struct wide_compl
     return append(orbit, centre, error);
 }
 
-hadal_status orbit_step(struct orbit *orbit, hadal_error *error)
+/* slope <- 2 Z slope + 1. Normalising would take as long as a short step, so it waits until the
+ * parts have drifted far. */
+static void follow_slope(const struct orbit *orbit, struct wide_complex *slope)
+{
+    const struct pair z = *orbit_point(orbit, orbit->length);
+    struct pair next = pair_mul(pair_add(z, z), (struct pair){slope->re, slope->im});
+    next.re += power_of_two(-slope->exponent);
+    if (pair_is_moderate(next)) {
+        slope->re = next.re;
+        slope->im = next.im;
+    } else {
+        const struct wide_complex gain = wc_twice(orbit_value(orbit, orbit->length));
+        *slope =
+            wc_add(wc_mul(gain, wc_make(slope->re, slope->im, slope->exponent)), wc_make(1, 0, 0));
+    }
+}
+
+static int64_t bits_for_step(const struct orbit *orbit, struct wide_complex slope)
+{
+    const int64_t bits = orbit->settings.stepper.bits;
+    const int64_t spare =
+        slope.exponent + exponent_of(pair_size((struct pair){slope.re, slope.im}));
+    if (!orbit->settings.tapered || spare <= 0 || bits <= LEAST_BITS)
+        return bits;
+    return bits - spare > LEAST_BITS ? bits - spare : LEAST_BITS;
+}
+
+hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
 {
     if (orbit->escaped)
         return HADAL_OK;
@@ -170,23 +207,26 @@ hadal_status orbit_step(struct orbit *orbit, hadal_error *error)
         save_state(orbit);
         TRY(orbit_add_segment(orbit, error));
     }
-    struct wide_complex *slope = &last_segment(orbit)->slope;
-    const struct wide_complex one = wc_make(1, 0, 0);
     if (orbit->length == 0) {
-        *slope = one;
         const struct wide_complex centre = wc_from_mpfr(orbit->real, orbit->imag);
         if (wide_to_double(wc_norm(centre)) > 17)
             return append_distant_centre(orbit, centre, error);
-    } else {
-        *slope = wc_add(wc_twice(wc_mul(orbit_value(orbit, orbit->length), *slope)), one);
     }
     if (!orbit->stepper)
         TRY(wake(orbit, error));
 
-    int64_t bits = orbit->settings.stepper.bits;
-    if (orbit->settings.tapered && slope->exponent > 0 && bits > LEAST_BITS)
-        bits = bits - slope->exponent > LEAST_BITS ? bits - slope->exponent : LEAST_BITS;
-    return append(orbit, stepper_step(orbit->stepper, bits), error);
+    const int64_t spell = 1 + SPELL_BITS / orbit->settings.stepper.bits;
+    const int64_t stretch = orbit_stretch(orbit->length + 1, length);
+    struct wide_complex slope = orbit->length > 0 ? last_segment(orbit)->slope : wc_make(1, 0, 0);
+    hadal_status status = HADAL_OK;
+    for (int64_t left = stretch < spell ? stretch : spell;
+         left > 0 && !orbit->escaped && status == HADAL_OK; left--) {
+        if (orbit->length > 0)
+            follow_slope(orbit, &slope);
+        status = append(orbit, stepper_step(orbit->stepper, bits_for_step(orbit, slope)), error);
+    }
+    last_segment(orbit)->slope = wc_make(slope.re, slope.im, slope.exponent);
+    return status;
 }
 
 uint64_t orbit_bytes(const struct orbit *orbit)
@@ -196,8 +236,8 @@ uint64_t orbit_bytes(const struct orbit *orbit)
         const struct orbit_segment *segment = &orbit->segments[i];
         const int64_t left = orbit->length - (int64_t)i * SEGMENT_POINTS;
         if (!segment->points.on_disk)
-            bytes += (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS) *
-                     sizeof(struct orbit_point);
+            bytes +=
+                (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS) * sizeof(struct pair);
         bytes += segment->rare_points.size;
     }
     return bytes;

@@ -3,7 +3,7 @@
 #define HADAL_ORBIT_ORBIT_H
 
 #include "base/buffer.h"
-#include "base/wide.h"
+#include "base/pair.h"
 #include "orbit/pages.h"
 #include "stepper/stepper.h"
 
@@ -22,12 +22,8 @@ struct orbit_settings {
     const char *spill_folder;
 };
 
-/* A rare point has NaN for `re`, and its place among the segment's rare points for `im`. */
-struct orbit_point {
-    double re, im;
-};
-
-/* A point that two doubles describe too roughly: it is very near 0, or the escape circle. */
+/* A point that two doubles describe too roughly: it is very near 0, or the escape circle. Its pair
+ * has NaN for `re`, and its place among the segment's rare points for `im`. */
 struct rare_point {
     struct wide_complex z;
     struct wide excess; /* |Z|^2 - R^2 */
@@ -61,8 +57,9 @@ hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_se
 struct orbit *orbit_share(struct orbit *orbit);
 void orbit_free(struct orbit *orbit);
 
-/* Adds a point, unless the orbit has escaped. */
-hadal_status orbit_step(struct orbit *orbit, hadal_error *error);
+/* Adds points toward `length`: at least one unless the orbit has escaped, and no more than take
+ * some tens of microseconds. */
+hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error);
 
 /* Lets go of what only stepping needs. The next step takes it up again, and no bit changes. */
 void orbit_rest(struct orbit *orbit);
@@ -84,17 +81,24 @@ static inline const struct orbit_segment *orbit_segment_of(const struct orbit *o
     return &orbit->segments[(n - 1) >> SEGMENT_SHIFT];
 }
 
-/* For n from 1 to the length. */
-static inline const struct orbit_point *orbit_point(const struct orbit *orbit, int64_t n)
+/* How many points lie side by side in memory from Z_n on, up to Z_last. */
+static inline int64_t orbit_stretch(int64_t n, int64_t last)
 {
-    const struct orbit_point *points = orbit_segment_of(orbit, n)->points.bytes;
+    const int64_t in_segment = SEGMENT_POINTS - ((n - 1) & (SEGMENT_POINTS - 1));
+    return in_segment < last - n + 1 ? in_segment : last - n + 1;
+}
+
+/* For n from 1 to the length. */
+static inline const struct pair *orbit_point(const struct orbit *orbit, int64_t n)
+{
+    const struct pair *points = orbit_segment_of(orbit, n)->points.bytes;
     return &points[(n - 1) & (SEGMENT_POINTS - 1)];
 }
 
 /* NULL unless the point is rare. */
 static inline const struct rare_point *orbit_rare_point(const struct orbit *orbit, int64_t n)
 {
-    const struct orbit_point *point = orbit_point(orbit, n);
+    const struct pair *point = orbit_point(orbit, n);
     if (!isnan(point->re))
         return NULL;
     const void *rare_points = orbit_segment_of(orbit, n)->rare_points.data;
@@ -104,7 +108,7 @@ static inline const struct rare_point *orbit_rare_point(const struct orbit *orbi
 static inline struct wide_complex orbit_value(const struct orbit *orbit, int64_t n)
 {
     const struct rare_point *rare = orbit_rare_point(orbit, n);
-    const struct orbit_point *point = orbit_point(orbit, n);
+    const struct pair *point = orbit_point(orbit, n);
     return rare ? rare->z : wc_make(point->re, point->im, 0);
 }
 
@@ -112,7 +116,7 @@ static inline struct wide_complex orbit_value(const struct orbit *orbit, int64_t
 static inline struct wide orbit_margin(const struct orbit *orbit, int64_t n)
 {
     const struct rare_point *rare = orbit_rare_point(orbit, n);
-    const struct orbit_point *point = orbit_point(orbit, n);
+    const struct pair *point = orbit_point(orbit, n);
     const double radius = orbit->settings.escape_radius;
     if (rare)
         return wide_scale(rare->excess, -0.499 / radius);

@@ -2,7 +2,7 @@
  *
  *   header        struct header
  *   last point    the magnitudes of its real and imaginary parts, least significant word first
- *   points        struct orbit_point, `points` times
+ *   points        struct pair, `points` times
  *   rare points   struct rare_point, `rare_points` times
  *
  * Checkpoints hold these bytes, so a change of layout needs a new format and a reader for this. */
@@ -120,7 +120,7 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
     buffer_append(bytes, &header, sizeof header);
     append_words(bytes, real, header.real.words);
     append_words(bytes, imag, header.imag.words);
-    buffer_append(bytes, segment->points.bytes, header.points * sizeof(struct orbit_point));
+    buffer_append(bytes, segment->points.bytes, header.points * sizeof(struct pair));
     if (header.rare_points > 0)
         buffer_append(bytes, segment->rare_points.data, segment->rare_points.size);
     block_rest(&segment->points);
@@ -150,7 +150,7 @@ static bool header_fits(const struct orbit *orbit, const struct header *header, 
            plausible_exponent(header->real.exponent) && plausible_exponent(header->imag.exponent) &&
            plausible_value(header->slope) &&
            size == sizeof *header + (header->real.words + header->imag.words) * WORD +
-                       header->points * sizeof(struct orbit_point) +
+                       header->points * sizeof(struct pair) +
                        header->rare_points * sizeof(struct rare_point);
 }
 
@@ -158,7 +158,7 @@ static bool header_fits(const struct orbit *orbit, const struct header *header, 
 static bool points_fit(const struct header *header, const char *points, const char *rare_points)
 {
     for (uint64_t i = 0; i < header->points; i++) {
-        struct orbit_point point;
+        struct pair point;
         memcpy(&point, points + i * sizeof point, sizeof point);
         if (isnan(point.re) ? !(point.im >= 0 && point.im < (double)header->rare_points)
                             : !isfinite(point.re + point.im))
@@ -183,7 +183,7 @@ hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, h
     const char *real = (const char *)bytes + sizeof header;
     const char *imag = real + header.real.words * WORD;
     const char *points = imag + header.imag.words * WORD;
-    const char *rare_points = points + header.points * sizeof(struct orbit_point);
+    const char *rare_points = points + header.points * sizeof(struct pair);
     if (!points_fit(&header, points, rare_points))
         return FAIL(error, HADAL_BAD_INPUT, "the orbit's segment is damaged");
 

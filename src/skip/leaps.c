@@ -15,7 +15,7 @@
 
 struct leap_builder {
     struct series both[2], *series; /* the current one, and room for the next */
-    double pixel;
+    double pixel, escape_radius;
     int64_t loss;       /* octaves of precision that a leap may lose by serving too small a z */
     int64_t floor;      /* where the last leap would lose more */
     double loop_length; /* of the last looping leap */
@@ -31,6 +31,7 @@ struct leap_builder *leap_builder_new(const struct leap_settings *settings)
     series_start(builder->series, settings->radius, settings->exact ? SERIES_MOST_DEGREE : 10,
                  settings->tolerance);
     builder->pixel = wide_to_double(wide_div(settings->pixel, settings->radius));
+    builder->escape_radius = settings->escape_radius;
     builder->loss = settings->exact ? 4 : 8;
     return builder;
 }
@@ -120,13 +121,18 @@ static void begin(struct leap_builder *builder, struct wide_complex z)
         add_leap(builder, z, LEAP_PLAIN, -WIDE_ZERO, 0);
 }
 
+int64_t leap_builder_coast(struct leap_builder *builder, const struct pair *points, int64_t count)
+{
+    struct series *series = builder->series;
+    int64_t taken = 0;
+    for (int64_t more = series->length > 1; more > 0 && taken < count; taken += more)
+        more = series_coast(series, points + taken, count - taken, builder->escape_radius);
+    return taken;
+}
+
 bool leap_builder_pass(struct leap_builder *builder, struct wide_complex z, struct wide margin)
 {
     struct series *series = builder->series;
-    const int64_t reach = margin.exponent < z.exponent ? margin.exponent : z.exponent;
-    if (series->length > 1 && margin.mantissa > 0 && series_step_linearly(series, z, reach - 1))
-        return true;
-
     /* Within |Z| / 2 no pixel comes near 0, where its orbit would part from the reference's. */
     struct wide room = wide_scale(wc_abs(z), 0.5);
     if (margin.mantissa <= 0 || wide_smaller(margin, room))

@@ -43,6 +43,7 @@ struct leap_table {
 struct leap_settings {
     struct wide radius; /* no pixel is further from C */
     struct wide pixel;
+    double escape_radius;
     bool exact;
     int64_t tolerance; /* log2 of a leap's relative error */
 };
@@ -56,6 +57,10 @@ void leap_builder_free(struct leap_builder *builder);
 /* Takes Z_1, Z_2, ... in turn, each with how far it is from escaping, and says whether longer leaps
  * are possible. The point that it refuses goes to leap_builder_finish. */
 bool leap_builder_pass(struct leap_builder *builder, struct wide_complex z, struct wide margin);
+
+/* Takes the next points more quickly, up to one that needs leap_builder_pass, such as a rare one.
+ * Returns how many it took. */
+int64_t leap_builder_coast(struct leap_builder *builder, const struct pair *points, int64_t count);
 
 /* Takes the last point. Returns NULL if memory ran out, now or before. */
 struct leap_table *leap_builder_finish(struct leap_builder *builder, struct wide_complex z);

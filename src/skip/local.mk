@@ -2,4 +2,5 @@ libhadal_a_SOURCES += \
 	src/skip/leap_form.c src/skip/leap_form.h \
 	src/skip/leaps.c src/skip/leaps.h \
 	src/skip/runs.c src/skip/runs.h \
+	src/skip/scan.c src/skip/scan.h \
 	src/skip/series.c src/skip/series.h

@@ -35,15 +35,37 @@ static void step_linear_terms(struct series *series, struct wide_complex z)
     series->length++;
 }
 
-bool series_step_linearly(struct series *series, struct wide_complex z, int64_t room)
+int64_t series_coast(struct series *series, const struct pair *points, int64_t count,
+                     double escape_radius)
 {
-    const int64_t size =
-        larger(series->scale.exponent + exponent_of(series->u_size + series->t_size),
-               series->drift.exponent);
-    if (size + 2 - room > negligible(series))
-        return false;
-    step_linear_terms(series, z);
-    return true;
+    /* The threshold may change at a power of two. */
+    const int64_t window = (INT64_C(2) << exponent_of((double)series->length)) - series->length;
+    const double size = series->u_size + series->t_size;
+    const int64_t least = negligible(series) - 1;
+    /* Each of these turns a squared part into the least |Z|^2 beside which it is negligible. */
+    const double scale_weight = size * size * power_of_two(2 * (series->scale.exponent - least));
+    const double drift_weight = power_of_two(2 * (series->drift.exponent - least));
+    const double added = pair_from_wide(series->radius, series->drift.exponent).re;
+    const double escape = escape_radius * escape_radius;
+    struct pair scale = {series->scale.re, series->scale.im},
+                drift = {series->drift.re, series->drift.im};
+    int64_t taken = 0;
+    for (; taken < count && taken < window && pair_is_moderate(scale) && pair_is_moderate(drift);
+         taken++) {
+        const struct pair gain = pair_add(points[taken], points[taken]);
+        const double norm = pair_norm(points[taken]);
+        /* A point that is not rare is further from the escape circle than such deltas reach. */
+        if (!(norm < escape &&
+              norm > pair_norm(scale) * scale_weight + pair_norm(drift) * drift_weight))
+            break;
+        scale = pair_mul(scale, gain);
+        drift = pair_mul(drift, gain);
+        drift.re += added;
+    }
+    series->scale = pair_to_wide(scale, series->scale.exponent);
+    series->drift = pair_to_wide(drift, series->drift.exponent);
+    series->length += taken;
+    return taken;
 }
 
 static void measure(struct series *series)

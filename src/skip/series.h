@@ -29,9 +29,10 @@ struct series {
 /* The series for n = 1. */
 void series_start(struct series *series, struct wide radius, int32_t degree, int64_t tolerance);
 
-/* Steps from Z_n = z, if that needs only the linear terms. `room` is the log2 of how far pixels may
- * be from z. Nearly all steps of a deep orbit are of this kind. */
-bool series_step_linearly(struct series *series, struct wide_complex z, int64_t room);
+/* Steps over the orbit's next points for as long as only the linear terms change, as they do at
+ * nearly all steps of a deep orbit. Stops at a NaN. Returns how many it took. */
+int64_t series_coast(struct series *series, const struct pair *points, int64_t count,
+                     double escape_radius);
 
 /* Brings term[1][0] up to date. Call it before reading the terms, or series_step. */
 void series_settle(struct series *series);

@@ -1,0 +1,23 @@
+/* One pass along the orbit as it grows, which builds the leaps and finds where the orbit may end.
+ */
+#ifndef HADAL_SKIP_SCAN_H
+#define HADAL_SKIP_SCAN_H
+
+#include "orbit/ending.h"
+#include "orbit/orbit.h"
+#include "skip/leaps.h"
+
+struct orbit_scan {
+    struct ending ending; /* its `n` is the last point taken */
+    struct leap_builder *builder;
+    bool closed;              /* there are no longer leaps */
+    struct leap_table *table; /* from then on, unless memory ran out */
+    /* They ended where the orbit grazes the escape circle, which a rebase cannot resolve. */
+    bool leaps_mislead;
+};
+
+/* Takes further points, up to Z_last and for about a millisecond at most. `final` says that the
+ * orbit has none after that one. Returns true once the orbit may end. */
+bool orbit_scan_take(struct orbit_scan *scan, const struct orbit *orbit, int64_t last, bool final);
+
+#endif
