@@ -8,7 +8,7 @@
 
 /* Counts of points that did not escape. */
 #define SAMPLE_UNDECIDED INT64_C(-1) /* reached the iteration limit */
-#define SAMPLE_INSIDE INT64_C(-2)    /* has an attracting cycle, so no limit would change it */
+#define SAMPLE_INSIDE INT64_C(-2)    /* proved never to escape */
 
 /* The floats are 0 unless the point escaped; the last three also unless distances were asked for.
  */

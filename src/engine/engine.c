@@ -82,6 +82,25 @@ static struct orbit_settings orbit_settings_for(const struct engine *engine)
                                    .spill_folder = engine->spill_folder};
 }
 
+/* (a - b) / spacing */
+static double pixels_between(mpfr_srcptr a, mpfr_srcptr b, struct wide spacing)
+{
+    MPFR_DECL_INIT(difference, 64);
+    mpfr_sub(difference, a, b, MPFR_RNDN);
+    return wide_to_double(wide_div(wide_from_mpfr(difference), spacing));
+}
+
+static void find_axis(struct engine *engine)
+{
+    MPFR_DECL_INIT(end, 8);
+    mpfr_set_d(end, -2, MPFR_RNDN);
+    engine->axis_start = mpfr_zero_p(engine->imag)
+                             ? pixels_between(end, engine->real, engine->view.spacing)
+                             : INFINITY;
+    mpfr_set_d(end, 0.25, MPFR_RNDN);
+    engine->axis_end = pixels_between(end, engine->real, engine->view.spacing);
+}
+
 static hadal_status set_up(struct engine *engine, const struct view *view, hadal_error *error)
 {
     const char *folder = engine->options.spill_folder;
@@ -100,6 +119,7 @@ static hadal_status set_up(struct engine *engine, const struct view *view, hadal
     if (mpfr_set_str(engine->real, view->real, 10, MPFR_RNDN) != 0 ||
         mpfr_set_str(engine->imag, view->imag, 10, MPFR_RNDN) != 0)
         return FAIL(error, HADAL_BAD_INPUT, "the view's centre is not a pair of numbers");
+    find_axis(engine);
     return orbit_new(engine->real, engine->imag, &engine->orbit_settings, &engine->orbit, error);
 }
 
@@ -139,14 +159,6 @@ void engine_free(struct engine *engine)
     mpfr_clears(engine->real, engine->imag, (mpfr_ptr)NULL);
     free(engine->spill_folder);
     free(engine);
-}
-
-/* (a - b) / spacing */
-static double pixels_between(mpfr_srcptr a, mpfr_srcptr b, struct wide spacing)
-{
-    MPFR_DECL_INIT(difference, 64);
-    mpfr_sub(difference, a, b, MPFR_RNDN);
-    return wide_to_double(wide_div(wide_from_mpfr(difference), spacing));
 }
 
 bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)

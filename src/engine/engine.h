@@ -70,8 +70,8 @@ struct engine_facts {
 
 struct engine_facts engine_facts(const struct engine *engine);
 
-/* Finds the limit that "auto" would, to suggest it beside a fixed one that proved too low. Gives 0
- * if that takes more than a moment. */
+/* A limit to suggest beside a fixed one that left points undecided. Gives the fixed one if few of
+ * them would ever escape, and 0 if finding out takes more than a moment. */
 int64_t engine_suggest_iterations(const struct engine *engine);
 
 /* Sums over the points iterated. Doubles, since they can pass 2^64. */

@@ -12,15 +12,19 @@
 #define FIRST_LIMIT 1024
 
 /* The search gives up before a round whose points would take more steps than this in all. */
-#define MOST_STEPS 2e9
+#define MOST_STEPS 1e9
 
+/* A fixed limit is too low if it leaves this many of the points falsely black. */
+#define MANY_POINTS (PROBE_POINTS / 100)
 #define SUGGESTION_SECONDS 0.5
+#define SUGGESTION_STEPS 1e8
 
 struct probe {
     struct position positions[PROBE_POINTS];
     struct sample samples[PROBE_POINTS];
     size_t undecided;
-    int64_t highest; /* count seen */
+    size_t inside, late; /* late ones escaped past the view's own limit */
+    int64_t highest;     /* count seen */
 };
 
 /* Roberts's R2 sequence: even at every scale, and on no line of symmetry. */
@@ -33,15 +37,18 @@ static void scatter(const struct view *view, struct probe *probe)
                                                 (up - floor(up) - 0.5) * view->height};
     }
     probe->undecided = PROBE_POINTS;
+    probe->inside = probe->late = 0;
     probe->highest = 0;
 }
 
-static void keep_undecided(struct probe *probe)
+static void keep_undecided(struct probe *probe, int64_t own_limit)
 {
     size_t kept = 0;
     for (size_t i = 0; i < probe->undecided; i++) {
         if (probe->samples[i].count == SAMPLE_UNDECIDED)
             probe->positions[kept++] = probe->positions[i];
+        probe->inside += probe->samples[i].count == SAMPLE_INSIDE;
+        probe->late += probe->samples[i].count > own_limit;
         if (probe->samples[i].count > probe->highest)
             probe->highest = probe->samples[i].count;
     }
@@ -49,47 +56,57 @@ static void keep_undecided(struct probe *probe)
 }
 
 /* Up to the next number with two significant digits. */
-static int64_t round_up(int64_t limit)
+static int64_t round_up(double wanted)
 {
+    const int64_t limit = (int64_t)fmin(wanted, (double)ITERATIONS_MAX);
     int64_t unit = 1;
     while (limit / unit >= 100)
         unit *= 10;
-    limit = (limit + unit - 1) / unit * unit;
-    return limit < ITERATIONS_MAX ? limit : ITERATIONS_MAX;
+    return (limit + unit - 1) / unit * unit;
 }
 
-static hadal_status search(struct engine *engine, struct engine_worker *worker, struct probe *probe,
-                           struct watch *watch, int64_t *limit, hadal_error *error)
+/* Raises engine->rules.limit, from `first` to `last` at most, while too much is undecided. */
+static hadal_status search(struct engine *engine, struct probe *probe, double first, double last,
+                           double most_steps, struct watch *watch, hadal_error *error)
 {
+    struct engine_worker *worker = NULL;
+    hadal_status status = engine_worker_new(&worker, error);
     scatter(&engine->view, probe);
-    int64_t tried = 4 * engine->length > FIRST_LIMIT ? 4 * engine->length : FIRST_LIMIT;
-    for (;; tried *= 4) {
+    for (engine->rules.limit = first; status == HADAL_OK; engine->rules.limit *= 4) {
         struct engine_tally tally = {0};
-        engine->rules.limit = (double)tried;
-        TRY(watch_check(watch, 1, error));
-        TRY(engine_iterate(engine, worker, probe->positions, probe->undecided, probe->samples, NULL,
-                           &tally, error));
-        keep_undecided(probe);
-        if (probe->undecided <= TOLERATED_POINTS || 4 * tally.steps > MOST_STEPS ||
-            tried > ITERATIONS_MAX / 4)
+        status = watch_check(watch, 1, error);
+        if (status == HADAL_OK)
+            status = engine_iterate(engine, worker, probe->positions, probe->undecided,
+                                    probe->samples, NULL, &tally, error);
+        if (status != HADAL_OK)
+            break;
+        keep_undecided(probe, engine->view.iterations);
+        if (probe->undecided <= TOLERATED_POINTS || 4 * tally.steps > most_steps ||
+            4 * engine->rules.limit > last)
             break;
     }
-    /* The image has many more points than the probe, and so rarer counts. */
-    const int64_t margin = probe->undecided > 0 ? 4 * tried : 8 * probe->highest;
-    *limit = round_up(margin > tried ? margin : tried);
-    return HADAL_OK;
+    engine_worker_free(worker);
+    return status;
+}
+
+static double first_limit(const struct engine *engine)
+{
+    return fmax(4 * (double)engine->length, FIRST_LIMIT);
 }
 
 hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64_t *limit,
                                hadal_error *error)
 {
-    struct engine_worker *worker = NULL;
-    TRY(engine_worker_new(&worker, error));
     struct probe *probe = malloc(sizeof *probe);
-    const hadal_status status =
-        probe ? search(engine, worker, probe, watch, limit, error) : FAIL_MEMORY(error);
+    if (!probe)
+        return FAIL_MEMORY(error);
+    const hadal_status status = search(engine, probe, first_limit(engine), (double)ITERATIONS_MAX,
+                                       MOST_STEPS, watch, error);
+    /* The image has many more points than the probe, and so rarer counts. Beside the inside lie
+     * cracks with the highest of all, and as the inside itself is proved, they cost little. */
+    const double margin = probe->undecided > TOLERATED_POINTS ? 1 : probe->inside > 0 ? 256 : 4;
+    *limit = round_up(fmax(margin * engine->rules.limit, 16 * (double)probe->highest));
     free(probe);
-    engine_worker_free(worker);
     return status;
 }
 
@@ -101,23 +118,50 @@ static hadal_status give_up_when_late(void *deadline, int64_t orbit_length, doub
     return clock_seconds() < *(const double *)deadline ? HADAL_OK : FAIL_INTERRUPTED(error);
 }
 
-int64_t engine_suggest_iterations(const struct engine *engine)
+/* An orbit that the limit cut short says nothing of later iterations, so a longer one is made. */
+static int64_t suggest_from_longer_orbit(const struct engine *engine)
 {
     struct view view = engine->view;
     view.real = view.imag = "0";
     view.iterations = ITERATIONS_AUTO;
     struct engine_options options = engine->options;
     options.glitches = HADAL_GLITCHES_REBASE;
-    options.distances = false;
-    struct engine *automatic = NULL;
-    if (engine_new(&view, &options, &automatic, NULL) != HADAL_OK)
+    struct engine *longer = NULL;
+    if (engine_new(&view, &options, &longer, NULL) != HADAL_OK)
         return 0;
-    mpfr_set(automatic->real, engine->real, MPFR_RNDN);
-    mpfr_set(automatic->imag, engine->imag, MPFR_RNDN);
+    mpfr_set(longer->real, engine->real, MPFR_RNDN);
+    mpfr_set(longer->imag, engine->imag, MPFR_RNDN);
+    longer->axis_start = engine->axis_start;
+    longer->axis_end = engine->axis_end;
     double deadline = clock_seconds() + SUGGESTION_SECONDS;
-    const bool found = engine_borrow_orbit(automatic, engine) &&
-                       engine_prepare(automatic, give_up_when_late, &deadline, NULL) == HADAL_OK;
-    const int64_t limit = found ? automatic->view.iterations : 0;
-    engine_free(automatic);
+    const bool found = engine_borrow_orbit(longer, engine) &&
+                       engine_prepare(longer, give_up_when_late, &deadline, NULL) == HADAL_OK;
+    const int64_t limit = found ? longer->view.iterations : 0;
+    engine_free(longer);
     return limit;
+}
+
+int64_t engine_suggest_iterations(const struct engine *engine)
+{
+    const int64_t limit = engine->view.iterations;
+    if (engine->table->start.length >= (double)limit)
+        return suggest_from_longer_orbit(engine);
+    struct probe *probe = malloc(sizeof *probe);
+    if (!probe)
+        return 0;
+    /* The copy owns nothing, and differs only in its rules. */
+    struct engine copy = *engine;
+    copy.glitches = HADAL_GLITCHES_REBASE;
+    copy.rules.distances = false;
+    struct watch watch = {.engine = &copy};
+    const double first = fmax(4 * (double)limit, first_limit(engine));
+    int64_t suggestion = 0;
+    if (search(&copy, probe, first, 256 * first, SUGGESTION_STEPS, &watch, NULL) == HADAL_OK) {
+        if (probe->late > MANY_POINTS)
+            suggestion = round_up(2 * (double)probe->highest);
+        else if (probe->undecided <= MANY_POINTS)
+            suggestion = limit;
+    }
+    free(probe);
+    return suggestion;
 }

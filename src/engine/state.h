@@ -31,12 +31,16 @@ struct engine {
     bool leaps_mislead; /* the orbit grazes the escape circle, which a rebase cannot resolve */
     struct lazy_runs *runs;
     hadal_glitches glitches; /* rebasing until the limit is settled, then as asked */
+    /* If the centre is real: where the set's part of the real axis starts and ends, in pixels from
+     * it. Otherwise an empty range. */
+    double axis_start, axis_end;
     bool prepared;
     double orbit_seconds;
 };
 
 struct engine_worker {
     struct leap_scratch *scratch;
+    struct position off_axis[ENGINE_BATCH];
     uint16_t pending[ENGINE_BATCH]; /* points that still need an answer */
 };
 

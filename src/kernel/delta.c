@@ -110,10 +110,11 @@ static bool take_run(const struct delta_task *task, struct point *point)
 static bool step_plainly(const struct delta_task *task, struct point *point)
 {
     const int64_t run_steps = INT64_C(1) << task->runs->shift;
-    int64_t count = run_steps - ((point->index - 1) & (run_steps - 1));
-    count = count < task->length - point->index ? count : task->length - point->index;
-    if (point->index == 0 || count == 0)
+    if (point->index == 0 || point->index == task->length)
         return false;
+    const int64_t next_run = ((point->index - 1) | (run_steps - 1)) + 2;
+    const int64_t count =
+        orbit_stretch(point->index, (next_run < task->length ? next_run : task->length) - 1);
     const struct pair *orbit = orbit_point(task->orbit, point->index);
     const double unit = point->exponent > -800 ? power_of_two(point->exponent) : 0;
     const double escape = task->rules->escape,
@@ -122,9 +123,8 @@ static bool step_plainly(const struct delta_task *task, struct point *point)
     const double near_orbit = task->glitches == HADAL_GLITCHES_REREFERENCE ? GLITCH : 0;
     struct point p = *point;
     int64_t taken = 0;
-    for (; taken < count && taken < SEGMENT_POINTS - ((point->index - 1) & (SEGMENT_POINTS - 1));
-         taken++) {
-        const struct pair reference = {orbit[taken].re, orbit[taken].im};
+    for (; taken < count; taken++) {
+        const struct pair reference = orbit[taken];
         const struct pair z = pair_add(reference, pair_scale(p.delta, unit));
         const double norm = pair_norm(z), size = pair_norm(p.delta), growth = 4 * norm;
         const double reference_norm = pair_norm(reference);
@@ -146,7 +146,7 @@ static bool step_plainly(const struct delta_task *task, struct point *point)
     return taken > 0;
 }
 
-/* Beside the escape circle, |z|^2 - R^2 = (|Z|^2 - R^2) + Re((Z + z) conj delta). */
+/* Beside the escape circle, |z|^2 - R^2 = (|Z|^2 - R^2) + 2 Re(Z conj delta) + |delta|^2. */
 static bool has_escaped(const struct delta_task *task, const struct point *point,
                         struct wide_complex z)
 {
@@ -155,9 +155,9 @@ static bool has_escaped(const struct delta_task *task, const struct point *point
     if (!rare || rare->z.exponent < 0)
         return wide_to_double(wc_norm(z)) > task->rules->escape;
     const struct pair mirrored = {point->delta.re, -point->delta.im};
-    const struct wide_complex product =
-        wc_mul(wc_add(rare->z, z), pair_to_wide(mirrored, point->exponent));
-    return wide_add(rare->excess, wide_make(product.re, product.exponent)).mantissa > 0;
+    const struct wide_complex product = wc_mul(rare->z, pair_to_wide(mirrored, point->exponent));
+    const struct wide linear = wide_add(rare->excess, wide_make(2 * product.re, product.exponent));
+    return wide_add(linear, wc_norm(wide_delta(point))).mantissa > 0;
 }
 
 /* A proof is tried each time the steps double, and costs a small share of them. */

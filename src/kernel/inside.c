@@ -2,6 +2,9 @@
 
 #define NEWTON_STEPS 12
 
+/* Far above anything that underflow may have lost. */
+#define LEAST_RADIUS 0x1p-400
+
 /* A disc about z, in units of 2^exponent, and the derivative of the map that brought it here. */
 struct disc {
     struct pair z, slope;
@@ -13,42 +16,58 @@ struct search {
     const struct leap_table *table;
     struct pair t;
     int64_t budget;
+    /* The leap last taken, its coefficients for this T, and its range of |z|^2 in its own units. */
+    const struct leap *leap;
+    struct pair terms[SERIES_MOST_DEGREE + 1];
+    double low, high;
 };
 
-static struct pair evaluate(const struct pair *terms, int32_t degree, struct pair t)
+static void choose_leap(struct search *search, const struct disc *disc)
 {
-    struct pair sum = degree >= 0 ? terms[degree] : (struct pair){0, 0};
-    for (int32_t j = degree - 1; j >= 0; j--)
-        sum = pair_add(pair_mul(sum, t), terms[j]);
-    return sum;
+    const struct leap_table *table = search->table;
+    const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
+    const struct pair *terms = table->terms + leap->first_term;
+    for (int32_t i = 0; i <= leap->u_degree; i++) {
+        struct pair sum = {0, 0};
+        for (int32_t j = leap->t_degree[i]; j >= 0; j--)
+            sum = pair_add(pair_mul(sum, search->t), terms[j]);
+        search->terms[i] = sum;
+        terms += leap->t_degree[i] + 1;
+    }
+    search->leap = leap;
+    search->low = power_of_two(leap->bottom - 2 * leap->in);
+    search->high = leap == table->leaps ? 4 : power_of_two(leap->top - 2 * leap->in);
 }
 
 /* Replaces the disc by one that holds its image under a leap, with the leap's own error. Fails if
  * the disc is not within the leap's range. */
-static bool take_leap(struct search *search, struct disc *disc)
+static inline bool take_leap(struct search *search, struct disc *disc)
 {
-    const struct leap_table *table = search->table;
-    const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
-    const double scale = power_of_two(disc->exponent - leap->in);
-    const struct pair z = pair_scale(disc->z, scale), u = pair_mul(z, z);
-    const double norm = pair_norm(z), radius = disc->radius * scale;
-    const double u_radius = (2 * sqrt(norm) + radius) * radius, reach = norm + u_radius;
-
-    const struct pair *terms = table->terms + leap->first_term;
-    for (int32_t i = 0; i < leap->u_degree; i++)
-        terms += leap->t_degree[i] + 1;
-    struct pair value = evaluate(terms, leap->t_degree[leap->u_degree], search->t), by_u = {0, 0};
-    for (int32_t i = leap->u_degree - 1; i >= 0; i--) {
-        terms -= leap->t_degree[i] + 1;
-        by_u = pair_add(pair_mul(by_u, u), value);
-        value = pair_add(pair_mul(value, u), evaluate(terms, leap->t_degree[i], search->t));
+    const struct leap *leap = search->leap;
+    struct pair z = disc->z, slope = disc->slope;
+    double radius = disc->radius, norm = pair_norm(z);
+    if (!leap || leap->in != disc->exponent || norm < search->low || norm >= search->high) {
+        choose_leap(search, disc);
+        leap = search->leap;
+        const double scale = power_of_two(disc->exponent - leap->in);
+        z = pair_scale(z, scale);
+        slope = pair_scale(slope, scale);
+        radius *= scale;
+        norm = pair_norm(z);
     }
+    const struct pair u = pair_mul(z, z);
+    struct pair by_u = search->terms[leap->u_degree];
+    struct pair value = pair_add(pair_mul(by_u, u), search->terms[leap->u_degree - 1]);
+    for (int32_t i = leap->u_degree - 2; i >= 0; i--) {
+        by_u = pair_add(pair_mul(by_u, u), value);
+        value = pair_add(pair_mul(value, u), search->terms[i]);
+    }
+    const double u_radius = (2 * sqrt(norm) + radius) * radius, reach = norm + u_radius;
     const double stretch = sqrt(pair_norm(by_u)) + leap->curvature * u_radius;
     const double error = leap->error[0] + (leap->error[1] + leap->error[2] * reach) * reach;
-    *disc = (struct disc){value, pair_mul(pair_mul(by_u, z), pair_scale(disc->slope, 2 * scale)),
-                          leap->out, stretch * u_radius + error};
-    const double range = leap == table->leaps ? 4 : power_of_two(leap->top - 2 * leap->in);
-    return reach <= range * (1 + 0x1p-6) && --search->budget >= 0;
+    *disc = (struct disc){value, pair_mul(pair_mul(by_u, pair_add(z, z)), slope), leap->out,
+                          stretch * u_radius + error};
+    return reach <= search->high * (1 + 0x1p-6) && --search->budget >= 0;
 }
 
 /* The image in the units of `first`, with z measured from its centre. */
@@ -80,7 +99,7 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
         const double size = sqrt(pair_norm(point.z));
         if (spare > 0 && miss <= spare * spare * size / 16 + seen.radius) {
             struct disc disc = point, image;
-            disc.radius = 2 * (miss + seen.radius) / spare;
+            disc.radius = 2 * (miss + seen.radius) / spare + LEAST_RADIUS;
             if (go_round(search, &disc, period, &image) &&
                 sqrt(pair_norm(image.z)) + image.radius < disc.radius)
                 return true;
@@ -100,7 +119,7 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
 
 bool prove_inside(const struct leap_table *table, const struct suspect *suspect)
 {
-    struct search search = {table, suspect->t, suspect->budget};
+    struct search search = {.table = table, .t = suspect->t, .budget = suspect->budget};
     const struct disc first = {suspect->z, {1, 0}, suspect->exponent, 0};
     struct disc image = first;
     /* Each return that is much closer than any before suggests a period. */

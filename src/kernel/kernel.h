@@ -26,12 +26,6 @@
 /* An escaped z with a relative error under the root of this gives a right count in any case. */
 #define KERNEL_HARMLESS_ERROR 0x1p-52
 
-/* A point is worth a proof that it is inside once memory / footprint is under this. */
-#define KERNEL_CONTRACTED 0x1p-6
-
-/* After a failed proof, memory / footprint starts again from this. */
-#define KERNEL_SECOND_CHANCE 0x1p-5
-
 struct kernel_rules {
     double limit;        /* of iterations */
     double escape;       /* |z|^2 past which a point stops; at most 2^128, whatever the radius */

@@ -7,12 +7,17 @@
 #include "kernel/escape_template.h"
 #include "kernel/inside.h"
 
+#include <float.h>
 #include <stddef.h>
 
-/* A proof that a point is inside is tried each time its steps double, from this many on. A leap
- * in a proof takes some hundred times as long as one in a lane, hence the budget. */
+/* A proof that a point is inside may be tried each time its steps double, from this many on. */
 #define STEPS_BEFORE_PROOF 64
-#define PROOF_BUDGET(steps) (40 + (int64_t)(steps) / 256)
+
+/* The evidence needed falls as the steps grow, until here a mere lack of growth will do. */
+#define STEPS_OF_SUSPICION 2048.0
+
+/* A leap in a proof takes about as long as this many in a lane. */
+#define PROOF_COST 48
 
 LANES_INLINE void locate(const struct leap_run *run, const struct group *group, int way,
                          size_t field, double *places[LANES])
@@ -53,14 +58,16 @@ LANES_INLINE void store_group(const struct leap_run *run, const struct group *gr
     }
 }
 
-/* Near a cusp or neck an orbit hardly contracts, but its footprint stays near what one leap adds.
- */
+/* An orbit that is inside contracts, or near a cusp or neck lingers: its footprint stays near what
+ * one leap adds. A footprint that has underflowed counts as both. */
 LANES_INLINE mask worth_a_proof(const struct leap *leap, const struct group *group, int w)
 {
     const vec footprint = group->footprint[w], milestone = v_floor_to_power(group->steps[w]);
-    const mask contracts = v_less(group->memory[w], footprint * KERNEL_CONTRACTED);
+    const vec doubt = v_min(milestone * (1 / STEPS_OF_SUSPICION), v_set(0.5));
+    const mask contracts =
+        v_less(group->memory[w], v_fma(footprint, doubt * doubt * doubt, v_set(DBL_MIN)));
     const mask lingers = v_less(footprint, v_set(leap->spread * leap->spread * 0x1p24)) &
-                         v_less(v_set(2 * STEPS_BEFORE_PROOF), milestone);
+                         v_less(v_set(STEPS_OF_SUSPICION - 1), milestone);
     return (contracts | lingers) &
            v_less(v_max(group->earlier_steps[w], v_set(STEPS_BEFORE_PROOF - 1)), milestone);
 }
@@ -153,6 +160,17 @@ LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool d
     run->tally.steps += all_steps;
 }
 
+/* A proof may cost what the point has so far, or more if it is all but sure to succeed, yet never
+ * much more than going on to the limit would. */
+static inline int64_t proof_budget(const struct leap_run *run, const struct record *record)
+{
+    const bool sure = record->memory <= record->footprint * 0x1p-40;
+    const double deserved = 24 + record->steps * (sure ? 4 : 0.5 / PROOF_COST);
+    const double steps_left =
+        (run->rules.limit - record->n) * record->steps / (record->n - run->table.start.length + 1);
+    return (int64_t)fmin(deserved, 2 * steps_left / PROOF_COST);
+}
+
 /* A point that fails its proof goes on from where it was. */
 LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *group)
 {
@@ -162,13 +180,13 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
         const struct suspect suspect = {{record->x, record->y},
                                         (int64_t)record->exponent,
                                         {record->tx, record->ty},
-                                        PROOF_BUDGET(record->steps)};
-        if (prove_inside(&run->table, &suspect)) {
+                                        proof_budget(run, record)};
+        if (suspect.budget > 2 && prove_inside(&run->table, &suspect)) {
             write_sample(run, point, (struct sample){.count = SAMPLE_INSIDE}, record->steps);
             run->tally.iterations += run->rules.limit;
             run->tally.steps += record->steps;
         } else {
-            record->memory = record->footprint * KERNEL_SECOND_CHANCE;
+            record->memory = record->footprint;
             const uint32_t queue = leap_for_z(&run->table, suspect.z, suspect.exponent);
             enqueue(run, &point, &queue, 1);
         }
