@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows MPI_Wait, but not MPI_Test. */
+
 struct parcel {
     struct parcel *next;
     MPI_Request request;
@@ -148,6 +150,8 @@ static void leave(struct link *link, bool together)
     free(link->incoming.bytes);
     free(link);
 }
+
+/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
 __attribute__((visibility("default")))
 const struct link_calls LINK_SYMBOL = {join, sum, post, receive, broadcast, broadcast_done, leave};

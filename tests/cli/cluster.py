@@ -14,12 +14,13 @@ from product import HADAL, PATIENCE, SEAHORSE, ProductTest, saved
 HAS_MPI = Path(HADAL).with_name("hadal-mpi.so").exists()
 
 MPIRUN = ["mpirun", "--oversubscribe", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
-          "--mca", "oob_tcp_if_include", "lo", "-x", "ASAN_OPTIONS=detect_leaks=0"]
+          "--mca", "oob_tcp_if_include", "lo"]
 if os.geteuid() == 0:
     MPIRUN.append("--allow-run-as-root")
 
 # Notes the rank's process, and gives it a folder of its own: only rank 0 sees the test's files.
-RANK = ["sh", "-c", 'r=$OMPI_COMM_WORLD_RANK; echo $$ >pid$r; '
+# Open MPI does not free all that it allocates.
+RANK = ["sh", "-c", 'r=$OMPI_COMM_WORLD_RANK; echo $$ >pid$r; export LSAN_OPTIONS=detect_leaks=0; '
         '[ "$r" = 0 ] || { mkdir -p rank$r && cd rank$r; }; exec "$@"', "rank", HADAL]
 
 PICTURE = ["render", *SEAHORSE, "--size", "900x600", "--samples", 4]
@@ -120,10 +121,9 @@ class Ranks(ProductTest):
         self.assertEqual(messages.count("hadal: absent.toml"), 1)
 
     def test_a_rank_that_fails_is_named(self):
-        endless = [*RANK, "render", *SEAHORSE, "--size", "20000x20000"]
-        done = subprocess.run([*MPIRUN, "-n", "1", *endless, ":", "-x", "ASAN_OPTIONS=detect_leaks=0",
-                               "-n", "1", *endless, "--memory", "1M"], stdin=subprocess.DEVNULL,
-                              capture_output=True, text=True, timeout=PATIENCE)
+        endless = ["-n", "1", *RANK, "render", *SEAHORSE, "--size", "20000x20000"]
+        done = subprocess.run([*MPIRUN, *endless, ":", *endless, "--memory", "1M"], text=True,
+                              stdin=subprocess.DEVNULL, capture_output=True, timeout=PATIENCE)
         self.assertEqual(done.returncode, 1)
         self.assertIn("rank 1: not enough memory", done.stderr)
 
