@@ -61,11 +61,15 @@ static double view_radius(const struct engine *engine)
 
 /* A relative error moves a point by about that share of the radius. The displacement is held far
  * under the tolerance, so that the counts too are right almost up to the set. */
-int64_t engine_tolerance(const struct engine *engine)
+struct leap_settings engine_leap_settings(const struct engine *engine)
 {
     const int64_t tolerance = (engine->options.exact ? -36 : -22) -
                               exponent_of(engine->radius * narrowing(&engine->view));
-    return tolerance > -52 ? tolerance : -52;
+    return (struct leap_settings){.radius = wide_scale(engine->view.spacing, engine->radius),
+                                  .pixel = engine->view.spacing,
+                                  .escape_radius = engine->view.escape_radius,
+                                  .fine = engine->options.exact,
+                                  .tolerance = tolerance > LEAP_FINEST ? tolerance : LEAP_FINEST};
 }
 
 static struct orbit_settings orbit_settings_for(const struct engine *engine)
@@ -105,10 +109,10 @@ static hadal_status set_up(struct engine *engine, const struct view *view, hadal
 {
     const char *folder = engine->options.spill_folder;
     engine->spill_folder = folder ? strdup(folder) : NULL;
-    engine->runs = calloc(1, sizeof *engine->runs);
-    if (engine->runs)
-        pthread_mutex_init(&engine->runs->lock, NULL);
-    if (!engine->runs || (folder && !engine->spill_folder))
+    engine->spare = calloc(1, sizeof *engine->spare);
+    if (engine->spare)
+        pthread_mutex_init(&engine->spare->lock, NULL);
+    if (!engine->spare || (folder && !engine->spill_folder))
         return FAIL_MEMORY(error);
     engine->orbit_settings = orbit_settings_for(engine);
     engine->radius = view_radius(engine);
@@ -149,11 +153,12 @@ void engine_free(struct engine *engine)
 {
     if (!engine)
         return;
-    if (engine->runs) {
-        run_tree_free(engine->runs->tree);
-        pthread_mutex_destroy(&engine->runs->lock);
+    if (engine->spare) {
+        leap_table_free(engine->spare->fine_leaps);
+        run_tree_free(engine->spare->runs);
+        pthread_mutex_destroy(&engine->spare->lock);
     }
-    free(engine->runs);
+    free(engine->spare);
     leap_table_free(engine->table);
     orbit_free(engine->orbit);
     mpfr_clears(engine->real, engine->imag, (mpfr_ptr)NULL);

@@ -33,7 +33,7 @@ static hadal_status iterate(const struct engine *engine, struct engine_worker *w
     size_t rejected = batch->count;
     if (engine->glitches == HADAL_GLITCHES_REBASE && !engine->leaps_mislead) {
         const struct leap_task task = {engine->options.isa, &engine->rules, engine->table,
-                                       engine->centre};
+                                       engine->centre, false};
         struct kernel_tally leaps = {0};
         TRY(leap_iterate(&task, batch, worker->scratch, &rejected, &leaps, error));
         engine_add_tally(tally, &leaps);

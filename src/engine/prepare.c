@@ -63,8 +63,8 @@ static hadal_status trace_to_limit(struct engine *engine, struct watch *watch, h
         TRY(look_ahead(engine, limit, &engine->length, error));
         TRY(watch_check(watch, (double)engine->length / (double)limit, error));
     }
-    run_tree_free(engine->runs->tree);
-    engine->runs->tree = NULL;
+    run_tree_free(engine->spare->runs);
+    engine->spare->runs = NULL;
     return HADAL_OK;
 }
 
@@ -87,21 +87,14 @@ static hadal_status trace_to_ending(struct engine *engine, struct orbit_scan *sc
 static hadal_status trace_with_leaps(struct engine *engine, int64_t limit, struct watch *watch,
                                      hadal_error *error)
 {
-    const struct leap_settings settings = {.radius =
-                                               wide_scale(engine->view.spacing, engine->radius),
-                                           .pixel = engine->view.spacing,
-                                           .escape_radius = engine->view.escape_radius,
-                                           .exact = engine->options.exact,
-                                           .tolerance = engine_tolerance(engine)};
-    struct orbit_scan scan = {.ending = ending_start(settings.radius),
-                              .builder = leap_builder_new(&settings)};
-    if (!scan.builder)
+    const struct leap_settings settings = engine_leap_settings(engine);
+    struct orbit_scan scan;
+    if (!orbit_scan_start(&scan, &settings))
         return FAIL_MEMORY(error);
     const hadal_status status = trace_to_ending(engine, &scan, limit, watch, error);
-    leap_builder_free(scan.builder);
-    engine->table = scan.table;
+    engine->table = orbit_scan_finish(&scan);
     engine->leaps_mislead = scan.leaps_mislead;
-    return status == HADAL_OK && !scan.table ? FAIL_MEMORY(error) : status;
+    return status == HADAL_OK && !engine->table ? FAIL_MEMORY(error) : status;
 }
 
 static hadal_status prepare(struct engine *engine, struct watch *watch, hadal_error *error)

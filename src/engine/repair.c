@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/wide_mpfr.h"
+#include "skip/scan.h"
 
 /* A run drops a term that a leap keeps, and a point takes many more of them. */
 #define RUN_TOLERANCE_SHIFT 2
@@ -9,18 +10,65 @@
 struct repair {
     const struct engine *engine;
     const struct kernel_batch *batch;
+    const struct leap_table *table; /* the finest so far */
     uint16_t *pending;
     size_t count;   /* pending */
     uint16_t heart; /* the pending point that would make the best reference */
     struct kernel_tally tally;
 };
 
+static hadal_status build_fine_leaps(const struct engine *engine, struct leap_table **table,
+                                     hadal_error *error)
+{
+    struct leap_settings settings = engine_leap_settings(engine);
+    settings.fine = true;
+    settings.tolerance = LEAP_FINEST;
+    struct orbit_scan scan;
+    if (!orbit_scan_start(&scan, &settings))
+        return FAIL_MEMORY(error);
+    while (!scan.closed && !kernel_stopped(&engine->rules))
+        orbit_scan_take(&scan, engine->orbit, engine->length, true);
+    *table = orbit_scan_finish(&scan);
+    return *table ? HADAL_OK : scan.closed ? FAIL_MEMORY(error) : FAIL_INTERRUPTED(error);
+}
+
+/* Where the set is dense, a pixel's footprint can shrink below the error of the usual leaps. */
+static hadal_status try_fine_leaps(struct repair *repair, struct engine_worker *worker,
+                                   hadal_error *error)
+{
+    const struct engine *engine = repair->engine;
+    struct spare_tables *spare = engine->spare;
+    pthread_mutex_lock(&spare->lock);
+    const hadal_status status =
+        spare->fine_leaps ? HADAL_OK : build_fine_leaps(engine, &spare->fine_leaps, error);
+    pthread_mutex_unlock(&spare->lock);
+    TRY(status);
+    repair->table = spare->fine_leaps;
+
+    for (size_t i = 0; i < repair->count; i++)
+        worker->positions[i] = repair->batch->positions[repair->pending[i]];
+    const struct kernel_batch again = {worker->positions, repair->count, worker->samples,
+                                       worker->rebases};
+    const struct leap_task task = {engine->options.isa, &engine->rules, repair->table,
+                                   engine->centre, true};
+    TRY(leap_iterate(&task, &again, worker->scratch, &repair->count, &repair->tally, error));
+    for (size_t i = 0, kept = 0; i < again.count; i++) {
+        const uint16_t point = repair->pending[i];
+        repair->batch->samples[point] = again.samples[i];
+        if (repair->batch->rebases)
+            repair->batch->rebases[point] = again.rebases[i];
+        if (again.samples[i].count == SAMPLE_REJECTED)
+            repair->pending[kept++] = point;
+    }
+    return HADAL_OK;
+}
+
 static hadal_status build_runs(const struct engine *engine, const struct orbit *orbit,
                                int64_t length, double radius, uint64_t memory,
                                struct run_tree **tree, hadal_error *error)
 {
     return run_tree_new(orbit, length, wide_scale(engine->view.spacing, radius),
-                        engine_tolerance(engine) - RUN_TOLERANCE_SHIFT, memory,
+                        engine_leap_settings(engine).tolerance - RUN_TOLERANCE_SHIFT, memory,
                         engine->options.stop, tree, error);
 }
 
@@ -38,7 +86,7 @@ static hadal_status try_reference(struct repair *repair, const struct orbit *orb
         .runs = runs,
         .spacing = engine->view.spacing,
         .centre = centre,
-        .table = engine->glitches == HADAL_GLITCHES_IGNORE ? NULL : engine->table,
+        .table = engine->glitches == HADAL_GLITCHES_IGNORE ? NULL : repair->table,
         .table_centre = engine->centre};
     size_t kept = 0;
     double lowest = INFINITY;
@@ -66,15 +114,15 @@ static hadal_status try_reference(struct repair *repair, const struct orbit *orb
 static hadal_status try_first_reference(struct repair *repair, hadal_error *error)
 {
     const struct engine *engine = repair->engine;
-    struct lazy_runs *runs = engine->runs;
+    struct spare_tables *spare = engine->spare;
     hadal_status status = HADAL_OK;
-    pthread_mutex_lock(&runs->lock);
-    if (!runs->tree)
+    pthread_mutex_lock(&spare->lock);
+    if (!spare->runs)
         status = build_runs(engine, engine->orbit, engine->length, engine->radius,
-                            engine->options.memory / 4, &runs->tree, error);
-    pthread_mutex_unlock(&runs->lock);
+                            engine->options.memory / 4, &spare->runs, error);
+    pthread_mutex_unlock(&spare->lock);
     TRY(status);
-    return try_reference(repair, engine->orbit, engine->length, runs->tree, engine->centre, error);
+    return try_reference(repair, engine->orbit, engine->length, spare->runs, engine->centre, error);
 }
 
 /* The whole orbit of the point `offset` pixels from the centre. */
@@ -132,11 +180,15 @@ hadal_status engine_repair(const struct engine *engine, struct engine_worker *wo
                            const struct kernel_batch *batch, struct engine_tally *tally,
                            hadal_error *error)
 {
-    struct repair repair = {.engine = engine, .batch = batch, .pending = worker->pending};
+    struct repair repair = {
+        .engine = engine, .batch = batch, .table = engine->table, .pending = worker->pending};
     for (size_t i = 0; i < batch->count; i++)
         if (batch->samples[i].count == SAMPLE_REJECTED)
             repair.pending[repair.count++] = (uint16_t)i;
-    TRY(try_first_reference(&repair, error));
+    if (engine->glitches == HADAL_GLITCHES_REBASE && !engine->leaps_mislead)
+        TRY(try_fine_leaps(&repair, worker, error));
+    if (repair.count > 0)
+        TRY(try_first_reference(&repair, error));
     if (engine->glitches == HADAL_GLITCHES_REREFERENCE)
         tally->repaired += (double)repair.count;
     for (; repair.count > 0; tally->references++)

@@ -8,10 +8,11 @@
 
 #include <pthread.h>
 
-/* Most renders never need the careful kernel, so its runs are built on first use. */
-struct lazy_runs {
+/* Tables that most renders never need, and that are built on first use. */
+struct spare_tables {
     pthread_mutex_t lock;
-    struct run_tree *tree;
+    struct leap_table *fine_leaps;
+    struct run_tree *runs;
 };
 
 struct engine {
@@ -29,7 +30,7 @@ struct engine {
     double radius;      /* in pixels; no point is further from C */
     struct leap_table *table;
     bool leaps_mislead; /* the orbit grazes the escape circle, which a rebase cannot resolve */
-    struct lazy_runs *runs;
+    struct spare_tables *spare;
     hadal_glitches glitches; /* rebasing until the limit is settled, then as asked */
     /* If the centre is real: where the set's part of the real axis starts and ends, in pixels from
      * it. Otherwise an empty range. */
@@ -41,11 +42,14 @@ struct engine {
 struct engine_worker {
     struct leap_scratch *scratch;
     struct position off_axis[ENGINE_BATCH];
-    uint16_t pending[ENGINE_BATCH]; /* points that still need an answer */
+    /* The points that still need an answer. */
+    uint16_t pending[ENGINE_BATCH];
+    struct position positions[ENGINE_BATCH];
+    struct sample samples[ENGINE_BATCH];
+    uint32_t rebases[ENGINE_BATCH];
 };
 
-/* log2 of the relative error allowed in one skip. */
-int64_t engine_tolerance(const struct engine *engine);
+struct leap_settings engine_leap_settings(const struct engine *engine);
 
 /* Work that a caller may watch and stop. */
 struct watch {
@@ -62,7 +66,8 @@ hadal_status watch_check(struct watch *watch, double share, hadal_error *error);
 hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64_t *limit,
                                hadal_error *error);
 
-/* Answers the batch's rejected samples with the careful kernel, and new references if need be. */
+/* Answers the batch's rejected samples with finer leaps, then the careful kernel, then new
+ * references. */
 hadal_status engine_repair(const struct engine *engine, struct engine_worker *worker,
                            const struct kernel_batch *batch, struct engine_tally *tally,
                            hadal_error *error);

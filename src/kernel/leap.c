@@ -72,6 +72,7 @@ hadal_status leap_iterate(const struct leap_task *task, const struct kernel_batc
                            .table = *task->table,
                            .batch = *batch,
                            .centre = task->centre,
+                           .finest = task->finest,
                            .scratch = scratch,
                            .tally = *tally};
     if (!run_with(task->isa, &run))

@@ -39,6 +39,7 @@ struct leap_run {
     struct leap_table table;
     struct kernel_batch batch;
     struct pair centre;
+    bool finest;
     struct leap_scratch *scratch;
     size_t ready;   /* full queues */
     size_t deepest; /* every leap past this has an empty queue */

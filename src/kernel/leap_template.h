@@ -16,6 +16,13 @@
 /* The evidence needed falls as the steps grow, until here a mere lack of growth will do. */
 #define STEPS_OF_SUSPICION 2048.0
 
+/* From here none is needed: a series' growth is only estimated, and round a cycle that compounds.
+ */
+#define STEPS_OF_PATIENCE 4096
+
+/* A proof that fails even after this many steps may be failing on the leaps' own errors. */
+#define STEPS_OF_DEFIANCE 16384
+
 /* A leap in a proof takes about as long as this many in a lane. */
 #define PROOF_COST 48
 
@@ -68,7 +75,7 @@ LANES_INLINE mask worth_a_proof(const struct leap *leap, const struct group *gro
         v_less(group->memory[w], v_fma(footprint, doubt * doubt * doubt, v_set(DBL_MIN)));
     const mask lingers = v_less(footprint, v_set(leap->spread * leap->spread * 0x1p24)) &
                          v_less(v_set(STEPS_OF_SUSPICION - 1), milestone);
-    return (contracts | lingers) &
+    return (contracts | lingers | v_less(v_set(STEPS_OF_PATIENCE - 1), milestone)) &
            v_less(v_max(group->earlier_steps[w], v_set(STEPS_BEFORE_PROOF - 1)), milestone);
 }
 
@@ -184,6 +191,10 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
         if (suspect.budget > 2 && prove_inside(&run->table, &suspect)) {
             write_sample(run, point, (struct sample){.count = SAMPLE_INSIDE}, record->steps);
             run->tally.iterations += run->rules.limit;
+            run->tally.steps += record->steps;
+        } else if (!run->finest && record->steps >= STEPS_OF_DEFIANCE) {
+            write_sample(run, point, (struct sample){.count = SAMPLE_REJECTED}, record->steps);
+            run->rejected++;
             run->tally.steps += record->steps;
         } else {
             record->memory = record->footprint;

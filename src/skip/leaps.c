@@ -28,11 +28,11 @@ struct leap_builder *leap_builder_new(const struct leap_settings *settings)
     if (!builder)
         return NULL;
     builder->series = builder->both;
-    series_start(builder->series, settings->radius, settings->exact ? SERIES_MOST_DEGREE : 10,
+    series_start(builder->series, settings->radius, settings->fine ? SERIES_MOST_DEGREE : 10,
                  settings->tolerance);
     builder->pixel = wide_to_double(wide_div(settings->pixel, settings->radius));
     builder->escape_radius = settings->escape_radius;
-    builder->loss = settings->exact ? 4 : 8;
+    builder->loss = settings->fine ? 2 : 8;
     return builder;
 }
 

@@ -40,11 +40,14 @@ struct leap_table {
     uint64_t bytes;
 };
 
+/* The tolerance below which rounding is all the error. */
+#define LEAP_FINEST (-50)
+
 struct leap_settings {
     struct wide radius; /* no pixel is further from C */
     struct wide pixel;
     double escape_radius;
-    bool exact;
+    bool fine;         /* more terms and more leaps, for the last bits */
     int64_t tolerance; /* log2 of a leap's relative error */
 };
 

@@ -2,12 +2,30 @@
 
 #define SPELL_POINTS 4096
 
+/* Beside a cusp the leaps can end long before the orbit may. Only repairs would use the rest, and
+ * they can turn to new references, so the orbit goes no more than this many times as far. */
+#define MOST_OVERRUN 4
+
+bool orbit_scan_start(struct orbit_scan *scan, const struct leap_settings *settings)
+{
+    *scan = (struct orbit_scan){.ending = ending_start(settings->radius),
+                                .builder = leap_builder_new(settings)};
+    return scan->builder != NULL;
+}
+
+struct leap_table *orbit_scan_finish(struct orbit_scan *scan)
+{
+    leap_builder_free(scan->builder);
+    scan->builder = NULL;
+    return scan->table;
+}
+
 static void close_leaps(struct orbit_scan *scan, const struct orbit *orbit, int64_t n)
 {
     const struct rare_point *rare = orbit_rare_point(orbit, n);
     scan->leaps_mislead = rare && rare->z.exponent >= 0 && scan->ending.reach < ENDING_NEAR;
     scan->table = leap_builder_finish(scan->builder, orbit_value(orbit, n));
-    scan->closed = true;
+    scan->closed = n;
 }
 
 /* Gives the builder `count` points from Z_first on, which lie side by side. */
@@ -22,21 +40,31 @@ static void build(struct orbit_scan *scan, const struct orbit *orbit, int64_t fi
     }
 }
 
+/* Where the orbit ends at the latest, so that the end does not depend on the stretches taken. */
+static int64_t latest_end(const struct orbit_scan *scan, int64_t n)
+{
+    if (scan->leaps_mislead)
+        return INT64_MAX;
+    return MOST_OVERRUN * (scan->closed ? scan->closed : n) + SPELL_POINTS;
+}
+
 bool orbit_scan_take(struct orbit_scan *scan, const struct orbit *orbit, int64_t last, bool final)
 {
     struct ending *ending = &scan->ending;
     const int64_t pause = ending->n + SPELL_POINTS;
     while (ending->n < last && ending->n < pause) {
-        const int64_t n = ending->n + 1;
+        const int64_t n = ending->n + 1, latest = latest_end(scan, n);
+        const int64_t end = final && last < latest ? last : latest;
+        const int64_t coast_end = pause < last ? pause : last;
         if (n % SEGMENT_POINTS == 1)
             orbit_trim(orbit);
-        const int64_t stretch = orbit_stretch(n, pause < last ? pause : last - final);
-        const int64_t coasted = ending_coast(ending, orbit_point(orbit, n), stretch);
+        const int64_t coasted = ending_coast(
+            ending, orbit_point(orbit, n), orbit_stretch(n, coast_end < end ? coast_end : end - 1));
         if (coasted > 0) {
             build(scan, orbit, n, coasted);
             continue;
         }
-        const bool ended = ending_reached(ending, orbit_value(orbit, n)) || (final && n == last);
+        const bool ended = ending_reached(ending, orbit_value(orbit, n)) || n == end;
         if (!ended)
             build(scan, orbit, n, 1);
         else if (!scan->closed)

@@ -10,11 +10,17 @@
 struct orbit_scan {
     struct ending ending; /* its `n` is the last point taken */
     struct leap_builder *builder;
-    bool closed;              /* there are no longer leaps */
+    int64_t closed;           /* 0, or the n past which no leap goes */
     struct leap_table *table; /* from then on, unless memory ran out */
     /* They ended where the orbit grazes the escape circle, which a rebase cannot resolve. */
     bool leaps_mislead;
 };
+
+/* Fails if memory runs out. */
+bool orbit_scan_start(struct orbit_scan *scan, const struct leap_settings *settings);
+
+/* Returns the table: NULL if the scan is unfinished, or memory ran out. */
+struct leap_table *orbit_scan_finish(struct orbit_scan *scan);
 
 /* Takes further points, up to Z_last and for about a millisecond at most. `final` says that the
  * orbit has none after that one. Returns true once the orbit may end. */
