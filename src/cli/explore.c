@@ -44,11 +44,13 @@ static int spawn_browser(const char *browser, const char *address)
 static void open_browser(struct cli *cli, const char *address)
 {
     /* Without a display, xdg-open would take over the terminal with a text browser. */
-    if (!is_set("BROWSER") && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY")) {
+    const char *chosen = getenv("BROWSER");
+    const bool has_choice = chosen && *chosen;
+    if (!has_choice && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY")) {
         cli_note(cli, "there is no display here; \"hadal explore --help\" shows an SSH tunnel");
         return;
     }
-    const char *browser = is_set("BROWSER") ? getenv("BROWSER") : "xdg-open";
+    const char *browser = has_choice ? chosen : "xdg-open";
     const int failure = spawn_browser(browser, address);
     if (failure)
         cli_note(cli, "cannot run %s (%s); open the address yourself", browser, strerror(failure));

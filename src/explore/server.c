@@ -78,16 +78,19 @@ static void take_body(struct request *request, const char *bytes, size_t size)
         refuse_size(request);
         return;
     }
-    char *grown = realloc(request->body, request->size + size + 1);
-    if (!grown) {
-        request->route = NULL;
-        request_lacks_memory(request);
-        return;
+    if (request->size + size >= request->capacity) {
+        request->capacity = 2 * (request->size + size);
+        char *grown = realloc(request->body, request->capacity);
+        if (!grown) {
+            request->route = NULL;
+            request_lacks_memory(request);
+            return;
+        }
+        request->body = grown;
     }
-    memcpy(grown + request->size, bytes, size);
-    request->body = grown;
+    memcpy(request->body + request->size, bytes, size);
     request->size += size;
-    grown[request->size] = '\0';
+    request->body[request->size] = '\0';
 }
 
 /* Called once for the headers, once for each piece of the body, and once more at its end. */

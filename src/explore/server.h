@@ -40,7 +40,7 @@ struct request {
     struct MHD_Connection *connection;
     const struct route *route;
     char *body; /* with a NUL after `size` bytes; NULL if there was none */
-    size_t size;
+    size_t size, capacity;
     hadal_error *error;
     hadal_scene *scene; /* if a route made one; freed with the request */
 

@@ -135,14 +135,19 @@ static struct MHD_Response *connect_stream(struct task *task)
     return response;
 }
 
-static bool launch(struct request *request, struct task *task)
+static bool admit(struct request *request, const struct task *task)
 {
     if (!task->job || !task->error)
         return request_lacks_memory(request);
-    if (!replace_listed(task->explorer, NULL, task->job))
-        return request_refuse(request, MHD_HTTP_TOO_MANY_REQUESTS,
-                              "the explorer runs at most %d jobs at once; wait for one to end",
-                              MAX_TASKS);
+    return replace_listed(task->explorer, NULL, task->job) ||
+           request_refuse(request, MHD_HTTP_TOO_MANY_REQUESTS,
+                          "the explorer runs at most %d jobs at once; wait for one to end",
+                          MAX_TASKS);
+}
+
+/* On success the task belongs to its thread. */
+static bool launch(struct request *request, struct task *task)
+{
     hadal_job_set_checkpoint_interval(task->job, 0);
     hadal_job_on_progress(task->job, report_progress, task);
     hadal_job_on_message(task->job, report_message, task);
@@ -156,8 +161,9 @@ static bool launch(struct request *request, struct task *task)
     }
     if (response)
         request->explorer->httpd.destroy_response(response);
-    return request_refuse(request, MHD_HTTP_SERVICE_UNAVAILABLE,
-                          "the system has no thread or pipe left for this job");
+    request_refuse(request, MHD_HTTP_SERVICE_UNAVAILABLE,
+                   "the system has no thread or pipe left for this job");
+    return false;
 }
 
 void task_start(struct request *request, task_work *work, const double arguments[3])
@@ -175,7 +181,7 @@ void task_start(struct request *request, task_work *work, const double arguments
     request->scene = NULL;
     if (arguments)
         memcpy(task->arguments, arguments, sizeof task->arguments);
-    if (!launch(request, task))
+    if (!admit(request, task) || !launch(request, task))
         task_free(task);
 }
 

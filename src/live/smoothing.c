@@ -17,7 +17,7 @@ void smoothing_choose(const struct field *field, struct field_tile *tile,
                       const struct colourer *colourer)
 {
     const struct view *view = &field->view;
-    struct rgb framed[FRAMED_SIDE][FRAMED_SIDE];
+    struct rgb framed[FRAMED_SIDE][FRAMED_SIDE] = {0};
     for (uint32_t y = 0; y < tile->height + 2; y++) {
         const struct sample *row =
             field->samples + framed_place(tile->y, y, view->height) * view->width;

@@ -115,7 +115,8 @@ static void ends_as_the_render_does(void **state)
     set(f, "image.adaptive", "true");
     show_to_the_end(f);
     assert_matches_render(f);
-    assert_in_range(fact(f, HADAL_FRAME_SAMPLES), plain + 1, plain + 4 * WIDTH * HEIGHT - 1);
+    assert_in_range(fact(f, HADAL_FRAME_SAMPLES), plain + 1,
+                    plain + INT64_C(4) * WIDTH * HEIGHT - 1);
 }
 
 static void new_colours_need_no_iteration(void **state)
