@@ -16,9 +16,6 @@ _Static_assert(ENGINE_BATCH == KERNEL_BATCH, "a batch goes to the kernel whole")
 /* A borrowed orbit may lie this many of the view's radii from its centre. */
 #define MOST_DISTANCE 3
 
-/* The share of the tolerance that the estimated displacement may take. */
-#define SAFETY 0.125
-
 static hadal_isa widest_isa(void)
 {
     static const hadal_isa by_width[] = {HADAL_ISA_AVX512, HADAL_ISA_AVX2, HADAL_ISA_NEON};
@@ -40,11 +37,12 @@ static struct kernel_rules rules_for(const struct view *view, const struct engin
 {
     const double side = view->width > view->height ? view->width : view->height;
     const double tolerance = options->exact ? 1e-8 * fmax(1, side / 16384) : 1e-3;
-    const double displacement = tolerance * SAFETY / narrowing(view);
+    const double displacement = tolerance / narrowing(view);
     struct kernel_rules rules = {.limit = (double)view->iterations,
                                  .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
                                  .log2_escape = 2 * log2(view->escape_radius),
                                  .displacement = displacement * displacement,
+                                 .resolution = options->exact ? 1e-18 : 1e-12,
                                  .distances = options->distances,
                                  .stop = options->stop};
     memcpy(rules.matrix, view->matrix, sizeof rules.matrix);

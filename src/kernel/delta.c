@@ -179,7 +179,9 @@ static struct sample conclude(const struct delta_task *task, const struct point 
     const double harmless =
         escaped ? rescaled(KERNEL_HARMLESS_ERROR, wc_norm(z), -point->exponent) : 0;
     if (task->glitches != HADAL_GLITCHES_IGNORE &&
-        point->error > point->footprint * rules->displacement && point->error > harmless)
+        point->error * fmax((double)point->steps, KERNEL_LEAST_SAFETY) >
+            point->footprint * rules->displacement &&
+        point->error > harmless)
         return (struct sample){.count = SAMPLE_REJECTED};
     if (!escaped)
         return (struct sample){.count = SAMPLE_UNDECIDED};

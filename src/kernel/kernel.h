@@ -26,11 +26,16 @@
 /* An escaped z with a relative error under the root of this gives a right count in any case. */
 #define KERNEL_HARMLESS_ERROR 0x1p-52
 
+/* Errors are summed as squares, but those of a lingering orbit all point one way. So the squared
+ * error is multiplied by the steps (Cauchy and Schwarz), and by at least this. */
+#define KERNEL_LEAST_SAFETY 64
+
 struct kernel_rules {
     double limit;        /* of iterations */
     double escape;       /* |z|^2 past which a point stops; at most 2^128, whatever the radius */
     double log2_escape;  /* of the squared escape radius itself */
     double displacement; /* the most that is allowed, squared */
+    double resolution;   /* counts should be right from this distance to the set on, squared */
     double matrix[2][2]; /* the view's */
     bool distances;
     const atomic_bool *stop; /* may be NULL */

@@ -133,6 +133,22 @@ LANES_INLINE void write_sample(struct leap_run *run, uint16_t point, struct samp
         run->batch.rebases[point] = steps < UINT32_MAX ? (uint32_t)steps : UINT32_MAX;
 }
 
+LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *group, int w,
+                            mask escaped)
+{
+    const vec norm = vp_norm(group->z[w]), error = group->error[w], footprint = group->footprint[w];
+    const mask displaced =
+        v_less(footprint * run->rules.displacement,
+               error * v_max(group->steps[w], v_set(KERNEL_LEAST_SAFETY))) &
+        v_less(v_select(escaped, norm * KERNEL_HARMLESS_ERROR, v_set(-1)), error);
+    /* The count is in doubt though the point may be far enough from the set for it to matter. */
+    const vec resolution = v_set(run->finest ? INFINITY : run->rules.resolution);
+    const mask miscounted =
+        escaped & v_less(norm * 0x1p-2, error) & v_less(footprint * resolution, norm * 0x1p8);
+    /* The first leap alone is safe: no point can have escaped on its way. */
+    return (displaced | miscounted) & v_less(v_set(1), group->steps[w]);
+}
+
 LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool distances)
 {
     const struct kernel_rules *rules = &run->rules;
@@ -144,11 +160,7 @@ LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool d
         const vec scale = v_power_of_two(group->exponent[w]);
         const mask escaped = v_less(v_set(rules->escape), norm * scale * scale);
         const mask counted = escaped & v_less(escape.count.all, limit + 1);
-        const mask displaced = v_less(group->footprint[w] * rules->displacement, group->error[w]);
-        /* The first leap alone is safe: no point can have escaped on its way. */
-        const vec harmless = v_select(escaped, norm * KERNEL_HARMLESS_ERROR, v_set(-1));
-        const mask rejected =
-            displaced & v_less(harmless, group->error[w]) & v_less(v_set(1), group->steps[w]);
+        const mask rejected = untrusted(run, group, (int)w, escaped);
         const union lanes work = {v_select(counted, escape.count.all, limit)};
         const union lanes steps = {group->steps[w]};
         const uint32_t rejected_bits = m_bits(rejected), usual = m_bits(counted) & ~rejected_bits;
