@@ -37,7 +37,7 @@ static struct kernel_rules rules_for(const struct view *view, const struct engin
 {
     const double side = view->width > view->height ? view->width : view->height;
     const double tolerance = options->exact ? 1e-8 * fmax(1, side / 16384) : 1e-3;
-    const double displacement = tolerance / narrowing(view);
+    const double displacement = tolerance / 2 / narrowing(view);
     struct kernel_rules rules = {.limit = (double)view->iterations,
                                  .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
                                  .log2_escape = 2 * log2(view->escape_radius),

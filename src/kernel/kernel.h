@@ -28,7 +28,7 @@
 
 /* Errors are summed as squares, but those of a lingering orbit all point one way. So the squared
  * error is multiplied by the steps (Cauchy and Schwarz), and by at least this. */
-#define KERNEL_LEAST_SAFETY 64
+#define KERNEL_LEAST_SAFETY 16
 
 struct kernel_rules {
     double limit;        /* of iterations */

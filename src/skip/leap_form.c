@@ -98,7 +98,8 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
     trim(&constant, 0, fmax(least_share(series) * constant.size, ROUNDING / 8 * point));
     keep(&constant, 0, &leap, terms);
     leap.spread = constant.size * pixel;
-    leap.error[0] = leap.loop_error = constant.lost + ROUNDING * (point + constant.size);
+    leap.error[0] = leap.loop_error =
+        constant.lost + ROUNDING * point + (ROUNDING + series->t_neglect) * constant.size;
     if (kind == LEAP_START)
         return leap;
 
@@ -108,6 +109,7 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
         struct column column = make_column(series, &leap, i);
         if (i == 1) {
             leap.slope = sqrt(pair_norm(column.term[0]));
+            column.lost += series->t_neglect * column.size;
             leap.error[1] = 2 * ROUNDING * column.size;
             /* While a loop's orbit is bounded, |a z| stays under 2 and under 2 |a b|. */
             loop_u = fmin(most_u, 4 * fmin(1 / (leap.slope * leap.slope),
@@ -116,6 +118,8 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
         const double least = least_share(series) * (leap.slope + constant.size / most_u) / power;
         trim(&column, i == 1 ? 0 : -1, leap.loops && i > 1 ? INFINITY : least);
         keep(&column, i, &leap, terms);
+        if (i == 2)
+            column.lost += series->u_neglect * leap.slope * power_of_two(2 * leap.in - series->top);
         loop_power *= loop_u;
         leap.error[i > 1 ? 2 : 1] += column.lost * (i > 1 ? power / most_u : 1);
         leap.loop_error += column.lost * loop_power;

@@ -49,21 +49,27 @@ int64_t series_coast(struct series *series, const struct pair *points, int64_t c
     const double escape = escape_radius * escape_radius;
     struct pair scale = {series->scale.re, series->scale.im},
                 drift = {series->drift.re, series->drift.im};
+    double u_shares = 0, t_shares = 0; /* squared, in units of the threshold */
     int64_t taken = 0;
     for (; taken < count && taken < window && pair_is_moderate(scale) && pair_is_moderate(drift);
          taken++) {
         const struct pair gain = pair_add(points[taken], points[taken]);
-        const double norm = pair_norm(points[taken]);
+        const double norm = pair_norm(points[taken]), inverse = 1 / norm;
+        const double u_share = pair_norm(scale) * scale_weight * inverse;
+        const double t_share = pair_norm(drift) * drift_weight * inverse;
         /* A point that is not rare is further from the escape circle than such deltas reach. */
-        if (!(norm < escape &&
-              norm > pair_norm(scale) * scale_weight + pair_norm(drift) * drift_weight))
+        if (!(norm < escape && u_share + t_share < 1))
             break;
+        u_shares += u_share;
+        t_shares += t_share;
         scale = pair_mul(scale, gain);
         drift = pair_mul(drift, gain);
         drift.re += added;
     }
     series->scale = pair_to_wide(scale, series->scale.exponent);
     series->drift = pair_to_wide(drift, series->drift.exponent);
+    series->u_neglect += sqrt(u_shares) * power_of_two(least);
+    series->t_neglect += sqrt(t_shares) * power_of_two(least);
     series->length += taken;
     return taken;
 }
@@ -93,6 +99,7 @@ static void rescale(struct series *series, int64_t octaves)
                 series->term[j][i] = pair_scale(series->term[j][i], factor);
         }
         series->top -= octaves;
+        series->u_neglect *= power_of_two(-octaves);
         series->scale.exponent += shift;
         measure(series);
     }
@@ -126,8 +133,8 @@ static void add_rows(struct series *series)
     }
 }
 
-/* The highest degree at which weight * series^2 is not negligible. */
-static int32_t degree_of_square(const struct series *series, double weight)
+/* The highest degree at which weight * series^2 is not negligible. Notes the rest. */
+static int32_t degree_of_square(struct series *series, double weight)
 {
     double sizes[SERIES_MOST_DEGREE + 1] = {0};
     for (int32_t j = 0; j < series->rows; j++)
@@ -135,13 +142,15 @@ static int32_t degree_of_square(const struct series *series, double weight)
             sizes[i + j] += pair_size(series->term[j][i]);
     const double least = power_of_two(negligible(series));
     int32_t degree = 2;
+    double dropped = 0;
     for (int32_t g = 3; g <= series->degree && g <= degree + 2; g++) {
         double size = 0;
         for (int32_t a = 1; a < g; a++)
             size += sizes[a] * sizes[g - a];
-        if (size * weight > least)
-            degree = g;
+        degree = size * weight > least ? g : degree;
+        dropped = degree == g ? 0 : dropped + size * weight;
     }
+    series->u_neglect += dropped;
     return degree;
 }
 
@@ -217,8 +226,13 @@ bool series_step(const struct series *series, struct wide_complex z, struct wide
 
     /* delta' = 2 Z (delta + delta^2 / 2Z) + T radius */
     const struct pair factor = pair_from_wide(wc_div(next->scale, wc_twice(z)), 0);
-    next->t_bend += pair_size(factor) * pair_size(next->term[1][0]);
+    const double bend = 2 * pair_size(factor) * pair_size(next->term[1][0]);
+    next->t_bend += bend;
     add_rows(next);
+    double dropped = next->rows <= next->degree ? bend : 0;
+    for (int32_t j = 2; j < next->rows; j++)
+        dropped *= next->t_bend;
+    next->t_neglect += dropped;
     add_square(next, factor);
     step_linear_terms(next, z);
     series_settle(next);

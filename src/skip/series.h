@@ -23,6 +23,9 @@ struct series {
     int64_t tolerance;     /* log2 of the relative error allowed */
     double t_bend;         /* the sum of |drift / Z| so far: how far from linear T has become */
     double u_size, t_size; /* sums of |term|: those with a U, and those with T^2 or more alone */
+    /* What the steps so far have left out, relative to the linear terms: by bending with U, which
+     * counts for less as the top falls, and by bending with T. */
+    double u_neglect, t_neglect;
     struct pair term[SERIES_MOST_DEGREE + 1][SERIES_MOST_DEGREE + 1];
 };
 
