@@ -32,7 +32,7 @@ hadal_status colourer_new(const struct colour_style *style, uint32_t width, uint
 
 /* One colourer for a whole zoom, so that a point keeps its colour from frame to frame. The size is
  * a frame's. `survey` has any number of samples, spread evenly over the `octaves` doublings of the
- * zoom and in order from shallow to deep; 64 to an octave are plenty. */
+ * zoom; 64 to an octave are plenty. */
 hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
                                    uint32_t height, const struct sample *survey, size_t count,
                                    double octaves, struct colourer **colourer, hadal_error *error);
