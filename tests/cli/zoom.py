@@ -2,6 +2,7 @@
 """Zoom videos: their frames, their files, and going on after a fault."""
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import unittest
 from pathlib import Path
 
 from encoder import FFMPEG, STALL, faulty_ffmpeg
-from product import PATIENCE, SEAHORSE, ProductTest, saved, sql
+from product import PATIENCE, SEAHORSE, SOURCE, ProductTest, saved, sql
 
 SHORT = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e3", "--seconds", 1, "--fps", 12]
 
@@ -173,6 +174,14 @@ class Faults(ProductTest):
         self.assertEqual(os.stat("4.png").st_ino, kept)
         self.assert_same_file("5.png", "five.png")
         self.assertNotEqual(pixels("6.png"), pixels("7.png"))
+
+    def test_format_1_still_resumes(self):
+        shutil.copyfile(SOURCE / "tests/cli/zoom-format-1.checkpoint", "c")
+        facts = self.facts("resume", "c", "-o", "old%d.png")
+        self.assertEqual(facts["resumed_tiles"], facts["tiles"] // 2)
+        self.hadal("zoom", "old2.png", "--from", 3000, "--seconds", 1, "--fps", 3,
+                   "-o", "new%d.png")
+        self.assertLess(mean_error(pixels("old%d.png"), pixels("new%d.png")), 0.5)
 
     def test_a_kept_strip_serves_another_length_but_not_other_colours(self):
         self.hadal(*SHORT, "-o", "a%d.png", "--checkpoint", "c")
