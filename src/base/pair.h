@@ -28,6 +28,11 @@ static inline double pair_norm(struct pair a)
     return a.re * a.re + a.im * a.im;
 }
 
+static inline struct pair pair_div(struct pair a, struct pair b)
+{
+    return pair_scale(pair_mul(a, (struct pair){b.re, -b.im}), 1 / pair_norm(b));
+}
+
 /* Between |a| and 1.42 |a|. */
 static inline double pair_size(struct pair a)
 {

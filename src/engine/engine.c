@@ -61,7 +61,7 @@ static double view_radius(const struct engine *engine)
  * under the tolerance, so that the counts too are right almost up to the set. */
 struct leap_settings engine_leap_settings(const struct engine *engine)
 {
-    const int64_t tolerance = (engine->options.exact ? -36 : -22) -
+    const int64_t tolerance = (engine->options.exact ? -36 : -24) -
                               exponent_of(engine->radius * narrowing(&engine->view));
     return (struct leap_settings){.radius = wide_scale(engine->view.spacing, engine->radius),
                                   .pixel = engine->view.spacing,

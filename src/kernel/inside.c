@@ -104,8 +104,7 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
                 sqrt(pair_norm(image.z)) + image.radius < disc.radius)
                 return true;
         }
-        const struct pair lag = {1 - seen.slope.re, seen.slope.im}; /* conjugated */
-        const struct pair move = pair_scale(pair_mul(seen.z, lag), 1 / pair_norm(lag));
+        const struct pair move = pair_div(seen.z, (struct pair){1 - seen.slope.re, -seen.slope.im});
         const double distance = pair_size(move);
         if (!(distance < last_move) || miss <= seen.radius || distance * 64 < -spare * size)
             return false;

@@ -32,7 +32,7 @@ struct leap_builder *leap_builder_new(const struct leap_settings *settings)
                  settings->tolerance);
     builder->pixel = wide_to_double(wide_div(settings->pixel, settings->radius));
     builder->escape_radius = settings->escape_radius;
-    builder->loss = settings->fine ? 2 : 8;
+    builder->loss = settings->fine ? 2 : 11;
     return builder;
 }
 

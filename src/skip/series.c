@@ -2,6 +2,9 @@
 
 #include <stddef.h>
 
+/* How much bending may pass between two looks at the tail. */
+#define MOST_UNCHECKED 0x1p-8
+
 static int64_t larger(int64_t a, int64_t b)
 {
     return a > b ? a : b;
@@ -33,45 +36,6 @@ static void step_linear_terms(struct series *series, struct wide_complex z)
     series->scale = wc_mul(series->scale, gain);
     series->drift = wc_add(wc_mul(series->drift, gain), series->radius);
     series->length++;
-}
-
-int64_t series_coast(struct series *series, const struct pair *points, int64_t count,
-                     double escape_radius)
-{
-    /* The threshold may change at a power of two. */
-    const int64_t window = (INT64_C(2) << exponent_of((double)series->length)) - series->length;
-    const double size = series->u_size + series->t_size;
-    const int64_t least = negligible(series) - 1;
-    /* Each of these turns a squared part into the least |Z|^2 beside which it is negligible. */
-    const double scale_weight = size * size * power_of_two(2 * (series->scale.exponent - least));
-    const double drift_weight = power_of_two(2 * (series->drift.exponent - least));
-    const double added = pair_from_wide(series->radius, series->drift.exponent).re;
-    const double escape = escape_radius * escape_radius;
-    struct pair scale = {series->scale.re, series->scale.im},
-                drift = {series->drift.re, series->drift.im};
-    double u_shares = 0, t_shares = 0; /* squared, in units of the threshold */
-    int64_t taken = 0;
-    for (; taken < count && taken < window && pair_is_moderate(scale) && pair_is_moderate(drift);
-         taken++) {
-        const struct pair gain = pair_add(points[taken], points[taken]);
-        const double norm = pair_norm(points[taken]), inverse = 1 / norm;
-        const double u_share = pair_norm(scale) * scale_weight * inverse;
-        const double t_share = pair_norm(drift) * drift_weight * inverse;
-        /* A point that is not rare is further from the escape circle than such deltas reach. */
-        if (!(norm < escape && u_share + t_share < 1))
-            break;
-        u_shares += u_share;
-        t_shares += t_share;
-        scale = pair_mul(scale, gain);
-        drift = pair_mul(drift, gain);
-        drift.re += added;
-    }
-    series->scale = pair_to_wide(scale, series->scale.exponent);
-    series->drift = pair_to_wide(drift, series->drift.exponent);
-    series->u_neglect += sqrt(u_shares) * power_of_two(least);
-    series->t_neglect += sqrt(t_shares) * power_of_two(least);
-    series->length += taken;
-    return taken;
 }
 
 static void measure(struct series *series)
@@ -170,15 +134,81 @@ static struct pair square_term(const struct series *series, int32_t j, int32_t i
     return sum;
 }
 
-/* series += factor * series^2. A term needs only lower ones, so going down works in place. */
-static void add_square(struct series *series, struct pair factor)
+/* delta' = 2 Z (delta + delta^2 / 2Z) + T radius, so the series gains factor * series^2 with
+ * factor = scale / 2Z. A term needs only lower ones, so going down works in place. */
+static void bend(struct series *series, struct pair factor)
 {
+    const double t_bend = 2 * pair_size(factor) * pair_size(series->term[1][0]);
+    series->t_bend += t_bend;
+    add_rows(series);
+    double dropped = series->rows <= series->degree ? t_bend : 0;
+    for (int32_t j = 2; j < series->rows; j++)
+        dropped *= series->t_bend;
+    series->t_neglect += dropped;
+
     const int32_t degree = degree_of_square(series, pair_size(factor));
     for (int32_t j = series->rows - 1; j >= 0; j--)
         for (int32_t i = degree - j; i >= 0 && i + j >= 2; i--)
             series->term[j][i] =
                 pair_add(series->term[j][i], pair_mul(factor, square_term(series, j, i)));
-    measure(series);
+}
+
+/* Bends in place, if that is too slight to need the checks of a full step. */
+static bool bend_gently(struct series *series, struct pair scale, struct pair drift, struct pair z)
+{
+    const struct pair factor =
+        pair_scale(pair_div(scale, z), power_of_two(series->scale.exponent - 1));
+    const struct pair t_term = pair_scale(
+        pair_div(drift, scale), power_of_two(series->drift.exponent - series->scale.exponent));
+    const double unchecked =
+        series->unchecked + pair_size(factor) * (series->u_size + pair_size(t_term));
+    if (!(unchecked < MOST_UNCHECKED && pair_size(t_term) < 4))
+        return false;
+    series->unchecked = unchecked;
+    series->term[1][0] = t_term;
+    bend(series, factor);
+    return true;
+}
+
+int64_t series_coast(struct series *series, const struct pair *points, int64_t count,
+                     double escape_radius)
+{
+    /* The threshold may change at a power of two. */
+    const int64_t window = (INT64_C(2) << exponent_of((double)series->length)) - series->length;
+    const double size = series->u_size + series->t_size;
+    const int64_t least = negligible(series) - 1;
+    /* Each of these turns a squared part into the least |Z|^2 beside which it is negligible. */
+    const double scale_weight = size * size * power_of_two(2 * (series->scale.exponent - least));
+    const double drift_weight = power_of_two(2 * (series->drift.exponent - least));
+    const double added = pair_from_wide(series->radius, series->drift.exponent).re;
+    const double escape = escape_radius * escape_radius;
+    struct pair scale = {series->scale.re, series->scale.im},
+                drift = {series->drift.re, series->drift.im};
+    double u_shares = 0, t_shares = 0; /* squared, in units of the threshold */
+    int64_t taken = 0;
+    for (; taken < count && taken < window && pair_is_moderate(scale) && pair_is_moderate(drift);
+         taken++) {
+        const struct pair gain = pair_add(points[taken], points[taken]);
+        const double norm = pair_norm(points[taken]), inverse = 1 / norm;
+        const double u_share = pair_norm(scale) * scale_weight * inverse;
+        const double t_share = pair_norm(drift) * drift_weight * inverse;
+        /* A point that is not rare is further from the escape circle than such deltas reach. */
+        if (norm < escape && u_share + t_share < 1) {
+            u_shares += u_share;
+            t_shares += t_share;
+        } else if (!(norm < escape * 0.9 && bend_gently(series, scale, drift, points[taken]))) {
+            break;
+        }
+        scale = pair_mul(scale, gain);
+        drift = pair_mul(drift, gain);
+        drift.re += added;
+    }
+    series->scale = pair_to_wide(scale, series->scale.exponent);
+    series->drift = pair_to_wide(drift, series->drift.exponent);
+    series->u_neglect += sqrt(u_shares) * power_of_two(least);
+    series->t_neglect += sqrt(t_shares) * power_of_two(least);
+    series->length += taken;
+    return taken;
 }
 
 /* What the terms past the degree add in row j, judged from the last two. */
@@ -224,16 +254,9 @@ bool series_step(const struct series *series, struct wide_complex z, struct wide
     if (u_share.exponent >= 0)
         rescale(next, u_share.exponent + 1);
 
-    /* delta' = 2 Z (delta + delta^2 / 2Z) + T radius */
-    const struct pair factor = pair_from_wide(wc_div(next->scale, wc_twice(z)), 0);
-    const double bend = 2 * pair_size(factor) * pair_size(next->term[1][0]);
-    next->t_bend += bend;
-    add_rows(next);
-    double dropped = next->rows <= next->degree ? bend : 0;
-    for (int32_t j = 2; j < next->rows; j++)
-        dropped *= next->t_bend;
-    next->t_neglect += dropped;
-    add_square(next, factor);
+    bend(next, pair_from_wide(wc_div(next->scale, wc_twice(z)), 0));
+    measure(next);
+    next->unchecked = 0;
     step_linear_terms(next, z);
     series_settle(next);
 

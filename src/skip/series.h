@@ -26,14 +26,15 @@ struct series {
     /* What the steps so far have left out, relative to the linear terms: by bending with U, which
      * counts for less as the top falls, and by bending with T. */
     double u_neglect, t_neglect;
+    double unchecked; /* bending since the last full step */
     struct pair term[SERIES_MOST_DEGREE + 1][SERIES_MOST_DEGREE + 1];
 };
 
 /* The series for n = 1. */
 void series_start(struct series *series, struct wide radius, int32_t degree, int64_t tolerance);
 
-/* Steps over the orbit's next points for as long as only the linear terms change, as they do at
- * nearly all steps of a deep orbit. Stops at a NaN. Returns how many it took. */
+/* Steps over the orbit's next points for as long as the top surely holds, as it does at nearly all
+ * steps of a deep orbit. Stops at a NaN. Returns how many it took. */
 int64_t series_coast(struct series *series, const struct pair *points, int64_t count,
                      double escape_radius);
 
