@@ -54,4 +54,5 @@ include src/cluster/local.mk
 include src/json/local.mk
 include src/explore/local.mk
 include src/cli/local.mk
+include bench/local.mk
 include packaging/local.mk

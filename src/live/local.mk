@@ -7,4 +7,3 @@ libhadal_a_SOURCES += \
 	src/live/smoothing.c src/live/smoothing.h
 
 check_PROGRAMS += tests/live/move tests/live/view
-EXTRA_PROGRAMS += bench/live

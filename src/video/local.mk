@@ -17,4 +17,4 @@ libhadal_a_SOURCES += \
 
 check_PROGRAMS += tests/video/flight tests/video/resampler
 dist_check_SCRIPTS += tests/cli/zoom.py
-EXTRA_DIST += bench/zoom.py tests/cli/zoom-format-1.checkpoint
+EXTRA_DIST += tests/cli/zoom-format-1.checkpoint
