@@ -49,10 +49,11 @@ static void put_shell_word(const char *word)
     fputc('\'', stderr);
 }
 
-static void say_how_to_go_on(const struct cli *cli, const char *checkpoint)
+static void say_how_to_go_on(const struct cli *cli, hadal_status status, const char *checkpoint)
 {
     const bool restarted = argument_text(&cli->arguments, "--restart");
-    fprintf(stderr, "hadal: the work so far is saved. To go on, run the same command again%s",
+    fprintf(stderr, "hadal: %s. To go on, run the same command again%s",
+            status == HADAL_INTERRUPTED ? "the work so far is saved" : "the last save is intact",
             restarted ? " without --restart" : "");
     const char *command = cli->command->name;
     if (strcmp(command, "render") == 0 || strcmp(command, "zoom") == 0) {
@@ -73,7 +74,7 @@ int cli_check(struct cli *cli, hadal_status status)
     else
         cli_fail(0, "%s", hadal_error_message(cli->error));
     if (checkpoint)
-        say_how_to_go_on(cli, checkpoint);
+        say_how_to_go_on(cli, status, checkpoint);
     if (status == HADAL_INTERRUPTED)
         return EXIT_SIGNAL + (cli_caught_signal() ? cli_caught_signal() : SIGTERM);
     return status == HADAL_BAD_INPUT ? EXIT_USAGE : EXIT_FAILED;
