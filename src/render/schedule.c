@@ -83,6 +83,17 @@ static hadal_status keep(const struct schedule *schedule, struct worker *worker,
                            error);
 }
 
+static hadal_status compute(const struct schedule *schedule, struct worker *worker, uint64_t tile,
+                            hadal_error *error)
+{
+    const struct pass *pass = schedule->pass;
+    const double started = clock_seconds();
+    TRY(pass->compute(pass->context, worker, tile, error));
+    if (keeper_wants_tile(schedule->run, pass, clock_seconds() - started))
+        return keep(schedule, worker, tile, error);
+    return HADAL_OK;
+}
+
 /* Leaves the tile with the worker, from the checkpoint if it can. */
 static hadal_status obtain(const struct schedule *schedule, struct worker *worker, uint64_t tile,
                            bool *resumed, hadal_error *error)
@@ -100,11 +111,7 @@ static hadal_status obtain(const struct schedule *schedule, struct worker *worke
         keeper_reject_tile(schedule->run);
         *resumed = false;
     }
-    const double started = clock_seconds();
-    TRY(pass->compute(pass->context, worker, tile, error));
-    if (keeper_wants_tile(schedule->run, pass, clock_seconds() - started))
-        return keep(schedule, worker, tile, error);
-    return HADAL_OK;
+    return compute(schedule, worker, tile, error);
 }
 
 static void free_delivery(struct delivery *delivery)
@@ -131,8 +138,11 @@ static hadal_status accept_delivery(const struct schedule *schedule, struct work
     bool stale = false;
     hadal_status status =
         pass->unpack(pass->context, worker, delivery->tile, &delivery->bytes, &stale, error);
-    if (status == HADAL_BAD_INPUT)
-        status = pass->compute(pass->context, worker, delivery->tile, error);
+    if (status == HADAL_OK)
+        status = keeper_put_tile(schedule->run, pass, delivery->tile, delivery->bytes.data,
+                                 delivery->bytes.size, error);
+    else if (status == HADAL_BAD_INPUT)
+        status = compute(schedule, worker, delivery->tile, error);
     free_delivery(delivery);
     return status;
 }
@@ -254,7 +264,6 @@ static void add_tally(struct engine_tally *sum, const struct engine_tally *part)
 hadal_status schedule_deliver(struct schedule *schedule, uint64_t tile, const void *bytes,
                               size_t size, const struct engine_tally *tally, hadal_error *error)
 {
-    TRY(keeper_put_tile(schedule->run, schedule->pass, tile, bytes, size, error));
     struct delivery *delivery = calloc(1, sizeof *delivery);
     if (!delivery)
         return FAIL_MEMORY(error);
