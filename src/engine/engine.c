@@ -66,7 +66,7 @@ struct leap_settings engine_leap_settings(const struct engine *engine)
     return (struct leap_settings){.radius = wide_scale(engine->view.spacing, engine->radius),
                                   .pixel = engine->view.spacing,
                                   .escape_radius = engine->view.escape_radius,
-                                  .fine = engine->options.exact,
+                                  .loss = engine->options.exact ? 5 : 11,
                                   .tolerance = tolerance > LEAP_FINEST ? tolerance : LEAP_FINEST};
 }
 

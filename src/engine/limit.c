@@ -11,6 +11,9 @@
 #define TOLERATED_POINTS 2
 #define FIRST_LIMIT 1024
 
+/* Between parts of the inside run cracks too thin for the probe, with the highest counts of all. */
+#define CRACK_LIMIT 500000
+
 /* The search gives up before a round whose points would take more steps than this in all. */
 #define MOST_STEPS 1e9
 
@@ -102,10 +105,11 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
         return FAIL_MEMORY(error);
     const hadal_status status = search(engine, probe, first_limit(engine), (double)ITERATIONS_MAX,
                                        MOST_STEPS, watch, error);
-    /* The image has many more points than the probe, and so rarer counts. Beside the inside lie
-     * cracks with the highest of all, and as the inside itself is proved, they cost little. */
-    const double margin = probe->undecided > TOLERATED_POINTS ? 1 : probe->inside > 0 ? 256 : 4;
-    *limit = round_up(fmax(margin * engine->rules.limit, 16 * (double)probe->highest));
+    /* The image has many more points than the probe, and so rarer counts. */
+    const double tried = engine->rules.limit;
+    const double rarer =
+        probe->undecided > TOLERATED_POINTS ? tried : fmax(4 * tried, 8 * (double)probe->highest);
+    *limit = round_up(probe->inside > 0 ? fmax(rarer, CRACK_LIMIT) : rarer);
     free(probe);
     return status;
 }

@@ -21,7 +21,7 @@ static hadal_status build_fine_leaps(const struct engine *engine, struct leap_ta
                                      hadal_error *error)
 {
     struct leap_settings settings = engine_leap_settings(engine);
-    settings.fine = true;
+    settings.loss -= 4;
     settings.tolerance = LEAP_FINEST;
     struct orbit_scan scan;
     if (!orbit_scan_start(&scan, &settings))

@@ -100,7 +100,7 @@ LANES_INLINE void advance_by_series(const struct leap_table *table, const struct
 
 /* With w = a z, the leap z <- a z^2 + b is w <- w^2 + c. */
 struct loop {
-    struct vec_pair w[WAYS], c[WAYS], slope[WAYS], c_slope[WAYS];
+    struct vec_pair w[WAYS], ahead[WAYS], c[WAYS], slope[WAYS], c_slope[WAYS];
     vec low[WAYS], high[WAYS]; /* the range of |w|^2 */
     vec growth[WAYS];          /* of a squared size since the first step */
     vec added[WAYS];           /* the same, summed over one that every step adds */
@@ -108,14 +108,15 @@ struct loop {
     mask running[WAYS];
 };
 
-/* Every lane takes the first step, and later ones while it stays in range. */
+/* Every lane takes the first step, and later ones count while it stays in range. A lane that has
+ * left runs on, unheeded, so that the next step need not wait for the test. */
 LANES_INLINE void step_loop(struct loop *loop, bool first, bool distances)
 {
     EACH_WAY(w) {
-        const struct vec_pair z = loop->w[w];
+        const struct vec_pair z = loop->ahead[w];
         const vec im_squared = z.im * z.im, twice_re = z.re + z.re;
-        const struct vec_pair next = {v_fma(z.re, z.re, loop->c[w].re - im_squared),
-                                      v_fma(twice_re, z.im, loop->c[w].im)};
+        loop->ahead[w] = (struct vec_pair){v_fma(z.re, z.re, loop->c[w].re - im_squared),
+                                           v_fma(twice_re, z.im, loop->c[w].im)};
         if (!first) {
             const vec norm = v_fma(z.re, z.re, im_squared), growth = norm * 4;
             const mask running = v_within(loop->running[w], norm, loop->low[w], loop->high[w]);
@@ -130,16 +131,17 @@ LANES_INLINE void step_loop(struct loop *loop, bool first, bool distances)
                 loop->running[w],
                 vp_fma((struct vec_pair){twice_re, z.im + z.im}, loop->slope[w], loop->c_slope[w]),
                 loop->slope[w]);
-        loop->w[w] = vp_select(loop->running[w], next, z);
+        loop->w[w] = vp_select(loop->running[w], loop->ahead[w], loop->w[w]);
     }
 }
 
 /* A full group gives way when it has thinned out, since its queue can fill the lanes again. */
 LANES_INLINE void repeat_loop(struct loop *loop, uint32_t count, bool distances)
 {
+    const int rounds = count == GROUP ? MOST_ROUNDS : 8 * MOST_ROUNDS;
     const int thin = count == GROUP ? GROUP / 2 : 0;
     step_loop(loop, true, distances);
-    for (int round = 0; round < MOST_ROUNDS; round++) {
+    for (int round = 0; round < rounds; round++) {
         UNROLLED
         for (int step = 0; step < ROUND_STEPS; step++)
             step_loop(loop, false, distances);
@@ -164,7 +166,7 @@ LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap 
         leap == run->table.leaps ? run->rules.escape : power_of_two(leap->top - 2 * leap->in);
     struct loop loop;
     EACH_WAY(w) {
-        loop.w[w] = vp_mul(a.value[w], group->z[w]);
+        loop.w[w] = loop.ahead[w] = vp_mul(a.value[w], group->z[w]);
         loop.c[w] = vp_mul(a.value[w], b.value[w]);
         if (distances) {
             a.slope[w] = vp_scale(a.slope[w], pixel);

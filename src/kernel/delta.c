@@ -169,7 +169,7 @@ static bool proves_inside(const struct delta_task *task, struct point *point, st
     point->next_proof = 2 * point->steps;
     const struct pair t = pair_scale(pair_add(offset, task->table_centre), task->table->pixel);
     const struct suspect suspect = {{z.re, z.im}, z.exponent, t, 40 + point->steps / 64};
-    return prove_inside(task->table, &suspect);
+    return prove_inside(task->table, &suspect) == PROOF_FOUND;
 }
 
 static struct sample conclude(const struct delta_task *task, const struct point *point,

@@ -16,6 +16,7 @@ struct search {
     const struct leap_table *table;
     struct pair t;
     int64_t budget;
+    bool blurred;
     /* The leap last taken, its coefficients for this T, and its range of |z|^2 in its own units. */
     const struct leap *leap;
     struct pair terms[SERIES_MOST_DEGREE + 1];
@@ -103,6 +104,7 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
             if (go_round(search, &disc, period, &image) &&
                 sqrt(pair_norm(image.z)) + image.radius < disc.radius)
                 return true;
+            search->blurred |= miss <= seen.radius && search->budget >= 0;
         }
         const struct pair move = pair_div(seen.z, (struct pair){1 - seen.slope.re, -seen.slope.im});
         const double distance = pair_size(move);
@@ -116,7 +118,7 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
     return false;
 }
 
-bool prove_inside(const struct leap_table *table, const struct suspect *suspect)
+enum proof prove_inside(const struct leap_table *table, const struct suspect *suspect)
 {
     struct search search = {.table = table, .t = suspect->t, .budget = suspect->budget};
     const struct disc first = {suspect->z, {1, 0}, suspect->exponent, 0};
@@ -128,8 +130,8 @@ bool prove_inside(const struct leap_table *table, const struct suspect *suspect)
         if (pair_norm(seen.z) <= closest / 4) {
             closest = pair_norm(seen.z);
             if (close_cycle(&search, first, period, seen))
-                return true;
+                return PROOF_FOUND;
         }
     }
-    return false;
+    return search.blurred ? PROOF_BLURRED : PROOF_NONE;
 }

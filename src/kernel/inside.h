@@ -15,6 +15,12 @@ struct suspect {
     int64_t budget; /* of leaps */
 };
 
-bool prove_inside(const struct leap_table *table, const struct suspect *suspect);
+enum proof {
+    PROOF_NONE,
+    PROOF_BLURRED, /* a cycle seems to attract, but the leaps' own errors hide whether it does */
+    PROOF_FOUND
+};
+
+enum proof prove_inside(const struct leap_table *table, const struct suspect *suspect);
 
 #endif

@@ -17,8 +17,7 @@ struct leap_task {
     const struct kernel_rules *rules;
     const struct leap_table *table;
     struct pair centre; /* of the view, in pixels from the table's C */
-    bool
-        finest; /* otherwise a point that long defies proof is rejected, for a finer table to try */
+    bool finest;        /* otherwise points in any doubt are rejected, for a finer table to try */
 };
 
 /* Fills in every sample, some perhaps with SAMPLE_REJECTED, and says how many of those. */

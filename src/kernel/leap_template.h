@@ -20,9 +20,6 @@
  */
 #define STEPS_OF_PATIENCE 4096
 
-/* A proof that fails even after this many steps may be failing on the leaps' own errors. */
-#define STEPS_OF_DEFIANCE 16384
-
 /* A leap in a proof takes about as long as this many in a lane. */
 #define PROOF_COST 48
 
@@ -200,11 +197,13 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
                                         (int64_t)record->exponent,
                                         {record->tx, record->ty},
                                         proof_budget(run, record)};
-        if (suspect.budget > 2 && prove_inside(&run->table, &suspect)) {
+        const enum proof proof =
+            suspect.budget > 2 ? prove_inside(&run->table, &suspect) : PROOF_NONE;
+        if (proof == PROOF_FOUND) {
             write_sample(run, point, (struct sample){.count = SAMPLE_INSIDE}, record->steps);
             run->tally.iterations += run->rules.limit;
             run->tally.steps += record->steps;
-        } else if (!run->finest && record->steps >= STEPS_OF_DEFIANCE) {
+        } else if (proof == PROOF_BLURRED && !run->finest) {
             write_sample(run, point, (struct sample){.count = SAMPLE_REJECTED}, record->steps);
             run->rejected++;
             run->tally.steps += record->steps;

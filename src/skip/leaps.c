@@ -16,7 +16,7 @@
 struct leap_builder {
     struct series both[2], *series; /* the current one, and room for the next */
     double pixel, escape_radius;
-    int64_t loss;       /* octaves of precision that a leap may lose by serving too small a z */
+    int64_t loss;
     int64_t floor;      /* where the last leap would lose more */
     double loop_length; /* of the last looping leap */
     struct buffer leaps, terms;
@@ -28,11 +28,11 @@ struct leap_builder *leap_builder_new(const struct leap_settings *settings)
     if (!builder)
         return NULL;
     builder->series = builder->both;
-    series_start(builder->series, settings->radius, settings->fine ? SERIES_MOST_DEGREE : 10,
-                 settings->tolerance);
+    series_start(builder->series, settings->radius,
+                 settings->tolerance < -40 ? SERIES_MOST_DEGREE : 10, settings->tolerance);
     builder->pixel = wide_to_double(wide_div(settings->pixel, settings->radius));
     builder->escape_radius = settings->escape_radius;
-    builder->loss = settings->fine ? 2 : 11;
+    builder->loss = settings->loss;
     return builder;
 }
 

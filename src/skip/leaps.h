@@ -47,7 +47,7 @@ struct leap_settings {
     struct wide radius; /* no pixel is further from C */
     struct wide pixel;
     double escape_radius;
-    bool fine;         /* more terms and more leaps, for the last bits */
+    int64_t loss;      /* octaves of precision that a leap may lose, to serve a smaller z as well */
     int64_t tolerance; /* log2 of a leap's relative error */
 };
 
