@@ -182,6 +182,12 @@ static struct wide distance_from_mark(struct attempt *attempt)
     return wc_abs(round_number(&attempt->scratch));
 }
 
+/* Most of these have no attracting cycle, and no precision would get them to a high limit. */
+static bool is_real_member(const struct number *c)
+{
+    return mpfr_zero_p(c->im) && mpfr_cmp_d(c->re, -2) > 0 && mpfr_cmp_d(c->re, 0.25) < 0;
+}
+
 static enum outcome run(const struct exact *exact, struct attempt *attempt, bool last_try)
 {
     const struct wide one = wide_make(1, 0);
@@ -200,6 +206,8 @@ static enum outcome run(const struct exact *exact, struct attempt *attempt, bool
         step(attempt);
         size = wc_abs(attempt->rounded);
         if (error.exponent > ALLOWED_ERROR + (size.exponent > 0 ? size.exponent : 0)) {
+            if (is_real_member(&attempt->c))
+                return OUTCOME_INSIDE;
             if (!last_try)
                 return OUTCOME_IN_DOUBT;
             error = one; /* no longer a bound, but too large to prove anything */

@@ -183,8 +183,8 @@ static void limits_among_the_counts(void **state)
     for (int i = 0; i < 5; i++) {
         struct location location = any_location(&random);
         struct trial *trial = trial_new(&location, &random);
-        if (sample_escaped(&trial->guide[4]))
-            location.view.iterations = trial->guide[4].count;
+        if (sample_escaped(&trial->guide[6]))
+            location.view.iterations = trial->guide[6].count;
         trial_free(trial);
         check(location, &coverage, &random);
     }
@@ -213,6 +213,39 @@ static void special_centres(void **state)
         check(location, &coverage, &random);
     }
     assert_true(coverage.escaped >= 10 && coverage.inside >= 10);
+}
+
+/* Just past a cusp, orbits linger for thousands of steps whose errors all point one way. */
+static void lingering_orbits(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(13);
+    struct coverage coverage = {0};
+    check(location_at("-1.7499999", "0", 12, 20000), &coverage, &random);
+    check(location_at("0.2501", "0.0000016", 7, 20000), &coverage, &random);
+    assert_true(coverage.escaped >= 5);
+}
+
+/* In a view this stretched, a delta from the centre is too coarse across the narrow side. */
+static void a_poor_centre_gives_way_to_new_references(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(14);
+    double references = 0;
+    for (int i = 0; i < 20 && references == 0; i++) {
+        struct location location = location_find(LOCATION_SHORE, 12, &random);
+        location.view.matrix[0][0] = location.stretch = 1e6;
+        location.view.matrix[1][1] = 1e-6;
+        location.view.spacing.exponent -= 20;
+        struct trial *trial = trial_new(&location, &random);
+        const struct engine_options options = trial_options();
+        struct sample samples[TRIAL_POINTS];
+        references = trial_run(trial, &options, samples).references;
+        trial_expect_right(trial, &options, samples);
+        trial_free(trial);
+        location_clear(&location);
+    }
+    assert_true(references > 0);
 }
 
 /* A centre beside a minibrot is a poor reference for it. Shows too that these trials can fail. */
@@ -255,6 +288,8 @@ int main(void)
         cmocka_unit_test(tiny_limits),
         cmocka_unit_test(limits_among_the_counts),
         cmocka_unit_test(special_centres),
+        cmocka_unit_test(lingering_orbits),
+        cmocka_unit_test(a_poor_centre_gives_way_to_new_references),
         cmocka_unit_test(glitches_show_unless_cured),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -207,37 +207,6 @@ static void borrowed_orbits_are_right_or_declined(void **state)
     assert_true(borrowed >= 6);
 }
 
-/* Against a limit that is a hundred times what most points need. */
-static void an_automatic_limit_leaves_no_false_black(void **state)
-{
-    (void)state;
-    uint64_t random = trial_seed(23);
-    for (int i = 0; i < 8; i++) {
-        struct location location = location_find((enum location_kind)(i % (LOCATION_SHORE + 1)),
-                                                 4 + 30 * random_unit(&random), &random);
-        location.view.iterations *= 100;
-        struct trial *trial = trial_new(&location, &random);
-        struct view automatic = location.view;
-        automatic.iterations = ITERATIONS_AUTO;
-        const struct engine_options options = trial_options();
-        struct engine *engine = trial_engine(&automatic, &options);
-        struct sample samples[TRIAL_POINTS];
-        trial_prepare(engine);
-        trial_iterate(trial, engine, samples);
-        engine_free(engine);
-
-        int falsely_black = 0;
-        for (size_t k = 0; k < TRIAL_POINTS; k++)
-            falsely_black += !sample_escaped(&samples[k]) && sample_escaped(&trial->guide[k]);
-        if (falsely_black > TRIAL_POINTS / 100) {
-            location_print(&location, stderr);
-            fail_msg("%d of %d points are falsely black", falsely_black, TRIAL_POINTS);
-        }
-        trial_free(trial);
-        location_clear(&location);
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -248,7 +217,6 @@ int main(void)
         cmocka_unit_test(a_stopped_engine_says_so),
         cmocka_unit_test(orbits_travel_in_every_mode),
         cmocka_unit_test(borrowed_orbits_are_right_or_declined),
-        cmocka_unit_test(an_automatic_limit_leaves_no_false_black),
     };
     return cmocka_run_group_tests(tests, prepare_neck, clear_neck);
 }

@@ -27,8 +27,11 @@ static void choose_positions(const struct view *view, struct position positions[
     positions[1] = view_position(view, right, bottom);
     positions[2] = (struct position){0, 0};
     positions[3] = (struct position){0.5, -0.5};
+    /* Images of odd size have a middle row and column, where one part of the offset is 0. */
+    positions[4] = (struct position){0, 0.3 * bottom};
+    positions[5] = (struct position){0.3 * right, 0};
     const size_t patch = TRIAL_POINTS - 100;
-    for (size_t i = 4; i < patch; i++) {
+    for (size_t i = 6; i < patch; i++) {
         const double x = right * random_unit(random), y = bottom * random_unit(random);
         positions[i] = view_position(view, x, y);
     }

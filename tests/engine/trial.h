@@ -9,7 +9,7 @@
 
 enum {
     TRIAL_POINTS = 300,
-    TRIAL_TRUTHS = 8 /* the first points, which are always iterated in MPFR */
+    TRIAL_TRUTHS = 9 /* the first points, which are always iterated in MPFR */
 };
 
 struct trial {

@@ -92,8 +92,9 @@ static void raises_its_precision_near_the_set(void **state)
 static void proves_cycles_but_nothing_that_escapes(void **state)
 {
     (void)state;
-    static const char *const inside[][2] = {
-        {"0", "0"}, {"-1", "0"}, {"0.2499", "0"}, {"-1.7548776662466927", "0"}, {"-0.12", "0.74"}};
+    static const char *const inside[][2] = {{"0", "0"},        {"-1", "0"},
+                                            {"0.2499", "0"},   {"-1.7548776662466927", "0"},
+                                            {"-0.12", "0.74"}, {"-1.9", "0"}};
     for (size_t i = 0; i < sizeof inside / sizeof *inside; i++) {
         const struct view view = view_at(inside[i][0], inside[i][1], 100, ITERATIONS_MAX);
         assert_int_equal(iterate(&view, 0, 0).sample.count, SAMPLE_INSIDE);
