@@ -35,6 +35,12 @@ export function magnitude(decimal) {
     return [mantissa === '1.00' ? '10' : `${mantissa} × 10`, power];
 }
 
+/** @type {(zoom: string) => (string | Node)[]} */
+export const magnification = (zoom) => {
+    const parts = magnitude(zoom);
+    return parts.length === 1 ? [...parts, '×'] : parts;
+};
+
 /** @type {(number: number) => string} */
 export const count = (number) => number.toLocaleString('en');
 

@@ -1,7 +1,7 @@
 // The Gallery panel. Thumbnails are rendered one by one, and only while it is open.
 import * as api from './api.js';
 import { make, part } from './dom.js';
-import { log10Of, magnitude } from './format.js';
+import { log10Of, magnification } from './format.js';
 import { clearComplaint, complain } from './notices.js';
 import { openPanel } from './panels.js';
 
@@ -26,7 +26,7 @@ export function setUpGallery(session) {
     /** @param {{name: string, scene?: api.Scene, error?: string}} entry */
     const cardFor = ({ name, scene, error }) => {
         const frame = make('span', { className: 'thumbnail' });
-        const depth = scene ? magnitude(scene['view.zoom']) : ['cannot be read'];
+        const depth = scene ? magnification(scene['view.zoom']) : ['cannot be read'];
         const card = make('button', { title: scene?.title ?? '' }, frame, make('span', {}, name),
             make('span', { className: 'quiet' }, ...depth));
         card.addEventListener('click', () => {

@@ -1,6 +1,6 @@
 // The corner that tells the depth, the iteration limit and the progress.
 import { part } from './dom.js';
-import { count, duration, magnitude, percent, scientific } from './format.js';
+import { count, duration, magnification, percent, scientific } from './format.js';
 
 /** @import { Session } from './session.js' */
 
@@ -12,7 +12,7 @@ export function setUpReadout(session) {
         const { title, 'view.zoom': zoom } = session.scene;
         const { mantissa, exponent } = scientific(zoom);
         part('title', HTMLElement).textContent = title || 'hadal';
-        part('depth', HTMLElement).replaceChildren(...magnitude(zoom), exponent < 4 ? '×' : '');
+        part('depth', HTMLElement).replaceChildren(...magnification(zoom));
         document.title = `${title || `${mantissa}e${exponent}`} · hadal`;
     });
     session.addEventListener('progress', () => {
