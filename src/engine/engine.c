@@ -44,6 +44,7 @@ static struct kernel_rules rules_for(const struct view *view, const struct engin
                                  .displacement = displacement * displacement,
                                  .resolution = options->exact ? 1e-18 : 1e-12,
                                  .distances = options->distances,
+                                 .strict = options->exact,
                                  .stop = options->stop};
     memcpy(rules.matrix, view->matrix, sizeof rules.matrix);
     return rules;

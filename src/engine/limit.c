@@ -17,29 +17,28 @@
 /* The search gives up before a round whose points would take more steps than this in all. */
 #define MOST_STEPS 1e9
 
-/* A fixed limit is too low if it leaves this many of the points falsely black. */
-#define MANY_POINTS (PROBE_POINTS / 100)
 #define SUGGESTION_SECONDS 0.5
 #define SUGGESTION_STEPS 1e8
 
 struct probe {
     struct position positions[PROBE_POINTS];
     struct sample samples[PROBE_POINTS];
+    double limit; /* the last one tried */
     size_t undecided;
     size_t inside, late; /* late ones escaped past the view's own limit */
     int64_t highest;     /* count seen */
 };
 
 /* Roberts's R2 sequence: even at every scale, and on no line of symmetry. */
-static void scatter(const struct view *view, struct probe *probe)
+static void scatter(const struct view *view, size_t points, struct probe *probe)
 {
-    for (size_t i = 0; i < PROBE_POINTS; i++) {
+    for (size_t i = 0; i < points; i++) {
         const double across = (double)(i + 1) * 0.7548776662466927;
         const double up = (double)(i + 1) * 0.5698402909980532;
         probe->positions[i] = (struct position){(across - floor(across) - 0.5) * view->width,
                                                 (up - floor(up) - 0.5) * view->height};
     }
-    probe->undecided = PROBE_POINTS;
+    probe->undecided = points;
     probe->inside = probe->late = 0;
     probe->highest = 0;
 }
@@ -68,13 +67,17 @@ static int64_t round_up(double wanted)
     return (limit + unit - 1) / unit * unit;
 }
 
-/* Raises engine->rules.limit, from `first` to `last` at most, while too much is undecided. */
+/* Raises the limit, from `first` to `last` at most, while too much is undecided. */
 static hadal_status search(struct engine *engine, struct probe *probe, double first, double last,
                            double most_steps, struct watch *watch, hadal_error *error)
 {
     struct engine_worker *worker = NULL;
     hadal_status status = engine_worker_new(&worker, error);
-    scatter(&engine->view, probe);
+    const struct kernel_rules rules = engine->rules;
+    /* The probe is a sample anyway, so its points may be well off. */
+    engine->rules.displacement = 0.01;
+    engine->rules.resolution = INFINITY;
+    engine->rules.distances = engine->rules.strict = false;
     for (engine->rules.limit = first; status == HADAL_OK; engine->rules.limit *= 4) {
         struct engine_tally tally = {0};
         status = watch_check(watch, 1, error);
@@ -88,6 +91,8 @@ static hadal_status search(struct engine *engine, struct probe *probe, double fi
             4 * engine->rules.limit > last)
             break;
     }
+    probe->limit = engine->rules.limit;
+    engine->rules = rules;
     engine_worker_free(worker);
     return status;
 }
@@ -103,10 +108,11 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
     struct probe *probe = malloc(sizeof *probe);
     if (!probe)
         return FAIL_MEMORY(error);
+    scatter(&engine->view, PROBE_POINTS, probe);
     const hadal_status status = search(engine, probe, first_limit(engine), (double)ITERATIONS_MAX,
                                        MOST_STEPS, watch, error);
     /* The image has many more points than the probe, and so rarer counts. */
-    const double tried = engine->rules.limit;
+    const double tried = probe->limit;
     const double rarer =
         probe->undecided > TOLERATED_POINTS ? tried : fmax(4 * tried, 8 * (double)probe->highest);
     *limit = round_up(probe->inside > 0 ? fmax(rarer, CRACK_LIMIT) : rarer);
@@ -156,14 +162,16 @@ int64_t engine_suggest_iterations(const struct engine *engine)
     /* The copy owns nothing, and differs only in its rules. */
     struct engine copy = *engine;
     copy.glitches = HADAL_GLITCHES_REBASE;
-    copy.rules.distances = false;
+    const double pixels = (double)engine->view.width * engine->view.height;
+    const size_t points = (size_t)fmin(PROBE_POINTS, 100 + pixels / 256), many = points / 100;
+    scatter(&engine->view, points, probe);
     struct watch watch = {.engine = &copy};
     const double first = fmax(4 * (double)limit, first_limit(engine));
     int64_t suggestion = 0;
     if (search(&copy, probe, first, 256 * first, SUGGESTION_STEPS, &watch, NULL) == HADAL_OK) {
-        if (probe->late > MANY_POINTS)
+        if (probe->late > many)
             suggestion = round_up(2 * (double)probe->highest);
-        else if (probe->undecided <= MANY_POINTS)
+        else if (probe->undecided <= many)
             suggestion = limit;
     }
     free(probe);

@@ -62,7 +62,7 @@ struct watch {
 /* Calls the tick if it is due, and fails if the work is to stop. */
 hadal_status watch_check(struct watch *watch, double share, hadal_error *error);
 
-/* Finds a limit that leaves no false black areas. The engine's rules are left at some lower one. */
+/* Finds a limit that leaves no false black areas. */
 hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64_t *limit,
                                hadal_error *error);
 

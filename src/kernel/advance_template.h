@@ -25,7 +25,7 @@ struct coefficient {
 };
 
 LANES_INLINE void evaluate_in_t(const struct group *group, const struct pair *terms, int degree,
-                                bool distances, struct coefficient *result)
+                                bool derivative, struct coefficient *result)
 {
     const struct pair highest = degree >= 0 ? terms[degree] : (struct pair){0, 0};
     EACH_WAY(w) {
@@ -35,7 +35,7 @@ LANES_INLINE void evaluate_in_t(const struct group *group, const struct pair *te
     for (int j = degree - 1; j >= 0; j--) {
         const struct vec_pair term = vp_set(terms[j].re, terms[j].im);
         EACH_WAY(w) {
-            if (distances)
+            if (derivative)
                 result->slope[w] = vp_fma(result->slope[w], group->t[w], result->value[w]);
             result->value[w] = vp_fma(result->value[w], group->t[w], term);
         }
@@ -43,12 +43,12 @@ LANES_INLINE void evaluate_in_t(const struct group *group, const struct pair *te
 }
 
 /* Changes the units of z to the leap's, and follows the three sizes through one step of it. */
-LANES_INLINE void enter(const struct leap *leap, struct group *group, bool distances)
+LANES_INLINE void enter(const struct leap *leap, struct group *group, bool derivative)
 {
     EACH_WAY(w) {
         const vec scale = v_power_of_two(group->exponent[w] - (double)leap->in);
         group->z[w] = vp_scale(group->z[w], scale);
-        if (distances)
+        if (derivative)
             group->slope[w] = vp_scale(group->slope[w], scale);
         const vec u = vp_norm(group->z[w]);
         const vec growth = u * (scale * scale) * (4 * leap->slope * leap->slope);
@@ -65,24 +65,24 @@ LANES_INLINE void enter(const struct leap *leap, struct group *group, bool dista
     }
 }
 
-LANES_INLINE void advance_by_series(const struct leap_table *table, const struct leap *leap,
-                                    struct group *group, bool distances)
+LANES_INLINE void advance_by_series(const struct leap_run *run, const struct leap *leap,
+                                    struct group *group, bool derivative)
 {
-    const struct pair *terms = table->terms + leap->first_term;
+    const struct pair *terms = run->table.terms + leap->first_term;
     for (int i = 0; i < leap->u_degree; i++)
         terms += leap->t_degree[i] + 1;
     struct coefficient sum, next;
     struct vec_pair u[WAYS], by_u[WAYS];
-    evaluate_in_t(group, terms, leap->t_degree[leap->u_degree], distances, &sum);
+    evaluate_in_t(group, terms, leap->t_degree[leap->u_degree], derivative, &sum);
     EACH_WAY(w) {
         u[w] = vp_mul(group->z[w], group->z[w]);
         by_u[w] = vp_set(0, 0);
     }
     for (int i = leap->u_degree - 1; i >= 0; i--) {
         terms -= leap->t_degree[i] + 1;
-        evaluate_in_t(group, terms, leap->t_degree[i], distances, &next);
+        evaluate_in_t(group, terms, leap->t_degree[i], derivative, &next);
         EACH_WAY(w) {
-            if (distances) {
+            if (derivative) {
                 by_u[w] = vp_fma(by_u[w], u[w], sum.value[w]);
                 sum.slope[w] = vp_fma(sum.slope[w], u[w], next.slope[w]);
             }
@@ -90,11 +90,19 @@ LANES_INLINE void advance_by_series(const struct leap_table *table, const struct
         }
     }
     EACH_WAY(w) {
-        if (distances)
+        if (derivative)
             group->slope[w] =
                 vp_fma(vp_mul(by_u[w], group->z[w]), vp_scale(group->slope[w], v_set(2)),
-                       vp_scale(sum.slope[w], v_set(table->pixel)));
+                       vp_scale(sum.slope[w], v_set(run->table.pixel)));
         group->z[w] = sum.value[w];
+    }
+    if (derivative && run->rules.strict && leap->u_degree > 1) {
+        EACH_WAY(w) {
+            const vec correction = vp_norm(by_u[w]) * (1 / (leap->slope * leap->slope));
+            group->footprint[w] *= correction;
+            group->error[w] *= correction;
+            group->memory[w] *= correction;
+        }
     }
 }
 
@@ -110,7 +118,7 @@ struct loop {
 
 /* Every lane takes the first step, and later ones count while it stays in range. A lane that has
  * left runs on, unheeded, so that the next step need not wait for the test. */
-LANES_INLINE void step_loop(struct loop *loop, bool first, bool distances)
+LANES_INLINE void step_loop(struct loop *loop, bool first, bool derivative)
 {
     EACH_WAY(w) {
         const struct vec_pair z = loop->ahead[w];
@@ -126,7 +134,7 @@ LANES_INLINE void step_loop(struct loop *loop, bool first, bool distances)
                 v_select(running, v_fma(loop->added[w], growth, v_set(1)), loop->added[w]);
             loop->steps[w] = v_select(running, loop->steps[w] + 1, loop->steps[w]);
         }
-        if (distances)
+        if (derivative)
             loop->slope[w] = vp_select(
                 loop->running[w],
                 vp_fma((struct vec_pair){twice_re, z.im + z.im}, loop->slope[w], loop->c_slope[w]),
@@ -136,15 +144,15 @@ LANES_INLINE void step_loop(struct loop *loop, bool first, bool distances)
 }
 
 /* A full group gives way when it has thinned out, since its queue can fill the lanes again. */
-LANES_INLINE void repeat_loop(struct loop *loop, uint32_t count, bool distances)
+LANES_INLINE void repeat_loop(struct loop *loop, uint32_t count, bool derivative)
 {
     const int rounds = count == GROUP ? MOST_ROUNDS : 8 * MOST_ROUNDS;
     const int thin = count == GROUP ? GROUP / 2 : 0;
-    step_loop(loop, true, distances);
+    step_loop(loop, true, derivative);
     for (int round = 0; round < rounds; round++) {
         UNROLLED
         for (int step = 0; step < ROUND_STEPS; step++)
-            step_loop(loop, false, distances);
+            step_loop(loop, false, derivative);
         uint32_t running = 0;
         EACH_WAY(w)
             running |= m_bits(loop->running[w]) << w * LANES;
@@ -154,13 +162,13 @@ LANES_INLINE void repeat_loop(struct loop *loop, uint32_t count, bool distances)
 }
 
 LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap *leap,
-                                  struct group *group, bool distances)
+                                  struct group *group, bool derivative)
 {
     const struct pair *terms = run->table.terms + leap->first_term;
     const vec pixel = v_set(run->table.pixel);
     struct coefficient a, b;
-    evaluate_in_t(group, terms, leap->t_degree[0], distances, &b);
-    evaluate_in_t(group, terms + leap->t_degree[0] + 1, leap->t_degree[1], distances, &a);
+    evaluate_in_t(group, terms, leap->t_degree[0], derivative, &b);
+    evaluate_in_t(group, terms + leap->t_degree[0] + 1, leap->t_degree[1], derivative, &a);
     const double low = power_of_two(leap->bottom - 2 * leap->in);
     const double high =
         leap == run->table.leaps ? run->rules.escape : power_of_two(leap->top - 2 * leap->in);
@@ -168,7 +176,7 @@ LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap 
     EACH_WAY(w) {
         loop.w[w] = loop.ahead[w] = vp_mul(a.value[w], group->z[w]);
         loop.c[w] = vp_mul(a.value[w], b.value[w]);
-        if (distances) {
+        if (derivative) {
             a.slope[w] = vp_scale(a.slope[w], pixel);
             loop.slope[w] = vp_fma(a.value[w], group->slope[w], vp_mul(a.slope[w], group->z[w]));
             loop.c_slope[w] =
@@ -180,11 +188,11 @@ LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap 
         loop.added[w] = loop.steps[w] = v_set(0);
         loop.running[w] = v_less(v_set(0), v_set(1));
     }
-    repeat_loop(&loop, group->count, distances);
+    repeat_loop(&loop, group->count, derivative);
     EACH_WAY(w) {
         const struct vec_pair inverse = vp_inverse(a.value[w]);
         group->z[w] = vp_mul(loop.w[w], inverse);
-        if (distances)
+        if (derivative)
             group->slope[w] = vp_mul(
                 vp_fma(vp_scale(a.slope[w], v_set(-1)), group->z[w], loop.slope[w]), inverse);
         group->footprint[w] = v_fma(group->footprint[w], loop.growth[w],
@@ -198,13 +206,13 @@ LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap 
 }
 
 LANES_INLINE void advance(const struct leap_run *run, const struct leap *leap, struct group *group,
-                          bool distances)
+                          bool derivative)
 {
-    enter(leap, group, distances);
+    enter(leap, group, derivative);
     if (leap->loops)
-        advance_by_loop(run, leap, group, distances);
+        advance_by_loop(run, leap, group, derivative);
     else
-        advance_by_series(&run->table, leap, group, distances);
+        advance_by_series(run, leap, group, derivative);
 }
 
 #endif

@@ -178,9 +178,12 @@ static struct sample conclude(const struct delta_task *task, const struct point 
     const struct kernel_rules *rules = task->rules;
     const double harmless =
         escaped ? rescaled(KERNEL_HARMLESS_ERROR, wc_norm(z), -point->exponent) : 0;
+    /* Where the terms of the derivative cancel, it is smaller than the footprint. */
+    const double footprint =
+        escaped ? fmin(point->footprint, pair_norm(point->slope)) : point->footprint;
     if (task->glitches != HADAL_GLITCHES_IGNORE &&
         point->error * fmax((double)point->steps, KERNEL_LEAST_SAFETY) >
-            point->footprint * rules->displacement &&
+            footprint * rules->displacement &&
         point->error > harmless)
         return (struct sample){.count = SAMPLE_REJECTED};
     if (!escaped)

@@ -133,7 +133,10 @@ LANES_INLINE void write_sample(struct leap_run *run, uint16_t point, struct samp
 LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *group, int w,
                             mask escaped)
 {
-    const vec norm = vp_norm(group->z[w]), error = group->error[w], footprint = group->footprint[w];
+    const vec norm = vp_norm(group->z[w]), error = group->error[w];
+    vec footprint = group->footprint[w];
+    if (run->rules.strict)
+        footprint = v_select(escaped, v_min(vp_norm(group->slope[w]), footprint), footprint);
     const mask displaced =
         v_less(footprint * run->rules.displacement,
                error * v_max(group->steps[w], v_set(KERNEL_LEAST_SAFETY))) &
@@ -146,14 +149,14 @@ LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *grou
     return (displaced | miscounted) & v_less(v_set(1), group->steps[w]);
 }
 
-LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool distances)
+LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool derivative)
 {
     const struct kernel_rules *rules = &run->rules;
     double iterations = 0, all_steps = 0;
     for (uint32_t w = 0; w * LANES < group->count; w++) {
         const vec norm = vp_norm(group->z[w]), limit = v_set(rules->limit);
         struct escape escape = describe_escape(rules, group->z[w], group->exponent[w], group->n[w],
-                                               group->slope[w], distances);
+                                               group->slope[w], derivative && rules->distances);
         const vec scale = v_power_of_two(group->exponent[w]);
         const mask escaped = v_less(v_set(rules->escape), norm * scale * scale);
         const mask counted = escaped & v_less(escape.count.all, limit + 1);
@@ -217,31 +220,31 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
 
 /* Takes a group on from `leap` for as long as its points agree on the next one. */
 LANES_INLINE bool travel(struct leap_run *run, const struct leap *leap, struct group *group,
-                         bool fresh, bool distances)
+                         bool fresh, bool derivative)
 {
     uint32_t queues[GROUP];
     for (bool started = !fresh;; started = true) {
         if (started)
-            advance(run, leap, group, distances);
+            advance(run, leap, group, derivative);
         run->tally.rebases += leap->length > 1 ? group->count : 0;
         if (!route(run, leap, group, queues) || queues[0] > run->table.count)
             break;
         if (queues[0] == run->table.count) {
-            finish(run, group, distances);
+            finish(run, group, derivative);
             return true;
         }
         if (kernel_stopped(&run->rules))
             return false;
         leap = &run->table.leaps[queues[0]];
     }
-    store_group(run, group, fresh || distances);
+    store_group(run, group, fresh || derivative);
     enqueue(run, group->members.points, queues, group->count);
     return true;
 }
 
 /* Takes the points from `first` on through the leap from z = 0. */
 LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct group *group,
-                              bool distances)
+                              bool derivative)
 {
     const struct leap *leap = &run->table.start;
     const size_t left = run->batch.count - first;
@@ -261,7 +264,7 @@ LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct g
         group->t[w] = vp_scale(offset, v_set(run->table.pixel));
     }
     struct coefficient z;
-    evaluate_in_t(group, run->table.terms + leap->first_term, leap->t_degree[0], distances, &z);
+    evaluate_in_t(group, run->table.terms + leap->first_term, leap->t_degree[0], derivative, &z);
     EACH_WAY(w) {
         group->z[w] = z.value[w];
         group->slope[w] = vp_scale(z.slope[w], v_set(run->table.pixel));
@@ -292,14 +295,14 @@ LANES_INLINE bool take_unfilled(struct leap_run *run, struct group *group, size_
     return group->count > 0;
 }
 
-LANES_INLINE bool run_batch(struct leap_run *run, bool distances)
+LANES_INLINE bool run_batch(struct leap_run *run, bool derivative)
 {
     struct group group;
     for (size_t started = 0; !kernel_stopped(&run->rules);) {
         size_t queue = 0;
         const bool fresh = run->ready == 0 && started < run->batch.count;
         if (fresh) {
-            start_group(run, started, &group, distances);
+            start_group(run, started, &group, derivative);
             started += group.count;
         } else if (run->ready > 0) {
             const struct full_queue *full = &run->scratch->ready[--run->ready];
@@ -317,9 +320,9 @@ LANES_INLINE bool run_batch(struct leap_run *run, bool distances)
         if (!fresh)
             load_group(run, &group);
         if (queue == run->table.count)
-            finish(run, &group, distances);
+            finish(run, &group, derivative);
         else if (!travel(run, fresh ? &run->table.start : &run->table.leaps[queue], &group, fresh,
-                         distances))
+                         derivative))
             break;
     }
     return false;
@@ -328,7 +331,7 @@ LANES_INLINE bool run_batch(struct leap_run *run, bool distances)
 /* The derivative costs time, so the kernel is built with and without it. */
 LANES_TARGET static bool run_either(struct leap_run *run)
 {
-    return run->rules.distances ? run_batch(run, true) : run_batch(run, false);
+    return run->rules.distances || run->rules.strict ? run_batch(run, true) : run_batch(run, false);
 }
 
 #endif
