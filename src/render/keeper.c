@@ -3,15 +3,11 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "render/recipe.h"
+#include "render/thrift.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* So that short renders pay nothing, the quick tiles of this first share of an interval are not
- * kept. Saves come sooner by as much, so the two together still lose at most one interval. */
-#define GRACE_SHARE (1.0 / 30)
-#define QUICK_TILE_SECONDS 0.005
 
 /* Finished work waits in memory up to this, then goes to the disk whatever the time. */
 #define PENDING_BYTES ((uint64_t)32 << 20)
@@ -19,9 +15,13 @@
 /* Of the two seconds that an interrupted run has to end in, the orbit may take this. */
 #define LAST_SAVE_SECONDS 0.7
 
+/* A run that fails sooner, with no tile to keep, is not worth leaving a file for. */
+#define TRIFLE_SECONDS 1.0
+
 struct keeper {
     struct store *store;
-    double grace_end, period, next_save;
+    struct thrift thrift;
+    double last_save; /* 0 before the first */
     size_t pending_limit;
 
     bool keeps_orbit;
@@ -75,12 +75,8 @@ hadal_status keeper_open(struct run *run, hadal_error *error)
         store_close(store, false);
         return FAIL_MEMORY(error);
     }
-    const bool planned = job->keep_checkpoint || store_resumed(store);
-    const double grace = planned ? 0 : fmin(GRACE_SHARE * job->checkpoint_interval, 1);
     keeper->store = store;
-    keeper->grace_end = run->started + grace;
-    keeper->period = job->checkpoint_interval - grace;
-    keeper->next_save = run->started + job->checkpoint_interval;
+    thrift_init(&keeper->thrift, job->keep_checkpoint ? 0 : job->checkpoint_interval, run->threads);
     keeper->pending_limit = (size_t)fmin((double)PENDING_BYTES, (double)run->options.memory / 32);
     run->options.memory -= 2 * keeper->pending_limit;
 
@@ -236,7 +232,10 @@ hadal_status keeper_tick(struct run *run, const char *phase, double share, hadal
     keeper->share = share;
     tell_troubles(run);
     const double now = clock_seconds();
-    const bool due = now >= keeper->next_save;
+    const double period = run->job->checkpoint_interval;
+    const bool due = keeper->last_save == 0
+                         ? now >= run->started + period
+                         : now >= keeper->last_save + period - thrift_debt(&keeper->thrift);
     if (!due && store_pending(keeper->store) <= keeper->pending_limit)
         return HADAL_OK;
     if (due)
@@ -246,7 +245,7 @@ hadal_status keeper_tick(struct run *run, const char *phase, double share, hadal
         TRY(store_commit(keeper->store, error));
     }
     if (due)
-        keeper->next_save = now + keeper->period;
+        keeper->last_save = now;
     return HADAL_OK;
 }
 
@@ -265,8 +264,7 @@ hadal_status keeper_close(struct run *run, hadal_status status, hadal_error *err
         keeper->phase = "done";
         keeper->share = 1;
     }
-    /* A run that fails within moments has nothing worth leaving a file for. */
-    const bool trifle = status == HADAL_FAILED && clock_seconds() < keeper->grace_end &&
+    const bool trifle = status == HADAL_FAILED && clock_seconds() < run->started + TRIFLE_SECONDS &&
                         store_pending(keeper->store) == 0 && !store_exists(keeper->store);
     if (trifle) {
         store_close(keeper->store, false);
@@ -296,7 +294,7 @@ bool keeper_congested(const struct run *run)
 bool keeper_wants_tile(const struct run *run, const struct pass *pass, double seconds)
 {
     return run->keeper && pass->name &&
-           (seconds > QUICK_TILE_SECONDS || clock_seconds() >= run->keeper->grace_end);
+           thrift_keeps(&run->keeper->thrift, seconds, pass->keep_seconds);
 }
 
 bool keeper_has_tile(const struct run *run, const struct pass *pass, uint64_t tile)

@@ -16,8 +16,9 @@ libhadal_a_SOURCES += \
 	src/render/sampler.c src/render/sampler.h \
 	src/render/schedule.c \
 	src/render/survey.c src/render/survey.h \
+	src/render/thrift.c src/render/thrift.h \
 	src/render/tile.c src/render/tile.h
 
-check_PROGRAMS += tests/render/antialias tests/render/tile
+check_PROGRAMS += tests/render/antialias tests/render/thrift tests/render/tile
 dist_check_SCRIPTS += tests/cli/checkpoints.py tests/cli/kills.py tests/cli/render.py
 EXTRA_DIST += tests/cli/format-1.checkpoint

@@ -24,6 +24,7 @@ struct pass {
     uint64_t tiles;
     uint64_t window; /* a tile starts only once all that are `window` or more before it are done */
     uint64_t group;  /* how many in a row are best done by one thread; may be 0 */
+    double keep_seconds; /* about what keeping a tile costs, disk and all; 0 to keep every one */
     void *context;
 
     hadal_status (*compute)(void *context, struct worker *worker, uint64_t tile,

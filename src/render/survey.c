@@ -92,6 +92,8 @@ hadal_status survey_take(struct survey *survey, struct run *run, struct desk *de
                               .phase = "survey",
                               .tiles = pieces,
                               .window = pieces,
+                              .keep_seconds =
+                                  tile_keep_seconds(surveying.piece, surveying.distances, false),
                               .context = &surveying,
                               .compute = compute_piece,
                               .pack = pack_piece,

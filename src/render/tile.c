@@ -6,8 +6,12 @@
 
 #define HEADER_BYTES 10
 #define FLOAT_BYTES sizeof(float)
-#define FLOATS_WITH_DISTANCES 4
-#define COLOUR_FLOATS 3
+#define FLOATS_WITH_DISTANCES 4u
+#define COLOUR_FLOATS 3u
+
+/* Measured on one machine; only their ratio to the time of computing matters. */
+#define KEEP_SECONDS_PER_TILE 30e-6
+#define KEEP_SECONDS_PER_BYTE 3e-9
 
 static const size_t sample_floats[FLOATS_WITH_DISTANCES] = {
     offsetof(struct sample, fraction), offsetof(struct sample, angle),
@@ -58,6 +62,12 @@ static size_t packed_size(const struct tile *tile, size_t count_bytes)
 {
     const size_t floats = floats_in_sample(tile) + floats_in_colour(tile);
     return HEADER_BYTES + area_pixels(tile->area) * (count_bytes + FLOAT_BYTES * floats);
+}
+
+double tile_keep_seconds(size_t pixels, bool distances, bool colours)
+{
+    const size_t floats = (distances ? FLOATS_WITH_DISTANCES : 1) + (colours ? COLOUR_FLOATS : 0);
+    return KEEP_SECONDS_PER_TILE + KEEP_SECONDS_PER_BYTE * (double)(pixels * FLOAT_BYTES * floats);
 }
 
 void tile_pack(const struct tile *tile, struct buffer *bytes)

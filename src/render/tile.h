@@ -22,6 +22,9 @@ static inline size_t area_pixels(struct area area)
     return (size_t)area.width * area.height;
 }
 
+/* About what it costs to pack such a tile, compress it and write it. */
+double tile_keep_seconds(size_t pixels, bool distances, bool colours);
+
 /* docs/checkpoints.md gives the layout. */
 void tile_pack(const struct tile *tile, struct buffer *bytes);
 

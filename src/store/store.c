@@ -15,7 +15,8 @@
 #include <unistd.h>
 #include <zstd.h>
 
-#define COMPRESSION_LEVEL 1
+/* Most bytes are the noisy low ends of floats, so all that pays is a quick look for runs. */
+#define COMPRESSION_LEVEL (-50)
 #define LARGEST_BLOB ((size_t)256 << 20)
 
 struct store {
