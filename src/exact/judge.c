@@ -37,6 +37,7 @@ struct judgement judge_by_estimate(const struct bound *bound, const struct exact
 {
     struct judgement judgement = {
         .truth = smooth_count(truth), .distance = truth->distance, .precision = truth->precision};
+    judgement.at_limit = truth->sample.count == SAMPLE_UNDECIDED;
     judgement.count_right = difference(judgement.truth, claim) < 0.5;
     if (isnan(claim)) {
         judgement.verdict = VERDICT_WRONG;

@@ -21,6 +21,7 @@ enum verdict {
 
 struct judgement {
     enum verdict verdict;
+    bool at_limit;       /* MPFR reached the iteration limit */
     bool count_right;    /* within a half */
     double displacement; /* 0 if unresolved; infinite on the wrong side of escaped / not escaped */
     double truth;        /* MPFR's smooth count; infinite if the point did not escape */

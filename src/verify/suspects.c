@@ -105,8 +105,12 @@ static double beside_reference(const struct claim *claim, int64_t x, int64_t y)
 }
 
 /* Blobs come twice: they are the classic glitch, and some of a blob's pixels are unresolved. */
-static scorer *const kinds[] = {flat_blob, high_count, much_rebased, corner,
-                                spike,     flat_blob,  black_rim,    beside_reference};
+static const struct kind {
+    scorer *score;
+    bool seeks_cost; /* its best pixels are the slowest to check */
+} kinds[] = {{flat_blob, false}, {high_count, true},       {much_rebased, true},
+             {corner, false},    {spike, false},           {flat_blob, false},
+             {black_rim, false}, {beside_reference, false}};
 #define KINDS (sizeof kinds / sizeof kinds[0])
 
 struct candidate {
@@ -129,8 +133,8 @@ static uint64_t cells_along(uint32_t length, uint64_t side)
 }
 
 /* Fills `best` with one candidate for each cell, the innocent ones last. */
-static void rank(const struct claim *claim, scorer *score, uint64_t *random,
-                 struct candidate best[MOST_CELLS])
+static void rank(const struct claim *claim, const struct kind *kind, double affordable,
+                 uint64_t *random, struct candidate best[MOST_CELLS])
 {
     const uint32_t width = claim->view.width, height = claim->view.height;
     uint64_t side = LEAST_CELL_SIDE;
@@ -141,7 +145,10 @@ static void rank(const struct claim *claim, scorer *score, uint64_t *random,
     for (uint32_t y = 0; y < height; y++) {
         struct candidate *row = &best[y / side * cells_along(width, side)];
         for (uint32_t x = 0; x < width; x++) {
-            const struct candidate here = {score(claim, x, y), random_next(random),
+            if (kind->seeks_cost &&
+                fmin(count_at(claim, x, y), (double)claim->view.iterations) > affordable)
+                continue;
+            const struct candidate here = {kind->score(claim, x, y), random_next(random),
                                            (uint64_t)y * width + x};
             if (best_first(&here, &row[x / side]) < 0)
                 row[x / side] = here;
@@ -150,8 +157,8 @@ static void rank(const struct claim *claim, scorer *score, uint64_t *random,
     qsort(best, MOST_CELLS, sizeof *best, best_first);
 }
 
-hadal_status suspects_find(const struct claim *claim, uint64_t seed, uint64_t **pixels,
-                           size_t *count, hadal_error *error)
+hadal_status suspects_find(const struct claim *claim, double affordable, uint64_t seed,
+                           uint64_t **pixels, size_t *count, hadal_error *error)
 {
     struct candidate(*ranked)[MOST_CELLS] = malloc(KINDS * sizeof *ranked);
     uint64_t *list = malloc(KINDS * SUSPECTS_PER_KIND * sizeof *list);
@@ -161,7 +168,7 @@ hadal_status suspects_find(const struct claim *claim, uint64_t seed, uint64_t **
         return FAIL_MEMORY(error);
     }
     for (size_t kind = 0; kind < KINDS; kind++)
-        rank(claim, kinds[kind], &seed, ranked[kind]);
+        rank(claim, &kinds[kind], affordable, &seed, ranked[kind]);
     *count = 0;
     for (size_t place = 0; place < SUSPECTS_PER_KIND; place++)
         for (size_t kind = 0; kind < KINDS; kind++)

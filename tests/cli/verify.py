@@ -46,6 +46,14 @@ class Verify(ProductTest):
     def test_no_time_still_gives_sixteen_pixels(self):
         self.assertEqual(self.facts("verify", *VIEW, "--seconds", 0)["checked"], 16)
 
+    def test_suspects_that_would_take_for_ever_are_passed_over(self):
+        # The middle pixel, next to the reference, neither escapes nor has a cycle to show.
+        view = ["--real", "0.25", "--imag", "0", "--zoom", "1", "--size", "101x101"]
+        self.hadal("render", *view, "--iterations", "1e6", "-o", "data.npy")
+        found = self.facts("verify", *view, "--iterations", "1e15", "--against", "data.npy",
+                           "--seconds", 0.001, "--pixels", 40)
+        self.assertGreaterEqual(found["checked"], 40)
+
     def test_the_sample_follows_the_seed_and_not_the_threads(self):
         def report(*options):
             self.hadal("verify", *VIEW, "--pixels", 50, "--report", "report.png", *options)

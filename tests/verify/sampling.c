@@ -43,7 +43,7 @@ static bool square_is_suspected(uint64_t left, uint64_t top, uint64_t side)
                                 .reference = {100.5, 50.5}};
     uint64_t *pixels;
     size_t count;
-    assert_int_equal(suspects_find(&claim, 0, &pixels, &count, NULL), HADAL_OK);
+    assert_int_equal(suspects_find(&claim, INFINITY, 0, &pixels, &count, NULL), HADAL_OK);
     assert_true(count >= SMALLEST_SAMPLE);
     bool found = false;
     for (size_t i = 0; i < SMALLEST_SAMPLE; i++)
