@@ -25,6 +25,11 @@ make_value() {
     make -C "$1" --eval "value: ; @:\$(info $2)" value
 }
 
+# compile_flags MORE: how the main build compiles, as shell words that hold at the top of the checkout.
+compile_flags() {
+    make_value build "-Ibuild -Isrc \$(DEFS) \$(filter-out -I..%,\$(AM_CPPFLAGS)) $1"
+}
+
 # check_only VARIANT PROGRAMS MAKE-ARGUMENTS...
 check_only() {
     [[ -n $2 ]]
@@ -103,9 +108,10 @@ stage_javascript() {
     npm run --silent lint
 }
 
+# The warnings that need the optimiser are errors in the distcheck and neon stages.
 stage_warnings() {
-    variant warnings --with-openexr --with-microhttpd --with-mpi --with-cmocka CFLAGS='-O2 -Werror'
-    make -C build-ci/warnings check TESTS=
+    compile_flags "\$(AM_CFLAGS) -Werror" >build-ci/warning-flags
+    tracked '*.c' | xargs -P "$jobs" -n 16 gcc -fsyntax-only @build-ci/warning-flags
 }
 
 # The library never prints, exits or aborts, and has no mutable globals.
@@ -119,9 +125,8 @@ stage_symbols() {
 
 stage_tidy() {
     local flags
-    flags=$(make_value build "\$(DEFS) \$(AM_CPPFLAGS) -std=c11")
-    echo "$flags -I. -I.." | xargs printf '%s\n' >build/compile_flags.txt
-    tracked '*.c' | xargs -P "$jobs" -n 4 clang-tidy --quiet -p build 2>&1 |
+    mapfile -t flags < <(compile_flags -std=c11 | xargs printf '%s\n')
+    tracked '*.c' | xargs -P "$jobs" -I{} clang-tidy --quiet {} -- "${flags[@]}" 2>&1 |
         { grep -v 'warnings\? generated' || true; }
 }
 
