@@ -60,11 +60,3 @@ uninstall-local:
 
 check_PROGRAMS += tests/library/concurrent
 dist_check_SCRIPTS += tests/library/installed.sh tests/library/completion.sh
-
-# The parts that hadal.h includes.
-header_parts = scene colour render verify find video live cluster
-install-data-hook:
-	for part in $(header_parts); do $(MKDIR_P) '$(DESTDIR)$(includedir)'/$$part && \
-		$(INSTALL_DATA) $(srcdir)/src/$$part/public.h '$(DESTDIR)$(includedir)'/$$part; done
-uninstall-hook:
-	for part in $(header_parts); do rm -f '$(DESTDIR)$(includedir)'/$$part/public.h; done

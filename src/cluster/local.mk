@@ -5,8 +5,7 @@ libhadal_a_SOURCES += \
 	src/cluster/follower.c \
 	src/cluster/launcher.c src/cluster/launcher.h \
 	src/cluster/leader.c \
-	src/cluster/link.h \
-	src/cluster/public.h
+	src/cluster/link.h
 
 if HAVE_MPI
 moduledir = $(pkglibdir)

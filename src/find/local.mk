@@ -5,7 +5,6 @@ libhadal_a_SOURCES += \
 	src/find/journal.c src/find/journal.h \
 	src/find/nucleus.c src/find/nucleus.h \
 	src/find/point.c src/find/point.h \
-	src/find/public.h \
 	src/find/search.c src/find/search.h \
 	src/find/settings.c \
 	src/find/trace.c src/find/trace.h

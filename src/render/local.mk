@@ -9,7 +9,6 @@ libhadal_a_SOURCES += \
 	src/render/keeper.c src/render/keeper.h \
 	src/render/pattern.h \
 	src/render/picture.c src/render/picture.h \
-	src/render/public.h \
 	src/render/recipe.c src/render/recipe.h \
 	src/render/render.c src/render/render.h \
 	src/render/run.c src/render/run.h \

@@ -13,7 +13,6 @@ libhadal_a_SOURCES += \
 	src/scene/load.c \
 	src/scene/native.c \
 	src/scene/parse.c \
-	src/scene/public.h \
 	src/scene/rust_fractal.c \
 	src/scene/save.c \
 	src/scene/scene.c src/scene/scene.h \

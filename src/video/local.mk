@@ -5,7 +5,6 @@ libhadal_a_SOURCES += \
 	src/video/flight.c src/video/flight.h \
 	src/video/frame_files.c src/video/frame_files.h \
 	src/video/painter.c src/video/painter.h \
-	src/video/public.h \
 	src/video/pyramid.c src/video/pyramid.h \
 	src/video/reel.c src/video/reel.h \
 	src/video/resampler.c src/video/resampler.h \
