@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #define LANES 4
-#define WAYS 4
+#define WAYS 3
 #define LANES_TARGET __attribute__((target("avx2,fma,popcnt")))
 
 typedef __m256d vec;
