@@ -81,7 +81,7 @@ static struct orbit_settings orbit_settings_for(const struct engine *engine)
                                                .threads = options->threads},
                                    .tapered = options->glitches == HADAL_GLITCHES_REBASE,
                                    .escape_radius = engine->view.escape_radius,
-                                   .memory = options->memory / 3 * 2, /* the rest is for runs */
+                                   .memory = options->memory / 4 * 3, /* the rest is for repairs */
                                    .spill_folder = engine->spill_folder};
 }
 
@@ -104,10 +104,12 @@ static void find_axis(struct engine *engine)
     engine->axis_end = pixels_between(end, engine->real, engine->view.spacing);
 }
 
-static hadal_status set_up(struct engine *engine, const struct view *view, hadal_error *error)
+/* Takes the centre from `model`, or without one from the view's text. */
+static hadal_status set_up(struct engine *engine, const struct view *view,
+                           const struct engine *model, hadal_error *error)
 {
     const char *folder = engine->options.spill_folder;
-    engine->spill_folder = folder ? strdup(folder) : NULL;
+    engine->options.spill_folder = engine->spill_folder = folder ? strdup(folder) : NULL;
     engine->spare = calloc(1, sizeof *engine->spare);
     if (engine->spare)
         pthread_mutex_init(&engine->spare->lock, NULL);
@@ -119,15 +121,19 @@ static hadal_status set_up(struct engine *engine, const struct view *view, hadal
     /* The centre may be as large as 1e6, which takes 20 bits before the point. */
     mpfr_set_prec(engine->real, engine->orbit_settings.stepper.bits + 24);
     mpfr_set_prec(engine->imag, engine->orbit_settings.stepper.bits + 24);
-    if (mpfr_set_str(engine->real, view->real, 10, MPFR_RNDN) != 0 ||
-        mpfr_set_str(engine->imag, view->imag, 10, MPFR_RNDN) != 0)
+    if (model) {
+        mpfr_set(engine->real, model->real, MPFR_RNDN);
+        mpfr_set(engine->imag, model->imag, MPFR_RNDN);
+    } else if (mpfr_set_str(engine->real, view->real, 10, MPFR_RNDN) != 0 ||
+               mpfr_set_str(engine->imag, view->imag, 10, MPFR_RNDN) != 0) {
         return FAIL(error, HADAL_BAD_INPUT, "the view's centre is not a pair of numbers");
+    }
     find_axis(engine);
     return orbit_new(engine->real, engine->imag, &engine->orbit_settings, &engine->orbit, error);
 }
 
-hadal_status engine_new(const struct view *view, const struct engine_options *options,
-                        struct engine **engine, hadal_error *error)
+static hadal_status create(const struct view *view, const struct engine_options *options,
+                           const struct engine *model, struct engine **engine, hadal_error *error)
 {
     if (!hadal_isa_available(options->isa))
         return FAIL(error, HADAL_BAD_INPUT, "this CPU does not have that instruction set");
@@ -139,13 +145,28 @@ hadal_status engine_new(const struct view *view, const struct engine_options *op
     if (options->isa == HADAL_ISA_AUTO)
         made->options.isa = widest_isa();
     mpfr_inits2(MPFR_PREC_MIN, made->real, made->imag, (mpfr_ptr)NULL);
-    const hadal_status status = set_up(made, view, error);
-    made->options.spill_folder = made->spill_folder;
+    const hadal_status status = set_up(made, view, model, error);
     if (status == HADAL_OK)
         *engine = made;
     else
         engine_free(made);
     return status;
+}
+
+hadal_status engine_new(const struct view *view, const struct engine_options *options,
+                        struct engine **engine, hadal_error *error)
+{
+    return create(view, options, NULL, engine, error);
+}
+
+hadal_status engine_new_automatic(const struct engine *model, struct engine **engine,
+                                  hadal_error *error)
+{
+    struct view view = model->view;
+    struct engine_options options = model->options;
+    view.iterations = ITERATIONS_AUTO;
+    options.glitches = HADAL_GLITCHES_REBASE;
+    return create(&view, &options, model, engine, error);
 }
 
 void engine_free(struct engine *engine)

@@ -1,5 +1,4 @@
-/* Finding an iteration limit, by raising it until a scattered probe has next to no undecided point.
- */
+/* Finding an iteration limit: it rises until next to none of a scattered probe is undecided. */
 #include "engine/state.h"
 
 #include "base/clock.h"
@@ -39,8 +38,6 @@ static void scatter(const struct view *view, size_t points, struct probe *probe)
                                                 (up - floor(up) - 0.5) * view->height};
     }
     probe->undecided = points;
-    probe->inside = probe->late = 0;
-    probe->highest = 0;
 }
 
 static void keep_undecided(struct probe *probe, int64_t own_limit)
@@ -105,7 +102,7 @@ static double first_limit(const struct engine *engine)
 hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64_t *limit,
                                hadal_error *error)
 {
-    struct probe *probe = malloc(sizeof *probe);
+    struct probe *probe = calloc(1, sizeof *probe);
     if (!probe)
         return FAIL_MEMORY(error);
     scatter(&engine->view, PROBE_POINTS, probe);
@@ -131,18 +128,9 @@ static hadal_status give_up_when_late(void *deadline, int64_t orbit_length, doub
 /* An orbit that the limit cut short says nothing of later iterations, so a longer one is made. */
 static int64_t suggest_from_longer_orbit(const struct engine *engine)
 {
-    struct view view = engine->view;
-    view.real = view.imag = "0";
-    view.iterations = ITERATIONS_AUTO;
-    struct engine_options options = engine->options;
-    options.glitches = HADAL_GLITCHES_REBASE;
     struct engine *longer = NULL;
-    if (engine_new(&view, &options, &longer, NULL) != HADAL_OK)
+    if (engine_new_automatic(engine, &longer, NULL) != HADAL_OK)
         return 0;
-    mpfr_set(longer->real, engine->real, MPFR_RNDN);
-    mpfr_set(longer->imag, engine->imag, MPFR_RNDN);
-    longer->axis_start = engine->axis_start;
-    longer->axis_end = engine->axis_end;
     double deadline = clock_seconds() + SUGGESTION_SECONDS;
     const bool found = engine_borrow_orbit(longer, engine) &&
                        engine_prepare(longer, give_up_when_late, &deadline, NULL) == HADAL_OK;
@@ -156,7 +144,7 @@ int64_t engine_suggest_iterations(const struct engine *engine)
     const int64_t limit = engine->view.iterations;
     if (engine->table->start.length >= (double)limit)
         return suggest_from_longer_orbit(engine);
-    struct probe *probe = malloc(sizeof *probe);
+    struct probe *probe = calloc(1, sizeof *probe);
     if (!probe)
         return 0;
     /* The copy owns nothing, and differs only in its rules. */

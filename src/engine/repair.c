@@ -64,11 +64,11 @@ static hadal_status try_fine_leaps(struct repair *repair, struct engine_worker *
 }
 
 static hadal_status build_runs(const struct engine *engine, const struct orbit *orbit,
-                               int64_t length, double radius, uint64_t memory,
-                               struct run_tree **tree, hadal_error *error)
+                               int64_t length, double radius, struct run_tree **tree,
+                               hadal_error *error)
 {
     return run_tree_new(orbit, length, wide_scale(engine->view.spacing, radius),
-                        engine_leap_settings(engine).tolerance - RUN_TOLERANCE_SHIFT, memory,
+                        engine_leap_settings(engine).tolerance - RUN_TOLERANCE_SHIFT,
                         engine->options.stop, tree, error);
 }
 
@@ -118,21 +118,21 @@ static hadal_status try_first_reference(struct repair *repair, hadal_error *erro
     hadal_status status = HADAL_OK;
     pthread_mutex_lock(&spare->lock);
     if (!spare->runs)
-        status = build_runs(engine, engine->orbit, engine->length, engine->radius,
-                            engine->options.memory / 4, &spare->runs, error);
+        status =
+            build_runs(engine, engine->orbit, engine->length, engine->radius, &spare->runs, error);
     pthread_mutex_unlock(&spare->lock);
     TRY(status);
     return try_reference(repair, engine->orbit, engine->length, spare->runs, engine->centre, error);
 }
 
 /* The whole orbit of the point `offset` pixels from the centre. */
-static hadal_status trace(const struct engine *engine, struct pair offset, uint64_t memory,
-                          struct orbit **orbit, hadal_error *error)
+static hadal_status trace(const struct engine *engine, struct pair offset, struct orbit **orbit,
+                          hadal_error *error)
 {
     struct orbit_settings settings = engine->orbit_settings;
     settings.tapered = false;
     settings.stepper.threads = 1;
-    settings.memory = memory;
+    settings.memory = engine->options.memory / 8 / engine->options.threads;
     const struct wide spacing = engine->view.spacing;
     mpfr_t real, imag;
     mpfr_inits2(mpfr_get_prec(engine->real), real, imag, (mpfr_ptr)NULL);
@@ -163,12 +163,11 @@ static hadal_status try_new_reference(struct repair *repair, hadal_error *error)
         const struct pair other = kernel_offset(&engine->rules, positions[repair->pending[i]]);
         extent = fmax(extent, pair_size(pair_add(other, centre)));
     }
-    const uint64_t memory = engine->options.memory / 16 / engine->options.threads;
     struct orbit *orbit = NULL;
     struct run_tree *runs = NULL;
-    hadal_status status = trace(engine, offset, memory, &orbit, error);
+    hadal_status status = trace(engine, offset, &orbit, error);
     if (status == HADAL_OK)
-        status = build_runs(engine, orbit, orbit->length, extent, memory / 2, &runs, error);
+        status = build_runs(engine, orbit, orbit->length, extent, &runs, error);
     if (status == HADAL_OK)
         status = try_reference(repair, orbit, orbit->length, runs, centre, error);
     run_tree_free(runs);

@@ -49,6 +49,10 @@ struct engine_worker {
     uint32_t rebases[ENGINE_BATCH];
 };
 
+/* An unprepared engine for the same view, but with rebasing and an automatic limit. */
+hadal_status engine_new_automatic(const struct engine *model, struct engine **engine,
+                                  hadal_error *error);
+
 struct leap_settings engine_leap_settings(const struct engine *engine);
 
 /* Work that a caller may watch and stop. */

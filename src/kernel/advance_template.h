@@ -2,22 +2,11 @@
 #ifndef HADAL_KERNEL_ADVANCE_TEMPLATE_H
 #define HADAL_KERNEL_ADVANCE_TEMPLATE_H
 
-#include "kernel/leap_state.h"
-
-#define GROUP (LANES * WAYS)
+#include "kernel/group_template.h"
 
 /* A looping leap is repeated in rounds of this many steps, and gives way after so many rounds. */
 #define ROUND_STEPS 4
 #define MOST_ROUNDS 16
-
-/* Records, a point to a lane. Lanes past `count` repeat the first point. */
-struct group {
-    struct vec_pair z[WAYS], t[WAYS], slope[WAYS];
-    vec exponent[WAYS], n[WAYS], footprint[WAYS], error[WAYS], memory[WAYS], steps[WAYS];
-    vec earlier_steps[WAYS]; /* before the latest leap */
-    struct queue members;
-    uint32_t count;
-};
 
 /* A polynomial in T for each point, and its derivative by T. */
 struct coefficient {

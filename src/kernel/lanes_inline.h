@@ -14,9 +14,9 @@
 
 #define EACH_WAY(w)                                                                                \
     UNROLLED                                                                                       \
-    for (int w = 0; (w) < WAYS; (w)++)
+    for (int(w) = 0; (w) < WAYS; (w)++)
 #define EACH_LANE(l)                                                                               \
     UNROLLED                                                                                       \
-    for (int l = 0; (l) < LANES; (l)++)
+    for (int(l) = 0; (l) < LANES; (l)++)
 
 #endif

@@ -2,6 +2,7 @@ libhadal_a_SOURCES += \
 	src/kernel/advance_template.h \
 	src/kernel/delta.c src/kernel/delta.h \
 	src/kernel/escape_template.h \
+	src/kernel/finish_template.h src/kernel/group_template.h src/kernel/queue_template.h \
 	src/kernel/inside.c src/kernel/inside.h \
 	src/kernel/kernel.h \
 	src/kernel/lanes.h src/kernel/lanes_inline.h \

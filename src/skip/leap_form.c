@@ -74,10 +74,10 @@ static void trim(struct column *column, int32_t lowest, double least)
 
 static void keep(const struct column *column, int32_t i, struct leap *leap, struct buffer *terms)
 {
-    leap->t_degree[i] = (int8_t)column->degree;
+    leap->t_degree[i] = (int16_t)column->degree;
     if (column->degree < 0)
         return;
-    leap->u_degree = (int8_t)i;
+    leap->u_degree = (int16_t)i;
     buffer_append(terms, column->term, (size_t)(column->degree + 1) * sizeof(struct pair));
 }
 

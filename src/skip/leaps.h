@@ -16,9 +16,9 @@ struct leap {
     /* It is z <- a z^2 + b, and may lead back into its own range: a minibrot's own iteration, or
      * the plain one. Then `in` and `out` are equal. */
     bool loops;
-    int8_t u_degree;
-    int8_t t_degree[SERIES_MOST_DEGREE + 1]; /* for each power of U; -1 where there is no term */
-    size_t first_term;                       /* the terms follow by rising U, then rising T */
+    int16_t u_degree;
+    int16_t t_degree[SERIES_MOST_DEGREE + 1]; /* for each power of U; -1 where there is no term */
+    size_t first_term;                        /* the terms follow by rising U, then rising T */
 
     double slope;      /* |a|, the coefficient of U at T = 0 */
     double curvature;  /* bounds the second derivative by U */

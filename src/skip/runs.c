@@ -6,6 +6,9 @@
 
 #define LEAST_SHIFT 4
 
+/* In level 0, which keeps a tree under 32 MiB. Fixed, since results must not depend on memory. */
+#define MOST_RUNS (1 << 18)
+
 static struct wide lesser(struct wide a, struct wide b)
 {
     return wide_smaller(a, b) ? a : b;
@@ -46,11 +49,11 @@ static struct run shortest_run(const struct orbit *orbit, const struct run_tree 
 }
 
 hadal_status run_tree_new(const struct orbit *orbit, int64_t length, struct wide radius,
-                          int64_t tolerance, uint64_t memory, const atomic_bool *stop,
-                          struct run_tree **tree, hadal_error *error)
+                          int64_t tolerance, const atomic_bool *stop, struct run_tree **tree,
+                          hadal_error *error)
 {
     int32_t shift = LEAST_SHIFT;
-    while ((uint64_t)((length - 1) >> shift) * 2 * sizeof(struct run) > memory)
+    while (length >> shift > MOST_RUNS)
         shift++;
     const int64_t count = (length - 1) >> shift;
     struct run_tree *made = malloc(sizeof *made);

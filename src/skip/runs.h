@@ -20,11 +20,11 @@ struct run_tree {
     double error;  /* of a run, relative to its result */
 };
 
-/* For Z_1 to Z_length, pixels within `radius` of C and a relative error of 2^tolerance. The runs
- * are as short as `memory` allows. Gives up with HADAL_INTERRUPTED once `*stop` is set. */
+/* For Z_1 to Z_length, pixels within `radius` of C and a relative error of 2^tolerance. Gives up
+ * with HADAL_INTERRUPTED once `*stop` is set. */
 hadal_status run_tree_new(const struct orbit *orbit, int64_t length, struct wide radius,
-                          int64_t tolerance, uint64_t memory, const atomic_bool *stop,
-                          struct run_tree **tree, hadal_error *error);
+                          int64_t tolerance, const atomic_bool *stop, struct run_tree **tree,
+                          hadal_error *error);
 void run_tree_free(struct run_tree *tree);
 
 #endif
