@@ -28,9 +28,9 @@ export async function launch() {
         address,
 
         /** Opens the page at these keys. `faults` collects what a page must never do. */
-        async open(keys, options = {}) {
+        async open(keys, { smoothing = '1', ...options } = {}) {
             const viewport = { width: 800, height: 512 };
-            const page = await browser.newPage({ viewport, ...options });
+            const page = await browser.newPage({ viewport, reducedMotion: 'reduce', ...options });
             page.setDefaultTimeout(PATIENCE_MS);
             page.faults = [];
             page.on('pageerror', (error) => page.faults.push(error.message));
@@ -39,6 +39,7 @@ export async function launch() {
             page.on('request', (request) => request.url().startsWith(address) ||
                 request.url().startsWith('blob:') || page.faults.push(request.url()));
             await page.goto(keys ? `${address}#${new URLSearchParams(keys)}` : address);
+            await setSmoothing(page, smoothing);
             await rest(page);
             return page;
         },
@@ -54,6 +55,12 @@ export async function launch() {
             rmSync(folder, { recursive: true });
         },
     };
+}
+
+/** Anti-aliasing takes most of a test's time. */
+export async function setSmoothing(page, samples) {
+    await page.locator('body[data-phase]').waitFor();
+    await page.locator('#smoothing').selectOption(samples, { force: true });
 }
 
 /** Waits until the picture is finished, and on the screen. */

@@ -2,10 +2,14 @@ import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { after, before, test } from 'node:test';
-import { button, download, drop, launch, pixels, place, rest, shareUnlike } from './harness.js';
+import {
+    button, download, drop, launch, pixels, place, rest, setSmoothing, shareUnlike,
+} from './harness.js';
 
 // In the window of 800x512, a pixel at zoom 1 is 1/128.
-const WHOLE = { 'view.real': '-0.5', 'view.imag': '0', 'view.zoom': '1' };
+const WHOLE = { 'view.real': '-0.5', 'view.imag': '0', 'view.zoom': '1', 'view.iterations': '100' };
+
+const MOVING = { reducedMotion: 'no-preference' };
 
 let explorer;
 before(async () => (explorer = await launch()));
@@ -47,7 +51,8 @@ function render(scene) {
 }
 
 pageTest('zoom past 1e20, dive, recolour, and save a scene that renders as the page shows it',
-    { 'view.real': '-1.125', 'view.imag': '0.25', 'view.zoom': '1', 'view.iterations': '50' }, {},
+    { 'view.real': '-1.125', 'view.imag': '0.25', 'view.zoom': '1', 'view.iterations': '50' },
+    { ...MOVING, smoothing: '4' },
     async (page) => {
         // 144 pixels right of the centre and 96 above it lies c = i, which has detail at any depth.
         await page.mouse.move(400 + 144, 256 - 96);
@@ -109,6 +114,7 @@ pageTest('a drag and the keys move the view; history and the address bring it ba
         await assertPlace(page, -1, 0, 2);
         await page.waitForURL(/view.zoom=2&view.rotate=15/);
         await page.reload();
+        await setSmoothing(page, '1');
         await assertPlace(page, -1, 0, 2);
 
         while (!page.url().includes('view.real=-0.5')) {
@@ -121,7 +127,7 @@ pageTest('a drag and the keys move the view; history and the address bring it ba
         assert.notEqual((await place(page)).real, '-0.5');
     });
 
-pageTest('the old picture moves before the engine answers', WHOLE, {}, async (page) => {
+pageTest('the old picture moves before the engine answers', WHOLE, MOVING, async (page) => {
     const strip = (x) => pixels(page, x, 0, 1, 512);
     const before = await strip(400);
     await page.route('**/api/show*', () => {});
@@ -132,15 +138,6 @@ pageTest('the old picture moves before the engine answers', WHOLE, {}, async (pa
 
 pageTest('a pinch zooms and pans, and the controls fit a narrow screen', WHOLE,
     { viewport: { width: 360, height: 512 }, hasTouch: true }, async (page) => {
-        const devtools = await page.context().newCDPSession(page);
-        const touch = (type, ...xs) => devtools.send('Input.dispatchTouchEvent',
-            { type, touchPoints: xs.map((x, id) => ({ x, y: 256, id })) });
-        await touch('touchStart', 148, 212);
-        await touch('touchMove', 148, 276);
-        await touch('touchEnd');
-        await page.waitForURL(/view.zoom=2/);
-        await assertPlace(page, -0.625, 0, 2);
-
         for (const name of ['Gallery', 'Place', 'Colour', 'Dive', 'Verify', 'Save', 'Help']) {
             await button(page, name).tap();
             for (const part of [button(page, name), page.getByRole('region', { name })]) {
@@ -149,6 +146,17 @@ pageTest('a pinch zooms and pans, and the controls fit a narrow screen', WHOLE,
                 assert.ok(await part.evaluate((box) => box.scrollWidth <= box.clientWidth), name);
             }
         }
+        await button(page, 'Help').tap();
+
+        // Last, since Chromium ignores a tap that follows a fast swipe.
+        const devtools = await page.context().newCDPSession(page);
+        const touch = (type, ...xs) => devtools.send('Input.dispatchTouchEvent',
+            { type, touchPoints: xs.map((x, id) => ({ x, y: 256, id })) });
+        await touch('touchStart', 148, 212);
+        await touch('touchMove', 148, 276);
+        await touch('touchEnd');
+        await page.waitForURL(/view.zoom=2/);
+        await assertPlace(page, -0.625, 0, 2);
     });
 
 pageTest('every control has a name, and the panels work from the keyboard', WHOLE, {},
@@ -181,6 +189,7 @@ pageTest('the gallery, typed coordinates and pasted ones lead somewhere', WHOLE,
         await page.keyboard.press('Enter');
         await page.waitForURL(/view.real=-1.25/);
         await button(page, 'Copy').click();
+        await page.getByText('Coordinates copied.').waitFor();
         await page.keyboard.press('Home');
         await page.waitForURL(/view.real=-0.75/);
         await page.keyboard.press('Control+v');
