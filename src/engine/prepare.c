@@ -4,13 +4,17 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "orbit/transfer.h"
-#include "skip/scan.h"
+#include "skip/follower.h"
 
 #define TICK_SECONDS 0.02
 
-/* Under an automatic limit, an orbit that finds no end of its own stops here, and sets the limit.
- */
+/* With an automatic limit, an orbit that finds no end of its own stops here and sets the limit. */
 #define LONGEST_AUTOMATIC_ORBIT (INT64_C(1) << 27)
+
+/* A second thread takes over the scan of an orbit this long. With this many bits the scan is a
+ * small part of the time, and the stepper may want that thread. */
+#define FOLLOWED_LENGTH 32768
+#define FOLLOWED_BITS 4500
 
 hadal_status watch_check(struct watch *watch, double share, hadal_error *error)
 {
@@ -68,18 +72,43 @@ static hadal_status trace_to_limit(struct engine *engine, struct watch *watch, h
     return HADAL_OK;
 }
 
+/* Grows the orbit until the follower has seen its end. */
+static hadal_status lead(struct engine *engine, struct follower *follower, int64_t limit,
+                         struct watch *watch, hadal_error *error)
+{
+    struct orbit *orbit = engine->orbit;
+    while (follower_wants_more(follower, orbit->length, is_final(orbit, orbit->length, limit))) {
+        TRY(orbit_grow(orbit, limit, error));
+        TRY(watch_check(
+            watch, fmax(follower_share(follower), (double)orbit->length / (double)limit), error));
+    }
+    return HADAL_OK;
+}
+
+static bool worth_a_follower(const struct engine *engine)
+{
+    return engine->options.threads > 1 && !engine->borrowed && engine->length >= FOLLOWED_LENGTH &&
+           engine->length == engine->orbit->length &&
+           engine->orbit->settings.stepper.bits < FOLLOWED_BITS;
+}
+
 static hadal_status trace_to_ending(struct engine *engine, struct orbit_scan *scan, int64_t limit,
                                     struct watch *watch, hadal_error *error)
 {
-    double share = 0;
     for (bool ended = false; !ended;) {
+        struct follower *follower =
+            worth_a_follower(engine) ? follower_start(scan, engine->orbit) : NULL;
+        if (follower) {
+            const hadal_status status = lead(engine, follower, limit, watch, error);
+            follower_stop(follower);
+            engine->length = scan->ending.n;
+            return status;
+        }
         int64_t last = 0;
         TRY(look_ahead(engine, limit, &last, error));
         ended = orbit_scan_take(scan, engine->orbit, last, is_final(engine->orbit, last, limit));
         engine->length = scan->ending.n;
-        share =
-            fmax(share, fmax(ending_share(&scan->ending), (double)engine->length / (double)limit));
-        TRY(watch_check(watch, share, error));
+        TRY(watch_check(watch, fmax(scan->share, (double)engine->length / (double)limit), error));
     }
     return HADAL_OK;
 }

@@ -11,6 +11,9 @@
 /* One call takes steps worth about this many bits in all. */
 #define SPELL_BITS 131072
 
+/* 64 KiB, which is whole pages on every system. */
+#define MAPPED_POINTS INT64_C(4096)
+
 /* A point grazes the escape circle when |Z|^2 is within this share of R^2. */
 #define GRAZING 0x1p-20
 
@@ -27,6 +30,7 @@ hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_se
     made->settings = *settings;
     made->settings.spill_folder = NULL; /* borrowed */
     atomic_init(&made->owners, 1);
+    pthread_mutex_init(&made->moving, NULL);
     const hadal_status status =
         pages_new(settings->memory, settings->spill_folder, &made->pages, error);
     if (status == HADAL_OK)
@@ -53,6 +57,7 @@ void orbit_free(struct orbit *orbit)
         mpfr_clears(segment->real, segment->imag, (mpfr_ptr)NULL);
     }
     free(orbit->segments);
+    pthread_mutex_destroy(&orbit->moving);
     pages_free(orbit->pages);
     stepper_free(orbit->stepper);
     mpfr_clears(orbit->real, orbit->imag, (mpfr_ptr)NULL);
@@ -64,7 +69,7 @@ static struct orbit_segment *last_segment(const struct orbit *orbit)
     return &orbit->segments[orbit->segment_count - 1];
 }
 
-hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error)
+static hadal_status add_segment(struct orbit *orbit, hadal_error *error)
 {
     struct orbit_segment *segments =
         reallocarray(orbit->segments, orbit->segment_count + 1, sizeof *segments);
@@ -82,6 +87,24 @@ hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error)
     orbit->segment_count++;
     orbit_trim(orbit);
     return HADAL_OK;
+}
+
+hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error)
+{
+    pthread_mutex_lock(&orbit->moving);
+    const hadal_status status = add_segment(orbit, error);
+    pthread_mutex_unlock(&orbit->moving);
+    return status;
+}
+
+int64_t orbit_map_ahead(const struct orbit *orbit, int64_t n)
+{
+    if ((size_t)((n - 1) >> SEGMENT_SHIFT) >= orbit->segment_count)
+        return n;
+    const int64_t first = (n - 1) & (SEGMENT_POINTS - 1) & ~(MAPPED_POINTS - 1);
+    block_map(&orbit_segment_of(orbit, n)->points, (size_t)first * sizeof(struct pair),
+              MAPPED_POINTS * sizeof(struct pair));
+    return ((n - 1) | (MAPPED_POINTS - 1)) + 2;
 }
 
 void orbit_trim(const struct orbit *orbit)
@@ -139,7 +162,12 @@ static hadal_status append_rare(struct orbit *orbit, struct wide_complex z, bool
                                     grazes ? exact_excess(orbit) : wide_make(-radius * radius, 0)};
     struct buffer *rare_points = &last_segment(orbit)->rare_points;
     const size_t place = rare_points->size / sizeof rare;
+    const bool moves = rare_points->size + sizeof rare + 1 >= rare_points->capacity;
+    if (moves)
+        pthread_mutex_lock(&orbit->moving);
     buffer_append(rare_points, &rare, sizeof rare);
+    if (moves)
+        pthread_mutex_unlock(&orbit->moving);
     if (rare_points->failed)
         return FAIL_MEMORY(error);
     *point = (struct pair){NAN, (double)place};

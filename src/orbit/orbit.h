@@ -7,6 +7,7 @@
 #include "orbit/pages.h"
 #include "stepper/stepper.h"
 
+#include <pthread.h>
 #include <stdatomic.h>
 
 #define SEGMENT_SHIFT 18
@@ -47,6 +48,8 @@ struct orbit {
     struct pages *pages;
     struct stepper *stepper; /* NULL while at rest */
     atomic_int owners;
+    /* Held while memory moves. Whoever holds it may read old points as the orbit grows. */
+    pthread_mutex_t moving;
 };
 
 /* Copies C. */
@@ -69,6 +72,10 @@ void orbit_trim(const struct orbit *orbit);
 
 /* Appends an empty segment. The last one must be full, and at rest. */
 hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error);
+
+/* Has the system map the pages of points to come, from Z_n on, which takes it longer than a short
+ * step takes. Returns the n that it reached. */
+int64_t orbit_map_ahead(const struct orbit *orbit, int64_t n);
 
 /* In memory. */
 uint64_t orbit_bytes(const struct orbit *orbit);

@@ -89,6 +89,15 @@ hadal_status pages_take(struct pages *pages, size_t size, struct block *block, h
     return HADAL_OK;
 }
 
+void block_map(const struct block *block, size_t offset, size_t size)
+{
+#ifdef MADV_POPULATE_WRITE
+    (void)madvise((char *)block->bytes + offset, size, MADV_POPULATE_WRITE); /* only advice */
+#else
+    (void)block, (void)offset, (void)size;
+#endif
+}
+
 void block_rest(const struct block *block)
 {
     if (block->on_disk)

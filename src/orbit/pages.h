@@ -22,6 +22,9 @@ struct block {
 /* `size` is a multiple of the page size. A page costs nothing until it is touched. */
 hadal_status pages_take(struct pages *pages, size_t size, struct block *block, hadal_error *error);
 
+/* Has some whole pages mapped now rather than at their first use, where the system can. */
+void block_map(const struct block *block, size_t offset, size_t size);
+
 /* Gives back the memory that a block on disk holds. Its contents stay, and return on use. */
 void block_rest(const struct block *block);
 void block_release(struct block *block);

@@ -92,6 +92,8 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
                         .first_term = terms->size / sizeof(struct pair)};
     leap.out = leap.loops ? leap.in : result_exponent(series, z, kind, 2 * leap.in);
 
+    const double u_neglect = series->u_neglect + sqrt(series->u_skipped);
+    const double t_neglect = series->t_neglect + sqrt(series->t_skipped);
     struct column constant = make_column(series, &leap, 0);
     constant.term[0] = pair_from_wide(z, leap.out);
     const double point = pair_size(constant.term[0]);
@@ -99,7 +101,7 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
     keep(&constant, 0, &leap, terms);
     leap.spread = constant.size * pixel;
     leap.error[0] = leap.loop_error =
-        constant.lost + ROUNDING * point + (ROUNDING + series->t_neglect) * constant.size;
+        constant.lost + ROUNDING * point + (ROUNDING + t_neglect) * constant.size;
     if (kind == LEAP_START)
         return leap;
 
@@ -109,7 +111,7 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
         struct column column = make_column(series, &leap, i);
         if (i == 1) {
             leap.slope = sqrt(pair_norm(column.term[0]));
-            column.lost += series->t_neglect * column.size;
+            column.lost += t_neglect * column.size;
             leap.error[1] = 2 * ROUNDING * column.size;
             /* While a loop's orbit is bounded, |a z| stays under 2 and under 2 |a b|. */
             loop_u = fmin(most_u, 4 * fmin(1 / (leap.slope * leap.slope),
@@ -119,7 +121,7 @@ struct leap leap_form(const struct series *series, struct wide_complex z, enum l
         trim(&column, i == 1 ? 0 : -1, leap.loops && i > 1 ? INFINITY : least);
         keep(&column, i, &leap, terms);
         if (i == 2)
-            column.lost += series->u_neglect * leap.slope * power_of_two(2 * leap.in - series->top);
+            column.lost += u_neglect * leap.slope * power_of_two(2 * leap.in - series->top);
         loop_power *= loop_u;
         leap.error[i > 1 ? 2 : 1] += column.lost * (i > 1 ? power / most_u : 1);
         leap.loop_error += column.lost * loop_power;

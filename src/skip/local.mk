@@ -1,4 +1,5 @@
 libhadal_a_SOURCES += \
+	src/skip/follower.c src/skip/follower.h \
 	src/skip/leap_form.c src/skip/leap_form.h \
 	src/skip/leaps.c src/skip/leaps.h \
 	src/skip/runs.c src/skip/runs.h \

@@ -51,6 +51,7 @@ static int64_t latest_end(const struct orbit_scan *scan, int64_t n)
 bool orbit_scan_take(struct orbit_scan *scan, const struct orbit *orbit, int64_t last, bool final)
 {
     struct ending *ending = &scan->ending;
+    scan->share = fmax(scan->share, ending_share(ending));
     const int64_t pause = ending->n + SPELL_POINTS;
     while (ending->n < last && ending->n < pause) {
         const int64_t n = ending->n + 1, latest = latest_end(scan, n);

@@ -14,6 +14,7 @@ struct orbit_scan {
     struct leap_table *table; /* from then on, unless memory ran out */
     /* They ended where the orbit grazes the escape circle, which a rebase cannot resolve. */
     bool leaps_mislead;
+    double share; /* the highest ending_share so far */
 };
 
 /* Fails if memory runs out. */

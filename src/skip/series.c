@@ -64,6 +64,7 @@ static void rescale(struct series *series, int64_t octaves)
         }
         series->top -= octaves;
         series->u_neglect *= power_of_two(-octaves);
+        series->u_skipped *= power_of_two(-2 * octaves);
         series->scale.exponent += shift;
         measure(series);
     }
@@ -184,7 +185,8 @@ int64_t series_coast(struct series *series, const struct pair *points, int64_t c
     const double escape = escape_radius * escape_radius;
     struct pair scale = {series->scale.re, series->scale.im},
                 drift = {series->drift.re, series->drift.im};
-    double u_shares = 0, t_shares = 0; /* squared, in units of the threshold */
+    const double threshold = power_of_two(2 * least);
+    double u_skipped = series->u_skipped, t_skipped = series->t_skipped;
     int64_t taken = 0;
     for (; taken < count && taken < window && pair_is_moderate(scale) && pair_is_moderate(drift);
          taken++) {
@@ -194,8 +196,8 @@ int64_t series_coast(struct series *series, const struct pair *points, int64_t c
         const double t_share = pair_norm(drift) * drift_weight * inverse;
         /* A point that is not rare is further from the escape circle than such deltas reach. */
         if (norm < escape && u_share + t_share < 1) {
-            u_shares += u_share;
-            t_shares += t_share;
+            u_skipped += u_share * threshold;
+            t_skipped += t_share * threshold;
         } else if (!(norm < escape * 0.9 && bend_gently(series, scale, drift, points[taken]))) {
             break;
         }
@@ -205,8 +207,8 @@ int64_t series_coast(struct series *series, const struct pair *points, int64_t c
     }
     series->scale = pair_to_wide(scale, series->scale.exponent);
     series->drift = pair_to_wide(drift, series->drift.exponent);
-    series->u_neglect += sqrt(u_shares) * power_of_two(least);
-    series->t_neglect += sqrt(t_shares) * power_of_two(least);
+    series->u_skipped = u_skipped;
+    series->t_skipped = t_skipped;
     series->length += taken;
     return taken;
 }

@@ -26,6 +26,8 @@ struct series {
     /* What the steps so far have left out, relative to the linear terms: by bending with U, which
      * counts for less as the top falls, and by bending with T. */
     double u_neglect, t_neglect;
+    double u_skipped,
+        t_skipped;    /* the same for steps that did not bend at all, as sums of squares */
     double unchecked; /* bending since the last full step */
     struct pair term[SERIES_MOST_DEGREE + 1][SERIES_MOST_DEGREE + 1];
 };
@@ -34,7 +36,8 @@ struct series {
 void series_start(struct series *series, struct wide radius, int32_t degree, int64_t tolerance);
 
 /* Steps over the orbit's next points for as long as the top surely holds, as it does at nearly all
- * steps of a deep orbit. Stops at a NaN. Returns how many it took. */
+ * steps of a deep orbit. Stops at a NaN. Returns how many it took. How the points are
+ * split between calls changes no result. */
 int64_t series_coast(struct series *series, const struct pair *points, int64_t count,
                      double escape_radius);
 
