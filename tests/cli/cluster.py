@@ -23,8 +23,8 @@ if os.geteuid() == 0:
 RANK = ["sh", "-c", 'r=$OMPI_COMM_WORLD_RANK; echo $$ >pid$r; export LSAN_OPTIONS=detect_leaks=0; '
         '[ "$r" = 0 ] || { mkdir -p rank$r && cd rank$r; }; exec "$@"', "rank", HADAL]
 
-PICTURE = ["render", *SEAHORSE, "--size", "900x600", "--samples", 4]
-VIDEO = ["zoom", *SEAHORSE, "--size", "128x72", "--seconds", 8, "--fps", 50]
+PICTURE = ["render", *SEAHORSE, "--size", "640x400", "--samples", 3]
+VIDEO = ["zoom", *SEAHORSE, "--size", "128x72", "--from", 100, "--seconds", 8, "--fps", 50]
 
 
 class Alone(ProductTest):
@@ -83,14 +83,14 @@ class Ranks(ProductTest):
     def test_a_long_orbit_and_the_other_methods(self):
         neck = ["--real", "-0.75", "--imag", "4e-6", "--zoom", "1e25", "--iterations", "1e6"]
         for options in (neck, ["--glitches", "rereference", "--iterations", "auto"],
-                        ["--method", "mpfr", "--size", "24x16"]):
-            scene = ["render", *SEAHORSE, "--size", "200x130", *options]
+                        ["--method", "mpfr", "--size", "12x8"]):
+            scene = ["render", *SEAHORSE, "--size", "130x70", *options]
             self.hadal(*scene, "-o", "plain.npy")
             self.facts_on(3, *scene, "-o", "a.npy")
             self.assert_same_file("a.npy", "plain.npy")
 
     def test_a_killed_rank_costs_no_saved_work(self):
-        large = [*PICTURE, "--size", "1500x1000"]
+        large = [*PICTURE, "--size", "1600x640", "--samples", 1]
         self.hadal(*large, "-o", "plain.png")
         for victim, ranks in ((2, 2), (0, 0)):
             process = self.launch(3, *large, "-o", "a.png", "--checkpoint-every", 0.01)

@@ -15,7 +15,7 @@ from product import PATIENCE, SEAHORSE, SOURCE, ProductTest, saved, sql
 SHORT = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e3", "--seconds", 1, "--fps", 12]
 
 # More frames than the pipe to ffmpeg can hold.
-LONG = [*SHORT, "--size", "128x72", "--from", "1", "--seconds", 8, "--fps", 50]
+LONG = [*SHORT, "--size", "128x72", "--from", "300", "--seconds", 8, "--fps", 50]
 
 
 def pixels(path):
