@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const struct option_spec find_options[] = {
     {"--at", "X,Y", "the pixel to search round, from the top left (default: the centre)", 0},
@@ -22,10 +21,11 @@ static int set_target(const struct cli *cli, hadal_find *find)
     const char *at = argument_text(&cli->arguments, "--at");
     if (!at)
         return EXIT_DONE;
-    char *comma, *end = NULL;
+    char *comma, *end;
     const double x = strtod(at, &comma);
-    const double y = comma != at && *comma == ',' ? strtod(comma + 1, &end) : NAN;
-    if (!isfinite(x) || !isfinite(y) || end == comma + 1 || *end != '\0')
+    const char *second = comma != at && *comma == ',' ? comma + 1 : "";
+    const double y = strtod(second, &end);
+    if (!isfinite(x) || !isfinite(y) || end == second || *end != '\0')
         return cli_fail(EXIT_USAGE, "--at takes a pixel such as 640,360, not \"%s\"", at);
     hadal_find_set_pixel(find, x, y);
     return EXIT_DONE;

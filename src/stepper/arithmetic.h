@@ -24,10 +24,8 @@ extern const struct arithmetic floating_arithmetic;
  * SPARE_BITS more than were asked for. The digits depend on the value of z alone. */
 #define FIXED_POINT_LIMIT 8
 #define SPARE_BITS 512
+#define IFMA_MOST_BITS 26000 /* past it the sums would overflow */
 extern const struct arithmetic schoolbook_arithmetic, ifma_arithmetic;
-
-/* Past this precision the IFMA sums would overflow. */
-#define IFMA_MOST_BITS 26000
 
 /* Fixed point too, with any number of spare bits. */
 extern const struct arithmetic fourier_baseline_arithmetic, fourier_avx2_arithmetic,

@@ -234,6 +234,33 @@ static void a_framed_minibrot_is_found_again(void **state)
     hadal_find_free(second);
 }
 
+static void count_warnings(void *count, hadal_message kind, const char *text)
+{
+    *(int *)count += kind == HADAL_MESSAGE_WARNING && strstr(text, "crowded");
+}
+
+/* Thousands of rays cross this radius, each with minibrots of nearly the same period. */
+static void a_crowded_radius_gives_a_minibrot_and_a_warning(void **state)
+{
+    (void)state;
+    hadal_find *parent = new_find("0", "1", "1e250", NULL), *find = NULL;
+    hadal_scene *scene = NULL;
+    assert_int_equal(run(parent), HADAL_OK);
+    assert_int_equal(hadal_find_scene(parent, 1, &scene, NULL), HADAL_OK);
+    assert_int_equal(hadal_find_new(scene, &find, NULL), HADAL_OK);
+    hadal_find_set_pixel(find, 900, 200);
+    hadal_job *job = hadal_job_new();
+    int warnings = 0;
+    hadal_job_on_message(job, count_warnings, &warnings);
+    assert_int_equal(hadal_find_run(find, job, NULL), HADAL_OK);
+    assert_int_equal(warnings, 1);
+    assert_returns_to_zero(find);
+    hadal_job_free(job);
+    hadal_scene_free(scene);
+    hadal_find_free(find);
+    hadal_find_free(parent);
+}
+
 static void cancel_while_refining(void *job, const char *phase, double share)
 {
     if (strcmp(phase, "nucleus") == 0 && share > 0)
@@ -286,6 +313,7 @@ int main(void)
         cmocka_unit_test(the_period_is_the_lowest_within_the_radius),
         cmocka_unit_test(deep_nuclei_return_to_zero_at_their_period),
         cmocka_unit_test(a_framed_minibrot_is_found_again),
+        cmocka_unit_test(a_crowded_radius_gives_a_minibrot_and_a_warning),
         scratch_test(an_interrupted_search_goes_on_to_the_same_digits),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

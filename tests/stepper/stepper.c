@@ -145,6 +145,38 @@ static void each_step_is_within_its_bits(void **state)
     for_each_method(check_errors);
 }
 
+/* Digits that all have the largest size, and so the largest sums, for each width of digit. */
+static void check_largest_digits(struct stepper_options options, uint64_t *seed)
+{
+    static const unsigned long widths[] = {15, 16, 17, 18, 19, 20};
+    struct complex c, z;
+    complex_init(&c, options.bits);
+    complex_init(&z, options.bits);
+    draw(c.re, 1, seed);
+    draw(c.im, 1, seed);
+    struct stepper *stepper = new_stepper(&c, options);
+    for (size_t k = 0; k <= COUNT(widths); k++) {
+        if (k < COUNT(widths)) {
+            mpfr_set_si_2exp(z.re, -1, (mpfr_exp_t)widths[k] - 1, MPFR_RNDN);
+            mpfr_div_ui(z.re, z.re, (1UL << widths[k]) - 1, MPFR_RNDZ);
+        } else {
+            mpfr_set_si_2exp(z.re, 1, 1, MPFR_RNDN);
+            mpfr_nextbelow(z.re); /* all ones, for the unsigned digits */
+        }
+        stepper_set(stepper, z.re, z.re);
+        check_step(stepper, &c, options, options.bits);
+    }
+    stepper_free(stepper);
+    complex_clear(&c);
+    complex_clear(&z);
+}
+
+static void the_largest_digits_overflow_nothing(void **state)
+{
+    (void)state;
+    for_each_method(check_largest_digits);
+}
+
 static void check_repeatable(struct stepper_options options, uint64_t *seed)
 {
     struct complex c, z, other;
@@ -209,6 +241,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_step_is_within_its_bits),
+        cmocka_unit_test(the_largest_digits_overflow_nothing),
         cmocka_unit_test(threads_and_resuming_change_no_bit),
         cmocka_unit_test(exact_orbits_stay_exact),
     };
