@@ -84,12 +84,13 @@ INLINE void join(pair *low, pair *high, pair root)
 /* Splits or joins `levels` levels below a node, on 2^levels vectors that stay in registers. */
 INLINE void cross_levels(pair *x, size_t levels, struct roots tree, size_t node, bool splitting)
 {
+    const size_t butterflies = (size_t)1 << (levels - 1);
     UNROLL
     for (size_t pass = 0; pass < levels; pass++) {
         const size_t level = splitting ? pass : levels - 1 - pass;
-        const size_t half = (size_t)1 << (levels - 1 - level);
+        const size_t half = butterflies >> level;
         UNROLL
-        for (size_t k = 0; k < (size_t)1 << (levels - 1); k++) {
+        for (size_t k = 0; k < butterflies; k++) {
             const size_t child = k / half;
             pair *low = x + child * half + k;
             const pair root = root_at(tree, 2 * ((node << level) + child));
@@ -105,15 +106,15 @@ INLINE void cross_levels(pair *x, size_t levels, struct roots tree, size_t node,
 INLINE void sweep(pair *restrict data, size_t length, size_t levels, struct roots tree, size_t node,
                   bool splitting)
 {
-    const size_t stride = length >> levels;
+    const size_t rows = (size_t)1 << levels, stride = length >> levels;
     for (size_t column = 0; column < stride; column++) {
         pair x[8];
         UNROLL
-        for (size_t k = 0; k < (size_t)1 << levels; k++)
+        for (size_t k = 0; k < rows; k++)
             x[k] = data[column + k * stride];
         cross_levels(x, levels, tree, node, splitting);
         UNROLL
-        for (size_t k = 0; k < (size_t)1 << levels; k++)
+        for (size_t k = 0; k < rows; k++)
             data[column + k * stride] = x[k];
     }
 }

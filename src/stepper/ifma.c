@@ -180,7 +180,7 @@ static TARGET struct wide_complex step(void *state, int64_t bits)
 }
 
 /* Fills the SUM row; `offset` is added to the first limb of each of the three. */
-static void complete_rows(struct row rows[PARTS], size_t blocks, int64_t offset)
+static void complete_rows(struct row *rows, size_t blocks, int64_t offset)
 {
     for (size_t k = 0; k < blocks * LANES; k++)
         rows[SUM].limbs[k] = rows[RE].limbs[k] + rows[IM].limbs[k];

@@ -13,3 +13,6 @@ libhadal_a_SOURCES += src/stepper/fourier_avx2.c src/stepper/fourier_avx512.c sr
 endif
 
 check_PROGRAMS += tests/stepper/stepper
+
+EXTRA_PROGRAMS += bench/orbit
+CLEANFILES += bench/orbit

@@ -13,6 +13,7 @@
 #include <stdlib.h>
 
 #define SPINS_PER_CLOCK_READING 64
+#define YIELD_SECONDS 10e-6
 #define IDLE_SECONDS 200e-6  /* of spinning before the partner sleeps */
 #define STALL_SECONDS 200e-6 /* a longer wait suggests that the partner has lost its core */
 #define ABSENT_SECONDS 500e-6
@@ -64,9 +65,15 @@ static void await_offer(struct partner *partner)
 {
     if (spin_past(partner, OFFER_NONE))
         return;
-    for (const double start = clock_seconds(); clock_seconds() - start < IDLE_SECONDS;)
+    const double start = clock_seconds();
+    double idle = 0;
+    while (idle < IDLE_SECONDS) {
         if (spin_past(partner, OFFER_NONE))
             return;
+        idle = clock_seconds() - start;
+        if (idle > YIELD_SECONDS)
+            sched_yield(); /* the caller may be waiting for this very core */
+    }
     pthread_mutex_lock(&partner->mutex);
     partner->asleep = true;
     while (partner->asleep && partner->offer == OFFER_NONE)
