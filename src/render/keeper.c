@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* Finished work waits in memory up to this, then goes to the disk whatever the time. */
-#define PENDING_BYTES ((uint64_t)32 << 20)
+#define PENDING_BYTES ((uint64_t)16 << 20)
 
 /* Of the two seconds that an interrupted run has to end in, the orbit may take this. */
 #define LAST_SAVE_SECONDS 0.7
@@ -77,8 +77,8 @@ hadal_status keeper_open(struct run *run, hadal_error *error)
     }
     keeper->store = store;
     thrift_init(&keeper->thrift, job->keep_checkpoint ? 0 : job->checkpoint_interval, run->threads);
-    keeper->pending_limit = (size_t)fmin((double)PENDING_BYTES, (double)run->options.memory / 32);
-    run->options.memory -= 2 * keeper->pending_limit;
+    keeper->pending_limit = (size_t)fmin((double)PENDING_BYTES, (double)run->options.memory / 64);
+    run->options.memory -= 4 * keeper->pending_limit;
 
     TRY(check_place(run, store_path(store), error));
     if (store_resumed(store)) {

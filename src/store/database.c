@@ -123,11 +123,13 @@ static int write_properties(sqlite3 *sqlite, const struct properties *properties
     return result;
 }
 
-static int write_records(sqlite3 *sqlite, const struct record *record)
+static int write_records(sqlite3 *sqlite, const struct buffer *records)
 {
     sqlite3_stmt *insert = NULL;
     int result = prepare(sqlite, "INSERT OR REPLACE INTO blobs VALUES (?, ?, ?, ?)", &insert);
-    for (; result == SQLITE_OK && record; record = record->next) {
+    for (size_t at = 0; result == SQLITE_OK && at < records->size;) {
+        const struct record *record = (const struct record *)(records->data + at);
+        at += record_span(record->size);
         sqlite3_bind_text(insert, 1, record->name, -1, SQLITE_STATIC);
         sqlite3_bind_int64(insert, 2, (int64_t)record->number);
         sqlite3_bind_int64(insert, 3, record->checksum);
@@ -288,7 +290,7 @@ hadal_status database_read(struct database *database, const char *name, uint64_t
 }
 
 hadal_status database_write(struct database *database, const struct properties *properties,
-                            const struct record *records, hadal_error *error)
+                            const struct buffer *records, hadal_error *error)
 {
     errno = 0;
     int result = execute(database->sqlite, "BEGIN IMMEDIATE");

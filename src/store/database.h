@@ -8,15 +8,21 @@
 
 struct database;
 
-/* A compressed blob in a list. */
+/* A compressed blob. */
 struct record {
-    struct record *next;
     const char *name;
     uint64_t number;
     uint32_t checksum;
     size_t size;
     unsigned char bytes[];
 };
+
+/* The room that a record with so many bytes takes in a row of them. */
+static inline size_t record_span(size_t size)
+{
+    const size_t unit = _Alignof(struct record);
+    return (sizeof(struct record) + size + unit - 1) / unit * unit;
+}
 
 uint32_t record_checksum(const char *name, uint64_t number, const void *bytes, size_t size);
 
@@ -47,6 +53,6 @@ hadal_status database_read(struct database *database, const char *name, uint64_t
 
 /* One transaction. HADAL_BAD_INPUT means that the file's structure is damaged. */
 hadal_status database_write(struct database *database, const struct properties *properties,
-                            const struct record *records, hadal_error *error);
+                            const struct buffer *records, hadal_error *error);
 
 #endif

@@ -28,9 +28,10 @@ struct store {
     pthread_mutex_t database_lock;
     int descriptor; /* holds our claim on the file; -1 while there is none */
     struct database *database;
+    struct buffer taken; /* from the queue, to be written; the two swap, to use their pages again */
 
     pthread_mutex_t queue_lock;
-    struct record *queue, **queue_end; /* oldest first */
+    struct buffer queue; /* records, oldest first */
     atomic_size_t pending;
 };
 
@@ -100,8 +101,7 @@ hadal_status store_open(const char *path, bool restart, struct store **store, ha
         return FAIL_MEMORY(error);
     *opened = (struct store){.database_lock = PTHREAD_MUTEX_INITIALIZER,
                              .descriptor = -1,
-                             .queue_lock = PTHREAD_MUTEX_INITIALIZER,
-                             .queue_end = &opened->queue};
+                             .queue_lock = PTHREAD_MUTEX_INITIALIZER};
     hadal_status status = path_absolute(path, "", &opened->path, error);
     if (status == HADAL_OK)
         status = path_absolute(path, "-journal", &opened->journal, error);
@@ -114,18 +114,6 @@ hadal_status store_open(const char *path, bool restart, struct store **store, ha
     return status;
 }
 
-static size_t free_records(struct record *record)
-{
-    size_t size = 0;
-    while (record) {
-        struct record *next = record->next;
-        size += record->size;
-        free(record);
-        record = next;
-    }
-    return size;
-}
-
 void store_close(struct store *store, bool remove)
 {
     if (!store)
@@ -135,7 +123,8 @@ void store_close(struct store *store, bool remove)
         unlink(store->journal);
     }
     release(store);
-    free_records(store->queue);
+    buffer_clear(&store->queue);
+    buffer_clear(&store->taken);
     properties_clear(&store->properties);
     pthread_mutex_destroy(&store->database_lock);
     pthread_mutex_destroy(&store->queue_lock);
@@ -174,32 +163,38 @@ struct properties *store_properties(struct store *store)
     return &store->properties;
 }
 
+static bool enqueue(struct store *store, const struct record *record)
+{
+    const size_t span = record_span(record->size);
+    pthread_mutex_lock(&store->queue_lock);
+    buffer_append(&store->queue, record, span);
+    const bool queued = !store->queue.failed;
+    if (queued)
+        atomic_fetch_add(&store->pending, span);
+    pthread_mutex_unlock(&store->queue_lock);
+    return queued;
+}
+
 hadal_status store_put(struct store *store, const char *name, uint64_t number, const void *bytes,
                        size_t size, hadal_error *error)
 {
     if (size > LARGEST_BLOB)
         return FAIL(error, HADAL_FAILED, "a piece of the work is too large for a checkpoint");
     const size_t room = ZSTD_compressBound(size);
-    struct record *record = malloc(sizeof *record + room);
+    struct record *record = malloc(record_span(room));
     if (!record)
         return FAIL_MEMORY(error);
-    const size_t packed = ZSTD_compress(record->bytes, room, bytes, size, COMPRESSION_LEVEL);
-    struct record *fitted = ZSTD_isError(packed) ? NULL : realloc(record, sizeof *record + packed);
-    if (!fitted) {
-        free(record);
-        return FAIL_MEMORY(error);
+    record->name = name;
+    record->number = number;
+    record->size = ZSTD_compress(record->bytes, room, bytes, size, COMPRESSION_LEVEL);
+    bool queued = false;
+    if (!ZSTD_isError(record->size)) {
+        record->checksum = record_checksum(name, number, record->bytes, record->size);
+        queued = enqueue(store, record);
     }
-    fitted->next = NULL;
-    fitted->name = name;
-    fitted->number = number;
-    fitted->checksum = record_checksum(name, number, fitted->bytes, packed);
-    fitted->size = packed;
-
-    pthread_mutex_lock(&store->queue_lock);
-    *store->queue_end = fitted;
-    store->queue_end = &fitted->next;
-    atomic_fetch_add(&store->pending, packed);
-    pthread_mutex_unlock(&store->queue_lock);
+    free(record);
+    if (!queued)
+        return FAIL_MEMORY(error);
     return HADAL_OK;
 }
 
@@ -237,33 +232,31 @@ static hadal_status create(struct store *store, hadal_error *error)
     return status;
 }
 
-static hadal_status write_queue(struct store *store, hadal_error *error)
+/* After a failure the records stay: a later try may find room, once unfinished outputs are gone. */
+static hadal_status write_taken(struct store *store, hadal_error *error)
 {
-    pthread_mutex_lock(&store->queue_lock);
-    struct record *taken = store->queue, **taken_end = store->queue_end;
-    store->queue = NULL;
-    store->queue_end = &store->queue;
-    pthread_mutex_unlock(&store->queue_lock);
-
     hadal_status status = HADAL_OK;
     if (!store_broken(store))
-        status = database_write(store->database, &store->properties, taken, error);
+        status = database_write(store->database, &store->properties, &store->taken, error);
+    if (status == HADAL_FAILED)
+        return status;
     if (status == HADAL_BAD_INPUT)
         atomic_store(&store->broken, true);
-    if (status != HADAL_FAILED) {
-        atomic_fetch_sub(&store->pending, free_records(taken));
-        return HADAL_OK;
-    }
-    /* A later try may find room, once the unfinished outputs are gone. */
+    atomic_fetch_sub(&store->pending, store->taken.size);
+    store->taken.size = 0;
+    return HADAL_OK;
+}
+
+static hadal_status write_queue(struct store *store, hadal_error *error)
+{
+    if (store->taken.size > 0)
+        TRY(write_taken(store, error));
     pthread_mutex_lock(&store->queue_lock);
-    if (taken) {
-        *taken_end = store->queue;
-        if (!store->queue)
-            store->queue_end = taken_end;
-        store->queue = taken;
-    }
+    const struct buffer empty = store->taken;
+    store->taken = store->queue;
+    store->queue = empty;
     pthread_mutex_unlock(&store->queue_lock);
-    return status;
+    return write_taken(store, error);
 }
 
 hadal_status store_commit(struct store *store, hadal_error *error)
