@@ -2,6 +2,7 @@
 
 #include "../support/test.h"
 #include "base/random.h"
+#include "base/wide_mpfr.h"
 
 #include <inttypes.h>
 #include <mpfr.h>
@@ -42,21 +43,13 @@ static void point_move(struct point *point, struct wide_complex by)
 {
     if (by.exponent == WIDE_ZERO)
         return;
-    MPFR_DECL_INIT(part, 53);
-    mpfr_set_d(part, by.re, MPFR_RNDN);
-    mpfr_mul_2si(part, part, by.exponent, MPFR_RNDN);
-    mpfr_add(point->re, point->re, part, MPFR_RNDN);
-    mpfr_set_d(part, by.im, MPFR_RNDN);
-    mpfr_mul_2si(part, part, by.exponent, MPFR_RNDN);
-    mpfr_add(point->im, point->im, part, MPFR_RNDN);
+    add_scaled_to_mpfr(point->re, by.re, by.exponent);
+    add_scaled_to_mpfr(point->im, by.im, by.exponent);
 }
 
 static struct wide_complex point_round(const struct point *point)
 {
-    long re_exponent, im_exponent;
-    const double re = mpfr_get_d_2exp(&re_exponent, point->re, MPFR_RNDN);
-    const double im = mpfr_get_d_2exp(&im_exponent, point->im, MPFR_RNDN);
-    return wc_from_parts(wide_make(re, re_exponent), wide_make(im, im_exponent));
+    return wc_from_mpfr(point->re, point->im);
 }
 
 static struct wide wide_exp2(double power)
