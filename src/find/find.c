@@ -63,7 +63,8 @@ static struct region region_of(const hadal_find *find, const struct view *view,
     const double length = stretch * (find->radius != 0 ? find->radius : usual);
     return (struct region){
         target, wc_scale(wc_make(length * cos(angle), length * sin(angle), 0), view->spacing),
-        stretch * stretch, view->iterations > LONGEST_PERIOD ? view->iterations : LONGEST_PERIOD};
+        stretch * stretch, view->iterations > LONGEST_PERIOD ? view->iterations : LONGEST_PERIOD,
+        find->patience};
 }
 
 /* Refuses the checkpoint of another search. */

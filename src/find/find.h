@@ -9,7 +9,8 @@ struct hadal_find {
     hadal_scene *scene;
     bool has_pixel;
     double x, y, radius;
-    char *output; /* NULL for none */
+    double patience; /* see struct region */
+    char *output;    /* NULL for none */
     double depth;
 
     int64_t period; /* 0 until a run succeeds */

@@ -20,9 +20,8 @@
 #define SMALLEST_CELL 0x1p-40
 #define SPARE_BITS 64
 
-/* Both must be passed. Work is in steps at low precision, and this is some five seconds of it. */
+/* The search turns hasty once it is past both this and the region's patience. */
 #define PATIENT_CELLS 64
-#define PATIENT_WORK 3e7
 #define BITS_PER_WORK 1000.0
 
 /* A bulb's radius is about half its size, and it has just one nucleus. */
@@ -226,7 +225,7 @@ static hadal_status run(struct search *search, struct nucleus *nucleus, enum ver
            search->bulb_count < MOST_BULBS) {
         const struct cell cell = take_cell(search);
         if (!search->hasty_from && search->cells_made > PATIENT_CELLS &&
-            search->work > PATIENT_WORK)
+            search->work > search->region->patience)
             search->hasty_from = cell.bound;
         if (cell.bound > search->region->longest_period) {
             too_long = true;

@@ -10,6 +10,7 @@ struct region {
     struct wide_complex axis;
     double thinness; /* 1 or more */
     int64_t longest_period;
+    double patience; /* the work, in steps at low precision, to spend on ruling out lower periods */
 };
 
 enum verdict {

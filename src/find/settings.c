@@ -7,11 +7,15 @@
 
 #include <stdlib.h>
 
+/* Some five seconds of work. */
+#define PATIENCE 3e7
+
 hadal_status hadal_find_new(const hadal_scene *scene, hadal_find **find, hadal_error *error)
 {
     hadal_find *made = calloc(1, sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
+    made->patience = PATIENCE;
     const hadal_status status = hadal_scene_copy(scene, &made->scene, error);
     if (status == HADAL_OK)
         *find = made;

@@ -99,11 +99,12 @@ static hadal_status attend(struct tracer *tracer, const struct trace_request *re
                            hadal_error *error)
 {
     const double now = clock_seconds();
-    if (now - tracer->last_report >= REPORT_SECONDS) {
+    if (now - tracer->last_report >= REPORT_SECONDS || tracer->phase != tracer->reported_phase) {
         const double span = tracer->share_after - tracer->share_before;
         job_progress(tracer->job, tracer->phase,
                      tracer->share_before + span * share_done(trace, request));
         tracer->last_report = now;
+        tracer->reported_phase = tracer->phase;
     }
     const bool cancelled = tracer->job->cancelled, finished = trace->outcome != TRACE_RUNNING;
     const bool due = now - tracer->last_commit >= tracer->job->checkpoint_interval;

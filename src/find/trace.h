@@ -42,7 +42,7 @@ struct tracer {
     uint64_t count;      /* of traces so far */
     double last_commit, last_report;
     int64_t resumed_steps;
-    const char *phase;
+    const char *phase, *reported_phase;
     double share_before, share_after; /* of the phase, for the next trace */
     struct point z;                   /* where the last trace ended, in full */
 };

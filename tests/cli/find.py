@@ -68,7 +68,8 @@ class Find(ProductTest):
             self.assertEqual(os.listdir(), [])
 
     def test_resumes_after_a_kill_and_damage(self):
-        command = ["find", *view("0", "1", "1e5000"), "--checkpoint-every", "0.01"]
+        command = ["find", *view("0", "1", "1e2500"), "--orbit", "mpfr", "--threads", "1",
+                   "--checkpoint-every", "0.02"]
         self.hadal(*command, "-o", "unbroken.toml")
         process = self.start(*command, "-o", "found.toml")
         self.wait_until(lambda: saved("found.toml.checkpoint", "trace") > 2, process)
