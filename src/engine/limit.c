@@ -10,8 +10,11 @@
 #define TOLERATED_POINTS 2
 #define FIRST_LIMIT 1024
 
-/* Between parts of the inside run cracks too thin for the probe, with the highest counts of all. */
-#define CRACK_LIMIT 500000
+/* Between parts of the inside run cracks too thin for the probe, with the highest counts of all:
+ * pi / d at a distance d along the one at -3/4. The limit opens that from 6 pixels on, within
+ * these. */
+#define LEAST_CRACK_LIMIT 5e5
+#define MOST_CRACK_LIMIT 2e6
 
 /* The search gives up before a round whose points would take more steps than this in all. */
 #define MOST_STEPS 1e9
@@ -112,7 +115,9 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
     const double tried = probe->limit;
     const double rarer =
         probe->undecided > TOLERATED_POINTS ? tried : fmax(4 * tried, 8 * (double)probe->highest);
-    *limit = round_up(probe->inside > 0 ? fmax(rarer, CRACK_LIMIT) : rarer);
+    const double crack =
+        fmax(LEAST_CRACK_LIMIT, fmin(0.5 / wide_to_double(engine->view.spacing), MOST_CRACK_LIMIT));
+    *limit = round_up(probe->inside > 0 ? fmax(rarer, crack) : rarer);
     free(probe);
     return status;
 }

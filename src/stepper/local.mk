@@ -14,5 +14,3 @@ endif
 
 check_PROGRAMS += tests/stepper/stepper
 
-EXTRA_PROGRAMS += bench/orbit
-CLEANFILES += bench/orbit
