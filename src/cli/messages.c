@@ -53,7 +53,7 @@ static void say_how_to_go_on(const struct cli *cli, hadal_status status, const c
 {
     const bool restarted = argument_text(&cli->arguments, "--restart");
     fprintf(stderr, "hadal: %s. To go on, run the same command again%s",
-            status == HADAL_INTERRUPTED ? "the work so far is saved" : "the last save is intact",
+            status == HADAL_INTERRUPTED ? "a checkpoint is saved" : "the last save is intact",
             restarted ? " without --restart" : "");
     const char *command = cli->command->name;
     if (strcmp(command, "render") == 0 || strcmp(command, "zoom") == 0) {

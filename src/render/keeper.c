@@ -274,6 +274,11 @@ hadal_status keeper_close(struct run *run, hadal_status status, hadal_error *err
         if (saving && put_the_rest(run, status == HADAL_FAILED ? NULL : error) != HADAL_OK)
             status = HADAL_FAILED;
         tell_troubles(run);
+        const double dropped = thrift_debt(&keeper->thrift);
+        if (status == HADAL_INTERRUPTED && dropped >= 1)
+            job_say(run->job, HADAL_MESSAGE_NOTE,
+                    "tiles too quick to be worth saving will take about %.0f s to compute again",
+                    dropped);
         status = job_close_store(run->job, keeper->store, status, error);
     }
     free(keeper);
