@@ -74,9 +74,9 @@ static void advise_on_digits(const struct census *census, const struct run *run)
     if (is_flat(census) && pixels > 1 &&
         hadal_scene_lacks_digits(run->render->scene, &given, &needed))
         job_say(run->job, HADAL_MESSAGE_WARNING,
-                "the picture is flat: the centre has %" PRIu64 " decimal places, but this zoom "
-                "needs about %" PRIu64 "; digits may have been lost in copying",
-                given, needed);
+                "the picture is flat: this zoom needs about %" PRIu64 " decimal places, but the "
+                "centre has %" PRIu64 "; digits may have been lost in copying",
+                needed, given);
 }
 
 void census_advise(const struct census *census, const struct run *run)
