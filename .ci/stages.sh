@@ -137,8 +137,8 @@ stage_neon() {
     [[ -d $root ]] || .ci/fetch-arm64 "$root"
     PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=${libraries%:*}/pkgconfig \
         variant neon --host=aarch64-linux-gnu --without-openexr --without-microhttpd --without-mpi \
-        PKG_CONFIG=pkg-config CFLAGS='-O2 -Werror' CPPFLAGS="-I$root/usr/include/aarch64-linux-gnu" \
-        LDFLAGS="-Wl,-rpath-link,$libraries"
+        PKG_CONFIG=pkg-config CFLAGS='-O2 -Werror' LDFLAGS="-Wl,-rpath-link,$libraries" \
+        CPPFLAGS="-isystem $root/usr/include -isystem $root/usr/include/aarch64-linux-gnu"
     tests=$(make_value build-ci/neon "\$(filter tests/engine/%,\$(check_PROGRAMS))")
     check_only neon "$tests" \
         LOG_COMPILER="qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$libraries"
