@@ -77,9 +77,9 @@ static int run(struct cli *cli)
 
 const struct command find_command = {
     .name = "find",
-    .operands = "SCENE",
+    .operands = "[SCENE]",
     .most_operands = 1,
-    .summary = "locate a minibrot in a view, and write a scene of it",
+    .summary = "Locate a minibrot in a view, and write a scene of it",
     .details =
         "Finds the minibrot of lowest period within the radius. The new scene is centred on\n"
         "it and turned so that it lies as the whole set does. Part of the way there, the\n"

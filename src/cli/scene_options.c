@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 const struct option_spec scene_options[] = {
     {"--real", "X", "the centre's real part; with --imag and --zoom, no SCENE is needed", 0},
@@ -15,7 +16,7 @@ const struct option_spec scene_options[] = {
     {0}};
 
 const struct option_spec set_options[] = {
-    {"--set", "KEY=VALUE", "change a key of the scene, such as view.rotate=30; may be repeated", 0},
+    {"--set", "KEY=VALUE", "change a key, such as colour.palette=ember; may be repeated", 0},
     {"--palette", "FILE", "take the colours from a .map, a .kfp, a scene or a picture", 0},
     {0}};
 
@@ -26,8 +27,20 @@ static void print_notes(const hadal_scene *scene, size_t first)
         terminal_line(stderr, "hadal: %s", hadal_scene_note(scene, i));
 }
 
+static bool names_built_in_palette(const char *word)
+{
+    for (size_t i = 0; hadal_palette_name(i); i++)
+        if (strcasecmp(word, hadal_palette_name(i)) == 0)
+            return true;
+    return false;
+}
+
 static int load_palette(struct cli *cli, hadal_scene *scene, const char *path)
 {
+    if (names_built_in_palette(path) && access(path, F_OK) != 0)
+        return cli_fail(
+            EXIT_USAGE,
+            "--palette takes a file; for the built-in palette, use --set colour.palette=%s", path);
     size_t earlier_notes = 0;
     while (hadal_scene_note(scene, earlier_notes))
         earlier_notes++;

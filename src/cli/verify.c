@@ -8,7 +8,7 @@ static const struct option_spec verify_options[] = {
     {"--pixels", "N|all", "check this many pixels; with --seconds, at least this many", 0},
     {"--seconds", "S", "check for this long after the render (default: 10, on 16 pixels or more)",
      0},
-    {"--seed", "N", "picks another sample (default: 0)", 0},
+    {"--seed", "N", "pick another sample (default: 0)", 0},
     {"--against", "DATA", "check a stored .npy or raw .exr instead of rendering", 0},
     {"--report", "FILE.png", "draw the checked pixels; with --pixels all, a map of the errors", 0},
     {"--output", "FILE", "keep the render too, as .png, .npy or .exr; may be repeated", 'o'},
@@ -162,7 +162,7 @@ static int run(struct cli *cli)
 
 const struct command verify_command = {
     .name = "verify",
-    .operands = "SCENE",
+    .operands = "[SCENE]",
     .most_operands = 1,
     .summary = "Check a render against full MPFR",
     .details =

@@ -59,6 +59,9 @@ hadal_status image_read_scene(const void *bytes, size_t size, const char *origin
     }
     if (text->failed)
         return FAIL_MEMORY(error);
+    if (format == IMAGE_NPY)
+        return FAIL(error, HADAL_BAD_INPUT, "%s carries no scene: a .npy holds only counts",
+                    origin);
     if (text->size == before)
         return FAIL(error, HADAL_BAD_INPUT,
                     "%s carries no scene; editors and web sites often strip it from a picture",

@@ -92,6 +92,19 @@ class Scenes(ProductTest):
         self.hadal("convert", "art/a.toml", "b.toml", "--palette", "art/two.map")
         self.assertEqual(self.facts("info", "b.toml")["colour"]["palette"], "#010203 #040506")
 
+    def test_a_palette_name_in_place_of_a_file_gets_a_hint(self):
+        write("a.toml", VIEW)
+        command = ["convert", "a.toml", "b.toml", "--palette", "ember"]
+        self.assertIn("--set colour.palette=ember", self.hadal(*command, status=2).stderr)
+        write("ember", VIEW + '[colour]\npalette = ["#010203", "#040506"]\n')
+        self.hadal(*command)
+        self.assertEqual(self.facts("info", "b.toml")["colour"]["palette"], "#010203 #040506")
+
+    def test_counts_alone_are_no_scene(self):
+        write("a.toml", VIEW)
+        self.hadal("render", "a.toml", "--size", "4x4", "-o", "a.npy")
+        self.assertIn("holds only counts", self.hadal("info", "a.npy", status=2).stderr)
+
     def test_names_are_looked_up_in_order(self):
         env = {**os.environ, "HADAL_SCENES": "none:mine", "XDG_DATA_HOME": os.path.abspath("data")}
         for folder in "data/hadal/scenes", "mine", "scenes", ".":
