@@ -38,8 +38,9 @@ void engine_free(struct engine *engine);
  * those from the view's own orbit, but not the same bytes. */
 bool engine_borrow_orbit(struct engine *engine, const struct engine *lender);
 
-/* Called on the preparing thread about every 20 ms, and once more when the work is stopped. It may
- * export the orbit. `share` estimates how much is done, from 0 to 1. A failure ends the work. */
+/* Called on the preparing thread about every 20 ms (less often in a slow search for a limit), and
+ * once more when the work is stopped. It may export the orbit. `share` estimates how much is done,
+ * from 0 to 1. A failure ends the work. */
 typedef hadal_status engine_tick(void *context, int64_t orbit_length, double share,
                                  hadal_error *error);
 
@@ -63,15 +64,15 @@ struct engine_facts {
     int64_t precision;         /* of the orbit, in bits */
     int64_t orbit_length;      /* so far */
     int64_t iterations;        /* the limit; ITERATIONS_AUTO until it is settled */
-    uint64_t bytes;            /* of memory, in orbit and tables */
+    uint64_t bytes;            /* of memory, in the orbit and its first table */
     double orbit_seconds;      /* with the tables, which grow beside it; the rest finds a limit */
     struct position reference; /* where the first reference lies */
 };
 
 struct engine_facts engine_facts(const struct engine *engine);
 
-/* A limit to suggest beside a fixed one that left points undecided. Gives the fixed one if few of
- * them would ever escape, and 0 if finding out takes more than a moment. */
+/* A limit to suggest beside a fixed one that left points undecided: no higher than that one if few
+ * of them are seen to escape later, and 0 if finding out takes over half a second or so. */
 int64_t engine_suggest_iterations(const struct engine *engine);
 
 /* Sums over the points iterated. Doubles, since they can pass 2^64. */

@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #define PROBE_POINTS 2048
+#define SLICE_POINTS 256
 #define TOLERATED_POINTS 2
 #define FIRST_LIMIT 1024
 
@@ -67,6 +68,23 @@ static int64_t round_up(double wanted)
     return (limit + unit - 1) / unit * unit;
 }
 
+/* In slices, so that the caller hears of progress and can give up. */
+static hadal_status iterate_probe(const struct engine *engine, struct engine_worker *worker,
+                                  struct probe *probe, struct watch *watch,
+                                  struct engine_tally *tally, hadal_error *error)
+{
+    for (size_t first = 0; first < probe->undecided; first += SLICE_POINTS) {
+        const size_t left = probe->undecided - first;
+        const hadal_status status = engine_iterate(engine, worker, probe->positions + first,
+                                                   left < SLICE_POINTS ? left : SLICE_POINTS,
+                                                   probe->samples + first, NULL, tally, error);
+        if (status == HADAL_OK || status == HADAL_INTERRUPTED)
+            TRY(watch_check(watch, 1, error));
+        TRY(status);
+    }
+    return HADAL_OK;
+}
+
 /* Raises the limit, from `first` to `last` at most, while too much is undecided. */
 static hadal_status search(struct engine *engine, struct probe *probe, double first, double last,
                            double most_steps, struct watch *watch, hadal_error *error)
@@ -80,10 +98,7 @@ static hadal_status search(struct engine *engine, struct probe *probe, double fi
     engine->rules.distances = engine->rules.strict = false;
     for (engine->rules.limit = first; status == HADAL_OK; engine->rules.limit *= 4) {
         struct engine_tally tally = {0};
-        status = watch_check(watch, 1, error);
-        if (status == HADAL_OK)
-            status = engine_iterate(engine, worker, probe->positions, probe->undecided,
-                                    probe->samples, NULL, &tally, error);
+        status = iterate_probe(engine, worker, probe, watch, &tally, error);
         if (status != HADAL_OK)
             break;
         keep_undecided(probe, engine->view.iterations);
@@ -158,7 +173,8 @@ int64_t engine_suggest_iterations(const struct engine *engine)
     const double pixels = (double)engine->view.width * engine->view.height;
     const size_t points = (size_t)fmin(PROBE_POINTS, 100 + pixels / 256), many = points / 100;
     scatter(&engine->view, points, probe);
-    struct watch watch = {.engine = &copy};
+    double deadline = clock_seconds() + SUGGESTION_SECONDS;
+    struct watch watch = {.engine = &copy, .tick = give_up_when_late, .context = &deadline};
     const double first = fmax(4 * (double)limit, first_limit(engine));
     int64_t suggestion = 0;
     if (search(&copy, probe, first, 256 * first, SUGGESTION_STEPS, &watch, NULL) == HADAL_OK) {

@@ -26,7 +26,7 @@ hadal_status watch_check(struct watch *watch, double share, hadal_error *error)
     return stopped ? FAIL_INTERRUPTED(error) : HADAL_OK;
 }
 
-static hadal_status own_orbit(struct engine *engine, hadal_error *error)
+static hadal_status own_orbit(struct engine *engine, struct watch *watch, hadal_error *error)
 {
     struct orbit *borrowed = engine->orbit, *copy = NULL;
     struct orbit_settings settings = engine->orbit_settings;
@@ -35,19 +35,24 @@ static hadal_status own_orbit(struct engine *engine, hadal_error *error)
     TRY(orbit_new(borrowed->real, borrowed->imag, &settings, &copy, error));
     engine->orbit = copy;
     engine->borrowed = false;
-    const hadal_status status = orbit_copy(copy, borrowed, error);
+    hadal_status status = HADAL_OK;
+    while (status == HADAL_OK && copy->length < borrowed->length) {
+        status = orbit_copy_segment(copy, borrowed, error);
+        if (status == HADAL_OK)
+            status = watch_check(watch, 0, error);
+    }
     orbit_free(borrowed);
     return status;
 }
 
 /* Makes sure of a point past the part in use, and computes some unless they were imported or
  * borrowed. Gives the last point that the orbit has so far, up to the limit. */
-static hadal_status look_ahead(struct engine *engine, int64_t limit, int64_t *last,
-                               hadal_error *error)
+static hadal_status look_ahead(struct engine *engine, int64_t limit, struct watch *watch,
+                               int64_t *last, hadal_error *error)
 {
     if (engine->length == engine->orbit->length) {
         if (engine->borrowed)
-            TRY(own_orbit(engine, error));
+            TRY(own_orbit(engine, watch, error));
         TRY(orbit_grow(engine->orbit, limit, error));
     }
     *last = engine->orbit->length < limit ? engine->orbit->length : limit;
@@ -64,7 +69,7 @@ static hadal_status trace_to_limit(struct engine *engine, struct watch *watch, h
 {
     const int64_t limit = engine->view.iterations;
     while (!is_final(engine->orbit, engine->length, limit)) {
-        TRY(look_ahead(engine, limit, &engine->length, error));
+        TRY(look_ahead(engine, limit, watch, &engine->length, error));
         TRY(watch_check(watch, (double)engine->length / (double)limit, error));
     }
     run_tree_free(engine->spare->runs);
@@ -105,7 +110,7 @@ static hadal_status trace_to_ending(struct engine *engine, struct orbit_scan *sc
             return status;
         }
         int64_t last = 0;
-        TRY(look_ahead(engine, limit, &last, error));
+        TRY(look_ahead(engine, limit, watch, &last, error));
         ended = orbit_scan_take(scan, engine->orbit, last, is_final(engine->orbit, last, limit));
         engine->length = scan->ending.n;
         TRY(watch_check(watch, fmax(scan->share, (double)engine->length / (double)limit), error));

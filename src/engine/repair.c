@@ -151,7 +151,8 @@ static hadal_status trace(const struct engine *engine, struct pair offset, struc
     return HADAL_OK;
 }
 
-/* The new reference's own point has no delta and so no error: every round answers at least that. */
+/* The new reference's own point has no delta, and so no error until it is leaving, when rounding
+ * is harmless. So every round answers at least that point. */
 static hadal_status try_new_reference(struct repair *repair, hadal_error *error)
 {
     const struct engine *engine = repair->engine;

@@ -168,7 +168,8 @@ static bool proves_inside(const struct delta_task *task, struct point *point, st
         return false;
     point->next_proof = 2 * point->steps;
     const struct pair t = pair_scale(pair_add(offset, task->table_centre), task->table->pixel);
-    const struct suspect suspect = {{z.re, z.im}, z.exponent, t, 40 + point->steps / 64};
+    const struct suspect suspect = {
+        {z.re, z.im}, z.exponent, t, 40 + point->steps / 64, task->rules};
     return prove_inside(task->table, &suspect) == PROOF_FOUND;
 }
 
@@ -176,8 +177,9 @@ static struct sample conclude(const struct delta_task *task, const struct point 
                               struct wide_complex z, bool escaped)
 {
     const struct kernel_rules *rules = task->rules;
+    const bool leaving = escaped || wide_to_double(wc_norm(z)) > KERNEL_LEAVING;
     const double harmless =
-        escaped ? rescaled(KERNEL_HARMLESS_ERROR, wc_norm(z), -point->exponent) : 0;
+        leaving ? rescaled(KERNEL_HARMLESS_ERROR, wc_norm(z), -point->exponent) : 0;
     /* Where the terms of the derivative cancel, it is smaller than the footprint. */
     const double footprint =
         escaped ? fmin(point->footprint, pair_norm(point->slope)) : point->footprint;
@@ -211,8 +213,8 @@ static bool attend(const struct delta_task *task, struct point *point, struct pa
     }
     const struct wide norm = wc_norm(z), reference_norm = wc_norm(reference);
     const bool ended = point->index == task->length;
-    /* Past |z| = 2 a point is on its way out, and needs no reference to get there. */
-    if (task->glitches == HADAL_GLITCHES_REREFERENCE && wide_to_double(norm) < 4.5 &&
+    /* A point that is leaving needs no reference to get out. */
+    if (task->glitches == HADAL_GLITCHES_REREFERENCE && wide_to_double(norm) <= KERNEL_LEAVING &&
         (ended || wide_smaller(norm, wide_scale(reference_norm, GLITCH)))) {
         result->sample.count = SAMPLE_REJECTED;
         result->glitch = (double)(norm.exponent - reference_norm.exponent) + norm.mantissa / 2;

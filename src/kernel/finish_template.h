@@ -18,7 +18,7 @@ LANES_INLINE void write_sample(struct leap_run *run, uint16_t point, struct samp
 }
 
 LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *group, int w,
-                            mask escaped)
+                            mask escaped, mask leaving)
 {
     const vec norm = vp_norm(group->z[w]), error = group->error[w];
     vec footprint = group->footprint[w];
@@ -27,7 +27,7 @@ LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *grou
     const mask displaced =
         v_less(footprint * run->rules.displacement,
                error * v_max(group->steps[w], v_set(KERNEL_LEAST_SAFETY))) &
-        v_less(v_select(escaped, norm * KERNEL_HARMLESS_ERROR, v_set(-1)), error);
+        v_less(v_select(escaped | leaving, norm * KERNEL_HARMLESS_ERROR, v_set(-1)), error);
     /* The count is in doubt though the point may be far enough from the set for it to matter. */
     const vec resolution = v_set(run->finest ? INFINITY : run->rules.resolution);
     const mask miscounted =
@@ -47,7 +47,8 @@ LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool d
         const vec scale = v_power_of_two(group->exponent[w]);
         const mask escaped = v_less(v_set(rules->escape), norm * scale * scale);
         const mask counted = escaped & v_less(escape.count.all, limit + 1);
-        const mask rejected = untrusted(run, group, (int)w, escaped);
+        const mask rejected = untrusted(run, group, (int)w, escaped,
+                                        v_less(v_set(KERNEL_LEAVING), norm * scale * scale));
         const union lanes work = {v_select(counted, escape.count.all, limit)};
         const union lanes steps = {group->steps[w]};
         const uint32_t rejected_bits = m_bits(rejected), usual = m_bits(counted) & ~rejected_bits;
@@ -86,7 +87,8 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
         const struct suspect suspect = {{record->x, record->y},
                                         (int64_t)record->exponent,
                                         {record->tx, record->ty},
-                                        proof_budget(run, record)};
+                                        proof_budget(run, record),
+                                        &run->rules};
         const enum proof proof =
             suspect.budget > 2 ? prove_inside(&run->table, &suspect) : PROOF_NONE;
         if (proof == PROOF_FOUND) {

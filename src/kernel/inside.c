@@ -16,6 +16,7 @@ struct search {
     const struct leap_table *table;
     struct pair t;
     int64_t budget;
+    const struct kernel_rules *rules;
     bool blurred;
     /* The leap last taken, its coefficients for this T, and its range of |z|^2 in its own units. */
     const struct leap *leap;
@@ -68,7 +69,8 @@ static inline bool take_leap(struct search *search, struct disc *disc)
     const double error = leap->error[0] + (leap->error[1] + leap->error[2] * reach) * reach;
     *disc = (struct disc){value, pair_mul(pair_mul(by_u, pair_add(z, z)), slope), leap->out,
                           stretch * u_radius + error};
-    return reach <= search->high * (1 + 0x1p-6) && --search->budget >= 0;
+    return reach <= search->high * (1 + 0x1p-6) && --search->budget >= 0 &&
+           !kernel_stopped(search->rules);
 }
 
 /* The image in the units of `first`, with z measured from its centre. */
@@ -120,7 +122,8 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
 
 enum proof prove_inside(const struct leap_table *table, const struct suspect *suspect)
 {
-    struct search search = {.table = table, .t = suspect->t, .budget = suspect->budget};
+    struct search search = {
+        .table = table, .t = suspect->t, .budget = suspect->budget, .rules = suspect->rules};
     const struct disc first = {suspect->z, {1, 0}, suspect->exponent, 0};
     struct disc image = first;
     /* Each return that is much closer than any before suggests a period. */

@@ -6,13 +6,15 @@
 #ifndef HADAL_KERNEL_INSIDE_H
 #define HADAL_KERNEL_INSIDE_H
 
+#include "kernel/kernel.h"
 #include "skip/leaps.h"
 
 struct suspect {
     struct pair z; /* a point of the orbit, in units of 2^exponent */
     int64_t exponent;
-    struct pair t;  /* (c - C) / radius */
-    int64_t budget; /* of leaps */
+    struct pair t;                    /* (c - C) / radius */
+    int64_t budget;                   /* of leaps */
+    const struct kernel_rules *rules; /* a stop ends the proof */
 };
 
 enum proof {

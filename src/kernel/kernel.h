@@ -23,7 +23,10 @@
  * error / footprint is the squared displacement in pixels, which decides whether an answer stands.
  * When memory / footprint falls, the orbit is contracting, and the point may be inside. */
 
-/* An escaped z with a relative error under the root of this gives a right count in any case. */
+/* Past this |z|^2 a point is surely on its way out. */
+#define KERNEL_LEAVING 4.5
+
+/* Once z is leaving or has escaped, a relative error under the root of this changes no count. */
 #define KERNEL_HARMLESS_ERROR 0x1p-52
 
 /* Errors are summed as squares, but those of a lingering orbit all point one way. So the squared

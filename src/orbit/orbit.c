@@ -82,10 +82,11 @@ static hadal_status add_segment(struct orbit *orbit, hadal_error *error)
     mpfr_inits2(MPFR_PREC_MIN, added->real, added->imag, (mpfr_ptr)NULL);
     mpfr_set_zero(added->real, 1);
     mpfr_set_zero(added->imag, 1);
-    if (orbit->segment_count > 0)
+    if (orbit->segment_count > 0) {
         added->slope = added[-1].slope;
+        block_rest(&added[-1].points);
+    }
     orbit->segment_count++;
-    orbit_trim(orbit);
     return HADAL_OK;
 }
 
@@ -162,6 +163,12 @@ static hadal_status append_rare(struct orbit *orbit, struct wide_complex z, bool
                                     grazes ? exact_excess(orbit) : wide_make(-radius * radius, 0)};
     struct buffer *rare_points = &last_segment(orbit)->rare_points;
     const size_t place = rare_points->size / sizeof rare;
+    /* An orbit that comes back to exactly 0 would otherwise add the same point for ever. */
+    const struct rare_point *known = (const void *)rare_points->data;
+    if (place > 0 && z.exponent == WIDE_ZERO && known[place - 1].z.exponent == WIDE_ZERO) {
+        *point = (struct pair){NAN, (double)(place - 1)};
+        return HADAL_OK;
+    }
     const bool moves = rare_points->size + sizeof rare + 1 >= rare_points->capacity;
     if (moves)
         pthread_mutex_lock(&orbit->moving);

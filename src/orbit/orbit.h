@@ -95,6 +95,13 @@ static inline int64_t orbit_stretch(int64_t n, int64_t last)
     return in_segment < last - n + 1 ? in_segment : last - n + 1;
 }
 
+/* For a pass along the orbit: orbit_trim for the segment before Z_n, if that starts a new one. */
+static inline void orbit_trim_behind(const struct orbit *orbit, int64_t n)
+{
+    if (n > 1 && (n - 1) % SEGMENT_POINTS == 0)
+        block_rest(&orbit_segment_of(orbit, n - 1)->points);
+}
+
 /* For n from 1 to the length. */
 static inline const struct pair *orbit_point(const struct orbit *orbit, int64_t n)
 {

@@ -203,15 +203,12 @@ hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, h
     return HADAL_OK;
 }
 
-hadal_status orbit_copy(struct orbit *orbit, const struct orbit *source, hadal_error *error)
+hadal_status orbit_copy_segment(struct orbit *orbit, const struct orbit *source, hadal_error *error)
 {
-    hadal_status status = HADAL_OK;
-    for (uint64_t i = 0; i < orbit_filled_segments(source) && status == HADAL_OK; i++) {
-        struct buffer bytes = {0};
-        status = orbit_export(source, i, &bytes, error);
-        if (status == HADAL_OK)
-            status = orbit_import(orbit, bytes.data, bytes.size, error);
-        buffer_clear(&bytes);
-    }
+    struct buffer bytes = {0};
+    hadal_status status = orbit_export(source, orbit->segment_count, &bytes, error);
+    if (status == HADAL_OK)
+        status = orbit_import(orbit, bytes.data, bytes.size, error);
+    buffer_clear(&bytes);
     return status;
 }

@@ -13,7 +13,8 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
 /* Takes the next segment of an orbit at rest. HADAL_BAD_INPUT leaves the orbit as it was. */
 hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, hadal_error *error);
 
-/* Gives an empty orbit the points of `source`, which has the same C and precision. */
-hadal_status orbit_copy(struct orbit *orbit, const struct orbit *source, hadal_error *error);
+/* Gives the orbit the next segment of `source`, which has the same C and precision. */
+hadal_status orbit_copy_segment(struct orbit *orbit, const struct orbit *source,
+                                hadal_error *error);
 
 #endif

@@ -68,6 +68,8 @@ static void add_leap(struct leap_builder *builder, struct wide_complex z, enum l
     /* Adding Z_n rounds away what is much smaller, but the move of c itself is never lost. */
     const int64_t faint = z.exponent - builder->loss;
     builder->floor = series->drift.exponent >= faint ? WIDE_ZERO : faint - slope_exponent(series);
+    if (builder->floor > -1) /* the index gives every larger z the leap of its first octave */
+        builder->floor = -1;
 }
 
 /* The kind of the leap that would start at `top`, and the bottom that it could have. */

@@ -71,11 +71,9 @@ hadal_status run_tree_new(const struct orbit *orbit, int64_t length, struct wide
             return FAIL_INTERRUPTED(error);
         }
         runs[k] = shortest_run(orbit, made, k, radius);
-        if (((k + 1) << shift) % SEGMENT_POINTS == 0)
-            orbit_trim(orbit);
+        orbit_trim_behind(orbit, 1 + (k << shift));
     }
-    for (; count >> made->levels > 0; made->levels++) {
-        const int32_t l = made->levels;
+    for (int32_t l = 0; count >> l > 0; l++) {
         made->level[l + 1] = made->level[l] + (count >> l);
         for (int64_t k = 0; k < count >> (l + 1); k++)
             made->level[l + 1][k] =

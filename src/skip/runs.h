@@ -14,7 +14,7 @@ struct run {
 
 /* Run k of level l starts at Z_(1 + (k << (shift + l))) and has 2^(shift + l) steps. */
 struct run_tree {
-    int32_t shift, levels;
+    int32_t shift;
     struct run *level[64];
     int64_t count; /* of runs in level 0 */
     double error;  /* of a run, relative to its result */

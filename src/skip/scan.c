@@ -57,8 +57,7 @@ bool orbit_scan_take(struct orbit_scan *scan, const struct orbit *orbit, int64_t
         const int64_t n = ending->n + 1, latest = latest_end(scan, n);
         const int64_t end = final && last < latest ? last : latest;
         const int64_t coast_end = pause < last ? pause : last;
-        if (n % SEGMENT_POINTS == 1)
-            orbit_trim(orbit);
+        orbit_trim_behind(orbit, n);
         const int64_t coasted = ending_coast(
             ending, orbit_point(orbit, n), orbit_stretch(n, coast_end < end ? coast_end : end - 1));
         if (coasted > 0) {

@@ -149,11 +149,32 @@ static void a_suggestion_mends_a_low_limit_and_leaves_a_good_one(void **state)
     location_clear(&location);
 }
 
+/* At c = 1 the orbit ends with Z_3 = 5, and the points escape at 677, two steps later. */
+static void a_limit_may_fall_between_the_orbits_end_and_the_escape(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(36);
+    for (int64_t limit = 3; limit <= 5; limit++) {
+        struct location location = location_at("1", "0", 30, limit);
+        struct trial *trial = trial_new(&location, &random);
+        struct engine_options options = trial_options();
+        for (int glitches = 0; glitches <= HADAL_GLITCHES_IGNORE; glitches++) {
+            struct sample samples[TRIAL_POINTS];
+            options.glitches = (hadal_glitches)glitches;
+            assert_true(trial_run(trial, &options, samples).references == 0);
+            assert_int_equal(count_of(samples, limit < 5 ? SAMPLE_UNDECIDED : 5), TRIAL_POINTS);
+        }
+        trial_free(trial);
+        location_clear(&location);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(deep_insides_are_proved),
         cmocka_unit_test(the_real_axis_is_inside_from_the_tip_to_the_cusp),
+        cmocka_unit_test(a_limit_may_fall_between_the_orbits_end_and_the_escape),
         cmocka_unit_test(beside_the_feigenbaum_point),
         cmocka_unit_test(an_automatic_limit_leaves_no_false_black),
         cmocka_unit_test(an_automatic_limit_opens_the_crack_at_the_neck),
