@@ -45,6 +45,8 @@ class Kills(ProductTest):
             self.assertNotIn("damaged", message)
             self.check_outputs(unbroken, finished=process.returncode == 0)
             seen["kills"] += process.returncode != 0
+            # The machine's speed may change, so the span follows: about one run in seven ends.
+            duration *= 1.1 if process.returncode else 0.56
             if "resuming" in message:
                 seen["tiles" if " tiles" in message else "orbit"] += 1
             if process.returncode == 0:
