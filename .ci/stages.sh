@@ -32,7 +32,6 @@ compile_flags() {
 
 # check_only VARIANT PROGRAMS MAKE-ARGUMENTS...
 check_only() {
-    [[ -n $2 ]]
     make -C "build-ci/$1" check VERBOSE=1 check_PROGRAMS="$2" TESTS="$2" "${@:3}"
 }
 
@@ -132,14 +131,14 @@ stage_tidy() {
 
 stage_neon() {
     [[ $(uname -m) != aarch64 ]] || { echo "the test stage ran NEON itself"; return "$skipped"; }
-    local root=$PWD/build-ci/arm64 tests
+    local root=$PWD/build-ci/arm64
     local libraries=$root/usr/lib/aarch64-linux-gnu:$root/lib/aarch64-linux-gnu
     [[ -d $root ]] || .ci/fetch-arm64 "$root"
     PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=${libraries%:*}/pkgconfig \
         variant neon --host=aarch64-linux-gnu --without-openexr --without-microhttpd --without-mpi \
         PKG_CONFIG=pkg-config CFLAGS='-O2 -Werror' LDFLAGS="-Wl,-rpath-link,$libraries" \
         CPPFLAGS="-isystem $root/usr/include -isystem $root/usr/include/aarch64-linux-gnu"
-    tests=$(make_value build-ci/neon "\$(filter tests/engine/%,\$(check_PROGRAMS))")
-    check_only neon "$tests" \
+    # Emulation is some twenty times slower, so only the test of the kernels against MPFR.
+    check_only neon tests/engine/accuracy \
         LOG_COMPILER="qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH=$libraries"
 }
