@@ -65,7 +65,7 @@ class Kills(ProductTest):
                         "--glitches", "rereference")
 
     def test_in_full_mpfr(self):
-        self.kill_often(15, ("tiles",), *SEAHORSE, "--size", "20x16", "--method", "mpfr")
+        self.kill_often(15, ("tiles",), *SEAHORSE, "--size", "80x64", "--method", "mpfr")
 
 
 if __name__ == "__main__":
