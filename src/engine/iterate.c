@@ -31,7 +31,7 @@ static hadal_status iterate(const struct engine *engine, struct engine_worker *w
                             hadal_error *error)
 {
     size_t rejected = batch->count;
-    if (engine->glitches == HADAL_GLITCHES_REBASE && !engine->leaps_mislead) {
+    if (engine_uses_leaps(engine)) {
         const struct leap_task task = {engine->options.isa, &engine->rules, engine->table,
                                        engine->centre, false};
         struct kernel_tally leaps = {0};

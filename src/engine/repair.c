@@ -185,7 +185,7 @@ hadal_status engine_repair(const struct engine *engine, struct engine_worker *wo
     for (size_t i = 0; i < batch->count; i++)
         if (batch->samples[i].count == SAMPLE_REJECTED)
             repair.pending[repair.count++] = (uint16_t)i;
-    if (engine->glitches == HADAL_GLITCHES_REBASE && !engine->leaps_mislead)
+    if (engine_uses_leaps(engine))
         TRY(try_fine_leaps(&repair, worker, error));
     if (repair.count > 0)
         TRY(try_first_reference(&repair, error));

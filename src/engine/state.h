@@ -76,6 +76,12 @@ hadal_status engine_repair(const struct engine *engine, struct engine_worker *wo
                            const struct kernel_batch *batch, struct engine_tally *tally,
                            hadal_error *error);
 
+/* Otherwise every point goes straight to the careful kernel. */
+static inline bool engine_uses_leaps(const struct engine *engine)
+{
+    return engine->glitches == HADAL_GLITCHES_REBASE && !engine->leaps_mislead;
+}
+
 static inline void engine_add_tally(struct engine_tally *tally, const struct kernel_tally *more)
 {
     tally->iterations += more->iterations;
