@@ -176,19 +176,17 @@ static hadal_status create(const struct colour_style *style, uint32_t width,
     return status;
 }
 
-hadal_status colourer_new(const struct colour_style *style, uint32_t width, uint32_t height,
+hadal_status colourer_new(const struct colour_style *style, uint32_t width,
                           const struct sample *survey, size_t count, struct colourer **colourer,
                           hadal_error *error)
 {
-    (void)height;
     return create(style, width, survey, count, 1, colourer, error);
 }
 
 hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
-                                   uint32_t height, const struct sample *survey, size_t count,
-                                   double octaves, struct colourer **colourer, hadal_error *error)
+                                   const struct sample *survey, size_t count, double octaves,
+                                   struct colourer **colourer, hadal_error *error)
 {
-    (void)height;
     const double screens = 1 + fmax(octaves, 0) / OCTAVES_PER_SCREEN;
     return create(style, width, survey, count, screens, colourer, error);
 }

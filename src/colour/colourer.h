@@ -26,16 +26,16 @@ static inline float fraction_below_one(const struct sample *sample)
 struct colourer;
 
 /* Keeps nothing of its arguments. `count` may be 0. */
-hadal_status colourer_new(const struct colour_style *style, uint32_t width, uint32_t height,
+hadal_status colourer_new(const struct colour_style *style, uint32_t width,
                           const struct sample *survey, size_t count, struct colourer **colourer,
                           hadal_error *error);
 
-/* One colourer for a whole zoom, so that a point keeps its colour from frame to frame. The size is
+/* One colourer for a whole zoom, so that a point keeps its colour from frame to frame. The width is
  * a frame's. `survey` has any number of samples, spread evenly over the `octaves` doublings of the
  * zoom; 64 to an octave are plenty. */
 hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
-                                   uint32_t height, const struct sample *survey, size_t count,
-                                   double octaves, struct colourer **colourer, hadal_error *error);
+                                   const struct sample *survey, size_t count, double octaves,
+                                   struct colourer **colourer, hadal_error *error);
 void colourer_free(struct colourer *colourer);
 
 /* Each colour depends on its own sample alone. */

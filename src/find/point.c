@@ -43,8 +43,8 @@ void point_subtract(struct point *difference, const struct point *a, const struc
     end_result(&result, difference);
 }
 
-void point_multiply(struct point *product, const struct point *a, const struct point *b,
-                    int64_t bits)
+static void point_multiply(struct point *product, const struct point *a, const struct point *b,
+                           int64_t bits)
 {
     struct point result;
     begin_result(&result, bits);

@@ -19,8 +19,6 @@ void point_clear(struct point *point);
 void point_copy(struct point *copy, const struct point *point, int64_t bits);
 void point_subtract(struct point *difference, const struct point *a, const struct point *b,
                     int64_t bits);
-void point_multiply(struct point *product, const struct point *a, const struct point *b,
-                    int64_t bits);
 void point_divide(struct point *quotient, const struct point *a, const struct point *b,
                   int64_t bits);
 

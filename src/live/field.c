@@ -147,6 +147,6 @@ bool field_serves(const struct field *field, const hadal_scene *scene)
 hadal_status field_colourer(const struct field *field, const struct colour_style *style,
                             struct colourer **colourer, hadal_error *error)
 {
-    return colourer_new(style, field->view.width, field->view.height, field->survey,
-                        field->survey_count, colourer, error);
+    return colourer_new(style, field->view.width, field->survey, field->survey_count, colourer,
+                        error);
 }

@@ -196,8 +196,8 @@ static hadal_status prepare_colours(struct picture *picture, struct survey *surv
     const struct colour_style *style = scene_colour(scene);
     if (picture->needs.samples || colour_style_needs_survey(style))
         TRY(survey_take(survey, run, picture->desks, error));
-    TRY(colourer_new(style, run->view.width, run->view.height, survey->samples, survey->count,
-                     &picture->colourer, error));
+    TRY(colourer_new(style, run->view.width, survey->samples, survey->count, &picture->colourer,
+                     error));
     picture->antialias =
         (struct antialias){picture->colourer, scene_samples(scene), scene_adaptive(scene)};
     if (picture->antialias.samples > 1)

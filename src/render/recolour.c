@@ -144,7 +144,7 @@ static hadal_status make_colourer(struct recolouring *work, hadal_error *error)
     const struct raw_facts *facts = work->facts;
     const struct colour_style *style = scene_colour(work->scene);
     if (facts->survey || !colour_style_needs_survey(style))
-        return colourer_new(style, facts->width, facts->height, facts->survey, facts->survey_count,
+        return colourer_new(style, facts->width, facts->survey, facts->survey_count,
                             &work->colourer, error);
     struct sample *survey = calloc(SURVEY_MAX + facts->width, sizeof *survey);
     if (!survey)
@@ -152,8 +152,7 @@ static hadal_status make_colourer(struct recolouring *work, hadal_error *error)
     size_t count;
     hadal_status status = take_survey(work, survey, &count, error);
     if (status == HADAL_OK)
-        status =
-            colourer_new(style, facts->width, facts->height, survey, count, &work->colourer, error);
+        status = colourer_new(style, facts->width, survey, count, &work->colourer, error);
     free(survey);
     return status;
 }

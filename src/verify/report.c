@@ -114,8 +114,8 @@ static hadal_status make_colourer(const struct report *report, const double *cou
     const size_t count = survey_pixels(view->width, view->height, survey->pixels);
     for (size_t i = 0; i < count; i++)
         survey->samples[i] = sample_at(view, counts, survey->pixels[i].x, survey->pixels[i].y);
-    const hadal_status status = colourer_new(report->style, view->width, view->height,
-                                             survey->samples, count, colourer, error);
+    const hadal_status status =
+        colourer_new(report->style, view->width, survey->samples, count, colourer, error);
     free(survey);
     return status;
 }

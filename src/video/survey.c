@@ -85,6 +85,6 @@ hadal_status survey_descent(struct run *run, const struct strip *strip, struct s
                                   .unpack = unpack};
         TRY(run_pass(run, &pass, error));
     }
-    return colourer_new_for_zoom(style, strip->width, strip->height, (const void *)run->brief.data,
+    return colourer_new_for_zoom(style, strip->width, (const void *)run->brief.data,
                                  run->brief.size / sizeof(struct sample), octaves, colourer, error);
 }

@@ -38,7 +38,7 @@ static struct rgb colour_of(const char *settings, struct sample sample)
     struct colour_style *style = style_of(settings);
     struct colourer *colourer;
     struct rgb colour;
-    assert_int_equal(colourer_new(style, 1280, 720, survey,
+    assert_int_equal(colourer_new(style, 1280, survey,
                                   colour_style_needs_survey(style) ? SURVEYED + 1 : 0, &colourer,
                                   NULL),
                      HADAL_OK);
@@ -151,9 +151,8 @@ static void colours_stay_in_range_whatever_the_data(void **state)
     for (size_t i = 0; i < 4 * sizeof styles / sizeof *styles; i++) {
         struct colour_style *style = style_of(styles[i / 4]);
         struct colourer *colourer;
-        assert_int_equal(
-            colourer_new(style, 1280, 720, samples, survey_sizes[i % 4], &colourer, NULL),
-            HADAL_OK);
+        assert_int_equal(colourer_new(style, 1280, samples, survey_sizes[i % 4], &colourer, NULL),
+                         HADAL_OK);
         colourer_apply(colourer, samples, 300, colours);
         for (size_t j = 0; j < 300; j++) {
             const struct rgb c = colours[j];
@@ -179,7 +178,7 @@ static void a_zoom_spreads_its_cycles_over_the_depth(void **state)
         survey[i] = escaped_at(1000 * exp2((double)i / 1000), 1, 1);
     struct colour_style *style = style_of(RULER);
     struct colourer *colourer;
-    assert_int_equal(colourer_new_for_zoom(style, 1280, 720, survey, count, 240, &colourer, NULL),
+    assert_int_equal(colourer_new_for_zoom(style, 1280, survey, count, 240, &colourer, NULL),
                      HADAL_OK);
     colourer_apply(colourer, survey, count, colours);
     int cycles[4] = {0};
