@@ -1,0 +1,565 @@
+/* libhadal: deep zooms into the Mandelbrot set.
+ *
+ * These rules hold for every function unless its comment says otherwise.
+ *
+ * Ownership.  What a _new, _load, _parse or _copy function gives you is yours, and goes to the
+ *             matching _free, which accepts NULL. Arguments are borrowed for the call. A returned
+ *             `const char *` belongs to the object it came from and lasts until that changes.
+ * Errors.     A function that can fail returns a hadal_status and describes the cause in `error`,
+ *             which may be NULL. The library never prints, exits or aborts.
+ * Threads.    There is no global state. Any number of threads may use an object through const
+ *             pointers; other calls on one object must not overlap.
+ * Growth.     Enums gain members at their end, so expect values that you do not know. */
+#ifndef HADAL_H
+#define HADAL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+#define HADAL_API __attribute__((visibility("default")))
+#else
+#define HADAL_API
+#endif
+
+/* The release, such as "0.1.0". The text is static. */
+HADAL_API const char *hadal_version(void);
+
+/* Releases text that the library allocated for the caller. */
+HADAL_API void hadal_free(void *text);
+
+/* ---- Errors -------------------------------------------------------------------------------- */
+
+typedef enum hadal_status {
+    HADAL_OK,
+    HADAL_FAILED,     /* while running: disk, memory, a missing program */
+    HADAL_BAD_INPUT,  /* a scene, file or argument that cannot be used */
+    HADAL_INTERRUPTED /* cancelled by the caller */
+} hadal_status;
+
+typedef struct hadal_error hadal_error;
+
+/* Returns NULL when memory runs out. */
+HADAL_API hadal_error *hadal_error_new(void);
+HADAL_API void hadal_error_free(hadal_error *error);
+
+/* The cause of the last failure, as one sentence for a person; "" if there was none. */
+HADAL_API const char *hadal_error_message(const hadal_error *error);
+
+/* ---- How to compute ------------------------------------------------------------------------ */
+
+typedef enum hadal_isa {
+    HADAL_ISA_AUTO, /* the widest that this CPU has */
+    HADAL_ISA_SCALAR,
+    HADAL_ISA_AVX2,
+    HADAL_ISA_AVX512,
+    HADAL_ISA_NEON
+} hadal_isa;
+
+typedef enum hadal_orbit {
+    HADAL_ORBIT_AUTO, /* fixed point, with only the bits that each step needs */
+    HADAL_ORBIT_MPFR
+} hadal_orbit;
+
+typedef enum hadal_glitches {
+    HADAL_GLITCHES_REBASE,
+    HADAL_GLITCHES_REREFERENCE,
+    HADAL_GLITCHES_IGNORE /* gives wrong pixels, to show what a glitch is */
+} hadal_glitches;
+
+typedef enum hadal_method {
+    HADAL_METHOD_PERTURBATION,
+    HADAL_METHOD_MPFR
+} hadal_method;
+
+/* The name that --isa takes, such as "avx2"; NULL for an unknown value. The text is static. */
+HADAL_API const char *hadal_isa_name(hadal_isa isa);
+
+/* Whether this build can use `isa` on this CPU. */
+HADAL_API bool hadal_isa_available(hadal_isa isa);
+
+/* ---- Scenes -------------------------------------------------------------------------------- */
+
+typedef struct hadal_scene hadal_scene;
+
+/* Opens a scene by path or by name, in any supported format, told by its content. */
+HADAL_API hadal_status hadal_scene_load(const char *path_or_name, hadal_scene **scene,
+                                        hadal_error *error);
+
+/* The same from memory. Messages call the source `origin`. Never opens a file. */
+HADAL_API hadal_status hadal_scene_parse(const void *bytes, size_t size, const char *origin,
+                                         hadal_scene **scene, hadal_error *error);
+
+/* A scene from decimal numbers, with every other key at its default. */
+HADAL_API hadal_status hadal_scene_new(const char *real, const char *imag, const char *zoom,
+                                       hadal_scene **scene, hadal_error *error);
+HADAL_API hadal_status hadal_scene_copy(const hadal_scene *scene, hadal_scene **copy,
+                                        hadal_error *error);
+HADAL_API void hadal_scene_free(hadal_scene *scene);
+
+/* Sets a key such as "view.zoom" or "colour.palette". A failure leaves the scene as it was. */
+HADAL_API hadal_status hadal_scene_set(hadal_scene *scene, const char *key, const char *value,
+                                       hadal_error *error);
+
+/* A key's value, in the form that hadal_scene_set takes. Pass `*value` to hadal_free. */
+HADAL_API hadal_status hadal_scene_get(const hadal_scene *scene, const char *key, char **value,
+                                       hadal_error *error);
+
+/* The whole scene as a hadal scene file. Pass `*text` to hadal_free. */
+HADAL_API hadal_status hadal_scene_text(const hadal_scene *scene, char **text, hadal_error *error);
+
+/* The file's name without folder or extension; "hadal" if the scene came from no file. */
+HADAL_API const char *hadal_scene_name(const hadal_scene *scene);
+
+/* What a person should hear about the reading of this scene, a line each; NULL past the last. */
+HADAL_API const char *hadal_scene_note(const hadal_scene *scene, size_t index);
+
+/* The format that the scene was read from, such as "hadal" or "Fraktaler 3". The text is static. */
+HADAL_API const char *hadal_scene_format(const hadal_scene *scene);
+
+/* Copies the name of a key, such as "view.real", to `key`; 64 bytes hold any. Keys come in the
+ * order of a scene file. Returns false past the last. */
+HADAL_API bool hadal_scene_key(size_t index, char *key, size_t size);
+
+/* Takes the colours from a file: a Fractint .map palette, a Kalles Fraktaler .kfp palette, or any
+ * scene or picture. It may add notes. A failure leaves the scene as it was. */
+HADAL_API hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path,
+                                                hadal_error *error);
+
+/* The same from memory. Messages call the source `origin`, whose extension tells a .map. */
+HADAL_API hadal_status hadal_scene_parse_palette(hadal_scene *scene, const void *bytes, size_t size,
+                                                 const char *origin, hadal_error *error);
+
+/* Whether the centre has far fewer decimal places than the zoom needs, which explains a picture
+ * that comes out flat. Sets both counts either way. */
+HADAL_API bool hadal_scene_lacks_digits(const hadal_scene *scene, uint64_t *given,
+                                        uint64_t *needed);
+
+/* Writes the file whole or not at all, in the format that its extension names: .toml, .f3.toml or
+ * .kfr. Unless `dropped` is NULL, `*dropped` lists the keys that the format cannot hold, with
+ * commas between, or is NULL if there are none. Pass it to hadal_free. */
+HADAL_API hadal_status hadal_scene_save(const hadal_scene *scene, const char *path, char **dropped,
+                                        hadal_error *error);
+
+/* The scenes that open by name, sorted by name. */
+typedef struct hadal_catalogue hadal_catalogue;
+
+HADAL_API hadal_status hadal_catalogue_new(hadal_catalogue **catalogue, hadal_error *error);
+HADAL_API void hadal_catalogue_free(hadal_catalogue *catalogue);
+
+/* Both give NULL past the last. */
+HADAL_API const char *hadal_catalogue_name(const hadal_catalogue *catalogue, size_t index);
+HADAL_API const char *hadal_catalogue_path(const hadal_catalogue *catalogue, size_t index);
+
+/* ---- Jobs ---------------------------------------------------------------------------------- */
+
+/* How a piece of long work runs: its method, its share of the machine, its checkpoint, whom it
+ * reports to and whether it has been cancelled. A job serves one piece of work at a time. */
+typedef struct hadal_job hadal_job;
+
+/* Returns NULL when memory runs out. */
+HADAL_API hadal_job *hadal_job_new(void);
+HADAL_API void hadal_job_free(hadal_job *job);
+
+/* A new job with the same method and share of the machine, or NULL when memory runs out. */
+HADAL_API hadal_job *hadal_job_copy(const hadal_job *job);
+
+/* Each setting starts at its enum's first member, false or 0. A value that cannot be used is
+ * refused when the work starts. */
+HADAL_API void hadal_job_set_isa(hadal_job *job, hadal_isa isa);
+HADAL_API void hadal_job_set_orbit(hadal_job *job, hadal_orbit orbit);
+HADAL_API void hadal_job_set_glitches(hadal_job *job, hadal_glitches glitches);
+HADAL_API void hadal_job_set_method(hadal_job *job, hadal_method method);
+HADAL_API void hadal_job_set_exact(hadal_job *job, bool exact);
+
+#define HADAL_MAX_THREADS 4096
+
+/* 0 means all the cores that the process may use, and all the memory that is free. */
+HADAL_API void hadal_job_set_threads(hadal_job *job, uint32_t threads);
+HADAL_API void hadal_job_set_memory(hadal_job *job, uint64_t bytes);
+
+/* Work that writes a file and outlasts the interval, 30 seconds unless set, keeps its progress in
+ * OUTPUT.checkpoint until it is done. The same work started again goes on from there. An interval
+ * of 0 turns checkpoints off. */
+HADAL_API void hadal_job_set_checkpoint_interval(hadal_job *job, double seconds);
+
+/* Names the checkpoint instead. It is then made at once, and stays when the work is done. */
+HADAL_API hadal_status hadal_job_set_checkpoint(hadal_job *job, const char *path,
+                                                hadal_error *error);
+
+/* Discards whatever is in the checkpoint's place, where it would be resumed or refused. */
+HADAL_API void hadal_job_set_restart(hadal_job *job, bool restart);
+
+/* After work that did not finish: the checkpoint that it can go on from, or NULL. */
+HADAL_API const char *hadal_job_saved_checkpoint(const hadal_job *job);
+
+/* `phase` is a word such as "orbit" or "tiles", and `share` runs from 0 to 1 within it. */
+typedef void hadal_progress_callback(void *context, const char *phase, double share);
+
+typedef enum hadal_message {
+    HADAL_MESSAGE_NOTE,
+    HADAL_MESSAGE_WARNING
+} hadal_message;
+
+/* `text` is one line for a person. It may quote the user's own text, unfiltered. */
+typedef void hadal_message_callback(void *context, hadal_message kind, const char *text);
+
+/* Callbacks may be NULL. They run on the thread that started the work, progress up to some fifty
+ * times a second, and may call hadal_job_cancel. */
+HADAL_API void hadal_job_on_progress(hadal_job *job, hadal_progress_callback *callback,
+                                     void *context);
+HADAL_API void hadal_job_on_message(hadal_job *job, hadal_message_callback *callback,
+                                    void *context);
+
+/* Makes the job's work, now and later, save its checkpoint and return HADAL_INTERRUPTED. Safe on
+ * any thread at any time, and in a signal handler. */
+HADAL_API void hadal_job_cancel(hadal_job *job);
+
+/* ---- Rendering ----------------------------------------------------------------------------- */
+
+/* One picture: a scene, where it goes and, once it has run, the facts about it. */
+typedef struct hadal_render hadal_render;
+
+/* Copies the scene. */
+HADAL_API hadal_status hadal_render_new(const hadal_scene *scene, hadal_render **render,
+                                        hadal_error *error);
+
+/* The render that a checkpoint belongs to. Gives `job` that checkpoint and the settings that the
+ * results depend on. Unless outputs are added, the render writes those of its first run. */
+HADAL_API hadal_status hadal_render_load(const char *checkpoint, hadal_job *job,
+                                         hadal_render **render, hadal_error *error);
+HADAL_API void hadal_render_free(hadal_render *render);
+
+/* The extension picks the format: .png, .npy or .exr. The file appears whole or not at all. */
+HADAL_API hadal_status hadal_render_add_output(hadal_render *render, const char *path,
+                                               hadal_error *error);
+
+/* Outputs in memory, which must last until the run ends. Rows go from the top, with no padding.
+ * `counts` gets each pixel's smooth count, or infinity; `rgb` three bytes of sRGB for each. The
+ * run refuses a `capacity`, in elements, that is too small for the image. */
+HADAL_API void hadal_render_set_counts(hadal_render *render, double *counts, size_t capacity);
+HADAL_API void hadal_render_set_rgb(hadal_render *render, uint8_t *rgb, size_t capacity);
+
+/* Computes the picture and writes every output. Renders with separate jobs may run at once. */
+HADAL_API hadal_status hadal_render_run(hadal_render *render, hadal_job *job, hadal_error *error);
+
+/* Both belong to the render. Outputs are absolute paths; NULL past the last. */
+HADAL_API const hadal_scene *hadal_render_scene(const hadal_render *render);
+HADAL_API const char *hadal_render_output(const hadal_render *render, size_t index);
+
+typedef enum hadal_fact {
+    HADAL_FACT_WIDTH,
+    HADAL_FACT_HEIGHT,
+    HADAL_FACT_ISA, /* a hadal_isa */
+    HADAL_FACT_THREADS,
+    HADAL_FACT_ITERATIONS, /* the limit, also where it was automatic */
+    HADAL_FACT_PRECISION,  /* of the orbit, in bits */
+    HADAL_FACT_ORBIT_LENGTH,
+    HADAL_FACT_ORBIT_BYTES, /* of memory, with the tables */
+    HADAL_FACT_TILES,
+    HADAL_FACT_SAMPLES, /* points iterated by this process */
+    HADAL_FACT_UNDECIDED_PIXELS,
+    HADAL_FACT_REBASES,
+    HADAL_FACT_SKIPPED_SHARE, /* of iterations, from 0 to 1 */
+    HADAL_FACT_REFERENCES,
+    HADAL_FACT_REPAIRED_PIXELS,
+    HADAL_FACT_RESUMED_TILES,
+    HADAL_FACT_RESUMED_ORBIT_ITERATIONS,
+    HADAL_FACT_ORBIT_SECONDS,
+    HADAL_FACT_TABLE_SECONDS,
+    HADAL_FACT_TILE_SECONDS,   /* with the colouring and writing that overlap them */
+    HADAL_FACT_OUTPUT_SECONDS, /* after the last tile */
+    HADAL_FACT_TOTAL_SECONDS,
+    HADAL_FACT_FRAMES, /* of a video */
+    HADAL_FACT_RANKS,  /* of a cluster; 0 without one */
+    HADAL_FACT_REMOTE_TILES
+} hadal_fact;
+
+/* A figure from the last run; 0 before any, or for an unknown fact. */
+HADAL_API double hadal_render_fact(const hadal_render *render, hadal_fact fact);
+
+/* ---- Checkpoints --------------------------------------------------------------------------- */
+
+/* What a checkpoint says about itself. Reading one never changes it. */
+typedef struct hadal_checkpoint hadal_checkpoint;
+
+/* Whether the file starts as our checkpoints do, of whatever format. */
+HADAL_API bool hadal_is_checkpoint(const char *path);
+HADAL_API hadal_status hadal_checkpoint_load(const char *path, hadal_checkpoint **checkpoint,
+                                             hadal_error *error);
+HADAL_API void hadal_checkpoint_free(hadal_checkpoint *checkpoint);
+
+/* A property's text, or NULL if there is none. Every checkpoint has "format", "kind" (the command
+ * that made it) and "scene"; docs/checkpoints.md lists the rest. */
+HADAL_API const char *hadal_checkpoint_get(const hadal_checkpoint *checkpoint, const char *key);
+
+/* ---- Colour -------------------------------------------------------------------------------- */
+
+/* The names that "colour.palette" takes; NULL past the last. The text is static. */
+HADAL_API const char *hadal_palette_name(size_t index);
+
+/* Draws one cycle of a palette, given as a name or as stops, as `count` colours. `rgb` gets three
+ * bytes of sRGB for each. */
+HADAL_API hadal_status hadal_palette_swatch(const char *palette, uint8_t *rgb, size_t count,
+                                            hadal_error *error);
+
+/* Raw data in a file: an EXR from hadal, Fraktaler 3 or Kalles Fraktaler, or an NPY of counts. */
+typedef struct hadal_data hadal_data;
+
+/* Reads the header, and keeps the file open. */
+HADAL_API hadal_status hadal_data_load(const char *path, hadal_data **data, hadal_error *error);
+HADAL_API void hadal_data_free(hadal_data *data);
+
+/* The scene that the file carries, which belongs to `data`. For a file without one, a scene of its
+ * size with the default colours. */
+HADAL_API const hadal_scene *hadal_data_scene(const hadal_data *data);
+
+/* Writes the data as a PNG, without iterating. Takes the "colour." keys from `colours`, and nothing
+ * else. The file appears whole or not at all. */
+HADAL_API hadal_status hadal_data_colour(const hadal_data *data, const hadal_scene *colours,
+                                         const char *path, hadal_job *job, hadal_error *error);
+
+/* ---- Verifying ----------------------------------------------------------------------------- */
+
+/* A comparison of a picture's counts with full MPFR, and what it found. docs/accuracy.md defines
+ * the measures. */
+typedef struct hadal_verify hadal_verify;
+
+/* Copies the scene. */
+HADAL_API hadal_status hadal_verify_new(const hadal_scene *scene, hadal_verify **verify,
+                                        hadal_error *error);
+HADAL_API void hadal_verify_free(hadal_verify *verify);
+
+#define HADAL_ALL_PIXELS UINT64_MAX
+
+/* Checking goes on until both are reached, or no pixel is left. They start at 16 pixels and 10
+ * seconds, which do not include the render. */
+HADAL_API void hadal_verify_set_pixels(hadal_verify *verify, uint64_t pixels);
+HADAL_API void hadal_verify_set_seconds(hadal_verify *verify, double seconds);
+
+/* Picks another sample. It starts at 0. */
+HADAL_API void hadal_verify_set_seed(hadal_verify *verify, uint64_t seed);
+
+/* Checks a stored .npy or raw .exr of the scene's size, and renders nothing. */
+HADAL_API hadal_status hadal_verify_set_data(hadal_verify *verify, const char *path,
+                                             hadal_error *error);
+
+/* Also writes a PNG with the checked pixels marked; with HADAL_ALL_PIXELS, the picture, MPFR's and
+ * the map of errors side by side. */
+HADAL_API hadal_status hadal_verify_set_report(hadal_verify *verify, const char *path,
+                                               hadal_error *error);
+
+/* Also keeps the render, as hadal_render_add_output does. Not together with stored data. */
+HADAL_API hadal_status hadal_verify_add_output(hadal_verify *verify, const char *path,
+                                               hadal_error *error);
+
+/* Renders as the job says, and holds the result to the bound of the job's mode. Wrong pixels are a
+ * finding and no failure: ask for HADAL_FINDING_WRONG. The last phase is "verify". */
+HADAL_API hadal_status hadal_verify_run(hadal_verify *verify, hadal_job *job, hadal_error *error);
+
+typedef enum hadal_finding {
+    HADAL_FINDING_PIXELS, /* in the image */
+    HADAL_FINDING_CHECKED,
+    HADAL_FINDING_WRONG,
+    HADAL_FINDING_UNRESOLVED,
+    HADAL_FINDING_COUNTS_COMPARED, /* pixels far enough from the set for a count to be expected */
+    HADAL_FINDING_COUNTS_RIGHT_SHARE, /* of those, from 0 to 1; 1 if there are none */
+    HADAL_FINDING_TOLERANCE,          /* in pixels */
+    /* In pixels; infinite for a pixel on the wrong side of escaped / not escaped. */
+    HADAL_FINDING_WORST_DISPLACEMENT,
+    HADAL_FINDING_WORST_X,
+    HADAL_FINDING_WORST_Y,
+    HADAL_FINDING_WORST_COUNT, /* smooth; infinite if it did not escape */
+    HADAL_FINDING_WORST_MPFR_COUNT,
+    HADAL_FINDING_UNIFORM_CHECKED,
+    HADAL_FINDING_UNIFORM_WRONG,
+    HADAL_FINDING_WRONG_SHARE_BOUND, /* of the whole image, with 95% confidence */
+    HADAL_FINDING_ITERATIONS,        /* the limit, also where it was automatic */
+    HADAL_FINDING_PRECISION,         /* the most bits that a pixel needed */
+    HADAL_FINDING_REFERENCES,        /* this and the next are 0 for stored data */
+    HADAL_FINDING_REPAIRED_PIXELS,
+    HADAL_FINDING_RENDER_SECONDS,
+    HADAL_FINDING_CHECK_SECONDS
+} hadal_finding;
+
+/* A figure from the last run; 0 before any, or for an unknown finding. */
+HADAL_API double hadal_verify_finding(const hadal_verify *verify, hadal_finding finding);
+
+/* ---- Finding minibrots --------------------------------------------------------------------- */
+
+/* A search for the minibrot of lowest period in part of a view and, once it has run, its result. */
+typedef struct hadal_find hadal_find;
+
+/* Copies the scene. */
+HADAL_API hadal_status hadal_find_new(const hadal_scene *scene, hadal_find **find,
+                                      hadal_error *error);
+HADAL_API void hadal_find_free(hadal_find *find);
+
+/* Where to look, in pixels from the top left; whole values are the centres of pixels. The default
+ * is the image's centre. Values that cannot be used are refused when the search runs. */
+HADAL_API void hadal_find_set_pixel(hadal_find *find, double x, double y);
+
+/* In pixels. The default, 0, means half the image's height, or a twentieth once a pixel is set. */
+HADAL_API void hadal_find_set_radius(hadal_find *find, double pixels);
+
+/* Makes the run save hadal_find_scene at this depth to `path`, and keep a checkpoint beside it. */
+HADAL_API hadal_status hadal_find_set_output(hadal_find *find, const char *path, double depth,
+                                             hadal_error *error);
+
+/* Reports the phases "period", "narrowing" and "nucleus". If there is no minibrot, or Newton's
+ * method does not converge, it returns HADAL_FAILED and writes nothing. */
+HADAL_API hadal_status hadal_find_run(hadal_find *find, hadal_job *job, hadal_error *error);
+
+/* The result of the last run; 0 or NULL if it found nothing. The texts are decimal numbers. The
+ * nucleus is good to a billionth of the size. The whole set has size 1, and the minibrot is turned
+ * from it anticlockwise by `angle` degrees. */
+HADAL_API int64_t hadal_find_period(const hadal_find *find);
+HADAL_API const char *hadal_find_real(const hadal_find *find);
+HADAL_API const char *hadal_find_imag(const hadal_find *find);
+HADAL_API const char *hadal_find_size(const hadal_find *find);
+HADAL_API double hadal_find_angle(const hadal_find *find);
+
+/* A new scene centred on the minibrot, with the first one's image and colours. `depth` is the share
+ * of the way there in log zoom: 0 keeps the zoom, and 1 frames the minibrot. */
+HADAL_API hadal_status hadal_find_scene(const hadal_find *find, double depth, hadal_scene **scene,
+                                        hadal_error *error);
+
+/* ---- Zoom videos --------------------------------------------------------------------------- */
+
+/* A render that flies down to the scene, which it copies. Run it, resume it and free it like any
+ * other. Its outputs are video files (.mp4, .mov, .mkv, .webm), for which it runs the program
+ * ffmpeg, and numbered PNGs such as "frames/%05d.png", whose folder it makes. Outputs in memory and
+ * HADAL_METHOD_MPFR are refused. */
+HADAL_API hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom,
+                                      hadal_error *error);
+
+/* The setters refuse a render that is no zoom, and a failure leaves the zoom as it was. */
+
+/* The first frame's zoom, such as "1e10". Unless set, that frame holds the whole set. */
+HADAL_API hadal_status hadal_zoom_set_from(hadal_render *zoom, const char *from,
+                                           hadal_error *error);
+
+/* Unless set, 30 frames a second, and two seconds for every three doublings of the zoom. */
+HADAL_API hadal_status hadal_zoom_set_seconds(hadal_render *zoom, double seconds,
+                                              hadal_error *error);
+HADAL_API hadal_status hadal_zoom_set_fps(hadal_render *zoom, double fps, hadal_error *error);
+
+/* How much time and space go into a video file. PNGs are lossless at every quality. */
+typedef enum hadal_video_quality {
+    HADAL_VIDEO_QUALITY_GOOD,
+    HADAL_VIDEO_QUALITY_DRAFT,
+    HADAL_VIDEO_QUALITY_BEST
+} hadal_video_quality;
+
+HADAL_API hadal_status hadal_zoom_set_quality(hadal_render *zoom, hadal_video_quality quality,
+                                              hadal_error *error);
+
+/* ---- Moving a view ------------------------------------------------------------------------- */
+
+/* Pans, zooms and turns a scene, at any depth: what lay at (from_x, from_y) comes to lie at
+ * (to_x, to_y), larger by `factor` and turned anticlockwise by `degrees`. Points are in pixels from
+ * the image's top left corner, so its centre is (width / 2, height / 2). However often a scene is
+ * zoomed in about one point, that point does not drift. A failure leaves the scene as it was. */
+HADAL_API hadal_status hadal_scene_move(hadal_scene *scene, double from_x, double from_y,
+                                        double to_x, double to_y, double factor, double degrees,
+                                        hadal_error *error);
+
+/* ---- Live views ---------------------------------------------------------------------------- */
+
+/* A picture that is computed in the background from coarse to fine, for a program that lets people
+ * move around. It is within the tolerance of a render, but not the same bytes. Calls on one live
+ * view may overlap, apart from hadal_live_free. */
+typedef struct hadal_live hadal_live;
+
+/* It holds 24 bytes for each pixel, and up to 1 GiB for anti-aliasing. */
+#define HADAL_LIVE_MAX_PIXELS (1 << 24)
+
+/* Takes the job's instruction set, orbit, glitches, mode, threads and memory, and keeps no link. */
+HADAL_API hadal_status hadal_live_new(const hadal_job *job, hadal_live **live, hadal_error *error);
+HADAL_API void hadal_live_free(hadal_live *live);
+
+/* Copies the scene and returns at once. Work on the last one is cancelled, and its reference orbit
+ * reused if that serves. If only the colouring differs, nothing is iterated again. `tag` is yours,
+ * and comes back with the frames of this scene. */
+HADAL_API hadal_status hadal_live_show(hadal_live *live, const hadal_scene *scene, uint32_t tag,
+                                       hadal_error *error);
+
+/* Cancels the work and waits until it has ended. Showing the scene again starts it anew. */
+HADAL_API void hadal_live_stop(hadal_live *live);
+
+/* One reader's copy of a live view's picture, with its progress. */
+typedef struct hadal_frame hadal_frame;
+
+/* Returns NULL when memory runs out. */
+HADAL_API hadal_frame *hadal_frame_new(void);
+HADAL_API void hadal_frame_free(hadal_frame *frame);
+
+/* Waits up to `seconds` for a finished pass or new colours that `frame` lacks, then brings it up to
+ * date with all that has been computed. Fails if the work on the scene has failed. */
+HADAL_API hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double seconds,
+                                       hadal_error *error);
+
+typedef enum hadal_live_phase {
+    HADAL_LIVE_ORBIT,
+    HADAL_LIVE_PIXELS,
+    HADAL_LIVE_SMOOTHING, /* anti-aliasing, with the scene's samples or as many as memory allows */
+    HADAL_LIVE_DONE,
+    HADAL_LIVE_STOPPED /* or given no scene yet */
+} hadal_live_phase;
+
+typedef enum hadal_frame_fact {
+    HADAL_FRAME_TAG,
+    HADAL_FRAME_PICTURE, /* rises whenever the picture changes */
+    HADAL_FRAME_PHASE,   /* a hadal_live_phase */
+    HADAL_FRAME_SHARE,   /* of the phase, from 0 to 1 */
+    HADAL_FRAME_WIDTH,   /* of the picture, in cells; 0 if there is none */
+    HADAL_FRAME_HEIGHT,
+    HADAL_FRAME_STRIDE,     /* cell (x, y) has the colour of pixel (x * stride, y * stride) */
+    HADAL_FRAME_GRAIN,      /* pixels between samples: up to twice the stride during a pass */
+    HADAL_FRAME_ITERATIONS, /* the limit; 0 until it is settled */
+    HADAL_FRAME_SAMPLES,    /* points iterated for this view */
+    HADAL_FRAME_REUSED_ORBIT,
+    HADAL_FRAME_SECONDS /* of work on this view, without the smoothing */
+} hadal_frame_fact;
+
+/* 0 for an unknown fact. */
+HADAL_API double hadal_frame_get(const hadal_frame *frame, hadal_frame_fact fact);
+
+/* Three bytes of sRGB for each cell, in rows from the top; NULL if there is no picture. */
+HADAL_API const uint8_t *hadal_frame_rgb(const hadal_frame *frame);
+
+/* ---- Clusters ------------------------------------------------------------------------------ */
+
+/* The processes that mpirun or srun started together. Rank 0 runs one render or zoom as it would
+ * alone, and the others compute tiles for it. A process can join only once. */
+typedef struct hadal_cluster hadal_cluster;
+
+/* Every rank calls this before it starts any work. Outside a launcher, or as the only rank, it
+ * loads nothing and gives NULL. Otherwise `job`, which must outlast the cluster, gets this rank's
+ * share of its node's cores and memory, unless those are set. Fails if the build has no MPI.
+ *
+ * If mpirun bound the calling thread to some cores without being asked to, this frees it. */
+HADAL_API hadal_status hadal_cluster_join(hadal_job *job, hadal_cluster **cluster,
+                                          hadal_error *error);
+
+/* From 0; also 0 for NULL. */
+HADAL_API uint32_t hadal_cluster_rank(const hadal_cluster *cluster);
+
+/* For every rank but 0: computes tiles until rank 0 leaves. Rank 0 is told of a failure in that
+ * work and fails with it, so this fails only if it loses touch with rank 0, or is cancelled. */
+HADAL_API hadal_status hadal_cluster_serve(hadal_cluster *cluster, hadal_error *error);
+
+/* Frees the cluster, and on rank 0 lets the others go. Accepts NULL. After a failure or a
+ * cancellation the process should exit, which has the launcher end any rank that is left. */
+HADAL_API void hadal_cluster_leave(hadal_cluster *cluster);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
