@@ -16,6 +16,12 @@ _Static_assert(ENGINE_BATCH == KERNEL_BATCH, "a batch goes to the kernel whole")
 /* A borrowed orbit may lie this many of the view's radii from its centre. */
 #define MOST_DISTANCE 3
 
+/* With an automatic limit, an orbit that finds no end of its own stops here and sets the limit. */
+#define LONGEST_AUTOMATIC_ORBIT (INT64_C(1) << 27)
+
+/* The search gives up before a round whose points would take more steps than this in all. */
+#define SEARCH_STEPS 1e9
+
 static hadal_isa widest_isa(void)
 {
     static const hadal_isa by_width[] = {HADAL_ISA_AVX512, HADAL_ISA_AVX2, HADAL_ISA_NEON};
@@ -140,7 +146,11 @@ static hadal_status create(const struct view *view, const struct engine_options 
     struct engine *made = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    *made = (struct engine){.view = *view, .options = *options, .rules = rules_for(view, options)};
+    *made = (struct engine){.view = *view,
+                            .options = *options,
+                            .rules = rules_for(view, options),
+                            .longest_orbit = LONGEST_AUTOMATIC_ORBIT,
+                            .search_steps = SEARCH_STEPS};
     made->view.real = made->view.imag = NULL;
     if (options->isa == HADAL_ISA_AUTO)
         made->options.isa = widest_isa();
@@ -239,6 +249,8 @@ struct engine_facts engine_facts(const struct engine *engine)
         .iterations = engine->view.iterations,
         .bytes = orbit_bytes(engine->orbit) + (engine->table ? engine->table->bytes : 0),
         .orbit_seconds = engine->orbit_seconds,
+        .table_seconds = engine->table_seconds,
+        .limit_seconds = engine->limit_seconds,
         .reference = {m[1][1] * to_reference.re - m[0][1] * to_reference.im,
                       m[0][0] * to_reference.im - m[1][0] * to_reference.re}};
 }

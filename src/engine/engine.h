@@ -65,14 +65,16 @@ struct engine_facts {
     int64_t orbit_length;      /* so far */
     int64_t iterations;        /* the limit; ITERATIONS_AUTO until it is settled */
     uint64_t bytes;            /* of memory, in the orbit and its first table */
-    double orbit_seconds;      /* with the tables, which grow beside it; the rest finds a limit */
+    double orbit_seconds;      /* computing the orbit */
+    double table_seconds;      /* building tables, or waiting for a thread that does */
+    double limit_seconds;      /* searching for an automatic limit */
     struct position reference; /* where the first reference lies */
 };
 
 struct engine_facts engine_facts(const struct engine *engine);
 
 /* A limit to suggest beside a fixed one that left points undecided: no higher than that one if few
- * of them are seen to escape later, and 0 if finding out takes over half a second or so. */
+ * of them are seen to escape later, and 0 if finding out takes too many steps. */
 int64_t engine_suggest_iterations(const struct engine *engine);
 
 /* Sums over the points iterated. Doubles, since they can pass 2^64. */
@@ -81,7 +83,7 @@ struct engine_tally {
     double steps;      /* taken instead */
     double rebases;
     double references; /* orbits computed beside the first */
-    double repaired;   /* points iterated again because the first answer could not be trusted */
+    double repaired;   /* points iterated again on one of those */
 };
 
 /* One thread's scratch space, about 1 MiB. It serves any engine. */

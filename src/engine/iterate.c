@@ -37,7 +37,6 @@ static hadal_status iterate(const struct engine *engine, struct engine_worker *w
         struct kernel_tally leaps = {0};
         TRY(leap_iterate(&task, batch, worker->scratch, &rejected, &leaps, error));
         engine_add_tally(tally, &leaps);
-        tally->repaired += (double)rejected;
     } else {
         for (size_t i = 0; i < batch->count; i++)
             batch->samples[i] = (struct sample){.count = SAMPLE_REJECTED};

@@ -1,7 +1,6 @@
 /* Finding an iteration limit: it rises until next to none of a scattered probe is undecided. */
 #include "engine/state.h"
 
-#include "base/clock.h"
 #include "base/error.h"
 
 #include <stdlib.h>
@@ -17,10 +16,7 @@
 #define LEAST_CRACK_LIMIT 5e5
 #define MOST_CRACK_LIMIT 2e6
 
-/* The search gives up before a round whose points would take more steps than this in all. */
-#define MOST_STEPS 1e9
-
-#define SUGGESTION_SECONDS 0.5
+/* What a suggestion may cost, in the kernel's steps or their worth in the orbit's. */
 #define SUGGESTION_STEPS 1e8
 
 struct probe {
@@ -125,24 +121,17 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
         return FAIL_MEMORY(error);
     scatter(&engine->view, PROBE_POINTS, probe);
     const hadal_status status = search(engine, probe, first_limit(engine), (double)ITERATIONS_MAX,
-                                       MOST_STEPS, watch, error);
+                                       engine->search_steps, watch, error);
     /* The image has many more points than the probe, and so rarer counts. */
     const double tried = probe->limit;
+    engine->limit_gave_up = probe->undecided > TOLERATED_POINTS;
     const double rarer =
-        probe->undecided > TOLERATED_POINTS ? tried : fmax(4 * tried, 8 * (double)probe->highest);
+        engine->limit_gave_up ? tried : fmax(4 * tried, 8 * (double)probe->highest);
     const double crack =
         fmax(LEAST_CRACK_LIMIT, fmin(0.5 / wide_to_double(engine->view.spacing), MOST_CRACK_LIMIT));
     *limit = round_up(probe->inside > 0 ? fmax(rarer, crack) : rarer);
     free(probe);
     return status;
-}
-
-static hadal_status give_up_when_late(void *deadline, int64_t orbit_length, double share,
-                                      hadal_error *error)
-{
-    (void)orbit_length;
-    (void)share;
-    return clock_seconds() < *(const double *)deadline ? HADAL_OK : FAIL_INTERRUPTED(error);
 }
 
 /* An orbit that the limit cut short says nothing of later iterations, so a longer one is made. */
@@ -151,9 +140,13 @@ static int64_t suggest_from_longer_orbit(const struct engine *engine)
     struct engine *longer = NULL;
     if (engine_new_automatic(engine, &longer, NULL) != HADAL_OK)
         return 0;
-    double deadline = clock_seconds() + SUGGESTION_SECONDS;
+    const double words = (double)engine->orbit->settings.stepper.bits / 64;
+    longer->longest_orbit =
+        engine->length + (int64_t)(SUGGESTION_STEPS / (16 + words * words / 16));
+    longer->search_steps = SUGGESTION_STEPS;
     const bool found = engine_borrow_orbit(longer, engine) &&
-                       engine_prepare(longer, give_up_when_late, &deadline, NULL) == HADAL_OK;
+                       engine_prepare(longer, NULL, NULL, NULL) == HADAL_OK &&
+                       !longer->limit_gave_up;
     const int64_t limit = found ? longer->view.iterations : 0;
     engine_free(longer);
     return limit;
@@ -173,8 +166,7 @@ int64_t engine_suggest_iterations(const struct engine *engine)
     const double pixels = (double)engine->view.width * engine->view.height;
     const size_t points = (size_t)fmin(PROBE_POINTS, 100 + pixels / 256), many = points / 100;
     scatter(&engine->view, points, probe);
-    double deadline = clock_seconds() + SUGGESTION_SECONDS;
-    struct watch watch = {.engine = &copy, .tick = give_up_when_late, .context = &deadline};
+    struct watch watch = {.engine = &copy};
     const double first = fmax(4 * (double)limit, first_limit(engine));
     int64_t suggestion = 0;
     if (search(&copy, probe, first, 256 * first, SUGGESTION_STEPS, &watch, NULL) == HADAL_OK) {

@@ -8,9 +8,6 @@
 
 #define TICK_SECONDS 0.02
 
-/* With an automatic limit, an orbit that finds no end of its own stops here and sets the limit. */
-#define LONGEST_AUTOMATIC_ORBIT (INT64_C(1) << 27)
-
 /* A second thread takes over the scan of an orbit this long. With this many bits the scan is a
  * small part of the time, and the stepper may want that thread. */
 #define FOLLOWED_LENGTH 32768
@@ -24,6 +21,14 @@ hadal_status watch_check(struct watch *watch, double share, hadal_error *error)
         watch->due = clock_seconds() + TICK_SECONDS;
     }
     return stopped ? FAIL_INTERRUPTED(error) : HADAL_OK;
+}
+
+static hadal_status grow_orbit(struct engine *engine, int64_t limit, hadal_error *error)
+{
+    const double start = clock_seconds();
+    const hadal_status status = orbit_grow(engine->orbit, limit, error);
+    engine->orbit_seconds += clock_seconds() - start;
+    return status;
 }
 
 static hadal_status own_orbit(struct engine *engine, struct watch *watch, hadal_error *error)
@@ -53,7 +58,7 @@ static hadal_status look_ahead(struct engine *engine, int64_t limit, struct watc
     if (engine->length == engine->orbit->length) {
         if (engine->borrowed)
             TRY(own_orbit(engine, watch, error));
-        TRY(orbit_grow(engine->orbit, limit, error));
+        TRY(grow_orbit(engine, limit, error));
     }
     *last = engine->orbit->length < limit ? engine->orbit->length : limit;
     return HADAL_OK;
@@ -83,7 +88,7 @@ static hadal_status lead(struct engine *engine, struct follower *follower, int64
 {
     struct orbit *orbit = engine->orbit;
     while (follower_wants_more(follower, orbit->length, is_final(orbit, orbit->length, limit))) {
-        TRY(orbit_grow(orbit, limit, error));
+        TRY(grow_orbit(engine, limit, error));
         TRY(watch_check(
             watch, fmax(follower_share(follower), (double)orbit->length / (double)limit), error));
     }
@@ -136,22 +141,22 @@ static hadal_status prepare(struct engine *engine, struct watch *watch, hadal_er
     const double start = clock_seconds();
     int64_t limit = engine->view.iterations;
     const bool automatic = limit == ITERATIONS_AUTO;
-    TRY(trace_with_leaps(engine, automatic ? LONGEST_AUTOMATIC_ORBIT : limit, watch, error));
-    engine->orbit_seconds = clock_seconds() - start;
-    if (automatic && engine->length == LONGEST_AUTOMATIC_ORBIT)
-        limit = LONGEST_AUTOMATIC_ORBIT;
-    else if (automatic)
+    TRY(trace_with_leaps(engine, automatic ? engine->longest_orbit : limit, watch, error));
+    const double traced = clock_seconds();
+    engine->table_seconds = traced - start - engine->orbit_seconds;
+    if (automatic && engine->length == engine->longest_orbit) {
+        limit = engine->longest_orbit;
+        engine->limit_gave_up = true;
+    } else if (automatic) {
         TRY(engine_find_limit(engine, watch, &limit, error));
+        engine->limit_seconds = clock_seconds() - traced;
+    }
     engine->view.iterations = limit;
     engine->rules.limit = (double)limit;
 
     engine->glitches = engine->options.glitches;
-    if (engine->glitches != HADAL_GLITCHES_REBASE) {
-        const double resumed = clock_seconds();
-        TRY(trace_to_limit(engine, watch, error));
-        engine->orbit_seconds += clock_seconds() - resumed;
-    }
-    return HADAL_OK;
+    return engine->glitches == HADAL_GLITCHES_REBASE ? HADAL_OK
+                                                     : trace_to_limit(engine, watch, error);
 }
 
 hadal_status engine_prepare(struct engine *engine, engine_tick *tick, void *context,

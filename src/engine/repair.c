@@ -189,8 +189,7 @@ hadal_status engine_repair(const struct engine *engine, struct engine_worker *wo
         TRY(try_fine_leaps(&repair, worker, error));
     if (repair.count > 0)
         TRY(try_first_reference(&repair, error));
-    if (engine->glitches == HADAL_GLITCHES_REREFERENCE)
-        tally->repaired += (double)repair.count;
+    tally->repaired += (double)repair.count;
     for (; repair.count > 0; tally->references++)
         TRY(try_new_reference(&repair, error));
     engine_add_tally(tally, &repair.tally);

@@ -9,14 +9,6 @@
 /* A leap in a proof takes about as long as this many in a lane. */
 #define PROOF_COST 48
 
-LANES_INLINE void write_sample(struct leap_run *run, uint16_t point, struct sample sample,
-                               double steps)
-{
-    run->batch.samples[point] = sample;
-    if (run->batch.rebases)
-        run->batch.rebases[point] = steps < UINT32_MAX ? (uint32_t)steps : UINT32_MAX;
-}
-
 LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *group, int w,
                             mask escaped, mask leaving)
 {
@@ -57,7 +49,7 @@ LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool d
             struct sample sample = {.count = reject ? SAMPLE_REJECTED : SAMPLE_UNDECIDED};
             if (usual >> l & 1)
                 sample = sample_of_lane(&escape, (int)l);
-            write_sample(run, group->members.points[w * LANES + l], sample, steps.lane[l]);
+            run->batch.samples[group->members.points[w * LANES + l]] = sample;
             run->rejected += reject;
             iterations += reject ? 0 : work.lane[l];
             all_steps += steps.lane[l];
@@ -92,11 +84,11 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
         const enum proof proof =
             suspect.budget > 2 ? prove_inside(&run->table, &suspect) : PROOF_NONE;
         if (proof == PROOF_FOUND) {
-            write_sample(run, point, (struct sample){.count = SAMPLE_INSIDE}, record->steps);
+            run->batch.samples[point] = (struct sample){.count = SAMPLE_INSIDE};
             run->tally.iterations += run->rules.limit;
             run->tally.steps += record->steps;
         } else if (proof == PROOF_BLURRED && !run->finest) {
-            write_sample(run, point, (struct sample){.count = SAMPLE_REJECTED}, record->steps);
+            run->batch.samples[point] = (struct sample){.count = SAMPLE_REJECTED};
             run->rejected++;
             run->tally.steps += record->steps;
         } else {

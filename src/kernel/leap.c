@@ -68,6 +68,8 @@ hadal_status leap_iterate(const struct leap_task *task, const struct kernel_batc
 {
     if (!empty_queues(scratch, task->table->count + 2))
         return FAIL_MEMORY(error);
+    if (batch->rebases)
+        memset(batch->rebases, 0, batch->count * sizeof *batch->rebases);
     struct leap_run run = {.rules = *task->rules,
                            .table = *task->table,
                            .batch = *batch,

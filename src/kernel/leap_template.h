@@ -6,6 +6,27 @@
 #include "kernel/advance_template.h"
 #include "kernel/finish_template.h"
 
+/* Each pass through a leap ends in a rebase, unless the leap is the plain step. */
+LANES_INLINE void count_rebases(struct leap_run *run, const struct leap *leap,
+                                const struct group *group)
+{
+    uint32_t *const rebases = run->batch.rebases;
+    if (!leap->loops && !rebases) {
+        run->tally.rebases += group->count;
+        return;
+    }
+    union lanes passes[WAYS];
+    EACH_WAY(w)
+        passes[w].all = v_max(group->steps[w] - group->earlier_steps[w], v_set(1));
+    for (uint32_t i = 0; i < group->count; i++) {
+        const double more = passes[i / LANES].lane[i % LANES];
+        const uint16_t point = group->members.points[i];
+        run->tally.rebases += more;
+        if (rebases)
+            rebases[point] = (uint32_t)fmin(rebases[point] + more, UINT32_MAX);
+    }
+}
+
 /* Takes a group through `leap`, and on for as long as its points agree on the next one. A fresh
  * group has taken the start already. */
 LANES_INLINE bool travel(struct leap_run *run, const struct leap *leap, struct group *group,
@@ -16,7 +37,8 @@ LANES_INLINE bool travel(struct leap_run *run, const struct leap *leap, struct g
     for (;;) {
         if (leap != &run->table.start)
             advance(run, leap, group, derivative);
-        run->tally.rebases += leap->length > 1 ? group->count : 0;
+        if (leap->length > 1)
+            count_rebases(run, leap, group);
         if (!route(run, leap, group, queues) || queues[0] > run->table.count)
             break;
         if (queues[0] == run->table.count) {

@@ -149,6 +149,15 @@ static void a_suggestion_mends_a_low_limit_and_leaves_a_good_one(void **state)
     location_clear(&location);
 }
 
+/* The answer rests on counted steps, so it is the same however slow the machine. */
+static void a_suggestion_gives_up_on_a_costly_search(void **state)
+{
+    (void)state;
+    struct location location = location_at("0.25", "0", 3000, 1000);
+    assert_int_equal(suggestion_for(&location.view), 0);
+    location_clear(&location);
+}
+
 /* At c = 1 the orbit ends with Z_3 = 5, and the points escape at 677, two steps later. */
 static void a_limit_may_fall_between_the_orbits_end_and_the_escape(void **state)
 {
@@ -179,6 +188,7 @@ int main(void)
         cmocka_unit_test(an_automatic_limit_leaves_no_false_black),
         cmocka_unit_test(an_automatic_limit_opens_the_crack_at_the_neck),
         cmocka_unit_test(a_suggestion_mends_a_low_limit_and_leaves_a_good_one),
+        cmocka_unit_test(a_suggestion_gives_up_on_a_costly_search),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
