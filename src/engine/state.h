@@ -36,12 +36,12 @@ struct engine {
      * it. Otherwise an empty range. */
     double axis_start, axis_end;
     bool prepared;
+    bool limit_gave_up; /* the automatic one was settled before the search was done */
     double orbit_seconds, table_seconds, limit_seconds;
 
-    /* What an automatic limit may cost, and whether it was settled for want of more. */
+    /* What an automatic limit may cost. */
     int64_t longest_orbit;
     double search_steps;
-    bool limit_gave_up;
 };
 
 struct engine_worker {
