@@ -6,10 +6,11 @@
  *             matching _free, which accepts NULL. Arguments are borrowed for the call. A returned
  *             `const char *` belongs to the object it came from and lasts until that changes.
  * Errors.     A function that can fail returns a hadal_status and describes the cause in `error`,
- *             which may be NULL. The library never prints, exits or aborts.
+ *             which may be NULL. The library never prints or exits, with one exception: GMP, which
+ *             holds its long numbers, aborts the process if it cannot allocate one.
  * Threads.    There is no global state. Any number of threads may use an object through const
  *             pointers; other calls on one object must not overlap.
- * Growth.     Enums gain members at their end, so expect values that you do not know. */
+ * Growth.     An enum's values never change, but it may gain some that you do not know. */
 #ifndef HADAL_H
 #define HADAL_H
 
@@ -36,10 +37,10 @@ HADAL_API void hadal_free(void *text);
 /* ---- Errors -------------------------------------------------------------------------------- */
 
 typedef enum hadal_status {
-    HADAL_OK,
-    HADAL_FAILED,     /* while running: disk, memory, a missing program */
-    HADAL_BAD_INPUT,  /* a scene, file or argument that cannot be used */
-    HADAL_INTERRUPTED /* cancelled by the caller */
+    HADAL_OK = 0,
+    HADAL_FAILED = 1,     /* while running: disk, memory, a missing program */
+    HADAL_BAD_INPUT = 2,  /* a scene, file or argument that cannot be used */
+    HADAL_INTERRUPTED = 3 /* cancelled by the caller */
 } hadal_status;
 
 typedef struct hadal_error hadal_error;
@@ -54,27 +55,27 @@ HADAL_API const char *hadal_error_message(const hadal_error *error);
 /* ---- How to compute ------------------------------------------------------------------------ */
 
 typedef enum hadal_isa {
-    HADAL_ISA_AUTO, /* the widest that this CPU has */
-    HADAL_ISA_SCALAR,
-    HADAL_ISA_AVX2,
-    HADAL_ISA_AVX512,
-    HADAL_ISA_NEON
+    HADAL_ISA_AUTO = 0, /* the widest that this CPU has */
+    HADAL_ISA_SCALAR = 1,
+    HADAL_ISA_AVX2 = 2,
+    HADAL_ISA_AVX512 = 3,
+    HADAL_ISA_NEON = 4
 } hadal_isa;
 
 typedef enum hadal_orbit {
-    HADAL_ORBIT_AUTO, /* fixed point, with only the bits that each step needs */
-    HADAL_ORBIT_MPFR
+    HADAL_ORBIT_AUTO = 0, /* fixed point, with only the bits that each step needs */
+    HADAL_ORBIT_MPFR = 1
 } hadal_orbit;
 
 typedef enum hadal_glitches {
-    HADAL_GLITCHES_REBASE,
-    HADAL_GLITCHES_REREFERENCE,
-    HADAL_GLITCHES_IGNORE /* gives wrong pixels, to show what a glitch is */
+    HADAL_GLITCHES_REBASE = 0,
+    HADAL_GLITCHES_REREFERENCE = 1,
+    HADAL_GLITCHES_IGNORE = 2 /* gives wrong pixels, to show what a glitch is */
 } hadal_glitches;
 
 typedef enum hadal_method {
-    HADAL_METHOD_PERTURBATION,
-    HADAL_METHOD_MPFR
+    HADAL_METHOD_PERTURBATION = 0,
+    HADAL_METHOD_MPFR = 1
 } hadal_method;
 
 /* The name that --isa takes, such as "avx2"; NULL for an unknown value. The text is static. */
@@ -202,8 +203,8 @@ HADAL_API const char *hadal_job_saved_checkpoint(const hadal_job *job);
 typedef void hadal_progress_callback(void *context, const char *phase, double share);
 
 typedef enum hadal_message {
-    HADAL_MESSAGE_NOTE,
-    HADAL_MESSAGE_WARNING
+    HADAL_MESSAGE_NOTE = 0,
+    HADAL_MESSAGE_WARNING = 1
 } hadal_message;
 
 /* `text` is one line for a person. It may quote the user's own text, unfiltered. */
@@ -253,31 +254,31 @@ HADAL_API const hadal_scene *hadal_render_scene(const hadal_render *render);
 HADAL_API const char *hadal_render_output(const hadal_render *render, size_t index);
 
 typedef enum hadal_fact {
-    HADAL_FACT_WIDTH,
-    HADAL_FACT_HEIGHT,
-    HADAL_FACT_ISA, /* a hadal_isa */
-    HADAL_FACT_THREADS,
-    HADAL_FACT_ITERATIONS, /* the limit, also where it was automatic */
-    HADAL_FACT_PRECISION,  /* of the orbit, in bits */
-    HADAL_FACT_ORBIT_LENGTH,
-    HADAL_FACT_ORBIT_BYTES, /* of memory, with the tables */
-    HADAL_FACT_TILES,
-    HADAL_FACT_SAMPLES, /* points iterated by this process */
-    HADAL_FACT_UNDECIDED_PIXELS,
-    HADAL_FACT_REBASES,
-    HADAL_FACT_SKIPPED_SHARE, /* of iterations, from 0 to 1 */
-    HADAL_FACT_REFERENCES,
-    HADAL_FACT_REPAIRED_PIXELS,
-    HADAL_FACT_RESUMED_TILES,
-    HADAL_FACT_RESUMED_ORBIT_ITERATIONS,
-    HADAL_FACT_ORBIT_SECONDS,
-    HADAL_FACT_TABLE_SECONDS,
-    HADAL_FACT_TILE_SECONDS,   /* with the colouring and writing that overlap them */
-    HADAL_FACT_OUTPUT_SECONDS, /* after the last tile */
-    HADAL_FACT_TOTAL_SECONDS,
-    HADAL_FACT_FRAMES, /* of a video */
-    HADAL_FACT_RANKS,  /* of a cluster; 0 without one */
-    HADAL_FACT_REMOTE_TILES
+    HADAL_FACT_WIDTH = 0,
+    HADAL_FACT_HEIGHT = 1,
+    HADAL_FACT_ISA = 2, /* a hadal_isa */
+    HADAL_FACT_THREADS = 3,
+    HADAL_FACT_ITERATIONS = 4, /* the limit, also where it was automatic */
+    HADAL_FACT_PRECISION = 5,  /* of the orbit, in bits */
+    HADAL_FACT_ORBIT_LENGTH = 6,
+    HADAL_FACT_ORBIT_BYTES = 7, /* of memory, with the tables */
+    HADAL_FACT_TILES = 8,
+    HADAL_FACT_SAMPLES = 9, /* points iterated by this process */
+    HADAL_FACT_UNDECIDED_PIXELS = 10,
+    HADAL_FACT_REBASES = 11,
+    HADAL_FACT_SKIPPED_SHARE = 12, /* of iterations, from 0 to 1 */
+    HADAL_FACT_REFERENCES = 13,
+    HADAL_FACT_REPAIRED_PIXELS = 14,
+    HADAL_FACT_RESUMED_TILES = 15,
+    HADAL_FACT_RESUMED_ORBIT_ITERATIONS = 16,
+    HADAL_FACT_ORBIT_SECONDS = 17,
+    HADAL_FACT_TABLE_SECONDS = 18,
+    HADAL_FACT_TILE_SECONDS = 19,   /* with the colouring and writing that overlap them */
+    HADAL_FACT_OUTPUT_SECONDS = 20, /* after the last tile */
+    HADAL_FACT_TOTAL_SECONDS = 21,
+    HADAL_FACT_FRAMES = 22, /* of a video */
+    HADAL_FACT_RANKS = 23,  /* of a cluster; 0 without one */
+    HADAL_FACT_REMOTE_TILES = 24
 } hadal_fact;
 
 /* A figure from the last run; 0 before any, or for an unknown fact. */
@@ -363,28 +364,29 @@ HADAL_API hadal_status hadal_verify_add_output(hadal_verify *verify, const char 
 HADAL_API hadal_status hadal_verify_run(hadal_verify *verify, hadal_job *job, hadal_error *error);
 
 typedef enum hadal_finding {
-    HADAL_FINDING_PIXELS, /* in the image */
-    HADAL_FINDING_CHECKED,
-    HADAL_FINDING_WRONG,
-    HADAL_FINDING_UNRESOLVED,
-    HADAL_FINDING_COUNTS_COMPARED, /* pixels far enough from the set for a count to be expected */
-    HADAL_FINDING_COUNTS_RIGHT_SHARE, /* of those, from 0 to 1; 1 if there are none */
-    HADAL_FINDING_TOLERANCE,          /* in pixels */
+    HADAL_FINDING_PIXELS = 0, /* in the image */
+    HADAL_FINDING_CHECKED = 1,
+    HADAL_FINDING_WRONG = 2,
+    HADAL_FINDING_UNRESOLVED = 3,
+    HADAL_FINDING_COUNTS_COMPARED =
+        4, /* pixels far enough from the set for a count to be expected */
+    HADAL_FINDING_COUNTS_RIGHT_SHARE = 5, /* of those, from 0 to 1; 1 if there are none */
+    HADAL_FINDING_TOLERANCE = 6,          /* in pixels */
     /* In pixels; infinite for a pixel on the wrong side of escaped / not escaped. */
-    HADAL_FINDING_WORST_DISPLACEMENT,
-    HADAL_FINDING_WORST_X,
-    HADAL_FINDING_WORST_Y,
-    HADAL_FINDING_WORST_COUNT, /* smooth; infinite if it did not escape */
-    HADAL_FINDING_WORST_MPFR_COUNT,
-    HADAL_FINDING_UNIFORM_CHECKED,
-    HADAL_FINDING_UNIFORM_WRONG,
-    HADAL_FINDING_WRONG_SHARE_BOUND, /* of the whole image, with 95% confidence */
-    HADAL_FINDING_ITERATIONS,        /* the limit, also where it was automatic */
-    HADAL_FINDING_PRECISION,         /* the most bits that a pixel needed */
-    HADAL_FINDING_REFERENCES,        /* this and the next are 0 for stored data */
-    HADAL_FINDING_REPAIRED_PIXELS,
-    HADAL_FINDING_RENDER_SECONDS,
-    HADAL_FINDING_CHECK_SECONDS
+    HADAL_FINDING_WORST_DISPLACEMENT = 7,
+    HADAL_FINDING_WORST_X = 8,
+    HADAL_FINDING_WORST_Y = 9,
+    HADAL_FINDING_WORST_COUNT = 10, /* smooth; infinite if it did not escape */
+    HADAL_FINDING_WORST_MPFR_COUNT = 11,
+    HADAL_FINDING_UNIFORM_CHECKED = 12,
+    HADAL_FINDING_UNIFORM_WRONG = 13,
+    HADAL_FINDING_WRONG_SHARE_BOUND = 14, /* of the whole image, with 95% confidence */
+    HADAL_FINDING_ITERATIONS = 15,        /* the limit, also where it was automatic */
+    HADAL_FINDING_PRECISION = 16,         /* the most bits that a pixel needed */
+    HADAL_FINDING_REFERENCES = 17,        /* this and the next are 0 for stored data */
+    HADAL_FINDING_REPAIRED_PIXELS = 18,
+    HADAL_FINDING_RENDER_SECONDS = 19,
+    HADAL_FINDING_CHECK_SECONDS = 20
 } hadal_finding;
 
 /* A figure from the last run; 0 before any, or for an unknown finding. */
@@ -451,9 +453,9 @@ HADAL_API hadal_status hadal_zoom_set_fps(hadal_render *zoom, double fps, hadal_
 
 /* How much time and space go into a video file. PNGs are lossless at every quality. */
 typedef enum hadal_video_quality {
-    HADAL_VIDEO_QUALITY_GOOD,
-    HADAL_VIDEO_QUALITY_DRAFT,
-    HADAL_VIDEO_QUALITY_BEST
+    HADAL_VIDEO_QUALITY_GOOD = 0,
+    HADAL_VIDEO_QUALITY_DRAFT = 1,
+    HADAL_VIDEO_QUALITY_BEST = 2
 } hadal_video_quality;
 
 HADAL_API hadal_status hadal_zoom_set_quality(hadal_render *zoom, hadal_video_quality quality,
@@ -505,26 +507,27 @@ HADAL_API hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, dou
                                        hadal_error *error);
 
 typedef enum hadal_live_phase {
-    HADAL_LIVE_ORBIT,
-    HADAL_LIVE_PIXELS,
-    HADAL_LIVE_SMOOTHING, /* anti-aliasing, with the scene's samples or as many as memory allows */
-    HADAL_LIVE_DONE,
-    HADAL_LIVE_STOPPED /* or given no scene yet */
+    HADAL_LIVE_ORBIT = 0,
+    HADAL_LIVE_PIXELS = 1,
+    HADAL_LIVE_SMOOTHING =
+        2, /* anti-aliasing, with the scene's samples or as many as memory allows */
+    HADAL_LIVE_DONE = 3,
+    HADAL_LIVE_STOPPED = 4 /* or given no scene yet */
 } hadal_live_phase;
 
 typedef enum hadal_frame_fact {
-    HADAL_FRAME_TAG,
-    HADAL_FRAME_PICTURE, /* rises whenever the picture changes */
-    HADAL_FRAME_PHASE,   /* a hadal_live_phase */
-    HADAL_FRAME_SHARE,   /* of the phase, from 0 to 1 */
-    HADAL_FRAME_WIDTH,   /* of the picture, in cells; 0 if there is none */
-    HADAL_FRAME_HEIGHT,
-    HADAL_FRAME_STRIDE,     /* cell (x, y) has the colour of pixel (x * stride, y * stride) */
-    HADAL_FRAME_GRAIN,      /* pixels between samples: up to twice the stride during a pass */
-    HADAL_FRAME_ITERATIONS, /* the limit; 0 until it is settled */
-    HADAL_FRAME_SAMPLES,    /* points iterated for this view */
-    HADAL_FRAME_REUSED_ORBIT,
-    HADAL_FRAME_SECONDS /* of work on this view, without the smoothing */
+    HADAL_FRAME_TAG = 0,
+    HADAL_FRAME_PICTURE = 1, /* rises whenever the picture changes */
+    HADAL_FRAME_PHASE = 2,   /* a hadal_live_phase */
+    HADAL_FRAME_SHARE = 3,   /* of the phase, from 0 to 1 */
+    HADAL_FRAME_WIDTH = 4,   /* of the picture, in cells; 0 if there is none */
+    HADAL_FRAME_HEIGHT = 5,
+    HADAL_FRAME_STRIDE = 6,     /* cell (x, y) has the colour of pixel (x * stride, y * stride) */
+    HADAL_FRAME_GRAIN = 7,      /* pixels between samples: up to twice the stride during a pass */
+    HADAL_FRAME_ITERATIONS = 8, /* the limit; 0 until it is settled */
+    HADAL_FRAME_SAMPLES = 9,    /* points iterated for this view */
+    HADAL_FRAME_REUSED_ORBIT = 10,
+    HADAL_FRAME_SECONDS = 11 /* of work on this view, without the smoothing */
 } hadal_frame_fact;
 
 /* 0 for an unknown fact. */
