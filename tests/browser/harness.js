@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { chromium } from 'playwright-core';
 
-const PATIENCE_MS = 120000;
+const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 120000);
 
 export async function launch() {
     const folder = mkdtempSync(join(tmpdir(), 'hadal-test-'));

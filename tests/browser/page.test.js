@@ -80,6 +80,8 @@ pageTest('zoom past 1e20, dive, recolour, and save a scene that renders as the p
         await rest(page);
 
         await button(page, 'Save').click();
+        await button(page, 'Window').click();
+        await page.getByRole('spinbutton', { name: 'Samples' }).fill('4');
         const plain = render(await download(page, 'Download scene', explorer.folder));
         assert.ok(await shareUnlike(page, plain) < 0.01);
 
@@ -211,6 +213,30 @@ pageTest('a downloaded PNG has its size, and opens again when dropped', WHOLE, {
     await drop(page, 'picture.png', png);
     await page.waitForURL(/view.real=-0.5/);
     await assertPlace(page, -0.5, 0, 1);
+});
+
+pageTest('a downloaded scene has the chosen size', WHOLE, {}, async (page) => {
+    await button(page, 'Save').click();
+    await button(page, '4K').click();
+    assert.match(readFileSync(await download(page, 'Download scene', explorer.folder), 'utf8'),
+        /width = 3840\nheight = 2160\nsamples = 16/);
+});
+
+pageTest('sliders show what their automatic values are', WHOLE, {}, async (page) => {
+    const automatic = await pixels(page, 0, 200, 800, 8);
+    await button(page, 'Colour').click();
+    for (const name of ['Edges', 'Relief']) {
+        await page.getByRole('slider', { name }).dispatchEvent('input');
+        await page.waitForURL(new RegExp(`colour.${name.toLowerCase()}=0`));
+    }
+    await rest(page);
+    assert.equal(await pixels(page, 0, 200, 800, 8), automatic);
+});
+
+pageTest('equal messages do not stack up', WHOLE, {}, async (page) => {
+    for (const key of 'hhhhh')
+        await page.keyboard.press(key);
+    assert.ok(await page.getByText('Press H to bring').count() <= 1);
 });
 
 pageTest('errors appear in words, text stays text, and the view is kept',

@@ -12,7 +12,9 @@ function post(list, text) {
     const sentence = text.trim().replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
     const notice = make('div', { className: 'notice glass' }, make('p', {}, sentence), dismiss);
     dismiss.addEventListener('click', () => notice.remove());
-    part(list, HTMLElement).append(notice);
+    const region = part(list, HTMLElement);
+    [...region.children].find((old) => old.textContent === notice.textContent)?.remove();
+    region.append(notice);
     return notice;
 }
 

@@ -41,16 +41,19 @@ export function setUpSave(session, start) {
                     : [session.scene['image.width'], session.scene['image.height']];
         });
     }
+    /** @type {() => Promise<api.Scene>} */
+    const atChosenSize = async () => ({
+        ...await session.settled(),
+        ...Object.fromEntries(inputs.map(({ name, value }) => [name, value])),
+    });
     onSubmit('picture-form', async () => {
-        const scene = { ...await session.settled() };
-        for (const input of inputs)
-            scene[input.name] = input.value;
+        const scene = await atChosenSize();
         const outcome = await task.run('picture', scene, {});
         if (outcome)
             download(outcome.picture, scene, 'png');
     });
     onPress('save-scene', async () => {
-        const scene = await session.settled();
+        const scene = await atChosenSize();
         api.sceneFile(scene).then((file) => download(file, scene, 'toml'), complain);
     });
 }
