@@ -31,7 +31,9 @@ void suggestion_consider(struct suggestion *suggestion, const char *candidate)
             row[i] = least_of(replaced, least_of(row[i], row[i - 1]) + 1);
         }
     }
-    if (row[length] < (suggestion->best ? suggestion->distance : 3)) {
+    /* A third of the letters may be wrong. Dashes are no likeness. */
+    const size_t letters = length - strspn(suggestion->typed, "-");
+    if (row[length] < (suggestion->best ? suggestion->distance : (letters + 2) / 3 + 1)) {
         suggestion->best = candidate;
         suggestion->distance = row[length];
     }
@@ -49,6 +51,21 @@ static bool matches(const struct option_spec *spec, const char *word, const char
     return strlen(spec->name) == length && memcmp(spec->name, word, length) == 0;
 }
 
+/* How other programs' names for our options start. */
+static void consider_synonyms(struct suggestion *suggestion, const char *name)
+{
+    static const char *const synonyms[][2] = {
+        {"--aa", "--samples"},     {"--antialias", "--samples"}, {"--supersample", "--samples"},
+        {"--width", "--size"},     {"--height", "--size"},       {"--resolution", "--size"},
+        {"--max", "--iterations"}, {"--jobs", "--threads"},      {"--duration", "--seconds"},
+    };
+    for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++) {
+        if (strcmp(synonyms[i][1], name) == 0 &&
+            strncmp(suggestion->typed, synonyms[i][0], strlen(synonyms[i][0])) == 0)
+            *suggestion = (struct suggestion){.typed = suggestion->typed, .best = name};
+    }
+}
+
 static const struct option_spec *find_option(const struct command *command, const char *word,
                                              const char **attached)
 {
@@ -58,6 +75,7 @@ static const struct option_spec *find_option(const struct command *command, cons
             if (matches(spec, word, attached))
                 return spec;
             suggestion_consider(&suggestion, spec->name);
+            consider_synonyms(&suggestion, spec->name);
         }
     }
     if (suggestion.best)

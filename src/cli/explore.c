@@ -1,60 +1,16 @@
 /* hadal explore */
 #include "explore/explore.h"
-#include "cli/cli.h"
+#include "cli/browser.h"
 
 #include <signal.h>
-#include <spawn.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <strings.h>
 
 static const struct option_spec explore_options[] = {
     {"--port", "N", "listen on this port of 127.0.0.1 (default: any free one)", 0},
     {"--no-browser", NULL, "only print the address", 0},
     {0},
 };
-
-static bool is_set(const char *variable)
-{
-    const char *value = getenv(variable);
-    return value && *value;
-}
-
-/* Returns 0 or an errno. The browser gets its own session, so that Ctrl-C here spares it. */
-static int spawn_browser(const char *browser, const char *address)
-{
-    posix_spawnattr_t attributes;
-    int failure = posix_spawnattr_init(&attributes);
-    if (failure)
-        return failure;
-    sigset_t none, all;
-    sigemptyset(&none);
-    sigfillset(&all);
-    posix_spawnattr_setsigmask(&attributes, &none);
-    posix_spawnattr_setsigdefault(&attributes, &all);
-    posix_spawnattr_setflags(&attributes,
-                             POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-    char *const words[] = {(char *)browser, (char *)address, NULL};
-    signal(SIGCHLD, SIG_IGN); /* nobody waits for it */
-    failure = posix_spawnp(NULL, browser, NULL, &attributes, words, environ);
-    posix_spawnattr_destroy(&attributes);
-    return failure;
-}
-
-static void open_browser(struct cli *cli, const char *address)
-{
-    /* Without a display, xdg-open would take over the terminal with a text browser. */
-    const char *chosen = getenv("BROWSER");
-    const bool has_choice = chosen && *chosen;
-    if (!has_choice && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY")) {
-        cli_note(cli, "there is no display here; \"hadal explore --help\" shows an SSH tunnel");
-        return;
-    }
-    const char *browser = has_choice ? chosen : "xdg-open";
-    const int failure = spawn_browser(browser, address);
-    if (failure)
-        cli_note(cli, "cannot run %s (%s); open the address yourself", browser, strerror(failure));
-}
 
 static bool names_scene(const struct arguments *arguments)
 {
@@ -106,7 +62,7 @@ static int run(struct cli *cli)
     fflush(stdout);
     cli_note(cli, "the explorer is at this address until you press Ctrl-C");
     if (!argument_text(&cli->arguments, "--no-browser"))
-        open_browser(cli, text);
+        cli_open_browser(cli, text);
 
     while (!cli_caught_signal())
         sigsuspend(&before);

@@ -14,6 +14,8 @@ hadal_SOURCES += \
 	src/cli/signals.c \
 	src/cli/terminal.c src/cli/terminal.h
 
+dist_check_SCRIPTS += tests/cli/usage.py
+
 # The commands.
 hadal_SOURCES += src/cli/colour.c
 hadal_SOURCES += src/cli/convert.c src/cli/info.c src/cli/list.c
@@ -21,4 +23,4 @@ hadal_SOURCES += src/cli/find.c
 hadal_SOURCES += src/cli/render.c src/cli/resume.c src/cli/rendering.c src/cli/rendering.h
 hadal_SOURCES += src/cli/verify.c
 hadal_SOURCES += src/cli/zoom.c src/cli/ranks.c src/cli/ranks.h
-hadal_SOURCES += src/cli/explore.c
+hadal_SOURCES += src/cli/explore.c src/cli/browser.c src/cli/browser.h

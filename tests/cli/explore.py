@@ -311,6 +311,18 @@ class Command(Case):
         self.assertEqual(opened.read_text().strip(), explorer.address)
         self.assertEqual(explorer.json('api/start')['scene']['view.zoom'], '1e9')
 
+    def test_the_browser_may_be_a_list_of_commands(self):
+        browser, opened = Path('my browser').resolve(), Path('opened')
+        browser.write_text('#!/bin/sh\nprintf "%s|" "$@" >new && mv new opened\n')
+        browser.chmod(0o755)
+        for variable, words in [(f'./missing::{browser}', '{}|'),
+                                (f'./missing %s:"{browser}" --app=%s 100%%', '--app={}|100%|'),
+                                (f"'{browser}' --new-tab", '--new-tab|{}|')]:
+            explorer = self.explore(BROWSER=variable)
+            self.wait_until(opened.exists, explorer.process)
+            self.assertEqual(opened.read_text(), words.format(explorer.address))
+            opened.unlink()
+
     def test_refusals(self):
         taken = str(self.explore('--no-browser').port)
         for arguments, status, words in [(['--port', taken], 1, f'port {taken}'),
