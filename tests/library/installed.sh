@@ -20,7 +20,8 @@ static=$(installed libhadal.a)
 # Both libraries export what the header declares, and nothing else.
 "${compile[@]}" -E -P "$(installed hadal.h)" | tr '\n' ' ' |
     grep -oP 'visibility\("default"\)\)\)[^(]*\b\Khadal_\w+(?=\()' | sort >declared
-nm --dynamic --defined-only --format=posix "$shared" | cut -d' ' -f1 | sort | diff declared -
+nm --dynamic --defined-only --format=posix "$shared" | awk '$2 != "A" { print $1 }' |
+    sed 's/@@HADAL_[0-9.]*$/ has a version/' | sort | diff <(sed 's/$/ has a version/' declared | sort) -
 nm --extern-only --defined-only --format=posix "$static" | awk 'NF > 1 { print $1 }' | sort |
     diff declared -
 
