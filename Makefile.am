@@ -55,4 +55,5 @@ include src/json/local.mk
 include src/explore/local.mk
 include src/cli/local.mk
 include bench/local.mk
+include tests/released/local.mk
 include packaging/local.mk
