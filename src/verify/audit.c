@@ -121,8 +121,12 @@ static void work(void *context, uint32_t thread)
     pthread_mutex_lock(&auditor->lock);
     while (auditor->status == HADAL_OK && share_done(auditor) < 1) {
         if (thread == 0 && clock_seconds() >= next_report) {
-            job_progress(auditor->job, "verify", share_done(auditor));
+            const double share = share_done(auditor);
+            pthread_mutex_unlock(&auditor->lock);
+            job_progress(auditor->job, "verify", share);
+            pthread_mutex_lock(&auditor->lock);
             next_report = clock_seconds() + 0.05;
+            continue;
         }
         const hadal_status status = check_next(auditor, &error);
         if (status != HADAL_OK)

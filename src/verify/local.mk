@@ -8,5 +8,5 @@ libhadal_a_SOURCES += \
 	src/verify/suspects.c src/verify/suspects.h \
 	src/verify/verify.c
 
-check_PROGRAMS += tests/verify/sampling
+check_PROGRAMS += tests/verify/progress tests/verify/sampling
 dist_check_SCRIPTS += tests/cli/verify.py
