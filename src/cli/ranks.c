@@ -17,11 +17,27 @@ static int serve(struct cli *cli, hadal_cluster *cluster)
     return cli_check(cli, status);
 }
 
+static int join(struct cli *cli, hadal_cluster **cluster)
+{
+    /* MPI waits for every rank to start, and nothing can cancel that wait. */
+    cli_release_signals();
+    const hadal_status status = hadal_cluster_join(cli->job, cluster, cli->error);
+    cli_catch_signals(cli);
+    /* Open MPI 5 sends SIGKILL 0.25 s after SIGTERM, which leaves no time for last words. */
+    if (*cluster && hadal_cluster_rank(*cluster) == 0 &&
+        !argument_text(&cli->arguments, "--no-checkpoint"))
+        cli_note(cli,
+                 "if the launcher ends this job, go on with the same command%s, or with `hadal "
+                 "resume` on its checkpoint",
+                 argument_text(&cli->arguments, "--restart") ? " without --restart" : "");
+    return cli_check(cli, status);
+}
+
 int cli_run_on_ranks(struct cli *cli)
 {
     hadal_cluster *cluster = NULL;
     if (has_tiles(cli->command))
-        CLI_TRY(cli_check(cli, hadal_cluster_join(cli->job, &cluster, cli->error)));
+        CLI_TRY(join(cli, &cluster));
     const int status =
         hadal_cluster_rank(cluster) == 0 ? cli->command->run(cli) : serve(cli, cluster);
     hadal_cluster_leave(cluster);

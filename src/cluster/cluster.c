@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/machine.h"
+#include "cluster/binding.h"
 #include "cluster/launcher.h"
 
 #include <sched.h>
@@ -43,12 +44,39 @@ static bool count_threads(hadal_cluster *cluster)
     return true;
 }
 
+static bool agree_on_binding(hadal_cluster *cluster, uint32_t binding[BINDING_FACTS])
+{
+    if (!cluster->calls->sum(cluster->link, false, binding, BINDING_FACTS))
+        return false;
+    binding_undo(binding, cluster->job, cluster->rank == 0);
+    return true;
+}
+
+/* The first task may be all that there is: a command in a script or a shell that srun started. */
+static hadal_status go_without_mpi(const hadal_job *job, hadal_error *error)
+{
+    static const char advice[] = "to share one job, use srun --mpi=pmix or mpirun; to give each "
+                                 "task its own, set HADAL_CLUSTER=off";
+    if (!launcher_first_task())
+        return FAIL(error, HADAL_FAILED, "srun started %ld tasks without MPI; %s", launcher_ranks(),
+                    advice);
+    job_say(job, HADAL_MESSAGE_NOTE,
+            "srun started %ld tasks without MPI, so this one works alone; %s", launcher_ranks(),
+            advice);
+    return HADAL_OK;
+}
+
 hadal_status hadal_cluster_join(hadal_job *job, hadal_cluster **cluster, hadal_error *error)
 {
     *cluster = NULL;
-    launcher_unbind();
-    if (launcher_ranks() <= 1)
+    uint32_t binding[BINDING_FACTS];
+    binding_look(binding);
+    if (launcher_ranks() <= 1) {
+        binding_undo(binding, job, true);
         return HADAL_OK;
+    }
+    if (!launcher_offers_mpi())
+        return go_without_mpi(job, error);
     const struct link_calls *calls;
     TRY(launcher_load_link(&calls, error));
     hadal_cluster *const joined = calloc(1, sizeof *joined);
@@ -59,7 +87,8 @@ hadal_status hadal_cluster_join(hadal_job *job, hadal_cluster **cluster, hadal_e
     joined->link = calls->join(&joined->rank, &joined->ranks);
 
     hadal_status status = HADAL_OK;
-    if (!joined->link || !share_node(joined) || !count_threads(joined))
+    if (!joined->link || !agree_on_binding(joined, binding) || !share_node(joined) ||
+        !count_threads(joined))
         status = FAIL(error, HADAL_FAILED, "cannot start MPI with threads");
     else if (joined->ranks == 1)
         status = FAIL(error, HADAL_FAILED,

@@ -5,8 +5,8 @@
 #include "base/error.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <limits.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,36 +15,41 @@
 #define QUOTE(name) #name
 #define NAME_OF(macro) QUOTE(macro)
 
+static long number_in(const char *name, long otherwise)
+{
+    const char *const value = getenv(name);
+    return value ? strtol(value, NULL, 10) : otherwise;
+}
+
+/* All that is typed into the shell of `srun --pty` inherits the step's variables. So do the tasks
+ * of an srun typed there, but they have no terminal. */
+static bool in_slurm_shell(void)
+{
+    if (!getenv("SLURM_PTY_PORT") || number_in("SLURM_TASK_PID", 0) == getpid())
+        return false;
+    const int terminal = open("/dev/tty", O_RDONLY | O_NOCTTY | O_CLOEXEC);
+    return terminal >= 0 && close(terminal) == 0;
+}
+
 long launcher_ranks(void)
 {
-    /* mpirun's comes first, since under Slurm it starts its own daemons through srun. */
-    static const char *const names[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
     const char *const wanted = getenv("HADAL_CLUSTER");
     if (wanted && strcmp(wanted, "off") == 0)
         return 1;
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
-        const char *const value = getenv(names[i]);
-        if (value)
-            return strtol(value, NULL, 10);
-    }
-    return 1;
+    /* mpirun's comes first, since under Slurm it starts its own daemons through srun. */
+    const long by_others =
+        in_slurm_shell() ? 1 : number_in("PMI_SIZE", number_in("SLURM_STEP_NUM_TASKS", 1));
+    return number_in("OMPI_COMM_WORLD_SIZE", by_others);
 }
 
-void launcher_unbind(void)
+bool launcher_offers_mpi(void)
 {
-    static const char *const requests[] = {
-        "OMPI_MCA_hwloc_base_binding_policy", "OMPI_MCA_hwloc_base_cpu_list",
-        "OMPI_MCA_hwloc_base_cpu_set",        "OMPI_MCA_rmaps_base_mapping_policy",
-        "OMPI_MCA_rmaps_base_cpus_per_proc",  "OMPI_MCA_orte_rankfile"};
-    if (!getenv("OMPI_MCA_orte_bound_at_launch"))
-        return;
-    for (size_t i = 0; i < sizeof requests / sizeof *requests; i++)
-        if (getenv(requests[i]))
-            return;
-    /* The parent is mpirun or its daemon, which has the cores of the whole allocation. */
-    cpu_set_t cores;
-    if (sched_getaffinity(getppid(), sizeof cores, &cores) == 0)
-        sched_setaffinity(0, sizeof cores, &cores);
+    return getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMI_SIZE") || getenv("PMIX_RANK");
+}
+
+bool launcher_first_task(void)
+{
+    return number_in("SLURM_PROCID", 0) == 0;
 }
 
 #ifdef HAVE_MPI

@@ -1,4 +1,5 @@
 libhadal_a_SOURCES += \
+	src/cluster/binding.c src/cluster/binding.h \
 	src/cluster/cluster.c src/cluster/cluster.h \
 	src/cluster/crew.c src/cluster/crew.h \
 	src/cluster/exchange.c \

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import pty
 import shutil
 import signal
 import subprocess
@@ -40,10 +41,49 @@ class Alone(ProductTest):
         apart = {**os.environ, "SLURM_STEP_NUM_TASKS": "4", "HADAL_CLUSTER": "off"}
         self.assertEqual(self.facts(*self.TINY, env=apart)["ranks"], 1)
 
+    def test_without_mpi_from_srun_only_the_first_task_works(self):
+        step = {**os.environ, "SLURM_STEP_NUM_TASKS": "2"}
+        other = self.hadal(*self.TINY, env={**step, "SLURM_PROCID": "1"}, status=1)
+        self.assertIn("srun --mpi=pmix", other.stderr)
+        self.assertEqual(os.listdir(), [])
+        first = self.hadal(*self.TINY, "-o", "a.png", env={**step, "SLURM_PROCID": "0"})
+        self.assertIn("works alone", first.stderr)
+        self.assertEqual(os.listdir(), ["a.png"])
+
+    def test_a_command_typed_into_a_slurm_shell_is_a_plain_run(self):
+        shell = {**os.environ, "SLURM_STEP_NUM_TASKS": "2", "SLURM_PROCID": "0", "PMIX_RANK": "0",
+                 "SLURM_PTY_PORT": "1", "SLURM_TASK_PID": str(os.getpid())}
+        ends = pty.openpty()
+        for end in ends:
+            self.addCleanup(os.close, end)
+        name = os.ttyname(ends[1])
+        facts = self.facts(*self.TINY, env=shell, start_new_session=True,
+                           preexec_fn=lambda: os.open(name, os.O_RDWR))
+        self.assertEqual(facts["ranks"], 1)
+
+    def bound_by(self, launcher, *options):
+        """Runs bound to one core, under a shell with the name and the marks of Open MPI 5."""
+        shutil.copy(shutil.which("sh"), launcher)
+        script = f'taskset -c {min(os.sched_getaffinity(0))} "$0" {" ".join(self.TINY)} --json; :'
+        marks = {**os.environ, "PRTE_LAUNCHED": "1", "OMPI_COMM_WORLD_SIZE": "1"}
+        done = subprocess.run([f"./{launcher}", "-c", script, HADAL, *options], env=marks,
+                              capture_output=True, text=True, timeout=PATIENCE)
+        return json.loads(done.stdout)["threads"], done.stderr
+
+    def test_the_default_binding_of_open_mpi_5_is_undone_or_told(self):
+        cores = self.facts(*self.TINY)["threads"]
+        if cores == 1:
+            self.skipTest("one core")
+        self.assertEqual(self.bound_by("prterun")[0], cores)
+        self.assertEqual(self.bound_by("prterun", "--bind-to", "core")[0], 1)
+        threads, messages = self.bound_by("prted")
+        self.assertEqual(threads, 1)
+        self.assertIn("--bind-to none", messages)
+
     @unittest.skipIf(HAS_MPI, "built with MPI")
     def test_a_build_without_mpi_refuses_a_launcher(self):
         for name in ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"):
-            done = self.hadal(*self.TINY, env={**os.environ, name: "4"}, status=1)
+            done = self.hadal(*self.TINY, env={**os.environ, name: "4", "PMIX_RANK": "0"}, status=1)
             self.assertIn("one of 4 ranks, but built without MPI", done.stderr)
         self.assertEqual(os.listdir(), [])
 
@@ -70,25 +110,49 @@ class Ranks(ProductTest):
             self.assertEqual(os.listdir(f"rank{rank}"), [])
         return facts
 
+    def facts_with_help(self, ranks, *arguments):
+        """Of a run in which another rank did a tile. Rank 0 may finish a small one alone."""
+        for _ in range(20):
+            facts = self.facts_on(ranks, *arguments, "--threads", 1)
+            if facts["remote_tiles"] > 0:
+                return facts
+        self.fail("no other rank did a tile")
+
     def test_any_number_of_ranks_gives_the_bytes_of_a_plain_run(self):
         self.hadal(*PICTURE, "-o", "plain.png", "-o", "plain.npy")
-        remote = 0
-        for ranks in (1, 2, 4):
-            facts = self.facts_on(ranks, "render", "plain.png", "-o", "a.png", "-o", "a.npy")
+        for ranks, run in (1, self.facts_on), (2, self.facts_with_help), (4, self.facts_with_help):
+            facts = run(ranks, "render", "plain.png", "-o", "a.png", "-o", "a.npy")
             self.assertGreaterEqual(facts["threads"], ranks)
             self.assert_same_file("a.png", "plain.png")
             self.assert_same_file("a.npy", "plain.npy")
-            remote += facts["remote_tiles"]
-        self.assertGreater(remote, 0)
 
     def test_a_long_orbit_and_the_other_methods(self):
-        neck = ["--real", "-0.75", "--imag", "4e-6", "--zoom", "1e25", "--iterations", "1e6"]
+        neck = ["--real", "-0.75", "--imag", "4e-6", "--zoom", "1e25", "--iterations", "1e6",
+                "--size", "1600x1200"]
         for options in (neck, ["--glitches", "rereference", "--iterations", "auto"],
-                        ["--method", "mpfr", "--size", "12x8"]):
-            scene = ["render", *SEAHORSE, "--size", "130x70", *options]
+                        ["--method", "mpfr", "--size", "520x3"]):
+            scene = ["render", *SEAHORSE, "--size", "640x200", *options]
             self.hadal(*scene, "-o", "plain.npy")
-            self.facts_on(2, *scene, "-o", "a.npy")
+            self.facts_with_help(2, *scene, "-o", "a.npy")
             self.assert_same_file("a.npy", "plain.npy")
+
+    @unittest.skipUnless(FFMPEG, "no ffmpeg")
+    def test_other_ranks_share_a_video(self):
+        self.hadal(*VIDEO, "-o", "plain.mp4")
+        self.facts_with_help(2, *VIDEO, "-o", "a.mp4")
+        self.assert_same_file("a.mp4", "plain.mp4")
+
+    def test_a_signal_ends_the_wait_for_a_rank_that_never_joins(self):
+        process = subprocess.Popen([*MPIRUN, "-n", "1", *RANK, *Alone.TINY, ":", "-n", "1", "sleep",
+                                    str(2 * PATIENCE)], stdin=subprocess.DEVNULL, text=True,
+                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        self.addCleanup(process.__exit__, None, None, None)
+        self.addCleanup(process.terminate)
+        self.wait_until(lambda: os.path.exists("pid0") and Path("pid0").read_text(), process)
+        rank = int(Path("pid0").read_text())
+        self.wait_until(lambda: "hadal-mpi" in Path(f"/proc/{rank}/maps").read_text(), process)
+        os.kill(rank, signal.SIGTERM)
+        self.finish(process, 128 + signal.SIGTERM)
 
     def kill_a_rank_midway(self, *arguments):
         """Whether that came before the end; on a busy machine the render may win the race."""
@@ -97,7 +161,8 @@ class Ranks(ProductTest):
         self.wait_until(lambda: saved("c", "tile"), process)
         with contextlib.suppress(ProcessLookupError):
             os.kill(int(Path("pid2").read_text()), signal.SIGKILL)
-        process.communicate(timeout=PATIENCE)
+        messages = process.communicate(timeout=PATIENCE)[1]
+        self.assertIn("ends this job, go on with the same command without", messages)
         if os.path.exists("a.png"):
             os.remove("a.png")
             os.remove("c")
