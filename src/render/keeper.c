@@ -158,6 +158,17 @@ void keeper_forget_orbit(struct run *run)
         run->keeper->keeps_orbit = false;
 }
 
+static bool overfull(const struct keeper *keeper)
+{
+    return store_pending(keeper->store) > 2 * keeper->pending_limit;
+}
+
+/* While saves fail, work that memory cannot hold goes unsaved, and the run does not wait. */
+static bool must_drop(const struct keeper *keeper)
+{
+    return store_failing(keeper->store) && overfull(keeper);
+}
+
 static hadal_status put_segment(struct run *run, uint64_t index, struct buffer *bytes,
                                 hadal_error *error)
 {
@@ -171,7 +182,7 @@ static hadal_status put_segment(struct run *run, uint64_t index, struct buffer *
     if (store_pending(keeper->store) <= keeper->pending_limit)
         return HADAL_OK;
     TRY(describe(run, error));
-    return store_commit(keeper->store, error);
+    return store_try_commit(keeper->store, error);
 }
 
 /* Any first part of the orbit is of use, so a run that is ending saves what it has time for. */
@@ -190,7 +201,8 @@ static hadal_status put_orbit(struct run *run, bool ending, hadal_error *error)
     hadal_status status = HADAL_OK;
     uint64_t index = keeper->orbit_segments - (keeper->orbit_segments > 0);
     for (; status == HADAL_OK && index < segments; index++) {
-        if (atomic_load(&run->job->stop) && (!ending || clock_seconds() > deadline))
+        if (must_drop(keeper) ||
+            (atomic_load(&run->job->stop) && (!ending || clock_seconds() > deadline)))
             break;
         status = put_segment(run, index, &bytes, error);
     }
@@ -236,13 +248,15 @@ hadal_status keeper_tick(struct run *run, const char *phase, double share, hadal
     const bool due = keeper->last_save == 0
                          ? now >= run->started + period
                          : now >= keeper->last_save + period - thrift_debt(&keeper->thrift);
-    if (!due && store_pending(keeper->store) <= keeper->pending_limit)
+    if (!due && !store_failing(keeper->store) &&
+        store_pending(keeper->store) <= keeper->pending_limit)
         return HADAL_OK;
     if (due)
         TRY(put_orbit(run, false, error));
-    if (store_pending(keeper->store) > 0 || !store_exists(keeper->store)) {
+    if (store_pending(keeper->store) > 0 || !store_exists(keeper->store) ||
+        store_failing(keeper->store)) {
         TRY(describe(run, error));
-        TRY(store_commit(keeper->store, error));
+        TRY(store_try_commit(keeper->store, error));
     }
     if (due)
         keeper->last_save = now;
@@ -293,7 +307,7 @@ bool keeper_on_disk(const struct run *run)
 
 bool keeper_congested(const struct run *run)
 {
-    return run->keeper && store_pending(run->keeper->store) > 2 * run->keeper->pending_limit;
+    return run->keeper && overfull(run->keeper) && !store_failing(run->keeper->store);
 }
 
 bool keeper_wants_tile(const struct run *run, const struct pass *pass, double seconds)
@@ -322,7 +336,7 @@ hadal_status keeper_get_tile(const struct run *run, const struct pass *pass, uin
 hadal_status keeper_put_tile(const struct run *run, const struct pass *pass, uint64_t tile,
                              const void *bytes, size_t size, hadal_error *error)
 {
-    if (!run->keeper || !pass->name)
+    if (!run->keeper || !pass->name || must_drop(run->keeper))
         return HADAL_OK;
     return store_put(run->keeper->store, pass->name, tile, bytes, size, error);
 }

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "scene/scene.h"
+#include "store/identity.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -144,36 +145,6 @@ hadal_status recipe_read(const struct properties *recipe, const char *origin, ha
     return HADAL_OK;
 }
 
-/* Sines differ in their last bit from one system to another. */
-static bool same_matrix(const struct view *a, const struct view *b)
-{
-    double size = 0, difference = 0;
-    for (size_t i = 0; i < 4; i++) {
-        size += fabs(a->matrix[i / 2][i % 2]);
-        difference += fabs(a->matrix[i / 2][i % 2] - b->matrix[i / 2][i % 2]);
-    }
-    return difference <= 1e-14 * size;
-}
-
-/* Names the first thing that differs and matters to raw data, or gives NULL. */
-static const char *scene_difference(const hadal_scene *ours, const hadal_scene *theirs)
-{
-    const struct view a = scene_view(ours), b = scene_view(theirs);
-    if (strcmp(a.real, b.real) != 0 || strcmp(a.imag, b.imag) != 0)
-        return "centre";
-    if (a.width != b.width || a.height != b.height)
-        return "size";
-    if (!(fabs(wide_to_double(wide_div(a.spacing, b.spacing)) - 1) <= 1e-14))
-        return "zoom";
-    if (!same_matrix(&a, &b))
-        return "rotation, mirror or stretch";
-    if (a.iterations != b.iterations)
-        return "iteration limit";
-    if (a.escape_radius != b.escape_radius)
-        return "escape radius";
-    return scene_samples(ours) != scene_samples(theirs) ? "number of samples" : NULL;
-}
-
 static const char *settings_difference(const struct run *run, const struct properties *recipe)
 {
     if (!properties_match(recipe, "method", method_names[run->job->method]))
@@ -182,10 +153,24 @@ static const char *settings_difference(const struct run *run, const struct prope
         return "--glitches";
     if (properties_integer(recipe, "exact") != run->job->exact)
         return "--exact";
-    const char *identity = properties_get(&run->render->settings, "identity");
-    if (identity && !properties_match(recipe, SETTING_PREFIX "identity", identity))
-        return "options or colouring";
+    if (!identity_same_number(properties_get(&run->render->settings, "from"),
+                              properties_get(recipe, SETTING_PREFIX "from")))
+        return "--from";
     return NULL;
+}
+
+static hadal_status compare_scenes(const struct run *run, const hadal_scene *theirs,
+                                   const char **difference, hadal_error *error)
+{
+    *difference = identity_difference(run->render->scene, theirs);
+    /* A video's tiles are stored in colour, but do not depend on its length or rate. */
+    if (*difference || strcmp(run->render->product->kind, "zoom") != 0)
+        return HADAL_OK;
+    uint64_t our_colouring = 0, their_colouring = 0;
+    TRY(identity_colouring(run->render->scene, false, &our_colouring, error));
+    TRY(identity_colouring(theirs, false, &their_colouring, error));
+    *difference = our_colouring != their_colouring ? "colouring" : NULL;
+    return HADAL_OK;
 }
 
 hadal_status recipe_check(const struct run *run, const struct properties *recipe,
@@ -193,8 +178,10 @@ hadal_status recipe_check(const struct run *run, const struct properties *recipe
 {
     hadal_scene *scene = NULL;
     TRY(read_scene(recipe, origin, &scene, error));
-    const char *difference = scene_difference(run->render->scene, scene);
+    const char *difference = NULL;
+    const hadal_status status = compare_scenes(run, scene, &difference, error);
     hadal_scene_free(scene);
+    TRY(status);
     if (!difference)
         difference = settings_difference(run, recipe);
     if (difference)

@@ -31,7 +31,7 @@ static hadal_status read_open_file(const char *path, int descriptor, struct prop
     if (format == 0)
         return FAIL(error, HADAL_BAD_INPUT, "%s is not a hadal checkpoint", path);
     struct database *database = NULL;
-    TRY(database_open(path, descriptor, &database, error));
+    TRY(database_open(path, descriptor, false, &database, error));
     const hadal_status status = database_read_properties(database, properties, error);
     if (status == HADAL_OK)
         database_summarise(database, properties);

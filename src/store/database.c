@@ -2,8 +2,10 @@
 
 #include "base/error.h"
 #include "base/output_file.h"
+#include "store/path.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +16,7 @@
 #define APPLICATION_ID 0x4861646C /* "Hadl" */
 #define BUSY_MILLISECONDS 10000
 #define MAX_PROPERTIES 4096
+#define LONGEST_SQLITE_PATH 500
 
 /* Places in SQLite's file header. */
 #define USER_VERSION_OFFSET 60
@@ -35,6 +38,9 @@ static const char schema[] =
 struct database {
     sqlite3 *sqlite;
     const char *path;
+    int folder;      /* open only if the path is too long for SQLite; else -1 */
+    sqlite3_vfs vfs; /* SQLite's own, except that it takes paths as they are */
+    char vfs_name[32];
 };
 
 uint32_t record_checksum(const char *name, uint64_t number, const void *bytes, size_t size)
@@ -157,22 +163,83 @@ hadal_status database_create(const char *path, const struct properties *properti
     return status;
 }
 
-static int open_sqlite(const char *path, sqlite3 **sqlite)
+static int keep_path(sqlite3_vfs *vfs, const char *path, int size, char *full)
 {
-    const int result = sqlite3_open_v2(path, sqlite, SQLITE_OPEN_READWRITE, NULL);
-    if (result != SQLITE_OK)
-        return result;
-    /* The file may have come from anyone, so it gets to run no SQL of its own. */
-    sqlite3_db_config(*sqlite, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
-    sqlite3_db_config(*sqlite, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
-    sqlite3_db_config(*sqlite, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
-    sqlite3_busy_timeout(*sqlite, BUSY_MILLISECONDS);
-    /* EXTRA also flushes the journal's removal, without which a power cut could undo a commit. */
-    return execute(*sqlite, "PRAGMA synchronous = EXTRA; PRAGMA cell_size_check = ON;"
-                            "PRAGMA secure_delete = OFF");
+    (void)vfs;
+    return snprintf(full, (size_t)size, "%s", path) < size ? SQLITE_OK : SQLITE_CANTOPEN;
 }
 
-hadal_status database_open(const char *path, int descriptor, struct database **database,
+/* The file's real path, or a short way to it through its open folder. NULL sets errno. */
+static char *path_for_sqlite(struct database *database)
+{
+    char *real = realpath(database->path, NULL);
+    if (!real || strlen(real) <= LONGEST_SQLITE_PATH)
+        return real;
+    char *name = strrchr(real, '/');
+    *name++ = '\0';
+    database->folder = open(real, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    struct buffer way = {0};
+    if (database->folder >= 0)
+        buffer_printf(&way, "/proc/self/fd/%d/%s", database->folder, name);
+    free(real);
+    if (way.failed)
+        buffer_clear(&way);
+    return way.data;
+}
+
+bool database_lockable(int descriptor)
+{
+    struct flock lock = {.l_type = F_RDLCK, .l_whence = SEEK_SET, .l_start = 1, .l_len = 1};
+    if (fcntl(descriptor, F_SETLK, &lock) != 0)
+        return errno == EAGAIN || errno == EACCES;
+    lock.l_type = F_UNLCK;
+    return fcntl(descriptor, F_SETLK, &lock) == 0;
+}
+
+/* Without locks, a save in progress looks like one that crashed, and SQLite would undo it. Only a
+ * journal that stays is from a crash. */
+static bool journal_stays(const char *path)
+{
+    char journal[LONGEST_SQLITE_PATH + sizeof JOURNAL_SUFFIX];
+    snprintf(journal, sizeof journal, "%s" JOURNAL_SUFFIX, path);
+    for (int waited = 0; access(journal, F_OK) == 0; waited += sqlite3_sleep(10))
+        if (waited >= BUSY_MILLISECONDS)
+            return true;
+    return false;
+}
+
+static int open_file(struct database *database, bool lockable, bool owned)
+{
+    const sqlite3_vfs *plain = sqlite3_vfs_find(lockable ? "unix" : "unix-none");
+    char *path = plain ? path_for_sqlite(database) : NULL;
+    if (!path)
+        return SQLITE_CANTOPEN;
+    snprintf(database->vfs_name, sizeof database->vfs_name, "hadal-%p", (void *)database);
+    database->vfs = *plain;
+    database->vfs.zName = database->vfs_name;
+    database->vfs.xFullPathname = keep_path;
+    sqlite3_vfs_register(&database->vfs, false);
+    const bool may_write = lockable || owned || journal_stays(path);
+    const int result = sqlite3_open_v2(path, &database->sqlite,
+                                       may_write ? SQLITE_OPEN_READWRITE : SQLITE_OPEN_READONLY,
+                                       database->vfs_name);
+    free(path);
+    return result;
+}
+
+static int configure(sqlite3 *sqlite)
+{
+    /* The file may have come from anyone, so it gets to run no SQL of its own. */
+    sqlite3_db_config(sqlite, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
+    sqlite3_db_config(sqlite, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
+    sqlite3_db_config(sqlite, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+    sqlite3_busy_timeout(sqlite, BUSY_MILLISECONDS);
+    /* EXTRA also flushes the journal's removal, without which a power cut could undo a commit. */
+    return execute(sqlite, "PRAGMA synchronous = EXTRA; PRAGMA cell_size_check = ON;"
+                           "PRAGMA secure_delete = OFF");
+}
+
+hadal_status database_open(const char *path, int descriptor, bool owned, struct database **database,
                            hadal_error *error)
 {
     const uint32_t format = database_format(descriptor);
@@ -189,7 +256,10 @@ hadal_status database_open(const char *path, int descriptor, struct database **d
     if (!opened)
         return FAIL_MEMORY(error);
     opened->path = path;
-    const int result = open_sqlite(path, &opened->sqlite);
+    opened->folder = -1;
+    int result = open_file(opened, database_lockable(descriptor), owned);
+    if (result == SQLITE_OK)
+        result = configure(opened->sqlite);
     if (result != SQLITE_OK) {
         const hadal_status status = fail(opened, "open", result, error);
         database_close(opened);
@@ -201,8 +271,13 @@ hadal_status database_open(const char *path, int descriptor, struct database **d
 
 void database_close(struct database *database)
 {
-    if (database)
-        sqlite3_close(database->sqlite);
+    if (!database)
+        return;
+    sqlite3_close(database->sqlite);
+    if (database->vfs.zName)
+        sqlite3_vfs_unregister(&database->vfs);
+    if (database->folder >= 0)
+        close(database->folder);
     free(database);
 }
 
@@ -290,10 +365,18 @@ hadal_status database_read(struct database *database, const char *name, uint64_t
 }
 
 hadal_status database_write(struct database *database, const struct properties *properties,
-                            const struct buffer *records, hadal_error *error)
+                            const struct buffer *records, int patience_ms, bool *busy,
+                            hadal_error *error)
 {
     errno = 0;
-    int result = execute(database->sqlite, "BEGIN IMMEDIATE");
+    sqlite3_busy_timeout(database->sqlite, patience_ms);
+    int result = execute(database->sqlite, "BEGIN EXCLUSIVE");
+    sqlite3_busy_timeout(database->sqlite, BUSY_MILLISECONDS);
+    *busy = result == SQLITE_BUSY;
+    if (*busy)
+        return FAIL(error, HADAL_FAILED,
+                    "cannot write the checkpoint %s while another program holds it open",
+                    database->path);
     if (result == SQLITE_OK)
         result = write_properties(database->sqlite, properties);
     if (result == SQLITE_OK)

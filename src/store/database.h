@@ -29,13 +29,16 @@ uint32_t record_checksum(const char *name, uint64_t number, const void *bytes, s
 /* The format that the file's first bytes declare, or 0 if it is no checkpoint. */
 uint32_t database_format(int descriptor);
 
+/* Whether the file system has locks. Some network and cluster ones have none. */
+bool database_lockable(int descriptor);
+
 /* Makes the file, with its properties, in one step: a crash never leaves half a checkpoint. */
 hadal_status database_create(const char *path, const struct properties *properties,
                              hadal_error *error);
 
 /* `path` is absolute, and outlasts the database. `descriptor` is open on it: SQLite never gets to
- * touch a file that is not ours. */
-hadal_status database_open(const char *path, int descriptor, struct database **database,
+ * touch a file that is not ours. `owned` says that no other process is saving to it. */
+hadal_status database_open(const char *path, int descriptor, bool owned, struct database **database,
                            hadal_error *error);
 void database_close(struct database *database);
 
@@ -51,8 +54,10 @@ uint64_t database_count(struct database *database, const char *name, uint64_t fi
 hadal_status database_read(struct database *database, const char *name, uint64_t number,
                            struct record **record, enum blob_state *state, hadal_error *error);
 
-/* One transaction. HADAL_BAD_INPUT means that the file's structure is damaged. */
+/* One transaction. HADAL_BAD_INPUT means that the file's structure is damaged. `*busy` says that
+ * another program kept it locked for all of `patience_ms`. */
 hadal_status database_write(struct database *database, const struct properties *properties,
-                            const struct buffer *records, hadal_error *error);
+                            const struct buffer *records, int patience_ms, bool *busy,
+                            hadal_error *error);
 
 #endif

@@ -1,11 +1,14 @@
 #include "store/store.h"
 
+#include "base/clock.h"
 #include "base/error.h"
+#include "base/output_file.h"
 #include "store/database.h"
 #include "store/path.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -19,11 +22,20 @@
 #define COMPRESSION_LEVEL (-50)
 #define LARGEST_BLOB ((size_t)256 << 20)
 
+/* How long a save waits for a reader. The last must fit in the two seconds after a signal. */
+#define PATIENCE_MS 100
+#define LAST_PATIENCE_MS 1000
+#define RETRY_SECONDS 1.0
+
 struct store {
     char *path, *journal;
     struct properties properties;
-    bool resumed;
-    atomic_bool exists, broken;
+    bool resumed, created;
+    atomic_bool exists, broken, failing;
+    bool taken_by_another, busy; /* why the last commit failed */
+    double retry_time;
+    hadal_message_callback *on_message;
+    void *message_context;
 
     pthread_mutex_t database_lock;
     int descriptor; /* holds our claim on the file; -1 while there is none */
@@ -35,10 +47,17 @@ struct store {
     atomic_size_t pending;
 };
 
-static hadal_status fail_in_use(const struct store *store, hadal_error *error)
+static hadal_status fail_in_use(struct store *store, hadal_error *error)
 {
+    store->taken_by_another = true;
     return FAIL(error, HADAL_BAD_INPUT, "the checkpoint %s is in use by another process",
                 store->path);
+}
+
+static void say(const struct store *store, hadal_message kind, const hadal_error *text)
+{
+    if (store->on_message)
+        store->on_message(store->message_context, kind, text->message);
 }
 
 /* Opens and locks the file, if there is one. The lock is on the first byte, clear of SQLite's own,
@@ -59,7 +78,11 @@ static hadal_status claim(struct store *store, hadal_error *error)
     if (fcntl(store->descriptor, F_OFD_SETLK, &lock) != 0) {
         if (errno == EAGAIN || errno == EACCES)
             return fail_in_use(store, error);
-        return FAIL_ERRNO(error, errno, "cannot lock the checkpoint %s", store->path);
+        hadal_error warning;
+        error_describe_errno(&warning, errno, "cannot lock the checkpoint %s", store->path);
+        error_describe(&warning, "%s; saving all the same, so start no second run on it",
+                       warning.message);
+        say(store, HADAL_MESSAGE_WARNING, &warning);
     }
     if (stat(store->path, &named) != 0 || named.st_ino != opened.st_ino)
         return fail_in_use(store, error);
@@ -76,11 +99,36 @@ static void release(struct store *store)
     store->descriptor = -1;
 }
 
+/* What would make every save fail is better known before the work. */
+static hadal_status check_name(const struct store *store, hadal_error *error)
+{
+    const char *name = strrchr(store->path, '/') + 1;
+    const size_t longest = path_longest_checkpoint_name(store->path);
+    if (strlen(name) > longest)
+        return FAIL(error, HADAL_BAD_INPUT, "a checkpoint's name is limited to %zu bytes: %s",
+                    longest, name);
+    if (strlen(store->journal) >= PATH_MAX)
+        return FAIL(
+            error, HADAL_BAD_INPUT,
+            "a checkpoint's path is limited to %zu bytes; put it elsewhere with --checkpoint",
+            PATH_MAX - sizeof JOURNAL_SUFFIX);
+    return HADAL_OK;
+}
+
+static hadal_status check_creatable(const struct store *store, hadal_error *error)
+{
+    struct output_file *trial = NULL;
+    TRY(output_file_open(store->path, &trial, error));
+    output_file_discard(trial);
+    return HADAL_OK;
+}
+
 static hadal_status take_over(struct store *store, bool restart, hadal_error *error)
 {
+    TRY(check_name(store, error));
     TRY(claim(store, error));
     if (store->descriptor < 0)
-        return HADAL_OK;
+        return check_creatable(store, error);
     if (restart) {
         if (unlink(store->path) != 0)
             return FAIL_ERRNO(error, errno, "cannot discard the checkpoint %s", store->path);
@@ -88,23 +136,26 @@ static hadal_status take_over(struct store *store, bool restart, hadal_error *er
         release(store);
         return HADAL_OK;
     }
-    TRY(database_open(store->path, store->descriptor, &store->database, error));
+    TRY(database_open(store->path, store->descriptor, true, &store->database, error));
     store->resumed = true;
     atomic_store(&store->exists, true);
     return database_read_properties(store->database, &store->properties, error);
 }
 
-hadal_status store_open(const char *path, bool restart, struct store **store, hadal_error *error)
+hadal_status store_open(const char *path, bool restart, hadal_message_callback *on_message,
+                        void *context, struct store **store, hadal_error *error)
 {
     struct store *opened = malloc(sizeof *opened);
     if (!opened)
         return FAIL_MEMORY(error);
-    *opened = (struct store){.database_lock = PTHREAD_MUTEX_INITIALIZER,
+    *opened = (struct store){.on_message = on_message,
+                             .message_context = context,
+                             .database_lock = PTHREAD_MUTEX_INITIALIZER,
                              .descriptor = -1,
                              .queue_lock = PTHREAD_MUTEX_INITIALIZER};
     hadal_status status = path_absolute(path, "", &opened->path, error);
     if (status == HADAL_OK)
-        status = path_absolute(path, "-journal", &opened->journal, error);
+        status = path_absolute(path, JOURNAL_SUFFIX, &opened->journal, error);
     if (status == HADAL_OK)
         status = take_over(opened, restart, error);
     if (status == HADAL_OK)
@@ -118,7 +169,7 @@ void store_close(struct store *store, bool remove)
 {
     if (!store)
         return;
-    if (remove && store->database) {
+    if (remove && (store->database || (store->created && !store->taken_by_another))) {
         unlink(store->path);
         unlink(store->journal);
     }
@@ -151,6 +202,11 @@ bool store_exists(const struct store *store)
 bool store_broken(const struct store *store)
 {
     return atomic_load(&store->broken);
+}
+
+bool store_failing(const struct store *store)
+{
+    return atomic_load(&store->failing);
 }
 
 size_t store_pending(const struct store *store)
@@ -200,13 +256,16 @@ hadal_status store_put(struct store *store, const char *name, uint64_t number, c
 
 static hadal_status create_alone(struct store *store, hadal_error *error)
 {
-    if (access(store->path, F_OK) == 0)
-        return fail_in_use(store, error);
-    /* SQLite would play the journal of an earlier file back into this one. */
-    unlink(store->journal);
-    TRY(database_create(store->path, &store->properties, error));
+    if (!store->created) {
+        if (access(store->path, F_OK) == 0)
+            return fail_in_use(store, error);
+        /* SQLite would play the journal of an earlier file back into this one. */
+        unlink(store->journal);
+        TRY(database_create(store->path, &store->properties, error));
+        store->created = true;
+    }
     TRY(claim(store, error));
-    TRY(database_open(store->path, store->descriptor, &store->database, error));
+    TRY(database_open(store->path, store->descriptor, true, &store->database, error));
     atomic_store(&store->exists, true);
     return HADAL_OK;
 }
@@ -233,11 +292,12 @@ static hadal_status create(struct store *store, hadal_error *error)
 }
 
 /* After a failure the records stay: a later try may find room, once unfinished outputs are gone. */
-static hadal_status write_taken(struct store *store, hadal_error *error)
+static hadal_status write_taken(struct store *store, int patience_ms, hadal_error *error)
 {
     hadal_status status = HADAL_OK;
     if (!store_broken(store))
-        status = database_write(store->database, &store->properties, &store->taken, error);
+        status = database_write(store->database, &store->properties, &store->taken, patience_ms,
+                                &store->busy, error);
     if (status == HADAL_FAILED)
         return status;
     if (status == HADAL_BAD_INPUT)
@@ -247,28 +307,61 @@ static hadal_status write_taken(struct store *store, hadal_error *error)
     return HADAL_OK;
 }
 
-static hadal_status write_queue(struct store *store, hadal_error *error)
+static hadal_status write_queue(struct store *store, int patience_ms, hadal_error *error)
 {
     if (store->taken.size > 0)
-        TRY(write_taken(store, error));
+        TRY(write_taken(store, patience_ms, error));
     pthread_mutex_lock(&store->queue_lock);
     const struct buffer empty = store->taken;
     store->taken = store->queue;
     store->queue = empty;
     pthread_mutex_unlock(&store->queue_lock);
-    return write_taken(store, error);
+    return write_taken(store, patience_ms, error);
 }
 
-hadal_status store_commit(struct store *store, hadal_error *error)
+static hadal_status commit(struct store *store, int patience_ms, hadal_error *error)
 {
     if (store->properties.packed.failed)
         return FAIL_MEMORY(error);
     pthread_mutex_lock(&store->database_lock);
     hadal_status status = store->database ? HADAL_OK : create(store, error);
     if (status == HADAL_OK)
-        status = write_queue(store, error);
+        status = write_queue(store, patience_ms, error);
     pthread_mutex_unlock(&store->database_lock);
     return status;
+}
+
+hadal_status store_commit(struct store *store, hadal_error *error)
+{
+    hadal_error cause;
+    const hadal_status status = commit(store, LAST_PATIENCE_MS, &cause);
+    if (status == HADAL_OK)
+        return HADAL_OK;
+    if (!store->busy)
+        return FAIL(error, status, "%s", cause.message);
+    error_describe(&cause, "%s; it lacks the work since its last save", cause.message);
+    say(store, HADAL_MESSAGE_WARNING, &cause);
+    return HADAL_OK;
+}
+
+hadal_status store_try_commit(struct store *store, hadal_error *error)
+{
+    if (clock_seconds() < store->retry_time)
+        return HADAL_OK;
+    hadal_error text;
+    const hadal_status status = commit(store, PATIENCE_MS, &text);
+    if (store->taken_by_another)
+        return FAIL(error, status, "%s", text.message);
+    const bool failing = status != HADAL_OK;
+    if (failing) {
+        store->retry_time = clock_seconds() + RETRY_SECONDS;
+        error_describe(&text, "%s; going on, and trying again", text.message);
+    } else {
+        error_describe(&text, "the checkpoint %s is being saved again", store->path);
+    }
+    if (atomic_exchange(&store->failing, failing) != failing)
+        say(store, failing ? HADAL_MESSAGE_WARNING : HADAL_MESSAGE_NOTE, &text);
+    return HADAL_OK;
 }
 
 static bool decompress(const struct record *record, struct buffer *bytes)

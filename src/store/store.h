@@ -9,8 +9,10 @@ struct store;
 
 /* Takes a checkpoint for this process alone, or, if there is none or `restart` discards it, notes
  * where the first commit is to make one. A file that is in use, of a newer format or no checkpoint
- * is HADAL_BAD_INPUT, and is left as it was. */
-hadal_status store_open(const char *path, bool restart, struct store **store, hadal_error *error);
+ * is HADAL_BAD_INPUT, and is left as it was; so is a path where none could be saved. `on_message`
+ * may be NULL, and is called on the thread that opens or commits. */
+hadal_status store_open(const char *path, bool restart, hadal_message_callback *on_message,
+                        void *context, struct store **store, hadal_error *error);
 
 /* Drops what was not committed. `remove` deletes the file too. Accepts NULL. */
 void store_close(struct store *store, bool remove);
@@ -35,8 +37,14 @@ hadal_status store_put(struct store *store, const char *name, uint64_t number, c
 /* The bytes that wait for a commit. */
 size_t store_pending(const struct store *store);
 
-/* Puts all that on the disk, or else none of it. */
+/* Puts all that on the disk, or else none of it. A reader that will not let go is only a warning.
+ * Commits come from one thread. */
 hadal_status store_commit(struct store *store, hadal_error *error);
+
+/* The same while the work goes on. It fails only if another process has taken the file. Any other
+ * trouble may pass, so it is a warning, and the store is failing until a later call succeeds. */
+hadal_status store_try_commit(struct store *store, hadal_error *error);
+bool store_failing(const struct store *store);
 
 enum blob_state {
     BLOB_MISSING,

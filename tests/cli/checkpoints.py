@@ -1,12 +1,19 @@
 #!/usr/bin/env python3
 """Resuming from checkpoints, and every fault that a checkpoint is to survive."""
+import contextlib
+import ctypes
+import errno
+import fcntl
 import math
 import os
 import resource
 import shlex
 import shutil
 import signal
+import sqlite3
+import struct
 import unittest
+import zlib
 from pathlib import Path
 
 from product import PATIENCE, SEAHORSE, SOURCE, ProductTest, read_counts, saved, sql
@@ -17,6 +24,24 @@ TILES = 6
 # Each would take many minutes in the phase of its name.
 ENDLESS = {"orbit": ["render", "--real", "0", "--imag", "1", "--zoom", "1e400000"],
            "tile": ["render", *SEAHORSE, "--size", "20000x20000", "--samples", 4]}
+
+SYSTEM = os.uname().sysname, os.uname().machine
+LOCK_CALLS = {("Linux", "x86_64"): (72, 73), ("Linux", "aarch64"): (25, 32)}  # fcntl and flock
+
+
+def take_locks_away():
+    """Makes this process's calls for locks fail with ENOSYS, by a seccomp filter."""
+    load, skip_if, give = 0x20, 0x15, 0x06
+    fcntl_call, flock_call = LOCK_CALLS[SYSTEM]
+    steps = [(load, 0, 0, 0), (skip_if, 6, 0, flock_call), (skip_if, 0, 4, fcntl_call),
+             (load, 0, 0, 24), (skip_if, 3, 0, fcntl.F_SETLK), (skip_if, 2, 0, fcntl.F_GETLK),
+             (skip_if, 1, 0, fcntl.F_OFD_SETLK), (give, 0, 0, 0x7FFF0000),
+             (give, 0, 0, 0x50000 | errno.ENOSYS)]
+    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in steps))
+    prctl, word = ctypes.CDLL(None).prctl, ctypes.c_ulong
+    no_new_privileges, set_seccomp = 38, 22
+    prctl(no_new_privileges, word(1), word(0), word(0), word(0))
+    prctl(set_seccomp, word(2), struct.pack("HP", len(steps), ctypes.addressof(code)))
 
 
 class Resuming(ProductTest):
@@ -67,6 +92,28 @@ class Resuming(ProductTest):
             self.assertEqual(facts["resumed_tiles"], TILES)
             self.hadal(*new, "-o", "direct.png")
             self.assert_same_file("new.png", "direct.png")
+
+    def test_the_spelling_of_a_number_makes_no_other_work(self):
+        view = ["render", "--zoom", 3, "--size", "8x8", "-o", "a.npy", "--checkpoint", "c"]
+        self.hadal(*view, "--real", "-1.25", "--imag", "0")
+        for real, imag in (("-1.2500", "-0.0"), ("-125e-2", "0e5"), ("-0.0125e2", "0")):
+            self.assertEqual(self.facts(*view, "--real", real, "--imag", imag)["resumed_tiles"], 1)
+        for real in ("1.25", "-12.5", "-0.125", "-1.205", "-1.2", "-1.25e1", "-1.25001", "0"):
+            self.hadal(*view, "--real", real, "--imag", "0", status=2)
+
+    def test_a_video_is_matched_by_value(self):
+        zoom = ["zoom", *SEAHORSE, "--size", "32x18", "--seconds", 0.1, "-o", "%d.png",
+                "--checkpoint", "c"]
+        tiles = self.facts(*zoom, "--from", "1000")["tiles"]
+        # As from a release that knew one key fewer.
+        for key, value in sql("c", "SELECT key, value FROM properties"):
+            value = "".join(line for line in value.splitlines(True) if "slope_power" not in line)
+            sql("c", "UPDATE properties SET value = ?, checksum = ? WHERE key = ?", value,
+                zlib.crc32(key.encode() + bytes(8) + value.encode()), key)
+        self.assertEqual(self.facts(*zoom, "--from", "1e3")["resumed_tiles"], tiles)
+        self.assertIn("--from", self.hadal(*zoom, "--from", "1001", status=2).stderr)
+        self.assertIn("colouring", self.hadal(*zoom, "--from", "1e3", "--set", "colour.offset=0.1",
+                                              status=2).stderr)
 
     def test_tiles_that_lack_distances_are_computed_again(self):
         scene = [*SMALL, "--set", "colour.method=distance"]
@@ -140,6 +187,73 @@ class Faults(ProductTest):
         loser, winner = sorted(both, key=lambda process: process.pid != ended)
         self.assertIn("in use", loser.communicate()[1])
         self.wait_until(lambda: saved("a.png.checkpoint", "orbit"), winner)
+
+    def read_until(self, words, process):
+        self.assertTrue(any(words in line for line in process.stderr), f"it never said {words}")
+
+    def test_a_reader_only_delays_saves(self):
+        for phase in ENDLESS:
+            process = self.start_endless(phase, "--restart")
+            with contextlib.closing(sqlite3.connect("it's.png.checkpoint", PATIENCE)) as reader:
+                rows = reader.execute("SELECT key FROM properties")
+                self.read_until("trying again", process)
+                rows.close()
+            self.read_until("being saved again", process)
+            process.terminate()
+            self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGTERM)
+
+    def test_a_reader_does_not_fail_a_finished_render(self):
+        self.hadal(*SMALL, "-o", "whole.png", "--checkpoint", "c")
+        sql("c", "DELETE FROM blobs WHERE name = 'tile'")
+        with contextlib.closing(sqlite3.connect("c")) as reader:
+            rows = reader.execute("SELECT key FROM properties")
+            self.assertIn("holds it open", self.hadal("resume", "c", "-o", "a.png").stderr)
+            rows.close()
+        self.assert_same_file("a.png", "whole.png")
+
+    def test_saves_go_on_once_their_folder_is_back(self):
+        os.mkdir("folder")
+        process = self.start(*ENDLESS["orbit"], "-o", "a.png", "--checkpoint", "folder/c",
+                             "--checkpoint-every", 0.05)
+        self.wait_until(lambda: saved("folder/c", "orbit"), process)
+        os.rename("folder", "away")
+        self.read_until("trying again", process)
+        os.rename("away", "folder")
+        self.read_until("being saved again", process)
+
+    @unittest.skipUnless(SYSTEM in LOCK_CALLS, "locks cannot be taken away here")
+    def test_a_file_system_without_locks_is_used(self):
+        def without_locks(*arguments):
+            return self.hadal(*arguments, preexec_fn=take_locks_away)
+
+        command = [*SMALL, "-o", "a.png", "--checkpoint", "c"]
+        self.assertIn("cannot lock", without_locks(*command).stderr)
+        self.assertIn(f"{TILES} of {TILES}", without_locks("info", "c").stdout)
+        self.assertIn(f"{TILES} of {TILES}", without_locks("resume", "c").stderr)
+        self.assertNotIn("resuming", without_locks(*command, "--restart").stderr)
+
+    def test_long_paths_and_names_are_saved(self):
+        folder = Path(*["f" * 200] * 10)
+        folder.mkdir(parents=True)
+        for name in ("a.png", "é" * 118 + ".png", "n" * 251 + ".png"):
+            command = [*ENDLESS["orbit"], "-o", folder / name, "--checkpoint-every", 1e6]
+            process = self.start(*command)
+            self.read_until("orbit", process)
+            process.terminate()
+            self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGTERM)
+            checkpoint, = folder.iterdir()
+            self.assertIn("iterations saved", self.hadal("info", checkpoint).stdout)
+            process = self.start(*command)
+            self.read_until("resuming", process)
+            process.kill()
+            process.wait()
+            checkpoint.unlink()
+
+    def test_a_place_where_no_save_can_succeed_is_refused_at_the_start(self):
+        for place, cause in (("c" * 250, "limited to 247 bytes"), ("absent/c", "No such file")):
+            for command in ([*ENDLESS["orbit"], "-o", "a.png"], ["find", *SEAHORSE]):
+                self.assertIn(cause, self.hadal(*command, "--checkpoint", place, status=2).stderr)
+        self.assertEqual(os.listdir(), [])
 
     def test_a_damaged_blob_is_computed_again(self):
         self.hadal(*SMALL, "-o", "whole.png", "--checkpoint", "good")
