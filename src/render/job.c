@@ -187,10 +187,12 @@ static hadal_status open_store(const hadal_job *job, const char *output, struct 
                                hadal_error *error)
 {
     if (job->checkpoint)
-        return store_open(job->checkpoint, job->restart, store, error);
+        return store_open(job->checkpoint, job->restart, job->on_message, job->message_context,
+                          store, error);
     char *path = NULL;
-    TRY(path_absolute(output, ".checkpoint", &path, error));
-    const hadal_status status = store_open(path, job->restart, store, error);
+    TRY(path_default_checkpoint(output, &path, error));
+    const hadal_status status =
+        store_open(path, job->restart, job->on_message, job->message_context, store, error);
     free(path);
     return status;
 }

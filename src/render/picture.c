@@ -1,10 +1,10 @@
 #include "render/picture.h"
 
 #include "base/error.h"
-#include "base/random.h"
 #include "render/canvas.h"
 #include "render/survey.h"
 #include "scene/scene.h"
+#include "store/identity.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -164,30 +164,6 @@ static hadal_status furnish_desks(struct picture *picture, hadal_error *error)
     return HADAL_OK;
 }
 
-/* Of all that anti-aliased colours depend on beside the checkpoint's own scene. Never 0. */
-static hadal_status take_fingerprint(struct picture *picture, hadal_error *error)
-{
-    const struct colour_style *style = scene_colour(picture->run->render->scene);
-    struct buffer text = {0};
-    buffer_printf(&text, "%s %d", hadal_version(), picture->antialias.adaptive);
-    for (size_t i = 0; colour_style_key(i); i++) {
-        bool is_text = false;
-        buffer_append_text(&text, "\n");
-        colour_style_get(style, colour_style_key(i), &text, &is_text);
-    }
-    uint64_t hash = 0;
-    for (size_t i = 0; i < text.size; i++) {
-        hash ^= (uint8_t)text.data[i];
-        hash = random_next(&hash);
-    }
-    picture->colouring = hash | 1;
-    const bool failed = text.failed;
-    buffer_clear(&text);
-    if (failed)
-        return FAIL_MEMORY(error);
-    return HADAL_OK;
-}
-
 static hadal_status prepare_colours(struct picture *picture, struct survey *survey,
                                     hadal_error *error)
 {
@@ -201,7 +177,7 @@ static hadal_status prepare_colours(struct picture *picture, struct survey *surv
     picture->antialias =
         (struct antialias){picture->colourer, scene_samples(scene), scene_adaptive(scene)};
     if (picture->antialias.samples > 1)
-        return take_fingerprint(picture, error);
+        return identity_colouring(scene, scene_adaptive(scene), &picture->colouring, error);
     return HADAL_OK;
 }
 
