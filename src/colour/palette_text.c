@@ -116,7 +116,7 @@ static bool is_blank(char c)
     return c == ' ' || c == '\t';
 }
 
-/* Three whole numbers to 255, then any comment. */
+/* Three whole numbers to 255, then any comment. Some editors write 256 for full brightness. */
 static bool parse_map_line(const char *at, const char *end, uint32_t *codes)
 {
     *codes = 0;
@@ -125,15 +125,23 @@ static bool parse_map_line(const char *at, const char *end, uint32_t *codes)
             at++;
         const char *start = at;
         uint32_t code = 0;
-        while (at < end && *at >= '0' && *at <= '9' && code <= 255)
+        while (at < end && *at >= '0' && *at <= '9' && code <= 256)
             code = 10 * code + (uint32_t)(*at++ - '0');
-        if (at == start || code > 255 || (at < end && !is_blank(*at) && *at != ';'))
+        if (at == start || code > 256 || (at < end && !is_blank(*at) && *at != ';'))
             return false;
-        *codes = *codes << 8 | code;
+        *codes = *codes << 8 | (code < 255 ? code : 255);
     }
     return true;
 }
 
+static bool has_letters(const char *at, const char *end)
+{
+    while (at < end && (unsigned char)*at < 'A')
+        at++;
+    return at < end;
+}
+
+/* Notes may follow the last colour. Among the colours, such a line is more likely a damaged one. */
 hadal_status palette_parse_map(struct palette *palette, const char *text, size_t size,
                                const char *origin, hadal_error *error)
 {
@@ -142,6 +150,7 @@ hadal_status palette_parse_map(struct palette *palette, const char *text, size_t
         text += 3;
     palette->named = NULL;
     palette->count = 0;
+    size_t first_note = 0;
     for (size_t line = 1; text < end; line++) {
         while (text < end && is_blank(*text))
             text++;
@@ -149,15 +158,20 @@ hadal_status palette_parse_map(struct palette *palette, const char *text, size_t
         while (stop < end && *stop != '\n' && *stop != '\r')
             stop++;
         if (text < stop && *text != ';' && *text != '#') {
-            if (palette->count == PALETTE_STOPS_MAX)
-                return FAIL(error, HADAL_BAD_INPUT, "%s:%zu: a palette has at most %d colours",
-                            origin, line, PALETTE_STOPS_MAX);
-            struct stop *entry = &palette->stops[palette->count++];
-            *entry = (struct stop){0};
-            if (!parse_map_line(text, stop, &entry->codes))
+            struct stop entry = {0};
+            const bool is_colour = parse_map_line(text, stop, &entry.codes);
+            if (is_colour ? first_note > 0
+                          : palette->count == 0 || !(first_note || has_letters(text, stop)))
                 return FAIL(error, HADAL_BAD_INPUT,
                             "%s:%zu: expected red, green and blue, each from 0 to 255", origin,
-                            line);
+                            first_note ? first_note : line);
+            if (is_colour && palette->count == PALETTE_STOPS_MAX)
+                return FAIL(error, HADAL_BAD_INPUT, "%s:%zu: a palette has at most %d colours",
+                            origin, line, PALETTE_STOPS_MAX);
+            if (is_colour)
+                palette->stops[palette->count++] = entry;
+            else if (!first_note)
+                first_note = line;
         }
         text = stop + (end - stop >= 2 && stop[0] == '\r' && stop[1] == '\n') + (stop < end);
     }

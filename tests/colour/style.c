@@ -112,13 +112,16 @@ static void reads_fractint_maps(void **state)
         "0 0 0\n255 128 1\n",
         "\xEF\xBB\xBF  0   0   0  the inside\r\n\r\n; a comment\r\n255\t128 001\r\n\x1A",
         "0 0 0\r255 128 1",
+        "0 0 0\n256 128 1\n",
+        "0 0 0\n255 128 1\n\nMade with an editor\n1994\n",
     };
     for (size_t i = 0; i < sizeof good / sizeof *good; i++) {
         assert_int_equal(colour_style_set_map(*state, good[i], strlen(good[i]), "a", NULL),
                          HADAL_OK);
         assert_value(*state, "palette", "#000000 #ff8001");
     }
-    static const char *const bad[] = {"1 2 3\r\n1 2\r\n", "\n1 2 256", "\n1 2 3.5", "\n-1 2 3"};
+    static const char *const bad[] = {"1 2 3\r\n1 2\r\n", "\n1 2 257", "1 2 3\n1 2 x\n4 5 6",
+                                      "\n1 2 3.5", "\n-1 2 3"};
     for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
         hadal_error error;
         assert_int_equal(colour_style_set_map(*state, bad[i], strlen(bad[i]), "a.map", &error),
