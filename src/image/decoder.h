@@ -23,6 +23,10 @@ struct source {
     const char *name; /* for messages */
 };
 
+/* Opens the regular file of the source's name. Close the source also after a failure. */
+hadal_status source_open(struct source *source, hadal_error *error);
+void source_close(const struct source *source);
+
 /* Returns how many bytes it read, which is fewer only at the end; or -1, with errno set. */
 int64_t source_read(const struct source *source, uint64_t offset, void *bytes, size_t size);
 

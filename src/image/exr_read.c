@@ -7,6 +7,7 @@
 
 #include <endian.h>
 #include <stdlib.h>
+#include <zlib.h>
 
 struct exr_input {
     exr_context_t context;
@@ -216,6 +217,32 @@ static struct sample read_sample(const struct exr_input *exr, const union cell *
                        -cell[CHANNEL_DEY * plane].real);
 }
 
+/* A chunk of its raw size should be raw, but hadal 0.1.0 and other users of OpenEXRCore left it
+ * deflated if it deflated to just that size. zlib's checksum tells the two apart. */
+static exr_result_t recover_chunk(exr_decode_pipeline_t *pipeline)
+{
+    const size_t size = (size_t)pipeline->chunk.unpacked_size;
+    uint8_t *const raw = pipeline->unpacked_buffer, *const differences = malloc(size);
+    if (!differences)
+        return EXR_ERR_OUT_OF_MEMORY;
+    uLongf made = size;
+    uLong used = size;
+    const int result = uncompress2(differences, &made, pipeline->packed_buffer, &used);
+    if (result == Z_OK && made == size && used == size) {
+        /* The even bytes come first, then the odd ones, each less the one before and plus 128. */
+        const size_t half = (size + 1) / 2;
+        uint8_t byte = 128;
+        for (size_t i = 0; i < size; i++) {
+            byte = (uint8_t)(byte + differences[i] - 128);
+            raw[i < half ? 2 * i : 2 * (i - half) + 1] = byte;
+        }
+    } else {
+        memmove(raw, pipeline->packed_buffer, size);
+    }
+    free(differences);
+    return result == Z_MEM_ERROR ? EXR_ERR_OUT_OF_MEMORY : EXR_ERR_SUCCESS;
+}
+
 static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
                                  exr_decode_pipeline_t *pipeline, union cell *planes, size_t plane)
 {
@@ -232,6 +259,9 @@ static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
         }
     }
     EXR_TRY(exr_decoding_choose_default_routines(exr->context, 0, pipeline));
+    if (chunk.packed_size == chunk.unpacked_size &&
+        (chunk.compression == EXR_COMPRESSION_ZIPS || chunk.compression == EXR_COMPRESSION_ZIP))
+        pipeline->decompress_fn = recover_chunk;
     return exr_decoding_run(exr->context, 0, pipeline);
 }
 

@@ -92,6 +92,40 @@ static exr_result_t add_survey(exr_context_t context, const struct sample *surve
     return result;
 }
 
+/* ffmpeg 5 reads only 255 bytes of an attribute that it does not know, takes the rest for further
+ * attributes, and ends with a black picture. So after 255 bytes this one holds what looks like the
+ * start of a preview, which ffmpeg does skip, as long as the `size` bytes of attributes that
+ * follow. Its name sorts just before theirs. Other readers pass over it. */
+static exr_result_t add_ffmpeg_skip(exr_context_t context, size_t size)
+{
+    enum {
+        READ = 255
+    };
+    static const char opening[] = "preview\0preview";
+    const uint32_t pixels = (uint32_t)(size + 3) / 4, padding = 4 * pixels - (uint32_t)size;
+    const uint32_t numbers[] = {htole32(8 + 4 * pixels), htole32(pixels), htole32(1)};
+    char bytes[READ + sizeof opening + sizeof numbers + 3] = {0};
+    memcpy(bytes + READ, opening, sizeof opening);
+    memcpy(bytes + READ + sizeof opening, numbers, sizeof numbers);
+    return exr_attr_set_user(context, 0, "ffmpegSkip", "hadalPadding",
+                             (int32_t)(sizeof bytes - 3 + padding), bytes);
+}
+
+/* An attribute is its name, its type, its size in 4 bytes, and its value. */
+static exr_result_t add_long_attributes(exr_context_t context, const struct image_header *header)
+{
+    const size_t scene =
+        header->scene ? sizeof SCENE_KEY + sizeof "string" + 4 + strlen(header->scene) : 0;
+    const size_t survey = header->survey_count == 0 ? 0
+                                                    : sizeof SURVEY_KEY + sizeof SURVEY_TYPE + 4 +
+                                                          header->survey_count * SURVEY_SAMPLE_SIZE;
+    if (scene + survey > 0)
+        EXR_TRY(add_ffmpeg_skip(context, scene + survey));
+    if (scene > 0)
+        EXR_TRY(exr_attr_set_string(context, 0, SCENE_KEY, header->scene));
+    return survey > 0 ? add_survey(context, header->survey, header->survey_count) : EXR_ERR_SUCCESS;
+}
+
 static exr_result_t write_header(struct exr_output *exr, const struct image_header *header)
 {
     exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
@@ -106,10 +140,7 @@ static exr_result_t write_header(struct exr_output *exr, const struct image_head
                                                 (int32_t)header->height, EXR_COMPRESSION_ZIPS));
     EXR_TRY(add_channels(exr->context, header->iterations));
     EXR_TRY(add_iterations(exr->context, header->iterations));
-    if (header->scene)
-        EXR_TRY(exr_attr_set_string(exr->context, part, SCENE_KEY, header->scene));
-    if (header->survey_count > 0)
-        EXR_TRY(add_survey(exr->context, header->survey, header->survey_count));
+    EXR_TRY(add_long_attributes(exr->context, header));
     return exr_write_header(exr->context);
 }
 
@@ -148,12 +179,15 @@ static exr_result_t never_wait(exr_encode_pipeline_t *pipeline)
     return EXR_ERR_SUCCESS;
 }
 
-/* Keeps a compressed row, after its size, for `append`. */
+/* Keeps a row, after its size, for `append`. Readers take a row of its raw size to be raw, but
+ * OpenEXRCore, up to 3.3.5 at least, keeps deflated bytes of just that size. */
 static exr_result_t keep_row(exr_encode_pipeline_t *pipeline)
 {
-    buffer_append(pipeline->encoding_user_data, &pipeline->compressed_bytes, sizeof(size_t));
-    buffer_append(pipeline->encoding_user_data, pipeline->compressed_buffer,
-                  pipeline->compressed_bytes);
+    const bool shrank = pipeline->compressed_bytes < pipeline->packed_bytes;
+    const size_t size = shrank ? pipeline->compressed_bytes : (size_t)pipeline->packed_bytes;
+    buffer_append(pipeline->encoding_user_data, &size, sizeof size);
+    buffer_append(pipeline->encoding_user_data,
+                  shrank ? pipeline->compressed_buffer : pipeline->packed_buffer, size);
     return EXR_ERR_SUCCESS;
 }
 

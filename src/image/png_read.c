@@ -1,9 +1,12 @@
-/* Finding the scene in a PNG's text chunks. */
+/* Reading a PNG's chunks: its scene, whether it is whole, and who wrote it. */
 #include "image/decoder.h"
 
+#include <errno.h>
 #include <png.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
+#include <zlib.h>
 
 /* These bound the memory that a file of compressed text can claim. */
 #define TEXT_CHUNKS_MAX 256
@@ -110,4 +113,63 @@ hadal_status png_read_scene(const struct source *source, struct buffer *text, ui
     }
     png_destroy_read_struct(&png, &info, NULL);
     return status;
+}
+
+struct chunk {
+    uint64_t offset; /* of its length, which its type, its data and their checksum follow */
+    uint32_t size, type;
+};
+
+/* Moves to the next chunk, or from {0} to the first. Returns false if there is none. */
+static bool next_chunk(const struct source *source, struct chunk *chunk)
+{
+    png_byte bytes[8];
+    if (chunk->offset == 0 && (source_read(source, 0, bytes, 8) != 8 || png_sig_cmp(bytes, 0, 8)))
+        return false;
+    chunk->offset += chunk->offset == 0 ? 8 : (uint64_t)chunk->size + 12;
+    if (source_read(source, chunk->offset, bytes, 8) != 8)
+        return false;
+    chunk->size = png_get_uint_32(bytes);
+    chunk->type = png_get_uint_32(bytes + 4);
+    return true;
+}
+
+static bool is_sound(const struct source *source, const struct chunk *chunk)
+{
+    png_byte bytes[1 << 16];
+    uLong checksum = 0;
+    const uint64_t end = chunk->offset + 8 + chunk->size;
+    for (uint64_t at = chunk->offset + 4; at < end; at += sizeof bytes) {
+        const size_t size = end - at < sizeof bytes ? (size_t)(end - at) : sizeof bytes;
+        if (source_read(source, at, bytes, size) != (int64_t)size)
+            return false;
+        checksum = crc32_z(checksum, bytes, size);
+    }
+    return source_read(source, end, bytes, 4) == 4 && png_get_uint_32(bytes) == checksum;
+}
+
+bool png_file_is_whole(const char *path)
+{
+    struct source source = {.name = path};
+    struct chunk chunk = {0};
+    bool sound = source_open(&source, NULL) == HADAL_OK;
+    while (sound && chunk.type != TYPE_IEND)
+        sound = next_chunk(&source, &chunk) && is_sound(&source, &chunk);
+    source_close(&source);
+    return sound;
+}
+
+/* The scene is no sign: editors keep it, and a picture of bare counts has none. But only our writer
+ * gives zlib's two bytes of header a chunk to themselves. */
+enum png_author png_file_author(const char *path)
+{
+    if (access(path, F_OK) != 0 && errno == ENOENT)
+        return PNG_BY_NOBODY;
+    struct source source = {.name = path};
+    struct chunk chunk = {0};
+    bool found = source_open(&source, NULL) == HADAL_OK;
+    while (found && chunk.type != TYPE_IDAT)
+        found = next_chunk(&source, &chunk);
+    source_close(&source);
+    return found && chunk.size == 2 ? PNG_BY_HADAL : PNG_BY_OTHER;
 }

@@ -17,6 +17,26 @@ struct raw_reader {
     char path[];
 };
 
+hadal_status source_open(struct source *source, hadal_error *error)
+{
+    struct stat status;
+    source->descriptor = open(source->name, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (source->descriptor < 0 || fstat(source->descriptor, &status) != 0) {
+        error_describe_errno(error, errno, "cannot read %s", source->name);
+        return HADAL_BAD_INPUT;
+    }
+    if (!S_ISREG(status.st_mode))
+        return FAIL(error, HADAL_BAD_INPUT, "cannot read %s: not a regular file", source->name);
+    source->size = (uint64_t)status.st_size;
+    return HADAL_OK;
+}
+
+void source_close(const struct source *source)
+{
+    if (source->descriptor >= 0)
+        close(source->descriptor);
+}
+
 int64_t source_read(const struct source *source, uint64_t offset, void *bytes, size_t size)
 {
     if (offset >= source->size)
@@ -69,30 +89,14 @@ hadal_status image_read_scene(const void *bytes, size_t size, const char *origin
     return HADAL_OK;
 }
 
-static hadal_status open_source(struct raw_reader *reader, hadal_error *error)
-{
-    struct source *source = &reader->source;
-    struct stat status;
-    char start[8];
-    int64_t size = -1;
-    source->descriptor = open(reader->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (source->descriptor >= 0 && fstat(source->descriptor, &status) == 0) {
-        if (!S_ISREG(status.st_mode))
-            return FAIL(error, HADAL_BAD_INPUT, "cannot read %s: not a regular file", reader->path);
-        source->size = (uint64_t)status.st_size;
-        size = source_read(source, 0, start, sizeof start);
-    }
-    if (size < 0) {
-        error_describe_errno(error, errno, "cannot read %s", reader->path);
-        return HADAL_BAD_INPUT;
-    }
-    reader->facts.format = image_format_of_bytes(start, (size_t)size);
-    return HADAL_OK;
-}
-
 static hadal_status open_decoder(struct raw_reader *reader, hadal_error *error)
 {
-    TRY(open_source(reader, error));
+    char start[8];
+    TRY(source_open(&reader->source, error));
+    const int64_t size = source_read(&reader->source, 0, start, sizeof start);
+    if (size < 0)
+        return FAIL_ERRNO(error, errno, "cannot read %s", reader->path);
+    reader->facts.format = image_format_of_bytes(start, (size_t)size);
     if (reader->facts.format == IMAGE_NPY) {
         reader->decoder = &npy_decoder;
     } else if (reader->facts.format == IMAGE_EXR) {
@@ -134,8 +138,7 @@ void raw_reader_free(struct raw_reader *reader)
         return;
     if (reader->state && reader->decoder->clear)
         reader->decoder->clear(reader->state);
-    if (reader->source.descriptor >= 0)
-        close(reader->source.descriptor);
+    source_close(&reader->source);
     free(reader->state);
     free(reader);
 }

@@ -13,6 +13,17 @@ hadal_status image_read_scene(const void *bytes, size_t size, const char *origin
                               struct buffer *text, uint32_t *width, uint32_t *height,
                               hadal_error *error);
 
+/* Whether the file is a PNG with every chunk there and undamaged. */
+bool png_file_is_whole(const char *path);
+
+enum png_author {
+    PNG_BY_NOBODY, /* there is no such file */
+    PNG_BY_HADAL,
+    PNG_BY_OTHER /* another program wrote it or saved it again, or it is no PNG */
+};
+
+enum png_author png_file_author(const char *path);
+
 struct raw_reader;
 
 /* The pointers belong to the reader. */

@@ -1,10 +1,13 @@
 #!/usr/bin/env python3
 """Pictures that carry their scene, raw EXR data, and recolouring."""
 import os
+import shutil
 import struct
+import subprocess
 import sys
 import unittest
 import zlib
+from itertools import accumulate
 from pathlib import Path
 
 sys.dont_write_bytecode = True
@@ -21,6 +24,43 @@ def chunks(path, kind):
         found += data[at + 8:at + 8 + size] if name == kind else b""
         at += size + 12
     return found
+
+
+def exr_rows(path, height):
+    """Where each row's data starts and ends in a file with a chunk to a row."""
+    data, at = Path(path).read_bytes(), 8
+    while data[at]:
+        at = data.index(0, data.index(0, at) + 1) + 1
+        at += 4 + struct.unpack_from("<I", data, at)[0]
+    starts = struct.unpack_from(f"<{height}Q", data, at + 1)
+    return [(start + 8, start + 8 + struct.unpack_from("<I", data, start + 4)[0])
+            for start in starts]
+
+
+def exr_unzip(row):
+    """None unless the row is deflated."""
+    try:
+        differences = zlib.decompress(row)
+    except zlib.error:
+        return None
+    sums = bytes(total % 256 for total in accumulate(differences, lambda a, b: a + b - 128))
+    raw = bytearray(len(sums))
+    raw[::2], raw[1::2] = sums[:len(sums) // 2], sums[len(sums) // 2:]
+    return bytes(raw)
+
+
+def exr_zip(raw, size):
+    """Deflates a row to exactly `size` bytes, by starting with a stored block of some length."""
+    split = raw[::2] + raw[1::2]
+    differences = split[:1] + bytes((b - a + 128) % 256 for a, b in zip(split, split[1:]))
+    for stored in range(len(raw)):
+        rest = zlib.compressobj(wbits=-15)
+        row = (b"\x78\x01" + struct.pack("<BHH", 0, stored, stored ^ 0xFFFF) + differences[:stored]
+               + rest.compress(differences[stored:]) + rest.flush()
+               + struct.pack(">I", zlib.adler32(differences)))
+        if len(row) == size:
+            return row
+    raise AssertionError("the row does not deflate to that size")
 
 
 def colours(*settings):
@@ -75,6 +115,35 @@ class RawData(ProductTest):
                     done = self.hadal("colour", "a.exr", *colours(*settings), "--threads", threads)
                     self.assertNotIn("warning", done.stderr)
                     self.assert_same_file("a.png", "direct.png")
+
+    def test_a_row_of_its_raw_size_is_raw(self):
+        self.hadal("render", "regalia", "--size", "128x128", "--samples", 1, "-o", "a.exr",
+                   "-o", "direct.png")
+        data = Path("a.exr").read_bytes()
+        full = [data[start:end] for start, end in exr_rows("a.exr", 128) if end - start == 128 * 26]
+        self.assertTrue(full)
+        self.assertEqual([row for row in full if exr_unzip(row)], [])
+        self.hadal("colour", "a.exr", "-o", "a.png")
+        self.assert_same_file("a.png", "direct.png")
+
+    def test_a_row_that_was_left_deflated_at_its_raw_size_is_recovered(self):
+        self.hadal("render", "whole-set", "--size", "64x47", "--samples", 1, "-o", "a.exr",
+                   "-o", "direct.png")
+        data, (start, end) = Path("a.exr").read_bytes(), exr_rows("a.exr", 47)[-1]
+        raw = exr_unzip(data[start:end])
+        Path("a.exr").write_bytes(data[:start - 4] + struct.pack("<I", len(raw))
+                                  + exr_zip(raw, len(raw)))
+        self.hadal("colour", "a.exr", "-o", "a.png")
+        self.assert_same_file("a.png", "direct.png")
+
+    @unittest.skipUnless(shutil.which("ffmpeg"), "ffmpeg is not installed")
+    def test_ffmpeg_sees_the_picture(self):
+        for title in "a", "ab", "abc", "abcd":
+            self.hadal("render", *SEAHORSE, "--size", "40x30", "--set", f"title={title}",
+                       *colours("method=membership", "outside=#f00", "inside=#f00"), "-o", "a.exr")
+            pixels = subprocess.run("ffmpeg -v error -i a.exr -f rawvideo -pix_fmt rgb24 -".split(),
+                                    check=True, capture_output=True).stdout
+            self.assertEqual(pixels, b"\xff\0\0" * 40 * 30)
 
     def test_data_from_an_antialiased_render_says_that_it_has_one_sample(self):
         self.hadal("render", *VIEW, "--samples", 4, "-o", "a.exr")

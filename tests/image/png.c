@@ -1,6 +1,8 @@
 /* Our PNG files, as libpng reads them. */
 #include "pictures.h"
 
+#include "base/output_file.h"
+
 #include <png.h>
 
 /* Fails on any warning, such as a wrong checksum. */
@@ -83,6 +85,8 @@ static void finds_a_compressed_comment_after_the_pixels(void **state)
 
     struct buffer file = file_load("other.png");
     assert_carries(&file, "Re: 0\r\n");
+    assert_true(png_file_is_whole("other.png"));
+    assert_int_equal(png_file_author("other.png"), PNG_BY_OTHER);
     buffer_clear(&file);
 }
 
@@ -117,9 +121,34 @@ static void leaves_no_file_when_a_band_is_missing(void **state)
     test_free(picture);
 }
 
+static void tells_our_own_whole_picture(void **state)
+{
+    (void)state;
+    struct picture *picture = picture_new(1000);
+    picture->header.scene = NULL;
+    assert_false(png_file_is_whole("a.png"));
+    assert_int_equal(png_file_author("a.png"), PNG_BY_NOBODY);
+    assert_int_equal(png_file_author("."), PNG_BY_OTHER);
+    picture_save(picture, "a.png", false);
+    assert_true(png_file_is_whole("a.png"));
+    assert_int_equal(png_file_author("a.png"), PNG_BY_HADAL);
+
+    struct buffer file = file_load("a.png");
+    for (size_t size = file.size - 1; size > 0; size /= 2) {
+        assert_int_equal(truncate("a.png", (off_t)size), 0);
+        assert_false(png_file_is_whole("a.png"));
+    }
+    memset(file.data + file.size / 2, 0, 16); /* as a power cut may leave it */
+    assert_int_equal(output_file_save("a.png", file.data, file.size, NULL), HADAL_OK);
+    assert_false(png_file_is_whole("a.png"));
+    buffer_clear(&file);
+    test_free(picture);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        scratch_test(tells_our_own_whole_picture),
         scratch_test(keeps_exact_colours_and_the_scene),
         cmocka_unit_test(bytes_do_not_depend_on_threads),
         scratch_test(finds_a_compressed_comment_after_the_pixels),
