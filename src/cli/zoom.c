@@ -1,18 +1,26 @@
 /* hadal zoom */
 #include "cli/rendering.h"
 
-#include <math.h>
+#include <stdlib.h>
 
 #define QUALITIES "good|draft|best" /* in the order of hadal_video_quality */
 
-typedef hadal_status number_setter(hadal_render *zoom, double value, hadal_error *error);
-
-static int set_number(struct cli *cli, hadal_render *zoom, const char *option, double least,
-                      double most, number_setter *set)
+/* A number, or a fraction such as 30000/1001. */
+static int set_rate(struct cli *cli, hadal_render *zoom)
 {
-    double value = NAN;
-    CLI_TRY(argument_number(&cli->arguments, option, least, most, &value));
-    return isnan(value) ? EXIT_DONE : cli_check(cli, set(zoom, value, cli->error));
+    const char *const text = argument_text(&cli->arguments, "--fps");
+    if (!text)
+        return EXIT_DONE;
+    char *end = NULL;
+    double fps = strtod(text, &end);
+    if (*end == '/')
+        fps /= strtod(end + 1, &end);
+    if (*end || hadal_zoom_set_fps(zoom, fps, cli->error) != HADAL_OK)
+        return cli_fail(
+            EXIT_USAGE,
+            "--fps: expected a number from 0.01 to 1000, such as 25 or 30000/1001, not \"%s\"",
+            text);
+    return EXIT_DONE;
 }
 
 static int configure(struct cli *cli, hadal_render *zoom)
@@ -20,8 +28,11 @@ static int configure(struct cli *cli, hadal_render *zoom)
     const char *from = argument_text(&cli->arguments, "--from");
     if (from)
         CLI_TRY(cli_check(cli, hadal_zoom_set_from(zoom, from, cli->error)));
-    CLI_TRY(set_number(cli, zoom, "--seconds", 0.001, 1e9, hadal_zoom_set_seconds));
-    CLI_TRY(set_number(cli, zoom, "--fps", 0.01, 1000, hadal_zoom_set_fps));
+    double seconds = 0;
+    CLI_TRY(argument_number(&cli->arguments, "--seconds", 0.001, 1e9, &seconds));
+    if (seconds > 0)
+        CLI_TRY(cli_check(cli, hadal_zoom_set_seconds(zoom, seconds, cli->error)));
+    CLI_TRY(set_rate(cli, zoom));
     int quality = HADAL_VIDEO_QUALITY_GOOD;
     CLI_TRY(argument_choice(&cli->arguments, "--quality", QUALITIES, &quality));
     return cli_check(cli, hadal_zoom_set_quality(zoom, (hadal_video_quality)quality, cli->error));
@@ -43,7 +54,7 @@ static const struct option_spec own_options[] = {
     {"--output", "FILE", ".mp4, .mov, .mkv, .webm or frames/%05d.png (default: NAME.mp4)", 'o'},
     {"--from", "ZOOM", "where to start (default: the whole set)", 0},
     {"--seconds", "S", "the video's length (default: 2 for every 3 doublings)", 0},
-    {"--fps", "N", "frames a second (default: 30)", 0},
+    {"--fps", "N", "frames a second, such as 60 or 30000/1001 (default: 30)", 0},
     {"--quality", QUALITIES, "of the video file's compression", 0},
     {0}};
 

@@ -1,4 +1,4 @@
-/* Another program, run without a shell and fed on its standard input. */
+/* Another program, fed on its standard input. */
 #ifndef HADAL_VIDEO_CHILD_H
 #define HADAL_VIDEO_CHILD_H
 
@@ -8,6 +8,8 @@
 
 /* The name by which the program can open its output file. */
 #define CHILD_OUTPUT_PATH "/dev/fd/1"
+
+#define CHILD_MAX_WORDS 96
 
 struct child;
 
@@ -21,6 +23,9 @@ hadal_status child_write(struct child *child, const void *bytes, size_t size, ha
 
 /* Ends the input, and waits for the program to exit. */
 hadal_status child_finish(struct child *child, hadal_error *error);
+
+/* After a failure: whether it was because the program is not installed. */
+bool child_was_missing(const struct child *child);
 
 /* Kills the program if it still runs. Accepts NULL. */
 void child_free(struct child *child);

@@ -9,25 +9,34 @@
 #include <string.h>
 #include <strings.h>
 
-enum {
-    MAX_WORDS = 64,
-    FPS_DENOMINATOR = 1001000 /* holds both decimal rates and 30000/1001 */
-};
+#define FPS_DENOMINATOR 1001000 /* holds both decimal rates and 30000/1001 */
+
+/* What browsers play, tagged so that they show the colours of the PNGs. From version 7.1, ffmpeg
+ * takes the tags from the frames and not from options. */
+#define TO_BT709                                                                                   \
+    "scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,"                                    \
+    "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
 
 struct codec {
     const char *name, *effort_option;
     struct {
         const char *effort, *rate_factor;
+        uint32_t pixel_bytes; /* of memory; measured with ffmpeg 5.1, and rounded up */
     } qualities[HADAL_VIDEO_QUALITY_BEST + 1];
     const char *options[5];
+    uint32_t fixed_mebibytes;
+    const char *substitute; /* an extension that needs another encoder */
 };
 
 static const struct codec h264 = {
-    "libx264", "-preset", {{"veryfast", "20"}, {"superfast", "27"}, {"slow", "15"}}, {NULL}};
+    "libx264", "-preset", {{"veryfast", "20", 175}, {"superfast", "27", 145}, {"slow", "15", 340}},
+    {NULL},    72,        ".webm"};
 static const struct codec vp9 = {"libvpx-vp9",
                                  "-cpu-used",
-                                 {{"4", "28"}, {"5", "38"}, {"2", "20"}},
-                                 {"-b:v", "0", "-row-mt", "1", NULL}};
+                                 {{"4", "28", 180}, {"5", "38", 180}, {"2", "20", 180}},
+                                 {"-b:v", "0", "-row-mt", "1", NULL},
+                                 120,
+                                 ".mp4"};
 
 static const struct container {
     const char *extension, *name;
@@ -62,6 +71,16 @@ bool ffmpeg_takes(const char *path)
     return container_of(path) != NULL;
 }
 
+uint64_t ffmpeg_bytes(const char *path, uint64_t pixels, hadal_video_quality quality)
+{
+    const struct container *const container = container_of(path);
+    if (!container)
+        return 0;
+    const struct codec *const codec = container->codec;
+    return ((uint64_t)codec->fixed_mebibytes << 20) +
+           pixels * codec->qualities[quality].pixel_bytes;
+}
+
 static const char **append(const char **end, const char *const *words)
 {
     while (*words)
@@ -80,14 +99,11 @@ static hadal_status start(struct ffmpeg *ffmpeg, bool trial, hadal_error *error)
     snprintf(size, sizeof size, "%ux%u", settings->width, settings->height);
     snprintf(rate, sizeof rate, "%.0f/%d", settings->fps * FPS_DENOMINATOR, FPS_DENOMINATOR);
 
-    const char *words[MAX_WORDS] = {NULL}, **end = words;
+    const char *words[CHILD_MAX_WORDS] = {NULL}, **end = words;
     end = append(end, WORDS("ffmpeg", "-nostdin", "-y", "-loglevel", "error", "-xerror"));
     end = append(end, WORDS("-f", "rawvideo", "-pixel_format", "rgb24", "-video_size", size,
                             "-framerate", rate, "-i", "pipe:0"));
-    /* What browsers play, tagged so that they show the colours of the PNGs. */
-    end = append(end, WORDS("-vf", "scale=out_color_matrix=bt709:out_range=tv", "-pix_fmt",
-                            "yuv420p", "-colorspace", "bt709", "-color_primaries", "bt709",
-                            "-color_trc", "iec61966-2-1", "-color_range", "tv"));
+    end = append(end, WORDS("-vf", TO_BT709));
     /* The encoder's bytes depend on its number of threads, so that is fixed. */
     end = append(end, WORDS("-c:v", codec->name, "-threads", "8", "-fflags", "+bitexact",
                             codec->effort_option, codec->qualities[settings->quality].effort,
@@ -109,10 +125,7 @@ static size_t frame_bytes(const struct ffmpeg *ffmpeg)
 
 static hadal_status try_one_frame(struct ffmpeg *ffmpeg, hadal_error *error)
 {
-    if (start(ffmpeg, true, error) != HADAL_OK)
-        return FAIL(error, HADAL_FAILED,
-                    "%s; install the package ffmpeg, or write frames such as frames/%%05d.png",
-                    error ? error->message : "");
+    TRY(start(ffmpeg, true, error));
     uint8_t *const black = calloc(1, frame_bytes(ffmpeg));
     if (!black)
         return FAIL_MEMORY(error);
@@ -120,6 +133,15 @@ static hadal_status try_one_frame(struct ffmpeg *ffmpeg, hadal_error *error)
     free(black);
     if (status == HADAL_OK)
         status = child_finish(ffmpeg->child, error);
+    const struct codec *const codec = ffmpeg->container->codec;
+    if (status == HADAL_FAILED && child_was_missing(ffmpeg->child))
+        error_describe(error, "cannot run ffmpeg; install the package ffmpeg, or write frames such "
+                              "as frames/%%05d.png");
+    else if (status == HADAL_FAILED)
+        error_describe(error,
+                       "%s; if this ffmpeg lacks %s, install a fuller build, or write a %s file or "
+                       "frames such as frames/%%05d.png",
+                       error ? error->message : "", codec->name, codec->substitute);
     child_free(ffmpeg->child);
     ffmpeg->child = NULL;
     return status;

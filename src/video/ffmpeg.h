@@ -18,6 +18,9 @@ struct ffmpeg_settings {
 /* Whether the extension is that of a video file: .mp4, .mov, .mkv or .webm. */
 bool ffmpeg_takes(const char *path);
 
+/* The memory that ffmpeg will take for frames of so many pixels; 0 if `path` is no video file. */
+uint64_t ffmpeg_bytes(const char *path, uint64_t pixels, hadal_video_quality quality);
+
 /* Tries ffmpeg on one frame, so that whatever is wrong with it shows before the work starts. */
 hadal_status ffmpeg_open(const char *path, const struct ffmpeg_settings *settings,
                          struct ffmpeg **ffmpeg, hadal_error *error);

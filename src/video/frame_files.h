@@ -12,7 +12,7 @@ hadal_status frame_files_open(const char *pattern, hadal_error *error);
 hadal_status frame_files_path(const char *pattern, uint64_t frame, struct buffer *path,
                               hadal_error *error);
 
-/* Whether there is a PNG at `path` that carries exactly this scene text. */
+/* Whether there is a whole PNG at `path` that carries exactly this scene text. */
 bool frame_file_carries(const char *path, const char *scene);
 
 #endif

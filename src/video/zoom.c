@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "scene/scene.h"
+#include "video/ffmpeg.h"
 #include "video/painter.h"
 #include "video/reel.h"
 #include "video/survey.h"
@@ -33,7 +34,8 @@ struct zoom {
     struct reel *reel;
     uint8_t *bands;
     size_t band_count, band_bytes;
-    atomic_uint_least64_t samples, undecided;
+    atomic_uint_least64_t samples, undecided; /* in the whole strip */
+    atomic_uint_least64_t iterated;           /* samples, by this process */
 };
 
 static uint8_t *band_of(const struct zoom *zoom, uint64_t tile)
@@ -41,10 +43,18 @@ static uint8_t *band_of(const struct zoom *zoom, uint64_t tile)
     return zoom->bands + tile / patches_in_band(&zoom->strip) % zoom->band_count * zoom->band_bytes;
 }
 
+static uint64_t samples_in(const struct zoom *zoom, const struct patch *patch)
+{
+    return (uint64_t)patch->columns * patch->rows * zoom->painter.samples;
+}
+
 static hadal_status compute(void *context, struct worker *worker, uint64_t tile, hadal_error *error)
 {
     struct zoom *const zoom = context;
-    return patch_paint(&zoom->patches[worker->index], &zoom->painter, worker, tile, error);
+    struct patch *const patch = &zoom->patches[worker->index];
+    TRY(patch_paint(patch, &zoom->painter, worker, tile, error));
+    atomic_fetch_add(&zoom->iterated, samples_in(zoom, patch));
+    return HADAL_OK;
 }
 
 static void pack(void *context, struct worker *worker, uint64_t tile, struct buffer *bytes)
@@ -68,8 +78,7 @@ static hadal_status place(void *context, struct worker *worker, uint64_t tile, h
     struct zoom *const zoom = context;
     const struct patch *const patch = &zoom->patches[worker->index];
     patch_place(patch, &zoom->strip, band_of(zoom, tile));
-    atomic_fetch_add(&zoom->samples,
-                     (uint64_t)patch->columns * patch->rows * zoom->painter.samples);
+    atomic_fetch_add(&zoom->samples, samples_in(zoom, patch));
     atomic_fetch_add(&zoom->undecided, patch->undecided);
     return HADAL_OK;
 }
@@ -94,13 +103,18 @@ static hadal_status check_render(const struct run *run, hadal_error *error)
 }
 
 /* Takes the video's own needs out of the run's memory, and shares the rest among the engines. */
-static hadal_status budget(struct zoom *zoom, hadal_error *error)
+static hadal_status budget(struct zoom *zoom, hadal_video_quality quality, hadal_error *error)
 {
     struct run *const run = zoom->run;
     uint64_t bytes = run->threads * sizeof *zoom->patches;
     if (!run->follower)
         bytes += reel_bytes(&zoom->strip) + zoom->band_count * zoom->band_bytes;
     TRY(run_reserve(run, bytes, "a video of this size", error));
+    uint64_t encoders = 0;
+    for (size_t i = 0; !run->follower && i < run->render->output_count; i++)
+        encoders += ffmpeg_bytes(run->render->outputs[i],
+                                 (uint64_t)run->view.width * run->view.height, quality);
+    TRY(run_reserve(run, encoders, "ffmpeg, at this size and quality,", error));
     run->options.memory /= 1 + STRETCHES_KEPT;
     return HADAL_OK;
 }
@@ -119,7 +133,7 @@ static hadal_status open_zoom(struct run *run, void **state, hadal_error *error)
     zoom->band_count = SPARE_BANDS + (size_t)TILES_AHEAD_PER_THREAD * run->all_threads /
                                          patches_in_band(&zoom->strip);
     run->options.distances = colour_style_needs_distances(scene_colour(run->render->scene));
-    TRY(budget(zoom, error));
+    TRY(budget(zoom, quality, error));
 
     zoom->patches = calloc(run->threads, sizeof *zoom->patches);
     if (!zoom->patches)
@@ -163,9 +177,9 @@ static hadal_status finish_zoom(void *state, hadal_error *error)
     zoom->run->render->engine_facts.iterations = stretches_limit(zoom->run);
     double *const facts = zoom->run->render->facts;
     facts[HADAL_FACT_FRAMES] = (double)zoom->flight.frames;
-    facts[HADAL_FACT_SAMPLES] = (double)atomic_load(&zoom->samples);
+    facts[HADAL_FACT_SAMPLES] = (double)atomic_load(&zoom->iterated);
     facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)atomic_load(&zoom->undecided);
-    const double share = facts[HADAL_FACT_UNDECIDED_PIXELS] / facts[HADAL_FACT_SAMPLES];
+    const double share = facts[HADAL_FACT_UNDECIDED_PIXELS] / (double)atomic_load(&zoom->samples);
     if (share > WARNING_SHARE)
         job_say(zoom->run->job, HADAL_MESSAGE_WARNING,
                 "%.0f%% of the video is undecided after %" PRId64

@@ -9,7 +9,7 @@ import sys
 import unittest
 from pathlib import Path
 
-from encoder import FFMPEG, STALL, faulty_ffmpeg
+from encoder import FFMPEG, STALL, fake_ffmpeg, faulty_ffmpeg
 from product import PATIENCE, SEAHORSE, SOURCE, ProductTest, saved, sql
 
 SHORT = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e3", "--seconds", 1, "--fps", 12]
@@ -105,6 +105,28 @@ class Files(ProductTest):
         self.assertLess(data.index(b"moov"), data.index(b"mdat"))
         self.assertLess(mean_error(pixels("a.mp4"), pixels("frames/%d.png")), 5)
 
+    def test_a_rate_may_be_a_fraction(self):
+        self.hadal(*SHORT, "--fps", "30000/1001", "--seconds", 0.2, "-o", "a.mp4")
+        self.assertEqual(probe("a.mp4")["r_frame_rate"], "30000/1001")
+        for rate in ("30/0", "30/", "/2", "1/2/3"):
+            self.assertIn("--fps", self.hadal(*SHORT, "--fps", rate, status=2).stderr)
+
+    def test_the_frames_carry_the_colour_tags(self):
+        """From 7.1 on, ffmpeg heeds no option for them. This one is never given any."""
+        deaf = fake_ffmpeg('for word; do shift; case $word in -color*) word=-metadata;; '
+                           'bt709|tv|iec*) word=a=b;; esac; set -- "$@" "$word"; done\n'
+                           f'exec {FFMPEG} "$@"')
+        self.hadal(*SHORT, "-o", "a.mp4", "-o", "a.webm", env=deaf)
+        for stream in probe("a.mp4"), probe("a.webm"):
+            self.assertEqual([stream.get(f"color_{key}")
+                              for key in ("range", "space", "primaries", "transfer")],
+                             ["tv", "bt709", "bt709", "iec61966-2-1"])
+
+    def test_the_memory_limit_covers_ffmpeg(self):
+        self.assertIn("ffmpeg", self.hadal(*SHORT, "--memory", "60M", "--threads", 1,
+                                           status=1).stderr)
+        self.hadal(*SHORT, "--memory", "60M", "--threads", 1, "-o", "%d.png")
+
     def test_the_other_containers(self):
         self.hadal(*SHORT, "-o", "a.webm", "-o", "a.MKV", "--quality", "draft")
         for name, codec in (("a.webm", "vp9"), ("a.MKV", "h264")):
@@ -136,6 +158,18 @@ class Faults(ProductTest):
         self.assertEqual(os.listdir(), [])
         self.hadal(*SHORT, "-o", "%d.png", env=without)
         self.assertEqual(len(os.listdir()), 12)
+
+    def test_a_missing_encoder_gets_advice(self):
+        lacking = fake_ffmpeg("echo Unknown encoder >&2; exit 1")
+        self.assertIn(".webm", self.hadal(*SHORT, env=lacking, status=1).stderr)
+
+    def test_an_ignored_sigchld_hides_neither_success_nor_failure(self):
+        def ignore():
+            signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+        self.hadal(*SHORT, "-o", "a.mp4", preexec_fn=ignore)
+        self.assertEqual(probe("a.mp4")["nb_read_frames"], "12")
+        self.assertIn("status 7", self.hadal(*SHORT, preexec_fn=ignore, status=1,
+                                             env=faulty_ffmpeg("cat >/dev/null; exit 7")).stderr)
 
     def test_a_failing_ffmpeg_is_quoted_and_the_work_is_kept(self):
         for fault, cause in (("echo no room >&2; exit 7", "status 7: no room"),
@@ -177,6 +211,15 @@ class Faults(ProductTest):
         self.assertEqual(os.stat("4.png").st_ino, kept)
         self.assert_same_file("5.png", "five.png")
         self.assertNotEqual(pixels("6.png"), pixels("7.png"))
+
+    def test_resuming_mends_damaged_frames_and_counts_no_points(self):
+        self.assertGreater(self.facts(*SHORT, "-o", "%d.png", "--checkpoint", "c")["points"], 0)
+        whole = [Path(f"{number}.png").read_bytes() for number in range(3)]
+        Path("0.png").write_bytes(whole[0][:-200])
+        Path("1.png").write_bytes(whole[1][:-1])
+        Path("2.png").write_bytes(whole[2][:-200] + bytes(100) + whole[2][-100:])
+        self.assertEqual(self.facts("resume", "c")["points"], 0)
+        self.assertEqual([Path(f"{number}.png").read_bytes() for number in range(3)], whole)
 
     def test_format_1_still_resumes(self):
         shutil.copyfile(SOURCE / "tests/cli/zoom-format-1.checkpoint", "c")
