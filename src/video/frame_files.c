@@ -12,7 +12,6 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #define MOST_DIGITS 20
 
@@ -75,31 +74,6 @@ hadal_status frame_files_open(const char *pattern, hadal_error *error)
     return status;
 }
 
-static uint32_t big_endian(const uint8_t *bytes)
-{
-    return (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 | (uint32_t)bytes[2] << 8 | bytes[3];
-}
-
-/* Whether every chunk has its checksum, up to the one that ends a PNG. */
-static bool is_whole_png(const uint8_t *bytes, size_t size)
-{
-    enum {
-        SIGNATURE = 8,
-        FRAMING = 12
-    };
-    for (size_t at = SIGNATURE; at + FRAMING <= size;) {
-        const size_t length = big_endian(bytes + at);
-        const uint8_t *const type = bytes + at + 4;
-        if (length > size - at - FRAMING ||
-            crc32_z(0, type, 4 + length) != big_endian(type + 4 + length))
-            return false;
-        if (memcmp(type, "IEND", 4) == 0)
-            return true;
-        at += FRAMING + length;
-    }
-    return false;
-}
-
 bool frame_file_carries(const char *path, const char *scene)
 {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
@@ -114,7 +88,7 @@ bool frame_file_carries(const char *path, const char *scene)
     struct buffer text = {0};
     uint32_t width, height;
     const bool carries =
-        is_whole_png(bytes, size) &&
+        png_file_is_whole(path) &&
         image_read_scene(bytes, size, path, &text, &width, &height, NULL) == HADAL_OK &&
         text.data && strcmp(text.data, scene) == 0;
     buffer_clear(&text);
