@@ -278,7 +278,8 @@ typedef enum hadal_fact {
     HADAL_FACT_TOTAL_SECONDS = 21,
     HADAL_FACT_FRAMES = 22, /* of a video */
     HADAL_FACT_RANKS = 23,  /* of a cluster; 0 without one */
-    HADAL_FACT_REMOTE_TILES = 24
+    HADAL_FACT_REMOTE_TILES = 24,
+    HADAL_FACT_LIMIT_SECONDS = 25 /* searching for an automatic limit */
 } hadal_fact;
 
 /* A figure from the last run; 0 before any, or for an unknown fact. */
@@ -324,6 +325,9 @@ HADAL_API const hadal_scene *hadal_data_scene(const hadal_data *data);
  * else. The file appears whole or not at all. */
 HADAL_API hadal_status hadal_data_colour(const hadal_data *data, const hadal_scene *colours,
                                          const char *path, hadal_job *job, hadal_error *error);
+
+/* Whether the file is a PNG as hadal wrote it, which no other program has saved since. */
+HADAL_API bool hadal_is_own_picture(const char *path);
 
 /* ---- Verifying ----------------------------------------------------------------------------- */
 
