@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Optional
 
 ISAS = ("scalar", "avx2", "avx512", "neon")
-PHASES = ("orbit", "tables", "tiles", "output")
+PHASES = ("orbit", "tables", "limit", "tiles", "output")
 TRIES = 3
 
 

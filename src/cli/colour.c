@@ -1,5 +1,5 @@
 /* hadal colour: new colours for stored raw data. */
-#include "cli/cli.h"
+#include "cli/default_output.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -36,10 +36,12 @@ static int write_by_default(struct cli *cli, const hadal_data *data)
 {
     const char *source = cli->arguments.operands[0], *slash = strrchr(source, '/');
     const char *name = slash ? slash + 1 : source, *dot = strrchr(name, '.');
-    char *path;
-    if (asprintf(&path, "%.*s.png", (int)(dot ? (size_t)(dot - name) : strlen(name)), name) < 0)
-        return cli_fail(EXIT_FAILED, "out of memory");
-    const int status = write_picture(cli, data, path);
+    char *stem = strndup(name, dot ? (size_t)(dot - name) : strlen(name)), *path = NULL;
+    int status = stem ? cli_default_output(cli, stem, ".png", true, &path)
+                      : cli_fail(EXIT_FAILED, "out of memory");
+    if (status == EXIT_DONE)
+        status = write_picture(cli, data, path);
+    free(stem);
     free(path);
     return status;
 }

@@ -10,37 +10,16 @@ static bool is_file(const char *path, const struct stat *file)
     return stat(path, &other) == 0 && other.st_dev == file->st_dev && other.st_ino == file->st_ino;
 }
 
-/* A PNG of ours that carries no scene names its maker instead, in one of its first chunks. */
-static bool is_signed(const char *path)
-{
-    static const char signature[] = "tEXtSoftware\0hadal";
-    const size_t size = sizeof signature - 1;
-    char start[128];
-    FILE *file = fopen(path, "rb");
-    const size_t length = file ? fread(start, 1, sizeof start, file) : 0;
-    if (file)
-        (void)fclose(file);
-    for (size_t i = 0; i + size <= length; i++)
-        if (memcmp(start + i, signature, size) == 0)
-            return true;
-    return false;
-}
-
-static const char *reason_to_keep_picture(const char *path, bool recolouring)
+static bool is_antialiased(const char *path)
 {
     hadal_scene *scene = NULL;
     char *samples = NULL;
-    const char *reason = NULL;
-    if (hadal_scene_load(path, &scene, NULL) != HADAL_OK)
-        reason = is_signed(path) ? NULL : "hadal did not make it";
-    else if (strcmp(hadal_scene_format(scene), "hadal") != 0)
-        reason = "another program made it";
-    else if (recolouring && (hadal_scene_get(scene, "image.samples", &samples, NULL) != HADAL_OK ||
-                             strcmp(samples, "1") != 0))
-        reason = "it is anti-aliased";
+    const bool several = hadal_scene_load(path, &scene, NULL) == HADAL_OK &&
+                         hadal_scene_get(scene, "image.samples", &samples, NULL) == HADAL_OK &&
+                         strcmp(samples, "1") != 0;
     hadal_free(samples);
     hadal_scene_free(scene);
-    return reason;
+    return several;
 }
 
 /* NULL if there is none. */
@@ -52,7 +31,9 @@ static const char *reason_to_keep(const struct cli *cli, const char *path, const
         return NULL;
     if (cli->arguments.operand_count > 0 && is_file(cli->arguments.operands[0], &file))
         return "it is the file being read";
-    return strcmp(extension, ".png") == 0 ? reason_to_keep_picture(path, recolouring) : NULL;
+    if (strcmp(extension, ".png") == 0 && !hadal_is_own_picture(path))
+        return "another program wrote it";
+    return recolouring && is_antialiased(path) ? "it is anti-aliased" : NULL;
 }
 
 int cli_default_output(struct cli *cli, const char *name, const char *extension, bool recolouring,

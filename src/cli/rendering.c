@@ -1,8 +1,9 @@
 #include "cli/rendering.h"
 
+#include "cli/default_output.h"
+
 #include <math.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 struct named_fact {
     const char *key;
@@ -28,11 +29,10 @@ static const struct named_fact figures[] = {
     {"resumed_tiles", HADAL_FACT_RESUMED_TILES},
     {"resumed_orbit_iterations", HADAL_FACT_RESUMED_ORBIT_ITERATIONS}};
 
-static const struct named_fact phases[] = {{"orbit", HADAL_FACT_ORBIT_SECONDS},
-                                           {"tables", HADAL_FACT_TABLE_SECONDS},
-                                           {"tiles", HADAL_FACT_TILE_SECONDS},
-                                           {"output", HADAL_FACT_OUTPUT_SECONDS},
-                                           {"total", HADAL_FACT_TOTAL_SECONDS}};
+static const struct named_fact phases[] = {
+    {"orbit", HADAL_FACT_ORBIT_SECONDS},   {"tables", HADAL_FACT_TABLE_SECONDS},
+    {"limit", HADAL_FACT_LIMIT_SECONDS},   {"tiles", HADAL_FACT_TILE_SECONDS},
+    {"output", HADAL_FACT_OUTPUT_SECONDS}, {"total", HADAL_FACT_TOTAL_SECONDS}};
 
 static void print_json(const hadal_render *render)
 {
@@ -70,25 +70,10 @@ static void print_summary(struct cli *cli, const hadal_render *render)
                  duration_text(hadal_render_fact(render, HADAL_FACT_TOTAL_SECONDS)).text, ranks);
 }
 
-static bool same_file(const char *a, const char *b)
-{
-    struct stat first, second;
-    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
-           first.st_ino == second.st_ino;
-}
-
-/* `hadal render picture.png` must not replace the picture that it was given. */
 static int add_default_output(struct cli *cli, hadal_render *render, const char *extension)
 {
-    const char *name = hadal_scene_name(cli->scene);
     char *path = NULL;
-    if (asprintf(&path, "%s%s", name, extension) < 0)
-        return cli_fail(EXIT_FAILED, "out of memory");
-    if (cli->arguments.operand_count > 0 && same_file(cli->arguments.operands[0], path)) {
-        free(path);
-        if (asprintf(&path, "%s-again%s", name, extension) < 0)
-            return cli_fail(EXIT_FAILED, "out of memory");
-    }
+    CLI_TRY(cli_default_output(cli, hadal_scene_name(cli->scene), extension, false, &path));
     const int status = cli_check(cli, hadal_render_add_output(render, path, cli->error));
     free(path);
     return status;

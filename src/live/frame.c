@@ -1,6 +1,7 @@
 /* Reading a live view. The reader colours the raw data itself, tile by tile as that has changed,
  * so new colours never wait for the iteration, and nothing is coloured that nobody looks at. */
 #include "base/parallel.h"
+#include "colour/settings.h"
 #include "live/live.h"
 #include "live/smoothing.h"
 
@@ -17,6 +18,7 @@ struct hadal_frame {
     struct field *field;
     struct colourer *colourer;
     struct srgb_table srgb;
+    bool dither;
 
     uint64_t picture;
     const struct field_pass *pass; /* of the picture; NULL if there is none */
@@ -78,7 +80,7 @@ static void paint_tile(const hadal_frame *frame, const struct field_tile *tile,
     for (uint32_t y = 0; y < tile->height; y++) {
         const size_t first = (size_t)(tile->y + y) * frame->pass->width + tile->x;
         srgb_encode_8(&frame->srgb, colours + (size_t)y * tile->width, tile->width, tile->y + y,
-                      true, frame->rgb + 3 * first);
+                      frame->dither, frame->rgb + 3 * first);
     }
 }
 
@@ -135,6 +137,7 @@ static hadal_status paint(hadal_frame *frame, const struct colour_style *style, 
         return HADAL_OK;
     if (!frame->colourer)
         TRY(field_colourer(frame->field, style, &frame->colourer, error));
+    frame->dither = style->dither;
     if (pass != frame->pass && !start_picture(frame, pass))
         return FAIL_MEMORY(error);
 

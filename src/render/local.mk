@@ -18,6 +18,8 @@ libhadal_a_SOURCES += \
 	src/render/thrift.c src/render/thrift.h \
 	src/render/tile.c src/render/tile.h
 
+hadal_SOURCES += src/cli/default_output.c src/cli/default_output.h
+
 check_PROGRAMS += tests/render/antialias tests/render/thrift tests/render/tile
 dist_check_SCRIPTS += tests/cli/checkpoints.py tests/cli/kills.py tests/cli/render.py
 EXTRA_DIST += tests/cli/format-1.checkpoint

@@ -75,6 +75,11 @@ const hadal_scene *hadal_data_scene(const hadal_data *data)
     return data->scene;
 }
 
+bool hadal_is_own_picture(const char *path)
+{
+    return png_file_author(path) == PNG_BY_HADAL;
+}
+
 struct recolouring {
     const hadal_data *data;
     const struct raw_facts *facts;

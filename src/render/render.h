@@ -6,7 +6,7 @@
 #include "store/properties.h"
 
 #define TILE_SIZE 64u
-#define FACT_COUNT (HADAL_FACT_REMOTE_TILES + 1)
+#define FACT_COUNT (HADAL_FACT_LIMIT_SECONDS + 1)
 
 struct hadal_render {
     hadal_scene *scene;

@@ -16,6 +16,10 @@
 #define PROGRAM_BYTES (8 * MIB)
 #define WORKER_BYTES (2 * MIB)
 
+/* The peak of iterating at full precision, in numbers of that precision; measured at 1e1000000. */
+#define ORBIT_NUMBERS 128
+#define POINT_NUMBERS 24
+
 hadal_status run_reserve(struct run *run, uint64_t bytes, const char *purpose, hadal_error *error)
 {
     if (bytes >= run->options.memory)
@@ -26,6 +30,16 @@ hadal_status run_reserve(struct run *run, uint64_t bytes, const char *purpose, h
                     run->job->memory ? "of --memory is left" : "is free");
     run->options.memory -= bytes;
     return HADAL_OK;
+}
+
+/* GMP ends the process when it runs out of memory, so its needs are claimed before it starts. */
+static hadal_status reserve_numbers(struct run *run, hadal_error *error)
+{
+    const bool on_every_thread =
+        run->job->method == HADAL_METHOD_MPFR || run->job->glitches == HADAL_GLITCHES_REREFERENCE;
+    const double numbers = ORBIT_NUMBERS + (on_every_thread ? POINT_NUMBERS * run->threads : 0);
+    const double bytes = fmax(0, -wide_log2(run->view.spacing)) / 8;
+    return run_reserve(run, (uint64_t)(numbers * bytes), "arithmetic at this depth", error);
 }
 
 static hadal_status make_workers(struct run *run, hadal_error *error)
@@ -75,6 +89,7 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
     run->all_threads = run->threads + (job->farm && !follower ? job->farm->threads : 0);
     TRY(run_reserve(run, PROGRAM_BYTES + run->threads * WORKER_BYTES, "the program and its threads",
                     error));
+    TRY(reserve_numbers(run, error));
     TRY(choose_spill_folder(run, error));
     TRY(render->product->open(run, &run->state, error));
     if (!follower)
@@ -100,6 +115,16 @@ static hadal_status on_orbit_tick(void *context, int64_t orbit_length, double sh
     return keeper_tick(run, "orbit", share, error);
 }
 
+static hadal_status prepare_and_time(struct run *run, hadal_error *error)
+{
+    TRY(engine_prepare(run->engine, on_orbit_tick, run, error));
+    const struct engine_facts facts = engine_facts(run->engine);
+    run->render->facts[HADAL_FACT_ORBIT_SECONDS] += facts.orbit_seconds;
+    run->render->facts[HADAL_FACT_TABLE_SECONDS] += facts.table_seconds;
+    run->render->facts[HADAL_FACT_LIMIT_SECONDS] += facts.limit_seconds;
+    return HADAL_OK;
+}
+
 /* Another release or CPU may settle "auto" otherwise, but one picture must have one limit. */
 static hadal_status impose_limit(struct run *run, int64_t limit, hadal_error *error)
 {
@@ -110,24 +135,20 @@ static hadal_status impose_limit(struct run *run, int64_t limit, hadal_error *er
     engine_borrow_orbit(engine, run->engine);
     engine_free(run->engine);
     run->engine = engine;
-    return engine_prepare(engine, on_orbit_tick, run, error);
+    return prepare_and_time(run, error);
 }
 
 static hadal_status prepare_engine(struct run *run, hadal_error *error)
 {
     hadal_render *render = run->render;
-    const double started = clock_seconds();
     job_progress(run->job, "orbit", 0);
-    TRY(engine_prepare(run->engine, on_orbit_tick, run, error));
+    TRY(prepare_and_time(run, error));
     const int64_t earlier = earlier_limit(run);
     if (earlier != ITERATIONS_AUTO && earlier != engine_facts(run->engine).iterations)
         TRY(impose_limit(run, earlier, error));
 
     const struct engine_facts facts = engine_facts(run->engine);
     run->view.iterations = facts.iterations;
-    render->facts[HADAL_FACT_ORBIT_SECONDS] = facts.orbit_seconds;
-    render->facts[HADAL_FACT_TABLE_SECONDS] =
-        fmax(0, clock_seconds() - started - facts.orbit_seconds);
     if (run->job->method == HADAL_METHOD_MPFR) {
         keeper_forget_orbit(run);
         engine_free(run->engine);
@@ -194,8 +215,9 @@ static hadal_status produce(struct run *run, hadal_error *error)
     TRY(run_prepare(run, error));
     TRY(run_pass(run, &run->pass, error));
     const double tiles_ended = clock_seconds();
-    facts[HADAL_FACT_TILE_SECONDS] =
-        tiles_ended - started - facts[HADAL_FACT_ORBIT_SECONDS] - facts[HADAL_FACT_TABLE_SECONDS];
+    facts[HADAL_FACT_TILE_SECONDS] = tiles_ended - started - facts[HADAL_FACT_ORBIT_SECONDS] -
+                                     facts[HADAL_FACT_TABLE_SECONDS] -
+                                     facts[HADAL_FACT_LIMIT_SECONDS];
     TRY(run->render->product->finish(run->state, error));
     facts[HADAL_FACT_OUTPUT_SECONDS] = clock_seconds() - tiles_ended;
     return HADAL_OK;

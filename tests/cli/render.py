@@ -3,18 +3,29 @@
 import math
 import os
 import pty
+import struct
 import subprocess
 import unittest
+import zlib
 from pathlib import Path
 
 from product import HADAL, SEAHORSE, ProductTest, read_counts
 
 SCENE = '[view]\nreal = "-0.5"\nimag = "0.25"\nzoom = "2"\n[image]\nwidth = 70\nheight = 66\n'
+FRAKTALER = b'program = "fraktaler-3"\nlocation.real = "0"\nlocation.zoom = "1"\n'
 FORMATS = ("npy", "png")
 
 
 def outputs(stem):
     return [word for extension in FORMATS for word in ("-o", f"{stem}.{extension}")]
+
+
+def foreign_png(key, text):
+    chunks = (b"IHDR" + struct.pack(">IIBBBBB", 1, 1, 8, 0, 0, 0, 0), b"tEXt" + key + b"\0" + text,
+              b"IDAT" + zlib.compress(b"\0\0"), b"IEND")
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks)
 
 
 def plain_smooth_count(c, limit):
@@ -77,7 +88,47 @@ class Pictures(ProductTest):
         self.assertGreater(facts["precision"], 400 * math.log2(10))
         self.assertGreater(facts["orbit_length"], 500)
         self.assertTrue(0.5 < facts["skipped_share"] < 1)
-        self.assertEqual(list(facts["seconds"]), ["orbit", "tables", "tiles", "output", "total"])
+        self.assertEqual(list(facts["seconds"]),
+                         ["orbit", "tables", "limit", "tiles", "output", "total"])
+
+    def test_the_search_for_a_limit_is_timed_apart(self):
+        case = ["render", *SEAHORSE[:6], "--size", "8x8", "-oa.npy", "--iterations"]
+        self.assertGreater(self.facts(*case, "auto")["seconds"]["limit"], 0)
+        fixed = self.facts(*case, 3000)["seconds"]
+        self.assertEqual(fixed["limit"], 0)
+        self.assertGreater(fixed["tables"], 0)
+
+
+class DefaultNames(ProductTest):
+    def setUp(self):
+        super().setUp()
+        Path("a.toml").write_text(SCENE)
+
+    def assert_kept(self, kept, written, *arguments):
+        before = {name: Path(name).read_bytes() for name in kept}
+        self.assertIn(f"the output is {written}", self.hadal(*arguments).stderr)
+        self.assertEqual(before, {name: Path(name).read_bytes() for name in kept})
+        self.assertTrue(os.path.exists(written))
+
+    def test_recolouring_keeps_an_antialiased_picture(self):
+        self.hadal("render", "a.toml", "--samples", 4, *outputs("a"))
+        for _ in range(2):
+            self.assert_kept(["a.png"], "a-again.png", "colour", "a.npy")
+        self.hadal("colour", "a.npy", "-o", "a.png")
+        self.assert_same_file("a.png", "a-again.png")
+
+    def test_another_programs_picture_is_kept(self):
+        Path("a.png").write_bytes(foreign_png(b"Fraktaler 3", FRAKTALER))
+        self.assert_kept(["a.png"], "a-again.png", "render", "a.toml")
+        Path("a-again.png").write_bytes(foreign_png(b"Software", b"a camera"))
+        self.assert_kept(["a.png", "a-again.png"], "a-again-2.png", "render", "a.toml")
+
+    def test_our_own_picture_is_replaced(self):
+        self.hadal("render", "a.toml", "-o", "a.npy")
+        for arguments in (["render", "a.toml"], ["colour", "a.npy"], ["colour", "a.npy"],
+                          ["render", "a.toml", "--samples", 2], ["render", "a.toml"]):
+            self.hadal(*arguments)
+        self.assertEqual(sorted(os.listdir()), ["a.npy", "a.png", "a.toml"])
 
 
 class Advice(ProductTest):
@@ -122,6 +173,12 @@ class BadInput(ProductTest):
         done = self.hadal("render", *SEAHORSE, "--size", "1000000x1000", "--memory", "100M",
                           status=1)
         self.assertIn("not enough memory", done.stderr)
+
+    def test_numbers_that_cannot_fit_are_refused_before_gmp_aborts(self):
+        done = self.hadal("render", "--real=0.1", "--imag=0.3", "--zoom=1e1000000", "--size=8x8",
+                          "--iterations=9", "--method=mpfr", "--threads=16", "--memory=100M",
+                          status=1)
+        self.assertIn("arithmetic at this depth", done.stderr)
 
     def test_names_stay_text(self):
         name = 'a\x1b[2J"\n\u202e\U0001F600.npy'

@@ -83,8 +83,7 @@ static void show_to_the_end(struct fixture *f)
     assert_int_equal(coarsest, 1);
 }
 
-/* The dither differs by a code, and a few pixels lie so near the set that any colour is right. */
-static void assert_matches_render(struct fixture *f)
+static size_t bytes_unlike_render(struct fixture *f, int allowed)
 {
     static uint8_t expected[BYTES];
     hadal_render *render;
@@ -94,8 +93,14 @@ static void assert_matches_render(struct fixture *f)
     hadal_render_free(render);
     size_t different = 0;
     for (size_t i = 0; i < BYTES; i++)
-        different += abs(hadal_frame_rgb(f->frame)[i] - expected[i]) > 2;
-    assert_in_range(different, 0, BYTES / 200);
+        different += abs(hadal_frame_rgb(f->frame)[i] - expected[i]) > allowed;
+    return different;
+}
+
+/* The dither differs by a code, and a few pixels lie so near the set that any colour is right. */
+static void assert_matches_render(struct fixture *f)
+{
+    assert_in_range(bytes_unlike_render(f, 2), 0, BYTES / 200);
 }
 
 static void ends_as_the_render_does(void **state)
@@ -136,6 +141,15 @@ static void new_colours_need_no_iteration(void **state)
     assert_int_equal(fact(f, HADAL_FRAME_PHASE), HADAL_LIVE_DONE);
     assert_true(hadal_frame_get(f->frame, HADAL_FRAME_SECONDS) == seconds);
     assert_matches_render(f);
+}
+
+/* Without dither a pixel's code is its colour rounded, so nearly all are the render's own. */
+static void dither_can_be_turned_off(void **state)
+{
+    struct fixture *f = *state;
+    set(f, "colour.dither", "false");
+    show_to_the_end(f);
+    assert_in_range(bytes_unlike_render(f, 0), 0, BYTES / 200);
 }
 
 static void the_orbit_is_reused_only_where_it_serves(void **state)
@@ -204,6 +218,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         live_test(ends_as_the_render_does),
         live_test(new_colours_need_no_iteration),
+        live_test(dither_can_be_turned_off),
         live_test(the_orbit_is_reused_only_where_it_serves),
         live_test(work_gives_way_to_a_new_scene_or_a_stop),
         live_test(a_refused_scene_leaves_the_last_one),
