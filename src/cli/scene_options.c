@@ -41,12 +41,7 @@ static int load_palette(struct cli *cli, hadal_scene *scene, const char *path)
         return cli_fail(
             EXIT_USAGE,
             "--palette takes a file; for the built-in palette, use --set colour.palette=%s", path);
-    size_t earlier_notes = 0;
-    while (hadal_scene_note(scene, earlier_notes))
-        earlier_notes++;
-    CLI_TRY(cli_check(cli, hadal_scene_load_palette(scene, path, cli->error)));
-    print_notes(scene, earlier_notes);
-    return EXIT_DONE;
+    return cli_check(cli, hadal_scene_load_palette(scene, path, cli->error));
 }
 
 static bool names_palette_file(const char *key, const char *value)
@@ -102,6 +97,9 @@ int cli_adjust_scene(struct cli *cli, hadal_scene *scene)
                       {"--iterations", "view.iterations"},
                       {"--samples", "image.samples"}};
 
+    size_t earlier_notes = 0;
+    while (hadal_scene_note(scene, earlier_notes))
+        earlier_notes++;
     for (size_t i = 0; i < cli->arguments.option_count; i++) {
         const struct given_option *given = &cli->arguments.options[i];
         if (strcmp(given->name, "--size") == 0)
@@ -114,6 +112,7 @@ int cli_adjust_scene(struct cli *cli, hadal_scene *scene)
             if (strcmp(given->name, shorthands[k].option) == 0)
                 CLI_TRY(set_key(cli, scene, shorthands[k].key, given->value));
     }
+    print_notes(scene, earlier_notes);
     return EXIT_DONE;
 }
 

@@ -1,7 +1,6 @@
 #include "scene/decimal.h"
 
 #include <inttypes.h>
-#include <mpfr.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -12,6 +11,9 @@
 
 /* With this many digits at most, an exponent is well inside MPFR's default range. */
 #define EXPONENT_DIGITS_MAX 8
+
+/* A whole number this long is no limit or size that anyone types, so it may be wrapped. */
+#define LONG_WHOLE_DIGITS 16
 
 static bool is_digit(uint32_t character)
 {
@@ -46,6 +48,69 @@ bool decimal_continues(const char *text)
 {
     const char *end = decimal_skip(text);
     return end > text_skip_blanks(text) && (*end == '\n' || *end == '\0' || *end == '#');
+}
+
+/* What lies between two characters of a number. */
+struct gap {
+    const char *end;
+    size_t lines;
+    bool parts; /* it shows, and has no backslash to bridge it */
+};
+
+static struct gap gap_at(const char *text)
+{
+    struct gap gap = {text, 0, false};
+    for (bool bridged = false;; gap.end = text) {
+        const uint32_t character = text_next(&text);
+        if (character == '\\' && strspn(text_skip_blanks(text), "\r\n") > 0)
+            bridged = true;
+        else if (!text_is_blank(character) && character != '\n' && character != '\r')
+            return gap;
+        gap.lines += character == '\n';
+        gap.parts = !bridged && (gap.parts || !text_is_invisible(character));
+    }
+}
+
+static bool starts_exponent(const char *after_mark)
+{
+    const char *next = gap_at(after_mark).end;
+    const uint32_t first = text_next(&next);
+    return is_digit(first == '+' || is_minus(first) ? (uint8_t)*gap_at(next).end : first);
+}
+
+const char *decimal_end(const char *text, bool enclosed)
+{
+    enum {
+        WHOLE,
+        FRACTION,
+        EXPONENT
+    } part = WHOLE;
+    size_t digits = 0, group = 0; /* in this part, and since the last gap */
+    for (const char *end = text, *next;; end = next) {
+        const struct gap gap = gap_at(end);
+        next = gap.end;
+        const uint32_t character = text_next(&next);
+        if (!enclosed && gap.lines > 0 && end > text &&
+            (gap.lines > 1 || !strchr("\n#\"'i", *decimal_skip(gap.end))))
+            return end;
+        if (is_digit(character)) {
+            const bool thousands =
+                gap.parts && gap.lines == 0 && group <= 3 && strspn(gap.end, DIGITS) == 3;
+            if (gap.parts && digits > 0 && part != FRACTION &&
+                (part == EXPONENT || (digits < LONG_WHOLE_DIGITS && !thousands)))
+                return end;
+            digits++;
+            group = gap.parts ? 1 : group + 1;
+        } else if ((character == '.' && part == WHOLE && *next != '.') ||
+                   ((character | 0x20) == 'e' && part != EXPONENT && starts_exponent(next))) {
+            part = character == '.' ? FRACTION : EXPONENT;
+            digits = 0;
+        } else if (character == '_' ? !is_digit((uint8_t)*next)
+                                    : (character != '+' && !is_minus(character)) || digits > 0 ||
+                                          part == FRACTION) {
+            return end;
+        }
+    }
 }
 
 /* Drops spaces, line breaks and the underscores between digits, and spells signs in ASCII. */
@@ -86,16 +151,21 @@ static const char *take_digits(const char **cursor)
     return first;
 }
 
+hadal_status decimal_refuse_comma(const char *typed, hadal_error *error)
+{
+    return FAIL(error, HADAL_BAD_INPUT,
+                "the comma in \"%s\" is ambiguous: write a decimal point for a decimal comma, "
+                "and nothing between thousands",
+                text_excerpt(typed).text);
+}
+
 static hadal_status refuse(const char *typed, hadal_error *error)
 {
     const char *stop = decimal_skip(typed);
     while (*stop == '\n')
         stop = decimal_skip(stop + 1);
     if (strchr(typed, ',') && !*stop)
-        return FAIL(error, HADAL_BAD_INPUT,
-                    "the comma in \"%s\" is ambiguous: write a decimal point for a decimal comma, "
-                    "and nothing between thousands",
-                    text_excerpt(typed).text);
+        return decimal_refuse_comma(typed, error);
     if (*stop && stop - typed > 20)
         return FAIL(error, HADAL_BAD_INPUT, "expected a number, but its digits run into \"%s\"",
                     text_excerpt(stop).text);
@@ -130,7 +200,7 @@ static hadal_status tidy_compact(const char *text, const char *typed, struct buf
             buffer_append(tidy, exponent, exponent_size);
         }
     }
-    if (*text)
+    if (*text || *gap_at(decimal_end(typed, true)).end)
         return refuse(typed, error);
     if (exponent_size > EXPONENT_DIGITS_MAX)
         return FAIL(error, HADAL_BAD_INPUT, "the exponent of %s is past the limit of %d digits",
@@ -185,6 +255,21 @@ int decimal_compare_size(const char *tidy, int64_t power)
     return digits.power > power || digits.count > 1 || *digits.first != '1';
 }
 
+bool decimal_equal(const char *tidy, const char *other)
+{
+    struct significand a = significand_of(tidy), b = significand_of(other);
+    if (a.count != b.count ||
+        (a.count > 0 && (a.power != b.power || (*tidy == '-') != (*other == '-'))))
+        return false;
+    for (int64_t i = 0; i < a.count; i++) {
+        a.first += *a.first == '.';
+        b.first += *b.first == '.';
+        if (*a.first++ != *b.first++)
+            return false;
+    }
+    return true;
+}
+
 /* The leading digits and an exponent. With no point, every locale reads it alike. */
 struct leading_digits {
     char text[64];
@@ -208,10 +293,31 @@ double decimal_to_double(const char *tidy)
     return strtod(leading_digits_of(tidy).text, NULL);
 }
 
+void decimal_to_mpfr(mpfr_ptr number, const char *tidy)
+{
+    mpfr_strtofr(number, leading_digits_of(tidy).text, NULL, 10, MPFR_RNDN);
+}
+
+void decimal_from_mpfr(mpfr_srcptr number, size_t digits, struct buffer *tidy)
+{
+    char text[40];
+    mpfr_exp_t power;
+    mpfr_get_str(text, &power, 10, digits, number, MPFR_RNDN);
+    const bool plain = power > 0 && power <= 6 && (size_t)power <= digits;
+    const int whole = (*text == '-') + (plain ? (int)power : 1);
+    int size = (int)strlen(text);
+    while (size > whole && text[size - 1] == '0')
+        size--;
+    buffer_printf(tidy, "%.*s%s%.*s", whole, text, size > whole ? "." : "", size - whole,
+                  text + whole);
+    if (!plain && !mpfr_zero_p(number))
+        buffer_printf(tidy, "e%ld", (long)power - 1);
+}
+
 struct wide decimal_to_wide(const char *tidy)
 {
     MPFR_DECL_INIT(number, 53);
-    mpfr_strtofr(number, leading_digits_of(tidy).text, NULL, 10, MPFR_RNDN);
+    decimal_to_mpfr(number, tidy);
     long exponent = 0;
     const double mantissa = mpfr_get_d_2exp(&exponent, number, MPFR_RNDN);
     return wide_make(mantissa, exponent);

@@ -2,6 +2,8 @@
 #ifndef HADAL_SCENE_DECIMAL_H
 #define HADAL_SCENE_DECIMAL_H
 
+#include <mpfr.h>
+
 #include "base/buffer.h"
 #include "base/wide.h"
 #include "hadal.h"
@@ -19,14 +21,27 @@ const char *decimal_skip(const char *text);
 /* Whether the line at `text` can only be the rest of a number from the line above. */
 bool decimal_continues(const char *text);
 
+/* The end of the one number that starts at `text`. Digits after a space or on the next line go on a
+ * fraction or a long whole number, and thousands go on any; none go on an exponent. Unless quotes
+ * have `enclosed` the number, it ends at a blank line and before a line that holds more. */
+const char *decimal_end(const char *text, bool enclosed);
+
+hadal_status decimal_refuse_comma(const char *typed, hadal_error *error);
+
 /* The sign of |tidy| - 10^power, found exactly. */
 int decimal_compare_size(const char *tidy, int64_t power);
+
+bool decimal_equal(const char *tidy, const char *other);
 
 /* How many digits are written after the point, once the exponent has moved it. */
 int64_t decimal_places(const char *tidy);
 
 double decimal_to_double(const char *tidy);
 struct wide decimal_to_wide(const char *tidy);
+
+/* These two are for sizes: the first reads 36 digits, and the second writes up to 36. */
+void decimal_to_mpfr(mpfr_ptr number, const char *tidy);
+void decimal_from_mpfr(mpfr_srcptr number, size_t digits, struct buffer *tidy);
 
 /* Tidies and converts in one. The result is finite. */
 hadal_status decimal_read(const char *typed, double *value, hadal_error *error);

@@ -11,7 +11,9 @@ void document_clear(struct document *document)
     for (size_t i = 0; i < document->count; i++)
         free(document->fields[i].value);
     free(document->fields);
-    *document = (struct document){.origin = document->origin, .error = document->error};
+    buffer_clear(&document->warnings);
+    document->fields = NULL;
+    document->count = document->capacity = 0;
 }
 
 hadal_status document_add(struct document *document, enum field_kind kind, const char *key,

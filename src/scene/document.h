@@ -31,6 +31,8 @@ struct document {
     hadal_error *error;
     struct field *fields;
     size_t count, capacity;
+    struct buffer warnings; /* each ends in a NUL */
+    bool colours_only;      /* the file serves as a palette, so its formula does not matter */
 };
 
 void document_clear(struct document *document);
@@ -56,6 +58,16 @@ hadal_status document_locate(const struct document *document, const struct field
 
 hadal_status document_refuse_repeat(const struct document *document, const struct field *field,
                                     size_t first_line);
+
+/* Only the first few are kept. */
+#define DOCUMENT_WARN(document, line, ...)                                                         \
+    do {                                                                                           \
+        if ((document)->warnings.size < 1000) {                                                    \
+            buffer_printf(&(document)->warnings, "warning: %s:%zu: ", (document)->origin, line);   \
+            buffer_printf(&(document)->warnings, __VA_ARGS__);                                     \
+            buffer_append(&(document)->warnings, "", 1);                                           \
+        }                                                                                          \
+    } while (0)
 
 #define FAIL_AT_LINE(document, line, ...)                                                          \
     (error_describe((document)->error, __VA_ARGS__),                                               \

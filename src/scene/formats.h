@@ -16,9 +16,15 @@ hadal_status native_read(struct document *document, palette_loader *load_palette
                          hadal_scene *scene);
 void native_write(const hadal_scene *scene, struct buffer *text);
 
+/* Appends the colours of a Fractint .map as stops. */
+hadal_status map_read(const char *text, struct document *document, struct buffer *stops);
+
+/* A location among other text, or Kalles Fraktaler's lines. `is_toml` tells that it parses so. */
+bool pasted_recognises(const char *text);
+hadal_status pasted_read(const char *text, bool is_toml, struct document *document,
+                         hadal_scene *scene);
+
 /* Kalles Fraktaler's .kfr and .kfp. */
-bool kalles_recognises(const char *text);
-hadal_status kalles_parse(const char *text, struct document *document);
 hadal_status kalles_read(struct document *document, hadal_scene *scene);
 void kalles_write(const hadal_scene *scene, struct buffer *text);
 void kalles_write_number(const char *key, double value, struct buffer *text);

@@ -103,7 +103,8 @@ static hadal_status read_image(struct document *document, hadal_scene *scene)
 hadal_status fraktaler_read(struct document *document, hadal_scene *scene)
 {
     foreign_announce(document, scene, "Fraktaler 3", "");
-    TRY(refuse_other_formulas(document));
+    if (!document->colours_only)
+        TRY(refuse_other_formulas(document));
     TRY(read_view(document, scene));
     TRY(read_image(document, scene));
     foreign_warn_of_rest(document, scene, "colour color postprocessing",

@@ -36,21 +36,10 @@ static hadal_status refuse_other_formulas(struct document *document)
     return HADAL_OK;
 }
 
-/* "real" and "imag" are keys of the format, but they weigh the parts of z in the escape test. */
-static hadal_status read_coordinate(struct document *document, const char *key,
-                                    const char *look_alike, hadal_scene *scene, enum key ours)
-{
-    TRY(foreign_copy(document, key, scene, ours));
-    const struct field *field = document_find(document, look_alike);
-    if (!scene->values[ours] && field && !text_same(field->value, "1"))
-        return FAIL_AT_FIELD(document, field, "Kalles Fraktaler calls this coordinate %s", key);
-    return HADAL_OK;
-}
-
 static hadal_status read_place(struct document *document, hadal_scene *scene)
 {
-    TRY(read_coordinate(document, "Re", "real", scene, KEY_REAL));
-    TRY(read_coordinate(document, "Im", "imag", scene, KEY_IMAG));
+    TRY(foreign_copy(document, "Re", scene, KEY_REAL));
+    TRY(foreign_copy(document, "Im", scene, KEY_IMAG));
     TRY(foreign_copy(document, "Zoom", scene, KEY_ZOOM));
     const bool real = scene->values[KEY_REAL], imag = scene->values[KEY_IMAG],
                zoom = scene->values[KEY_ZOOM];
@@ -61,11 +50,9 @@ static hadal_status read_place(struct document *document, hadal_scene *scene)
     return foreign_copy(document, "Iterations", scene, KEY_ITERATIONS);
 }
 
-static hadal_status read_transform(struct document *document, hadal_scene *scene)
+static hadal_status read_transform(struct document *document, bool points_up, hadal_scene *scene)
 {
-    bool points_up = false;
     double rotate = 0, angle = 0, amount = 0, old_rotate = 0, old_ratio = 360;
-    TRY(document_take_switch(document, "ImagPointsUp", &points_up));
     TRY(document_take_number(document, "RotateAngle", &rotate));
     TRY(document_take_number(document, "StretchAngle", &angle));
     TRY(document_take_number(document, "StretchAmount", &amount));
@@ -86,10 +73,17 @@ static hadal_status read_transform(struct document *document, hadal_scene *scene
 
 hadal_status kalles_read(struct document *document, hadal_scene *scene)
 {
-    foreign_announce(document, scene, "Kalles Fraktaler", "");
+    bool points_up = false;
+    TRY(document_take_switch(document, "ImagPointsUp", &points_up));
+    foreign_announce(document, scene, "Kalles Fraktaler",
+                     document->colours_only ? ""
+                     : points_up            ? ", with the imaginary axis pointing up"
+                                            : ", with the imaginary axis pointing down");
+    if (document->colours_only)
+        return kalles_read_colours(document, scene);
     TRY(refuse_other_formulas(document));
     TRY(read_place(document, scene));
-    TRY(read_transform(document, scene));
+    TRY(read_transform(document, points_up, scene));
     return kalles_read_colours(document, scene);
 }
 

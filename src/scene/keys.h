@@ -31,6 +31,7 @@ struct hadal_scene {
     char *name; /* or NULL */
     const char *format;
     struct buffer notes; /* each ends in a NUL */
+    bool hides_palettes; /* as it was read, and until the user sets how the palette is laid on */
 };
 
 /* The whole set, with every key at its default. */
@@ -38,6 +39,10 @@ hadal_status scene_new_default(hadal_scene **scene, hadal_error *error);
 
 /* Ends the making of a scene: unless all went well, frees it and sets `*scene` to NULL. */
 hadal_status scene_hand_over(hadal_scene **scene, hadal_status status, hadal_error *error);
+
+/* Whether the colouring has no use for a palette, or is fitted to one of Kalles Fraktaler's. Those
+ * have up to 1,024 colours, of which a picture may span a few: another palette would show one. */
+bool scene_hides_palettes(const hadal_scene *scene);
 
 /* A key's full name, such as "view.zoom"; "" past the last key. */
 struct key_name {

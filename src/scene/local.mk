@@ -8,11 +8,13 @@ libhadal_a_SOURCES += \
 	src/scene/geometry.c \
 	src/scene/kalles.c \
 	src/scene/kalles_colours.c \
-	src/scene/kalles_lines.c \
 	src/scene/keys.c src/scene/keys.h \
 	src/scene/load.c \
+	src/scene/map.c \
 	src/scene/native.c \
 	src/scene/parse.c \
+	src/scene/pasted.c \
+	src/scene/pasted_number.c src/scene/pasted_number.h \
 	src/scene/rust_fractal.c \
 	src/scene/save.c \
 	src/scene/scene.c src/scene/scene.h \
@@ -27,6 +29,6 @@ tests_fuzz_scene_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
 tests_fuzz_value_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
 EXTRA_DIST += tests/fuzz/fuzz.h tests/fuzz/run tests/fuzz/seeds tests/fuzz/words
 
-check_PROGRAMS += tests/scene/formats tests/scene/toml tests/scene/typed
+check_PROGRAMS += tests/scene/formats tests/scene/pasted tests/scene/toml tests/scene/typed
 EXTRA_DIST += tests/scene/scenes.h
 dist_check_SCRIPTS += tests/cli/scenes.py

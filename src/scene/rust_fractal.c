@@ -4,6 +4,11 @@
 
 bool rust_fractal_recognises(const struct document *document)
 {
+    /* With another word for a part of the place, it is a pasted location. */
+    for (size_t i = 0; i < document->count; i++)
+        if (key_is_among(document->fields[i].key, "imaginary im magnification magn radius") &&
+            !(document_find(document, "imag") && document_find(document, "zoom")))
+            return false;
     return document_find(document, "real") || document_find(document, "imag");
 }
 

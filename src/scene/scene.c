@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "colour/settings.h"
+#include "scene/decimal.h"
+#include "scene/foreign.h"
 #include "scene/keys.h"
 #include "scene/text.h"
 
@@ -60,6 +63,7 @@ static hadal_status copy_fields(const hadal_scene *scene, hadal_scene *copy, had
     for (size_t key = 0; key < KEY_FIRST_COLOUR; key++)
         copied &= copy_text(scene->values[key], &copy->values[key]);
     copy->format = scene->format;
+    copy->hides_palettes = scene->hides_palettes;
     buffer_append(&copy->notes, scene->notes.data, scene->notes.size);
     if (!copied)
         return FAIL_MEMORY(error);
@@ -93,12 +97,34 @@ static hadal_status name_key(const char *key, hadal_status status, hadal_error *
     return status;
 }
 
+bool scene_hides_palettes(const hadal_scene *scene)
+{
+    const struct colour_style *style = scene->colour;
+    return !style_uses_palette(style) || (style->blend == BLEND_COSINE && !isnan(style->period) &&
+                                          style->edges == 0 && style->relief == 0);
+}
+
+static void show_palette(hadal_scene *scene)
+{
+    scene->colour->method = METHOD_COUNT;
+    scene->colour->transfer = TRANSFER_AUTO;
+    scene->colour->period = NAN;
+    SCENE_NOTE(scene, "so that the palette shows, colour.method is now count, and colour.transfer "
+                      "and colour.period are auto");
+}
+
 hadal_status hadal_scene_set(hadal_scene *scene, const char *key, const char *value,
                              hadal_error *error)
 {
     size_t found;
     TRY(name_key(key, key_find(key, &found, error), error));
-    return name_key(key, scene_store(scene, found, value, error), error);
+    TRY(name_key(key, scene_store(scene, found, value, error), error));
+    const struct key_name name = key_name(found);
+    if (scene->hides_palettes && strcmp(name.text, "colour.palette") == 0)
+        show_palette(scene);
+    if (key_is_among(name.text, "colour.palette colour.method colour.transfer colour.period"))
+        scene->hides_palettes = false;
+    return HADAL_OK;
 }
 
 hadal_status hadal_scene_get(const hadal_scene *scene, const char *key, char **value,
@@ -148,6 +174,25 @@ bool scene_adaptive(const hadal_scene *scene)
 const struct colour_style *scene_colour(const hadal_scene *scene)
 {
     return scene->colour;
+}
+
+bool scene_same_keys(const hadal_scene *a, const hadal_scene *b, const char *names)
+{
+    bool same = true;
+    struct key_name name;
+    for (size_t key = 0; same && (name = key_name(key)).text[0]; key++) {
+        if (names && !key_is_among(name.text, names))
+            continue;
+        struct buffer first = {0}, second = {0};
+        scene_fetch(a, key, &first);
+        scene_fetch(b, key, &second);
+        same = !first.failed && !second.failed &&
+               (key >= KEY_REAL && key <= KEY_ZOOM ? decimal_equal(first.data, second.data)
+                                                   : strcmp(first.data, second.data) == 0);
+        buffer_clear(&first);
+        buffer_clear(&second);
+    }
+    return same;
 }
 
 void scene_swap(hadal_scene *a, hadal_scene *b)

@@ -144,11 +144,19 @@ hadal_status text_decode(const void *bytes, size_t size, const char *origin, str
     return text->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
+bool text_is_invisible(uint32_t character)
+{
+    return character == 0xAD || character == 0x61C ||
+           (character >= 0x200B && character <= 0x200F) ||
+           (character >= 0x202A && character <= 0x202E) || character == 0x2060 ||
+           (character >= 0x2066 && character <= 0x2069) || character == BYTE_ORDER_MARK;
+}
+
 bool text_is_blank(uint32_t character)
 {
-    return character == ' ' || character == '\t' || character == 0xA0 || character == 0xAD ||
-           (character >= 0x2000 && character <= 0x200B) || character == 0x202F ||
-           character == 0x2060 || character == 0x3000 || character == BYTE_ORDER_MARK;
+    return character == ' ' || character == '\t' || character == 0xA0 ||
+           (character >= 0x2000 && character <= 0x200A) || character == 0x202F ||
+           character == 0x3000 || text_is_invisible(character);
 }
 
 const char *text_skip_blanks(const char *text)

@@ -18,7 +18,11 @@ hadal_status text_decode(const void *bytes, size_t size, const char *origin, str
 uint32_t text_next(const char **cursor);
 void text_append_character(struct buffer *text, uint32_t character);
 
-/* Whether `character` is a space of any width, or one of the marks that web pages wrap lines at. */
+/* Whether `character` is one of the marks with which web pages wrap lines or set their direction.
+ */
+bool text_is_invisible(uint32_t character);
+
+/* Whether it is that, or a space of any width. */
 bool text_is_blank(uint32_t character);
 
 /* Moves past spaces and tabs, and their look-alikes, but stops at a line's end. */

@@ -228,9 +228,21 @@ static hadal_status read_lines(struct parser *parser)
     return HADAL_OK;
 }
 
+static void warn_of_control_characters(const char *text, struct document *document)
+{
+    for (size_t line = 1; *text; line += *text++ == '\n') {
+        if (((uint8_t)*text < ' ' && *text != '\t' && *text != '\n') || *text == 0x7F) {
+            DOCUMENT_WARN(document, line, "TOML allows this control character only as \\u%04X",
+                          (unsigned)*text);
+            return;
+        }
+    }
+}
+
 hadal_status toml_parse(const char *text, struct document *document)
 {
     struct parser parser = {.scanner = {text, 1, document, NULL}, .document = document};
+    warn_of_control_characters(text, document);
     const hadal_status status = read_lines(&parser);
     tdestroy(parser.names, free);
     buffer_clear(&parser.word);

@@ -152,6 +152,8 @@ static bool read_wrapped_number(struct scanner *scanner, struct buffer *value)
         end = decimal_skip(end + 1);
     if (*end != *scanner->next)
         return false;
+    DOCUMENT_WARN(scanner->document, scanner->line,
+                  "this string is closed on a later line, which TOML allows only in triple quotes");
     scanner->next++;
     take_until(scanner, end, value);
     scanner->next++;
@@ -188,15 +190,8 @@ static hadal_status read_bare(struct scanner *scanner, bool nested, struct buffe
         (!numeric && text_skip_blanks(first + strspn(first, NAME_CHARACTERS)) != end))
         return scanner_expected(scanner, "a number, true, false or text in straight quotes");
     const size_t start = value->size;
-    take_until(scanner, end, value);
-    while (numeric && !nested && *scanner->next == '\n') {
-        const char *rest = scanner->next;
-        while (*rest == '\n')
-            rest = text_skip_blanks(rest + 1);
-        if (!decimal_continues(rest))
-            break;
-        take_until(scanner, decimal_skip(rest), value);
-    }
+    const char *wrapped_end = numeric && !nested ? decimal_end(first, false) : first;
+    take_until(scanner, wrapped_end > end ? wrapped_end : end, value);
     text_trim_end(value, start);
     return HADAL_OK;
 }
