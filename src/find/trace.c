@@ -114,7 +114,7 @@ static hadal_status attend(struct tracer *tracer, const struct trace_request *re
             TRY(journal_write(tracer, request, trace, error));
     }
     if (due && tracer->store) {
-        TRY(store_commit(tracer->store, error));
+        TRY(store_try_commit(tracer->store, error));
         tracer->last_commit = clock_seconds();
     }
     return cancelled ? FAIL_INTERRUPTED(error) : HADAL_OK;
