@@ -17,6 +17,11 @@ AM_CONDITIONAL([NATIVE], [test "$cross_compiling" != yes])
 AM_CONDITIONAL([X86_64], [test "$host_cpu" = x86_64])
 AM_CONDITIONAL([AARCH64], [test "$host_cpu" = aarch64])
 
+AC_ARG_ENABLE([linux], [AS_HELP_STRING([--disable-linux], [use POSIX alone, even on Linux])])
+AS_CASE([$host_os/$enable_linux], [*/no], [], [linux*],
+  [AC_DEFINE([HAVE_LINUX], [1], [Define to use what only Linux has.]) hadal_linux=yes])
+AM_CONDITIONAL([LINUX], [test "$hadal_linux" = yes])
+
 PKG_PROG_PKG_CONFIG
 AS_IF([test -z "$PKG_CONFIG"],
   [AC_MSG_ERROR([pkg-config is missing: install the package pkg-config])])

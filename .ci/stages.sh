@@ -70,7 +70,7 @@ stage_sanitize() {
 stage_threads() {
     variant threads CFLAGS='-O1 -g1 -fsanitize=thread'
     # ThreadSanitizer cannot start under the widest address randomisation.
-    check_only threads 'tests/library/concurrent tests/live/view tests/skip/scan' LOG_COMPILER='setarch -R'
+    check_only threads 'tests/library/concurrent tests/jobs/live/view tests/engine/skip/scan' LOG_COMPILER='setarch -R'
 }
 
 stage_fuzz() {

@@ -1,7 +1,7 @@
 #include "bare.h"
 
 #ifdef __x86_64__
-#include "kernel/lanes_avx2.h"
+#include "engine/kernel/lanes_avx2.h"
 
 #include "bare_template.h"
 

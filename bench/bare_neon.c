@@ -1,7 +1,7 @@
 #include "bare.h"
 
 #ifdef __aarch64__
-#include "kernel/lanes_neon.h"
+#include "engine/kernel/lanes_neon.h"
 
 #include "bare_template.h"
 

@@ -1,6 +1,6 @@
 #include "bare.h"
 
-#include "kernel/lanes_scalar.h"
+#include "engine/kernel/lanes_scalar.h"
 
 #include "bare_template.h"
 

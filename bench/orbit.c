@@ -1,6 +1,6 @@
 /* Nanoseconds for one step of the reference orbit, by precision and arithmetic. */
 #include "base/clock.h"
-#include "stepper/stepper.h"
+#include "engine/orbit/arithmetic/stepper.h"
 
 #include <inttypes.h>
 #include <stdio.h>

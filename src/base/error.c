@@ -1,9 +1,10 @@
 #include "base/error.h"
 
+#include "base/platform.h"
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 hadal_error *hadal_error_new(void)
 {
@@ -48,5 +49,5 @@ void error_describe_errno(hadal_error *error, int number, const char *format, ..
     describe(error, format, arguments);
     va_end(arguments);
     char words[128];
-    error_describe(error, "%s: %s", error->message, strerror_r(number, words, sizeof words));
+    error_describe(error, "%s: %s", error->message, platform_error_text(number, words));
 }

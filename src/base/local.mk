@@ -1,17 +1,33 @@
 libhadal_a_SOURCES += \
 	src/base/buffer.c src/base/buffer.h \
+	src/base/cdouble.h \
 	src/base/clock.h \
 	src/base/error.c src/base/error.h \
-	src/base/isa.c \
+	src/base/floatexp.h \
+	src/base/floatexp_mpfr.h \
+	src/base/isa.c src/base/isa.h \
 	src/base/library.c \
-	src/base/machine.c src/base/machine.h \
+	src/base/macros.h \
 	src/base/output_file.c src/base/output_file.h \
-	src/base/pair.h \
 	src/base/parallel.c src/base/parallel.h \
+	src/base/platform.h \
 	src/base/random.h \
+	src/base/real_text.c src/base/real_text.h \
 	src/base/sample.h \
+	src/base/samples.c src/base/samples.h \
+	src/base/suggestion.c src/base/suggestion.h \
+	src/base/utf8.h \
 	src/base/view.h \
-	src/base/wide.h src/base/wide_mpfr.h
+	src/base/work_queue.c src/base/work_queue.h
 
-check_PROGRAMS += tests/base/machine tests/base/output_file
+if LINUX
+libhadal_a_SOURCES += src/base/platform_linux.c
+check_PROGRAMS += tests/base/platform_linux
+else
+libhadal_a_SOURCES += src/base/platform_posix.c
+endif
+
+check_PROGRAMS += tests/base/floatexp tests/base/output_file
 tests_base_output_file_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=access
+
+hadal_SOURCES += src/base/json.c src/base/json.h

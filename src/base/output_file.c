@@ -1,10 +1,11 @@
-/* The file is written without a name (O_TMPFILE), so that not even kill -9 leaves litter. Where the
+/* The file is written without a name, so that not even kill -9 leaves litter. Where the
  * file system cannot do that, as on NFS, it is written under a hidden name instead. */
 #include "config.h"
 
 #include "base/output_file.h"
 
 #include "base/error.h"
+#include "base/platform.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -26,7 +27,7 @@ struct output_file {
     bool skip_flush;
     char name[NAME_MAX + 1]; /* within `folder` */
     char draft[64];          /* the hidden name within `folder`; "" while there is none */
-    char handle[32];         /* the way to a nameless file, through /proc */
+    char handle[32];         /* the way to a nameless file */
     char path[];             /* as the caller gave it, for messages */
 };
 
@@ -54,7 +55,7 @@ static int enter(struct output_file *file, char *path)
     if (snprintf(file->name, sizeof file->name, "%s", name) >= (int)sizeof file->name)
         return ENAMETOOLONG;
     *name = '\0';
-    const int folder = openat(file->folder, slash ? path : ".", O_PATH | O_DIRECTORY | O_CLOEXEC);
+    const int folder = platform_open_folder(file->folder, slash ? path : ".");
     if (folder < 0)
         return errno;
     if (file->folder >= 0)
@@ -106,20 +107,6 @@ static bool name_draft(struct output_file *file)
     return false;
 }
 
-static bool create_nameless(struct output_file *file)
-{
-    const int descriptor = openat(file->folder, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);
-    if (descriptor < 0)
-        return false;
-    snprintf(file->handle, sizeof file->handle, "/proc/self/fd/%d", descriptor);
-    if (access(file->handle, F_OK) != 0) { /* without /proc it could never get a name */
-        close(descriptor);
-        return false;
-    }
-    file->descriptor = descriptor;
-    return true;
-}
-
 static hadal_status create(struct output_file *file, hadal_error *error)
 {
     const int number = locate(file);
@@ -138,7 +125,8 @@ static hadal_status create(struct output_file *file, hadal_error *error)
     if (replacing && access(file->path, W_OK) != 0)
         return refuse(file, errno, error);
 
-    if (!create_nameless(file) && !name_draft(file))
+    file->descriptor = platform_open_nameless(file->folder, file->handle);
+    if (file->descriptor < 0 && !name_draft(file))
         return refuse(file, errno, error);
     if (replacing) /* may fail, on file systems that have no permissions to keep */
         fchmod(file->descriptor, older.st_mode & 0777);

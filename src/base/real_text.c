@@ -13,7 +13,9 @@ bool real_from_text(const char *text, size_t length, double *value)
     /* strtod would also take spaces, hexadecimal, "inf" and "nan". */
     bool whole = copy && plain && length > 0 && strspn(copy, "+-.0123456789eE") == length;
     if (whole) {
-        *value = strtod_l(copy, &end, plain);
+        const locale_t before = uselocale(plain);
+        *value = strtod(copy, &end);
+        uselocale(before);
         whole = end == copy + length && isfinite(*value);
     }
     if (plain)

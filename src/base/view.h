@@ -2,7 +2,7 @@
 #ifndef HADAL_BASE_VIEW_H
 #define HADAL_BASE_VIEW_H
 
-#include "base/wide.h"
+#include "base/floatexp.h"
 
 #define ITERATIONS_AUTO INT64_C(0)
 #define ITERATIONS_MAX INT64_C(1000000000000000)
@@ -10,7 +10,7 @@
 /* c = centre + spacing * matrix * (u, v). */
 struct view {
     const char *real, *imag; /* borrowed; checked decimals such as "-1.5e-3", within 1e6 of 0 */
-    struct wide spacing;     /* 4 / (zoom * height) */
+    struct floatexp spacing; /* 4 / (zoom * height) */
     double matrix[2][2];     /* [row][column]; its determinant is 1 or -1 */
     uint32_t width, height;
     int64_t iterations;   /* the limit, or ITERATIONS_AUTO */

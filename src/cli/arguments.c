@@ -1,43 +1,14 @@
 #include "cli/cli.h"
 
+#include "base/macros.h"
+#include "base/suggestion.h"
+
 #include <ctype.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-#define LONGEST_WORD 40
-
-static size_t least_of(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-/* Levenshtein's distance, a row at a time. */
-void suggestion_consider(struct suggestion *suggestion, const char *candidate)
-{
-    const size_t length = strcspn(suggestion->typed, "=");
-    if (length > LONGEST_WORD)
-        return;
-    size_t row[LONGEST_WORD + 1];
-    for (size_t i = 0; i <= length; i++)
-        row[i] = i;
-    for (const char *letter = candidate; *letter; letter++) {
-        size_t diagonal = row[0]++;
-        for (size_t i = 1; i <= length; i++) {
-            const size_t replaced = diagonal + (suggestion->typed[i - 1] != *letter);
-            diagonal = row[i];
-            row[i] = least_of(replaced, least_of(row[i], row[i - 1]) + 1);
-        }
-    }
-    /* A third of the letters may be wrong. Dashes are no likeness. */
-    const size_t letters = length - strspn(suggestion->typed, "-");
-    if (row[length] < (suggestion->best ? suggestion->distance : (letters + 2) / 3 + 1)) {
-        suggestion->best = candidate;
-        suggestion->distance = row[length];
-    }
-}
 
 /* `*attached` is a value in the same word, as in --size=8x8 or -oa.png. */
 static bool matches(const struct option_spec *spec, const char *word, const char **attached)
@@ -55,32 +26,31 @@ static bool matches(const struct option_spec *spec, const char *word, const char
 static void consider_synonyms(struct suggestion *suggestion, const char *name)
 {
     static const char *const synonyms[][2] = {
-        {"--aa", "--samples"},     {"--antialias", "--samples"}, {"--supersample", "--samples"},
-        {"--width", "--size"},     {"--height", "--size"},       {"--resolution", "--size"},
-        {"--max", "--iterations"}, {"--jobs", "--threads"},      {"--duration", "--seconds"},
+        {"aa", "--samples"},     {"antialias", "--samples"}, {"supersample", "--samples"},
+        {"width", "--size"},     {"height", "--size"},       {"resolution", "--size"},
+        {"max", "--iterations"}, {"jobs", "--threads"},      {"duration", "--seconds"},
     };
-    for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++) {
+    for (size_t i = 0; i < COUNT_OF(synonyms); i++) {
         if (strcmp(synonyms[i][1], name) == 0 &&
             strncmp(suggestion->typed, synonyms[i][0], strlen(synonyms[i][0])) == 0)
-            *suggestion = (struct suggestion){.typed = suggestion->typed, .best = name};
+            suggestion_offer(suggestion, suggestion->typed, name);
     }
 }
 
 static const struct option_spec *find_option(const struct command *command, const char *word,
                                              const char **attached)
 {
-    struct suggestion suggestion = {.typed = word};
+    struct suggestion suggestion = {.typed = word + strspn(word, "-")};
     for (size_t group = 0; group < MAX_OPTION_GROUPS && command->options[group]; group++) {
         for (const struct option_spec *spec = command->options[group]; spec->name; spec++) {
             if (matches(spec, word, attached))
                 return spec;
-            suggestion_consider(&suggestion, spec->name);
+            suggestion_offer(&suggestion, spec->name + 2, spec->name);
             consider_synonyms(&suggestion, spec->name);
         }
     }
-    if (suggestion.best)
-        cli_fail(EXIT_USAGE, "%s has no option %s; did you mean %s?", command->name, word,
-                 suggestion.best);
+    if (suggestion.words[0])
+        cli_fail(EXIT_USAGE, "%s has no option %s%s", command->name, word, suggestion.words);
     else
         cli_fail(EXIT_USAGE, "%s has no option %s; see `hadal %s --help`", command->name, word,
                  command->name);

@@ -52,13 +52,4 @@ int argument_bytes(const struct arguments *arguments, const char *name, uint64_t
 int argument_choice(const struct arguments *arguments, const char *name, const char *choices,
                     int *value);
 
-/* Finds the likeliest meaning of a mistyped word. Start from {.typed = word}. */
-struct suggestion {
-    const char *typed;
-    const char *best; /* NULL while no candidate has come close */
-    size_t distance;
-};
-
-void suggestion_consider(struct suggestion *suggestion, const char *candidate);
-
 #endif

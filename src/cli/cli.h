@@ -3,11 +3,11 @@
 #ifndef HADAL_CLI_CLI_H
 #define HADAL_CLI_CLI_H
 
+#include "base/json.h"
 #include "cli/arguments.h"
 #include "cli/progress.h"
 #include "cli/terminal.h"
 #include "hadal.h"
-#include "json/json.h"
 
 enum exit_status {
     EXIT_DONE = 0,

@@ -76,10 +76,10 @@ static double try_iterations(const hadal_scene *scene)
     return limit;
 }
 
-static bool ends_with(const char *text, const char *ending)
+static bool ends_with(const char *text, const char *termination)
 {
-    return strlen(text) >= strlen(ending) &&
-           strcasecmp(text + strlen(text) - strlen(ending), ending) == 0;
+    return strlen(text) >= strlen(termination) &&
+           strcasecmp(text + strlen(text) - strlen(termination), termination) == 0;
 }
 
 /* Other programs' files need a number where ours can say "auto". */

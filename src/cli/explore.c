@@ -43,12 +43,12 @@ static int run(struct cli *cli)
     CLI_TRY(load_scene(cli));
 
     /* The server's threads inherit this mask, so only sigsuspend below takes a signal. */
-    sigset_t ending, before;
-    sigemptyset(&ending);
-    sigaddset(&ending, SIGINT);
-    sigaddset(&ending, SIGTERM);
-    sigaddset(&ending, SIGHUP);
-    pthread_sigmask(SIG_BLOCK, &ending, &before);
+    sigset_t termination, before;
+    sigemptyset(&termination);
+    sigaddset(&termination, SIGINT);
+    sigaddset(&termination, SIGTERM);
+    sigaddset(&termination, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &termination, &before);
 
     char text[EXPLORER_TEXT_SIZE];
     const struct explorer_settings settings = {.scene = cli->scene,

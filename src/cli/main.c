@@ -1,4 +1,5 @@
 /* The hadal program: picks a command, sets it up and runs it. */
+#include "base/suggestion.h"
 #include "cli/ranks.h"
 
 #include <errno.h>
@@ -13,12 +14,10 @@ static const struct command *find_command(const char *name)
         if (strcmp(name, command->name) == 0 ||
             (command->alias && strcmp(name, command->alias) == 0))
             return command;
-        suggestion_consider(&suggestion, command->name);
+        suggestion_offer(&suggestion, command->name, command->name);
     }
-    if (suggestion.best)
-        cli_fail(EXIT_USAGE, "no command \"%s\"; did you mean %s?", name, suggestion.best);
-    else
-        cli_fail(EXIT_USAGE, "no command \"%s\"; see `hadal --help`", name);
+    cli_fail(EXIT_USAGE, "no command \"%s\"%s", name,
+             suggestion.words[0] ? suggestion.words : "; see `hadal --help`");
     return NULL;
 }
 

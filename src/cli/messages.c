@@ -1,7 +1,7 @@
 /* Telling the user what happened. */
 #include "cli/cli.h"
 
-#include "json/utf8.h"
+#include "base/utf8.h"
 
 #include <signal.h>
 #include <string.h>
@@ -41,7 +41,7 @@ static void put_shell_word(const char *word)
     while (*word) {
         uint32_t character = 0;
         char text[5] = {0};
-        const size_t length = utf8_decode(word, &character);
+        const size_t length = utf8_decode(word, UTF8_LONGEST, &character);
         memcpy(text, word, length ? length : 1);
         word += strlen(text);
         terminal_put(stderr, character == '\'' ? "'\\''" : text);

@@ -1,6 +1,6 @@
 #include "cli/terminal.h"
 
-#include "json/utf8.h"
+#include "base/utf8.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -18,7 +18,7 @@ void terminal_put(FILE *stream, const char *text)
 {
     while (*text) {
         uint32_t character = 0;
-        const size_t length = utf8_decode(text, &character);
+        const size_t length = utf8_decode(text, UTF8_LONGEST, &character);
         if (length == 0 || is_control(character)) {
             fprintf(stream, "\\x%02x", (unsigned char)*text++);
         } else {

@@ -1,6 +1,6 @@
 #include "cluster/binding.h"
 
-#include "render/job.h"
+#include "jobs/job.h"
 
 #include <sched.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #include "cluster/cluster.h"
 
 #include "base/error.h"
-#include "base/machine.h"
+#include "base/platform.h"
 #include "cluster/binding.h"
 #include "cluster/launcher.h"
 
@@ -29,9 +29,9 @@ static bool share_node(hadal_cluster *cluster)
 
     hadal_job *const job = cluster->job;
     if (job->threads == 0)
-        job->threads = (uint32_t)fmax(round(share * machine_cores()), 1);
+        job->threads = (uint32_t)fmax(round(share * platform_cores("")), 1);
     if (job->memory == 0)
-        job->memory = machine_free_memory() / neighbours;
+        job->memory = platform_free_memory("") / neighbours;
     return true;
 }
 
@@ -40,7 +40,7 @@ static bool count_threads(hadal_cluster *cluster)
     uint32_t threads = cluster->rank == 0 ? 0 : job_threads(cluster->job);
     if (!cluster->calls->sum(cluster->link, false, &threads, 1))
         return false;
-    cluster->farm = (struct farm){cluster, threads, leader_serve};
+    cluster->remote = (struct remote){cluster, threads, leader_serve};
     return true;
 }
 
@@ -101,7 +101,7 @@ hadal_status hadal_cluster_join(hadal_job *job, hadal_cluster **cluster, hadal_e
         return status;
     }
     if (joined->rank == 0)
-        job->farm = &joined->farm;
+        job->remote = &joined->remote;
     *cluster = joined;
     return HADAL_OK;
 }
@@ -115,7 +115,7 @@ void hadal_cluster_leave(hadal_cluster *cluster)
 {
     if (!cluster)
         return;
-    cluster->job->farm = NULL;
+    cluster->job->remote = NULL;
     if (cluster->rank == 0 && !cluster->broken)
         leader_dismiss(cluster);
     if (cluster->link)

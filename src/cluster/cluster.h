@@ -8,7 +8,7 @@
 #define HADAL_CLUSTER_CLUSTER_H
 
 #include "cluster/link.h"
-#include "render/farm.h"
+#include "jobs/remote.h"
 
 /* A follower holds this many tiles for each thread, so that none waits for the network. */
 #define TILES_PER_THREAD 3
@@ -36,7 +36,7 @@ struct hadal_cluster {
     struct link *link;
     int rank, ranks;
     hadal_job *job;
-    struct farm farm;
+    struct remote remote;
     bool started; /* the leader has posted START */
     bool broken;  /* the ranks are out of step, so they cannot leave together */
 

@@ -36,12 +36,12 @@ static hadal_status share_orbit(hadal_cluster *cluster, const struct engine *eng
 }
 
 static hadal_status share_run(hadal_cluster *cluster, const struct run *run,
-                              const struct buffer *recipe, hadal_error *error)
+                              const struct buffer *manifest, hadal_error *error)
 {
     for (int rank = 1; rank < cluster->ranks; rank++)
         TRY(cluster_post(cluster, rank, TAG_START, NULL, 0, error));
-    TRY(share(cluster, recipe->data, recipe->size, error));
-    TRY(share(cluster, run->brief.data, run->brief.size, error));
+    TRY(share(cluster, manifest->data, manifest->size, error));
+    TRY(share(cluster, run->survey_bytes.data, run->survey_bytes.size, error));
     return share_orbit(cluster, run->engine, error);
 }
 
@@ -49,14 +49,14 @@ static hadal_status start(hadal_cluster *cluster, const struct run *run, hadal_e
 {
     if (cluster->started)
         return FAIL(error, HADAL_BAD_INPUT, "a cluster serves only one run");
-    struct properties recipe = {0};
-    hadal_status status = run_recipe(run, &recipe, error);
+    struct properties manifest = {0};
+    hadal_status status = run_manifest(run, &manifest, error);
     if (status == HADAL_OK) {
         cluster->started = true;
-        status = share_run(cluster, run, &recipe.packed, error);
+        status = share_run(cluster, run, &manifest.packed, error);
         cluster->broken = status != HADAL_OK;
     }
-    properties_clear(&recipe);
+    properties_clear(&manifest);
     return status;
 }
 

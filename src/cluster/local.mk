@@ -1,12 +1,12 @@
 libhadal_a_SOURCES += \
 	src/cluster/binding.c src/cluster/binding.h \
 	src/cluster/cluster.c src/cluster/cluster.h \
-	src/cluster/crew.c src/cluster/crew.h \
 	src/cluster/exchange.c \
-	src/cluster/follower.c \
 	src/cluster/launcher.c src/cluster/launcher.h \
 	src/cluster/leader.c \
-	src/cluster/link.h
+	src/cluster/link.h \
+	src/cluster/worker.c \
+	src/cluster/worker_pool.c src/cluster/worker_pool.h
 
 if HAVE_MPI
 moduledir = $(pkglibdir)

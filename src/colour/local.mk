@@ -1,5 +1,4 @@
 libhadal_a_SOURCES += \
-	src/base/real_text.c src/base/real_text.h \
 	src/colour/colourer.c src/colour/colourer.h \
 	src/colour/palette.c src/colour/palette.h \
 	src/colour/palette_names.c \
@@ -9,8 +8,7 @@ libhadal_a_SOURCES += \
 	src/colour/settings.h \
 	src/colour/shading.c src/colour/shading.h \
 	src/colour/style.c src/colour/style.h \
-	src/colour/survey.c \
-	src/render/recolour.c
+	src/colour/survey.c
 
 check_PROGRAMS += tests/colour/colourer tests/colour/rgb tests/colour/style
 check_PROGRAMS += tests/colour/classics

@@ -1,8 +1,8 @@
 #include "engine/state.h"
 
 #include "base/error.h"
-#include "base/wide_mpfr.h"
-#include "orbit/transfer.h"
+#include "base/floatexp_mpfr.h"
+#include "engine/orbit/serialise.h"
 
 #include <stdlib.h>
 
@@ -60,8 +60,8 @@ static struct kernel_rules rules_for(const struct view *view, const struct engin
 static double view_radius(const struct engine *engine)
 {
     const double u = 0.5 * engine->view.width + 1, v = 0.5 * engine->view.height + 1;
-    return sqrt(fmax(pair_norm(kernel_offset(&engine->rules, (struct position){u, v})),
-                     pair_norm(kernel_offset(&engine->rules, (struct position){u, -v}))));
+    return sqrt(fmax(cdouble_norm(kernel_offset(&engine->rules, (struct position){u, v})),
+                     cdouble_norm(kernel_offset(&engine->rules, (struct position){u, -v}))));
 }
 
 /* A relative error moves a point by about that share of the radius. The displacement is held far
@@ -70,7 +70,7 @@ struct leap_settings engine_leap_settings(const struct engine *engine)
 {
     const int64_t tolerance = (engine->options.exact ? -36 : -24) -
                               exponent_of(engine->radius * narrowing(&engine->view));
-    return (struct leap_settings){.radius = wide_scale(engine->view.spacing, engine->radius),
+    return (struct leap_settings){.radius = floatexp_scale(engine->view.spacing, engine->radius),
                                   .pixel = engine->view.spacing,
                                   .escape_radius = engine->view.escape_radius,
                                   .loss = engine->options.exact ? 5 : 11,
@@ -92,11 +92,11 @@ static struct orbit_settings orbit_settings_for(const struct engine *engine)
 }
 
 /* (a - b) / spacing */
-static double pixels_between(mpfr_srcptr a, mpfr_srcptr b, struct wide spacing)
+static double pixels_between(mpfr_srcptr a, mpfr_srcptr b, struct floatexp spacing)
 {
     MPFR_DECL_INIT(difference, 64);
     mpfr_sub(difference, a, b, MPFR_RNDN);
-    return wide_to_double(wide_div(wide_from_mpfr(difference), spacing));
+    return floatexp_to_double(floatexp_div(floatexp_from_mpfr(difference), spacing));
 }
 
 static void find_axis(struct engine *engine)
@@ -185,7 +185,7 @@ void engine_free(struct engine *engine)
         return;
     if (engine->spare) {
         leap_table_free(engine->spare->fine_leaps);
-        run_tree_free(engine->spare->runs);
+        bla_tree_free(engine->spare->runs);
         pthread_mutex_destroy(&engine->spare->lock);
     }
     free(engine->spare);
@@ -201,10 +201,10 @@ bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
     const struct orbit *orbit = lender->orbit;
     const struct orbit_settings *wanted = &engine->orbit_settings;
     const int64_t lendable = engine->options.exact ? LENDABLE_BITS_EXACT : LENDABLE_BITS;
-    const struct pair centre = {pixels_between(engine->real, orbit->real, engine->view.spacing),
-                                pixels_between(engine->imag, orbit->imag, engine->view.spacing)};
+    const struct cdouble centre = {pixels_between(engine->real, orbit->real, engine->view.spacing),
+                                   pixels_between(engine->imag, orbit->imag, engine->view.spacing)};
     /* Under the classical methods, the first reference is the centre itself. */
-    const double radius = view_radius(engine), distance = sqrt(pair_norm(centre));
+    const double radius = view_radius(engine), distance = sqrt(cdouble_norm(centre));
     if (!lender->prepared || orbit->settings.escape_radius != wanted->escape_radius ||
         orbit->settings.stepper.bits < wanted->stepper.bits - lendable ||
         (!wanted->tapered && orbit->settings.tapered) ||
@@ -240,8 +240,8 @@ hadal_status engine_import_segment(struct engine *engine, const void *bytes, siz
 struct engine_facts engine_facts(const struct engine *engine)
 {
     const double(*m)[2] = engine->view.matrix;
-    const struct pair to_reference =
-        pair_scale(engine->centre, -(m[0][0] * m[1][1] - m[0][1] * m[1][0]));
+    const struct cdouble to_reference =
+        cdouble_scale(engine->centre, -(m[0][0] * m[1][1] - m[0][1] * m[1][0]));
     return (struct engine_facts){
         .isa = engine->options.isa,
         .precision = engine->orbit->settings.stepper.bits,

@@ -48,7 +48,7 @@ static hadal_status iterate(const struct engine *engine, struct engine_worker *w
  * take the whole limit. */
 static bool on_axis(const struct engine *engine, struct position position)
 {
-    const struct pair offset = kernel_offset(&engine->rules, position);
+    const struct cdouble offset = kernel_offset(&engine->rules, position);
     return offset.im == 0 && offset.re >= engine->axis_start && offset.re <= engine->axis_end;
 }
 

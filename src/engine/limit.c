@@ -127,8 +127,8 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
     engine->limit_gave_up = probe->undecided > TOLERATED_POINTS;
     const double rarer =
         engine->limit_gave_up ? tried : fmax(4 * tried, 8 * (double)probe->highest);
-    const double crack =
-        fmax(LEAST_CRACK_LIMIT, fmin(0.5 / wide_to_double(engine->view.spacing), MOST_CRACK_LIMIT));
+    const double crack = fmax(
+        LEAST_CRACK_LIMIT, fmin(0.5 / floatexp_to_double(engine->view.spacing), MOST_CRACK_LIMIT));
     *limit = round_up(probe->inside > 0 ? fmax(rarer, crack) : rarer);
     free(probe);
     return status;

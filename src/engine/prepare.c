@@ -3,8 +3,8 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "orbit/transfer.h"
-#include "skip/follower.h"
+#include "engine/orbit/serialise.h"
+#include "engine/skip/scan_thread.h"
 
 #define TICK_SECONDS 0.02
 
@@ -77,7 +77,7 @@ static hadal_status trace_to_limit(struct engine *engine, struct watch *watch, h
         TRY(look_ahead(engine, limit, watch, &engine->length, error));
         TRY(watch_check(watch, (double)engine->length / (double)limit, error));
     }
-    run_tree_free(engine->spare->runs);
+    bla_tree_free(engine->spare->runs);
     engine->spare->runs = NULL;
     return HADAL_OK;
 }
@@ -111,13 +111,13 @@ static hadal_status trace_to_ending(struct engine *engine, struct orbit_scan *sc
         if (follower) {
             const hadal_status status = lead(engine, follower, limit, watch, error);
             follower_stop(follower);
-            engine->length = scan->ending.n;
+            engine->length = scan->termination.n;
             return status;
         }
         int64_t last = 0;
         TRY(look_ahead(engine, limit, watch, &last, error));
         ended = orbit_scan_take(scan, engine->orbit, last, is_final(engine->orbit, last, limit));
-        engine->length = scan->ending.n;
+        engine->length = scan->termination.n;
         TRY(watch_check(watch, fmax(scan->share, (double)engine->length / (double)limit), error));
     }
     return HADAL_OK;
@@ -165,7 +165,7 @@ hadal_status engine_prepare(struct engine *engine, engine_tick *tick, void *cont
     struct watch watch = {engine, tick, context, clock_seconds() + TICK_SECONDS};
     const hadal_status status = prepare(engine, &watch, error);
     if (!engine->borrowed)
-        orbit_rest(engine->orbit);
+        orbit_pause(engine->orbit);
     orbit_trim(engine->orbit);
     engine->prepared = status == HADAL_OK;
     return status;

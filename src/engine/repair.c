@@ -1,8 +1,8 @@
 #include "engine/state.h"
 
 #include "base/error.h"
-#include "base/wide_mpfr.h"
-#include "skip/scan.h"
+#include "base/floatexp_mpfr.h"
+#include "engine/skip/scan.h"
 
 /* A run drops a term that a leap keeps, and a point takes many more of them. */
 #define RUN_TOLERANCE_SHIFT 2
@@ -64,17 +64,17 @@ static hadal_status try_fine_leaps(struct repair *repair, struct engine_worker *
 }
 
 static hadal_status build_runs(const struct engine *engine, const struct orbit *orbit,
-                               int64_t length, double radius, struct run_tree **tree,
+                               int64_t length, double radius, struct bla_tree **tree,
                                hadal_error *error)
 {
-    return run_tree_new(orbit, length, wide_scale(engine->view.spacing, radius),
+    return bla_tree_new(orbit, length, floatexp_scale(engine->view.spacing, radius),
                         engine_leap_settings(engine).tolerance - RUN_TOLERANCE_SHIFT,
                         engine->options.stop, tree, error);
 }
 
 /* Iterates every pending point, and keeps those that are still rejected. */
 static hadal_status try_reference(struct repair *repair, const struct orbit *orbit, int64_t length,
-                                  const struct run_tree *runs, struct pair centre,
+                                  const struct bla_tree *runs, struct cdouble centre,
                                   hadal_error *error)
 {
     const struct engine *engine = repair->engine;
@@ -126,14 +126,14 @@ static hadal_status try_first_reference(struct repair *repair, hadal_error *erro
 }
 
 /* The whole orbit of the point `offset` pixels from the centre. */
-static hadal_status trace(const struct engine *engine, struct pair offset, struct orbit **orbit,
+static hadal_status trace(const struct engine *engine, struct cdouble offset, struct orbit **orbit,
                           hadal_error *error)
 {
     struct orbit_settings settings = engine->orbit_settings;
     settings.tapered = false;
     settings.stepper.threads = 1;
     settings.memory = engine->options.memory / 8 / engine->options.threads;
-    const struct wide spacing = engine->view.spacing;
+    const struct floatexp spacing = engine->view.spacing;
     mpfr_t real, imag;
     mpfr_inits2(mpfr_get_prec(engine->real), real, imag, (mpfr_ptr)NULL);
     mpfr_set(real, engine->real, MPFR_RNDN);
@@ -157,21 +157,21 @@ static hadal_status try_new_reference(struct repair *repair, hadal_error *error)
 {
     const struct engine *engine = repair->engine;
     const struct position *positions = repair->batch->positions;
-    const struct pair offset = kernel_offset(&engine->rules, positions[repair->heart]);
-    const struct pair centre = pair_scale(offset, -1);
+    const struct cdouble offset = kernel_offset(&engine->rules, positions[repair->heart]);
+    const struct cdouble centre = cdouble_scale(offset, -1);
     double extent = 0;
     for (size_t i = 0; i < repair->count; i++) {
-        const struct pair other = kernel_offset(&engine->rules, positions[repair->pending[i]]);
-        extent = fmax(extent, pair_size(pair_add(other, centre)));
+        const struct cdouble other = kernel_offset(&engine->rules, positions[repair->pending[i]]);
+        extent = fmax(extent, cdouble_size(cdouble_add(other, centre)));
     }
     struct orbit *orbit = NULL;
-    struct run_tree *runs = NULL;
+    struct bla_tree *runs = NULL;
     hadal_status status = trace(engine, offset, &orbit, error);
     if (status == HADAL_OK)
         status = build_runs(engine, orbit, orbit->length, extent, &runs, error);
     if (status == HADAL_OK)
         status = try_reference(repair, orbit, orbit->length, runs, centre, error);
-    run_tree_free(runs);
+    bla_tree_free(runs);
     orbit_free(orbit);
     return status;
 }

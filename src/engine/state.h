@@ -3,8 +3,8 @@
 #define HADAL_ENGINE_STATE_H
 
 #include "engine/engine.h"
-#include "kernel/delta.h"
-#include "kernel/leap.h"
+#include "engine/kernel/leap.h"
+#include "engine/kernel/perturb_scalar.h"
 
 #include <pthread.h>
 
@@ -12,7 +12,7 @@
 struct spare_tables {
     pthread_mutex_t lock;
     struct leap_table *fine_leaps;
-    struct run_tree *runs;
+    struct bla_tree *runs;
 };
 
 struct engine {
@@ -24,10 +24,10 @@ struct engine {
     struct orbit_settings orbit_settings;
 
     struct orbit *orbit;
-    bool borrowed;      /* so it must be copied before it can grow */
-    int64_t length;     /* of the part of it in use */
-    struct pair centre; /* of the view, in pixels from the orbit's C */
-    double radius;      /* in pixels; no point is further from C */
+    bool borrowed;         /* so it must be copied before it can grow */
+    int64_t length;        /* of the part of it in use */
+    struct cdouble centre; /* of the view, in pixels from the orbit's C */
+    double radius;         /* in pixels; no point is further from C */
     struct leap_table *table;
     bool leaps_mislead; /* the orbit grazes the escape circle, which a rebase cannot resolve */
     struct spare_tables *spare;

@@ -8,7 +8,7 @@
 static bool is_loopback(const char *host)
 {
     static const char *const names[] = {"127.0.0.1", "localhost", "[::1]"};
-    for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
         if (strncmp(host, names[i], strlen(names[i])) != 0)
             continue;
         const char *port = host + strlen(names[i]);

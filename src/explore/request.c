@@ -57,7 +57,7 @@ void request_answer(struct request *request, unsigned status, const char *type,
         {"Cache-Control", "no-store"},
     };
     const struct httpd *httpd = &request->explorer->httpd;
-    for (size_t i = 0; response && i < sizeof headers / sizeof *headers; i++) {
+    for (size_t i = 0; response && i < COUNT_OF(headers); i++) {
         if (httpd->add_response_header(response, headers[i][0], headers[i][1]) != MHD_YES) {
             httpd->destroy_response(response);
             response = NULL;

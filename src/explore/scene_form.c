@@ -25,7 +25,9 @@ bool form_read_scene(struct request *request)
         return refuse_form(request);
     if (!request_check(request, hadal_scene_new("0", "0", "1", &request->scene, request->error)))
         return false;
-    for (char *rest = request->body, *key; (key = strsep(&rest, "&"));) {
+    for (char *key = request->body, *rest; key; key = rest) {
+        if ((rest = strchr(key, '&')))
+            *rest++ = '\0';
         char *value = strchr(key, '=');
         if (!value)
             return refuse_form(request);

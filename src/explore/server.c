@@ -57,7 +57,7 @@ static bool begin(struct request *request, const char *method, const char *url)
         return false;
     }
     const struct route *route = NULL;
-    for (size_t i = 0; i < sizeof routes / sizeof *routes; i++)
+    for (size_t i = 0; i < COUNT_OF(routes); i++)
         route = strcmp(routes[i].path, path) == 0 ? &routes[i] : route;
     const char *expected = route ? route->method : "GET";
     if (strcmp(method, expected) != 0) {

@@ -2,9 +2,10 @@
 #ifndef HADAL_EXPLORE_SERVER_H
 #define HADAL_EXPLORE_SERVER_H
 
+#include "base/json.h"
+#include "base/macros.h"
 #include "explore/explore.h"
 #include "explore/httpd.h"
-#include "json/json.h"
 
 #include <pthread.h>
 

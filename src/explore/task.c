@@ -1,9 +1,10 @@
 #include "explore/task.h"
 
+#include "base/clock.h"
+
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 #define REPORT_SECONDS 0.05
@@ -32,11 +33,8 @@ static void report_message(void *task, hadal_message kind, const char *text)
 static void report_progress(void *context, const char *phase, double share)
 {
     struct task *task = context;
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    if (difftime(now.tv_sec, task->reported.tv_sec) +
-            1e-9 * (double)(now.tv_nsec - task->reported.tv_nsec) <
-        REPORT_SECONDS)
+    const double now = clock_seconds();
+    if (now - task->reported < REPORT_SECONDS)
         return;
     task->reported = now;
     struct json json = json_begin(task->stream);

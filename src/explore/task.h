@@ -20,8 +20,8 @@ struct task {
     const char *failure; /* to tell in place of `error`, for a cause outside the library */
     FILE *attachment;
 
-    FILE *stream; /* to the client */
-    struct timespec reported;
+    FILE *stream;    /* to the client */
+    double reported; /* when, by clock_seconds */
 };
 
 /* Takes request->scene, and answers or refuses the request. `arguments` may be NULL. */

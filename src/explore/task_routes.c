@@ -16,7 +16,7 @@ static hadal_status write_minibrot(struct json *result, const hadal_find *find, 
     json_text(result, "size", hadal_find_size(find));
     json_begin_array(result, "stops");
     hadal_status status = HADAL_OK;
-    for (size_t i = 0; status == HADAL_OK && i < sizeof depths / sizeof *depths; i++) {
+    for (size_t i = 0; status == HADAL_OK && i < COUNT_OF(depths); i++) {
         hadal_scene *scene = NULL;
         json_begin_object(result, NULL);
         json_number(result, "depth", depths[i]);
@@ -72,7 +72,7 @@ static hadal_status verify_view(struct task *task, struct json *result)
         hadal_verify_set_seconds(verify, VERIFY_SECONDS);
         status = hadal_verify_run(verify, task->job, task->error);
     }
-    for (size_t i = 0; status == HADAL_OK && i < sizeof findings / sizeof *findings; i++)
+    for (size_t i = 0; status == HADAL_OK && i < COUNT_OF(findings); i++)
         json_number(result, findings[i].key, hadal_verify_finding(verify, findings[i].finding));
     hadal_verify_free(verify);
     return status;

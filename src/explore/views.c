@@ -148,7 +148,7 @@ static void write_frame(FILE *stream, const hadal_frame *frame, uint32_t tag, ui
     };
     struct json json = json_begin(stream);
     json_text(&json, "phase", phase_name(frame));
-    for (size_t i = 0; i < sizeof facts / sizeof *facts; i++)
+    for (size_t i = 0; i < COUNT_OF(facts); i++)
         json_number(&json, facts[i].key, hadal_frame_get(frame, facts[i].fact));
     json_end_object(&json);
     fputc('\0', stream);

@@ -195,10 +195,10 @@ static hadal_status finish(void *state, hadal_error *error)
 {
     const struct png *png = state;
     const uint32_t checksum = htobe32((uint32_t)png->checksum);
-    uint8_t ending[6] = {3, 0}; /* an empty last block */
-    memcpy(ending + 2, &checksum, sizeof checksum);
+    uint8_t termination[6] = {3, 0}; /* an empty last block */
+    memcpy(termination + 2, &checksum, sizeof checksum);
     struct buffer bytes = {0};
-    append_chunk(&bytes, "IDAT", ending, sizeof ending);
+    append_chunk(&bytes, "IDAT", termination, sizeof termination);
     append_chunk(&bytes, "IEND", "", 0);
     return emit_and_clear(png->sink, &bytes, error);
 }

@@ -197,7 +197,7 @@ hadal_status catalogue_find(const hadal_catalogue *catalogue, const char *name, 
             *path = item->path;
             return HADAL_OK;
         }
-        suggestion_offer(&suggestion, item->name, item->name);
+        suggestion_offer(&suggestion, item->name, text_excerpt(item->name).text);
     }
     return FAIL(error, HADAL_BAD_INPUT, "%s: no such file, and no scene of that name%s", name,
                 suggestion.words[0] ? suggestion.words : "; `hadal list` shows the names");

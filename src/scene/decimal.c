@@ -314,13 +314,13 @@ void decimal_from_mpfr(mpfr_srcptr number, size_t digits, struct buffer *tidy)
         buffer_printf(tidy, "e%ld", (long)power - 1);
 }
 
-struct wide decimal_to_wide(const char *tidy)
+struct floatexp decimal_to_wide(const char *tidy)
 {
     MPFR_DECL_INIT(number, 53);
     decimal_to_mpfr(number, tidy);
     long exponent = 0;
     const double mantissa = mpfr_get_d_2exp(&exponent, number, MPFR_RNDN);
-    return wide_make(mantissa, exponent);
+    return floatexp_make(mantissa, exponent);
 }
 
 hadal_status decimal_read(const char *typed, double *value, hadal_error *error)

@@ -5,7 +5,7 @@
 #include <mpfr.h>
 
 #include "base/buffer.h"
-#include "base/wide.h"
+#include "base/floatexp.h"
 #include "hadal.h"
 
 /* Appends `typed` in the tidy form that the other functions take, -?D+(.D+)?(e-?D+)?, with every
@@ -37,7 +37,7 @@ bool decimal_equal(const char *tidy, const char *other);
 int64_t decimal_places(const char *tidy);
 
 double decimal_to_double(const char *tidy);
-struct wide decimal_to_wide(const char *tidy);
+struct floatexp decimal_to_wide(const char *tidy);
 
 /* These two are for sizes: the first reads 36 digits, and the second writes up to 36. */
 void decimal_to_mpfr(mpfr_ptr number, const char *tidy);

@@ -47,12 +47,12 @@ static struct matrix transform(const hadal_scene *scene)
 struct view scene_view(const hadal_scene *scene)
 {
     const double height = scene_number(scene, KEY_HEIGHT);
-    const struct wide zoom = decimal_to_wide(scene_value(scene, KEY_ZOOM));
+    const struct floatexp zoom = decimal_to_wide(scene_value(scene, KEY_ZOOM));
     const bool automatic = strcmp(scene_value(scene, KEY_ITERATIONS), "auto") == 0;
     struct view view = {
         .real = scene_value(scene, KEY_REAL),
         .imag = scene_value(scene, KEY_IMAG),
-        .spacing = wide_div(wide_make(4, 0), wide_scale(zoom, height)),
+        .spacing = floatexp_div(floatexp_make(4, 0), floatexp_scale(zoom, height)),
         .width = (uint32_t)scene_number(scene, KEY_WIDTH),
         .height = (uint32_t)height,
         .iterations = automatic ? ITERATIONS_AUTO : (int64_t)scene_number(scene, KEY_ITERATIONS),
@@ -75,7 +75,7 @@ bool hadal_scene_lacks_digits(const hadal_scene *scene, uint64_t *given, uint64_
     const uint64_t real = places_of(view.real), imag = places_of(view.imag);
     /* One part can be cut short alone, but a part with no places, such as 0, is meant exactly. */
     *given = real == 0 || (imag > 0 && imag < real) ? imag : real;
-    const double pixel_places = -wide_log2(view.spacing) * log10(2);
+    const double pixel_places = -floatexp_log2(view.spacing) * log10(2);
     *needed = (uint64_t)fmax(0, ceil(pixel_places));
     /* The last digit then moves the view by more than its height. */
     return (double)*given < pixel_places - log10(view.height);

@@ -2,20 +2,20 @@ libhadal_a_SOURCES += \
 	src/scene/catalogue.c src/scene/catalogue.h \
 	src/scene/decimal.c src/scene/decimal.h \
 	src/scene/document.c src/scene/document.h \
-	src/scene/foreign.c src/scene/foreign.h \
 	src/scene/formats.h \
-	src/scene/fraktaler.c \
+	src/scene/formats/foreign.c src/scene/formats/foreign.h \
+	src/scene/formats/fraktaler3.c \
+	src/scene/formats/kalles_colours.c \
+	src/scene/formats/kalles_fraktaler.c \
+	src/scene/formats/map.c \
+	src/scene/formats/native.c \
+	src/scene/formats/pasted.c \
+	src/scene/formats/rust_fractal.c \
 	src/scene/geometry.c \
-	src/scene/kalles.c \
-	src/scene/kalles_colours.c \
 	src/scene/keys.c src/scene/keys.h \
 	src/scene/load.c \
-	src/scene/map.c \
-	src/scene/native.c \
 	src/scene/parse.c \
-	src/scene/pasted.c \
 	src/scene/pasted_number.c src/scene/pasted_number.h \
-	src/scene/rust_fractal.c \
 	src/scene/save.c \
 	src/scene/scene.c src/scene/scene.h \
 	src/scene/text.c src/scene/text.h \

@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/output_file.h"
-#include "scene/foreign.h"
 #include "scene/formats.h"
+#include "scene/formats/foreign.h"
 #include "scene/scene.h"
 #include "scene/text.h"
 

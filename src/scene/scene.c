@@ -7,7 +7,7 @@
 
 #include "colour/settings.h"
 #include "scene/decimal.h"
-#include "scene/foreign.h"
+#include "scene/formats/foreign.h"
 #include "scene/keys.h"
 #include "scene/text.h"
 

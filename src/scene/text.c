@@ -5,13 +5,9 @@
 #include <string.h>
 
 #include "base/error.h"
+#include "base/utf8.h"
 
 #define BYTE_ORDER_MARK UINT32_C(0xFEFF)
-
-static bool is_scalar_value(uint32_t character)
-{
-    return character <= 0x10FFFF && (character < 0xD800 || character > 0xDFFF);
-}
 
 /* Windows-1252 is Latin-1 but for 32 codes. */
 static uint32_t from_windows_1252(uint8_t byte)
@@ -26,21 +22,10 @@ static uint32_t from_windows_1252(uint8_t byte)
 /* Reads no more than `available` bytes, and never past a NUL. */
 static inline uint32_t next_utf8(const char **cursor, size_t available)
 {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
-    const uint8_t *bytes = (const uint8_t *)*cursor;
-    const size_t length = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
-    if (bytes[0] >= 0xC0 && bytes[0] < 0xF8 && length <= available) {
-        uint32_t character = bytes[0] & (0x7Fu >> length);
-        size_t used = 1;
-        while (used < length && (bytes[used] & 0xC0) == 0x80)
-            character = character << 6 | (bytes[used++] & 0x3Fu);
-        if (used == length && character >= least[length] && is_scalar_value(character)) {
-            *cursor += length;
-            return character;
-        }
-    }
-    ++*cursor;
-    return from_windows_1252(bytes[0]);
+    uint32_t character;
+    const size_t length = utf8_decode(*cursor, available, &character);
+    *cursor += length ? length : 1;
+    return length ? character : from_windows_1252((uint8_t)character);
 }
 
 uint32_t text_next(const char **cursor)
@@ -50,23 +35,10 @@ uint32_t text_next(const char **cursor)
     return next_utf8(cursor, 4);
 }
 
-static inline size_t encode_utf8(uint32_t character, char bytes[4])
-{
-    static const uint8_t leads[] = {0, 0, 0xC0, 0xE0, 0xF0};
-    const size_t length = character < 0x80      ? 1
-                          : character < 0x800   ? 2
-                          : character < 0x10000 ? 3
-                                                : 4;
-    for (size_t i = length - 1; i > 0; i--, character >>= 6)
-        bytes[i] = (char)(0x80 | (character & 0x3F));
-    bytes[0] = (char)(leads[length] | character);
-    return length;
-}
-
 void text_append_character(struct buffer *text, uint32_t character)
 {
     char bytes[4];
-    buffer_append(text, bytes, encode_utf8(character, bytes));
+    buffer_append(text, bytes, utf8_encode(character, bytes));
 }
 
 struct encoding {
@@ -134,7 +106,7 @@ hadal_status text_decode(const void *bytes, size_t size, const char *origin, str
         if (skipped)
             continue;
         line += character == '\n' || character == '\r';
-        waiting += encode_utf8(character == '\r' ? '\n' : character, pending + waiting);
+        waiting += utf8_encode(character == '\r' ? '\n' : character, pending + waiting);
         if (waiting > sizeof pending - 4) {
             buffer_append(text, pending, waiting);
             waiting = 0;
@@ -189,10 +161,10 @@ bool text_same(const char *a, const char *b)
     return *a == *b;
 }
 
-bool text_ends_with(const char *text, const char *ending)
+bool text_ends_with(const char *text, const char *termination)
 {
-    const size_t size = strlen(text), ending_size = strlen(ending);
-    return size >= ending_size && text_same(text + size - ending_size, ending);
+    const size_t size = strlen(text), ending_size = strlen(termination);
+    return size >= ending_size && text_same(text + size - ending_size, termination);
 }
 
 #define ESCAPE_SIZE 8
@@ -204,7 +176,7 @@ static size_t encode_visibly(uint32_t character, char bytes[ESCAPE_SIZE])
         (character >= 0x2028 && character <= 0x202E) ||
         (character >= 0x2066 && character <= 0x2069))
         return (size_t)snprintf(bytes, ESCAPE_SIZE, "\\u%04" PRIX32, character);
-    return encode_utf8(character, bytes);
+    return utf8_encode(character, bytes);
 }
 
 void text_append_quoted(struct buffer *text, const char *value)
@@ -238,47 +210,4 @@ struct excerpt text_excerpt(const char *text)
     if (*text && *text != '\n')
         memcpy(excerpt.text + size, "...", sizeof "...");
     return excerpt;
-}
-
-#define WORD_MAX 64
-
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
-/* The fewest insertions, deletions, changes and swaps of neighbours that turn `a` into `b`. */
-static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t b_size)
-{
-    uint8_t cost[WORD_MAX + 1][WORD_MAX + 1] = {{0}};
-    for (size_t i = 0; i <= a_size; i++) {
-        for (size_t j = 0; j <= b_size; j++) {
-            size_t best = i + j;
-            if (i > 0 && j > 0)
-                best = smaller(smaller(cost[i - 1][j], cost[i][j - 1]) + 1,
-                               cost[i - 1][j - 1] +
-                                   (size_t)(text_lower(a[i - 1]) != text_lower(b[j - 1])));
-            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                best = smaller(best, cost[i - 2][j - 2] + 1u);
-            cost[i][j] = (uint8_t)best;
-        }
-    }
-    return cost[a_size][b_size];
-}
-
-void suggestion_offer(struct suggestion *suggestion, const char *candidate, const char *answer)
-{
-    const size_t typed_size = strnlen(suggestion->typed, WORD_MAX);
-    const size_t size = strnlen(candidate, WORD_MAX);
-    const size_t distance = edit_distance(suggestion->typed, typed_size, candidate, size);
-    /* Deletions alone mean that one word abbreviates the other, as "iter" does "iterations". */
-    const size_t shorter = smaller(typed_size, size);
-    const bool abbreviates = distance == typed_size + size - 2 * shorter && shorter >= 2 &&
-                             text_lower(*suggestion->typed) == text_lower(*candidate);
-    if ((distance > (shorter + 2) / 3 && !abbreviates) ||
-        (suggestion->words[0] && distance >= suggestion->distance))
-        return;
-    suggestion->distance = distance;
-    snprintf(suggestion->words, sizeof suggestion->words, "; did you mean %s?",
-             text_excerpt(answer).text);
 }

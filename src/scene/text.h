@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "base/buffer.h"
+#include "base/suggestion.h"
 #include "hadal.h"
 
 #define TEXT_SIZE_MAX ((size_t)16 << 20)
@@ -37,7 +38,7 @@ void text_trim_end(struct buffer *text, size_t start);
 /* These fold the case of ASCII letters alone, whatever the locale. */
 char text_lower(char letter);
 bool text_same(const char *a, const char *b);
-bool text_ends_with(const char *text, const char *ending);
+bool text_ends_with(const char *text, const char *termination);
 
 /* Appends `value` as a TOML string. Control characters become escapes. */
 void text_append_quoted(struct buffer *text, const char *value);
@@ -50,15 +51,5 @@ struct excerpt {
     char text[64];
 };
 struct excerpt text_excerpt(const char *text);
-
-/* The search for what a mistyped word was meant to be. Start from {.typed = word}. */
-struct suggestion {
-    const char *typed;
-    size_t distance;
-    char words[128]; /* "; did you mean X?", or "" while nothing is near */
-};
-
-/* Suggests `answer` if `candidate` is the nearest so far. */
-void suggestion_offer(struct suggestion *suggestion, const char *candidate, const char *answer);
 
 #endif

@@ -52,7 +52,7 @@ static void check(struct location location, struct coverage *coverage, uint64_t 
             check_isa(trial, isa, random);
     check_rereferencing(trial, random);
     for (size_t i = 0; i < TRIAL_TRUTHS; i++) {
-        const struct exact_point *truth = &trial->truths[i];
+        const struct oracle_point *truth = &trial->truths[i];
         const bool near_the_set = truth->distance > 1e-3 && truth->distance < 1e4;
         coverage->escaped += sample_escaped(&truth->sample) && near_the_set;
         coverage->inside += truth->sample.count == SAMPLE_INSIDE;

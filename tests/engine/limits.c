@@ -48,7 +48,7 @@ static void the_real_axis_is_inside_from_the_tip_to_the_cusp(void **state)
     struct sample samples[TRIAL_POINTS];
     trial_run(trial, &options, samples);
     for (size_t i = 0; i < TRIAL_POINTS; i += 2) {
-        const double c = -1 + trial->positions[i].u * wide_to_double(location.view.spacing);
+        const double c = -1 + trial->positions[i].u * floatexp_to_double(location.view.spacing);
         assert_int_equal(samples[i].count == SAMPLE_INSIDE, c >= -2 && c <= 0.25);
     }
     trial_expect_right(trial, &options, samples);
@@ -116,7 +116,7 @@ static void an_automatic_limit_opens_the_crack_at_the_neck(void **state)
         struct location location = location_at("-0.75", "0", depth, ITERATIONS_AUTO);
         struct engine *engine = trial_engine(&location.view, &options);
         trial_prepare(engine);
-        const double ten_pixels = 10 * wide_to_double(location.view.spacing);
+        const double ten_pixels = 10 * floatexp_to_double(location.view.spacing);
         assert_true((double)engine_facts(engine).iterations > M_PI / ten_pixels);
         engine_free(engine);
         location_clear(&location);

@@ -1,8 +1,8 @@
 #include "locations.h"
 
 #include "../support/test.h"
+#include "base/floatexp_mpfr.h"
 #include "base/random.h"
-#include "base/wide_mpfr.h"
 
 #include <inttypes.h>
 #include <mpfr.h>
@@ -39,43 +39,44 @@ static void point_set(struct point *point, const struct point *from)
     mpfr_set(point->im, from->im, MPFR_RNDN);
 }
 
-static void point_move(struct point *point, struct wide_complex by)
+static void point_move(struct point *point, struct cfloatexp by)
 {
-    if (by.exponent == WIDE_ZERO)
+    if (by.exponent == FLOATEXP_ZERO)
         return;
     add_scaled_to_mpfr(point->re, by.re, by.exponent);
     add_scaled_to_mpfr(point->im, by.im, by.exponent);
 }
 
-static struct wide_complex point_round(const struct point *point)
+static struct cfloatexp point_round(const struct point *point)
 {
-    return wc_from_mpfr(point->re, point->im);
+    return cfloatexp_from_mpfr(point->re, point->im);
 }
 
-static struct wide wide_exp2(double power)
+static struct floatexp wide_exp2(double power)
 {
-    return wide_make(exp2(power - floor(power)), (int64_t)floor(power));
+    return floatexp_make(exp2(power - floor(power)), (int64_t)floor(power));
 }
 
 /* In a random direction, and between a quarter of 2^scale and all of it. */
-static struct wide_complex random_offset(double scale, uint64_t *random)
+static struct cfloatexp random_offset(double scale, uint64_t *random)
 {
     const double angle = 2 * M_PI * random_unit(random), length = 0.25 + 0.75 * random_unit(random);
-    return wc_scale(wc_make(length * cos(angle), length * sin(angle), 0), wide_exp2(scale));
+    return cfloatexp_scale(cfloatexp_make(length * cos(angle), length * sin(angle), 0),
+                           wide_exp2(scale));
 }
 
 /* ---- Orbits -------------------------------------------------------------------------------- */
 
 struct walk {
     struct point z, scratch;
-    struct wide_complex rounded, derivative;
+    struct cfloatexp rounded, derivative;
 };
 
 static void walk_init(struct walk *walk, const struct point *c)
 {
     point_init(&walk->z, mpfr_get_prec(c->re));
     point_init(&walk->scratch, mpfr_get_prec(c->re));
-    walk->rounded = walk->derivative = wc_make(0, 0, 0);
+    walk->rounded = walk->derivative = cfloatexp_make(0, 0, 0);
 }
 
 static void walk_clear(struct walk *walk)
@@ -96,7 +97,8 @@ static bool walk_step(struct walk *walk, const struct point *c)
     mpfr_fma(z->im, z->re, z->im, c->im, MPFR_RNDN);
     mpfr_sub(z->re, walk->scratch.re, walk->scratch.im, MPFR_RNDN);
     mpfr_add(z->re, z->re, c->re, MPFR_RNDN);
-    walk->derivative = wc_add(wc_twice(wc_mul(walk->rounded, walk->derivative)), wc_make(1, 0, 0));
+    walk->derivative = cfloatexp_add(
+        cfloatexp_twice(cfloatexp_mul(walk->rounded, walk->derivative)), cfloatexp_make(1, 0, 0));
     walk->rounded = point_round(z);
     return true;
 }
@@ -108,7 +110,8 @@ static int64_t period_near(const struct point *c, double scale)
     walk_init(&walk, c);
     int64_t period = 0;
     for (int64_t n = 1; !period && n <= LONGEST_PERIOD && walk_step(&walk, c); n++)
-        if (wide_log2(wc_abs(walk.rounded)) < scale + wide_log2(wc_abs(walk.derivative)))
+        if (floatexp_log2(cfloatexp_abs(walk.rounded)) <
+            scale + floatexp_log2(cfloatexp_abs(walk.derivative)))
             period = n;
     walk_clear(&walk);
     return period;
@@ -116,13 +119,13 @@ static int64_t period_near(const struct point *c, double scale)
 
 /* Newton's step towards z_(start + period) = z_start. */
 static bool newton_step(const struct point *c, int64_t start, int64_t period,
-                        struct wide_complex *step)
+                        struct cfloatexp *step)
 {
     struct walk walk;
     struct point gap;
     walk_init(&walk, c);
     point_init(&gap, mpfr_get_prec(c->re));
-    struct wide_complex slope = walk.derivative;
+    struct cfloatexp slope = walk.derivative;
     bool bounded = true;
     for (int64_t n = 1; n <= start + period && bounded; n++) {
         bounded = walk_step(&walk, c);
@@ -133,10 +136,10 @@ static bool newton_step(const struct point *c, int64_t start, int64_t period,
     }
     mpfr_sub(gap.re, gap.re, walk.z.re, MPFR_RNDN);
     mpfr_sub(gap.im, gap.im, walk.z.im, MPFR_RNDN);
-    slope = wc_sub(walk.derivative, slope);
-    bounded = bounded && slope.exponent != WIDE_ZERO;
+    slope = cfloatexp_sub(walk.derivative, slope);
+    bounded = bounded && slope.exponent != FLOATEXP_ZERO;
     if (bounded)
-        *step = wc_div(point_round(&gap), slope);
+        *step = cfloatexp_div(point_round(&gap), slope);
     point_clear(&gap);
     walk_clear(&walk);
     return bounded;
@@ -148,7 +151,7 @@ static bool newton(struct point *c, int64_t start, int64_t period, double reach,
 {
     const int64_t steps = 12 + (int64_t)(reach - goal) / 30;
     for (int64_t i = 0; i < steps; i++) {
-        struct wide_complex step;
+        struct cfloatexp step;
         if (!newton_step(c, start, period, &step) || (double)step.exponent > reach)
             return false;
         point_move(c, step);
@@ -165,8 +168,8 @@ static double minibrot_scale(const struct point *nucleus, int64_t period)
     walk_init(&walk, nucleus);
     double log2_product = 0;
     for (int64_t n = 1; n <= period && walk_step(&walk, nucleus); n++)
-        log2_product += n < period ? 1 + wide_log2(wc_abs(walk.rounded)) : 0;
-    const double scale = -log2_product - wide_log2(wc_abs(walk.derivative));
+        log2_product += n < period ? 1 + floatexp_log2(cfloatexp_abs(walk.rounded)) : 0;
+    const double scale = -log2_product - floatexp_log2(cfloatexp_abs(walk.derivative));
     walk_clear(&walk);
     return scale;
 }
@@ -270,7 +273,7 @@ static bool stays(const struct point *c, int64_t iterations)
 /* Bisects a ray from the nucleus. */
 static void dive_to_shore(struct dive *dive)
 {
-    struct wide_complex step = random_offset(dive->scale + 2, dive->random);
+    struct cfloatexp step = random_offset(dive->scale + 2, dive->random);
     struct point probe;
     point_init(&probe, mpfr_get_prec(dive->centre.re));
     const int halvings = 4 + (int)(random_next(dive->random) % 9);
@@ -306,14 +309,15 @@ struct location location_at(const char *real, const char *imag, double depth, in
 {
     struct location location = {.real = strdup(real), .imag = strdup(imag), .stretch = 1};
     assert_true(location.real && location.imag);
-    location.view = (struct view){.real = location.real,
-                                  .imag = location.imag,
-                                  .spacing = wide_scale(wide_exp2(-depth * LOG2_10), 4.0 / HEIGHT),
-                                  .matrix = {{1, 0}, {0, 1}},
-                                  .width = WIDTH,
-                                  .height = HEIGHT,
-                                  .iterations = iterations,
-                                  .escape_radius = 256};
+    location.view =
+        (struct view){.real = location.real,
+                      .imag = location.imag,
+                      .spacing = floatexp_scale(wide_exp2(-depth * LOG2_10), 4.0 / HEIGHT),
+                      .matrix = {{1, 0}, {0, 1}},
+                      .width = WIDTH,
+                      .height = HEIGHT,
+                      .iterations = iterations,
+                      .escape_radius = 256};
     return location;
 }
 

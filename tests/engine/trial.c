@@ -50,7 +50,7 @@ struct trial *trial_new(const struct location *location, uint64_t *random)
     trial->location = location;
     trial->count = TRIAL_POINTS;
     choose_positions(&location->view, trial->positions, random);
-    EXPECT_OK(exact_new(&location->view, NULL, &trial->exact, &error));
+    EXPECT_OK(oracle_new(&location->view, NULL, &trial->exact, &error));
     struct engine_options careful = trial_options();
     careful.exact = careful.distances = true;
     careful.orbit = HADAL_ORBIT_MPFR;
@@ -60,15 +60,15 @@ struct trial *trial_new(const struct location *location, uint64_t *random)
 
 void trial_free(struct trial *trial)
 {
-    exact_free(trial->exact);
+    oracle_free(trial->exact);
     free(trial);
 }
 
-const struct exact_point *trial_truth(struct trial *trial, size_t point)
+const struct oracle_point *trial_truth(struct trial *trial, size_t point)
 {
     if (trial->truths[point].precision == 0)
         EXPECT_OK(
-            exact_iterate(trial->exact, trial->positions[point], &trial->truths[point], &error));
+            oracle_iterate(trial->exact, trial->positions[point], &trial->truths[point], &error));
     return &trial->truths[point];
 }
 
@@ -124,10 +124,10 @@ static void consult_guide(struct trial *trial, const struct bound *bound,
     double largest = bound->tolerance / 4;
     for (size_t i = 0; i < trial->count; i++) {
         const struct sample *guide = &trial->guide[i];
-        const struct exact_point stand_in = {.sample = *guide,
-                                             .fraction = guide->fraction,
-                                             .distance =
-                                                 sample_escaped(guide) ? distance_of(guide) : 1};
+        const struct oracle_point stand_in = {.sample = *guide,
+                                              .fraction = guide->fraction,
+                                              .distance =
+                                                  sample_escaped(guide) ? distance_of(guide) : 1};
         const double displacement =
             judge_by_estimate(bound, &stand_in, sample_smooth(&samples[i])).displacement;
         if (trial->truths[i].precision == 0 && displacement > largest) {
@@ -139,7 +139,7 @@ static void consult_guide(struct trial *trial, const struct bound *bound,
 }
 
 /* The angle doubles with each step, so it can be held only where the count is very steady. */
-static bool shading_agrees(const struct exact_point *truth, const struct sample *sample)
+static bool shading_agrees(const struct oracle_point *truth, const struct sample *sample)
 {
     const struct sample *want = &truth->sample;
     if (!sample_escaped(want) || want->count != sample->count || truth->distance < 1 ||
@@ -154,8 +154,8 @@ static bool shading_agrees(const struct exact_point *truth, const struct sample 
 static bool is_right(struct trial *trial, const struct engine_options *options, size_t point,
                      const struct sample *sample)
 {
-    const struct exact_point *truth = &trial->truths[point];
-    const struct bound bound = bound_for(&trial->location->view, options->exact);
+    const struct oracle_point *truth = &trial->truths[point];
+    const struct bound bound = accuracy_for(&trial->location->view, options->exact);
     struct judgement judgement = judge_by_estimate(&bound, truth, sample_smooth(sample));
     if (judgement.verdict == VERDICT_WRONG)
         EXPECT_OK(judge_point(trial->exact, &bound, trial->positions[point], sample_smooth(sample),
@@ -168,7 +168,7 @@ static bool is_right(struct trial *trial, const struct engine_options *options, 
 size_t trial_find_wrong(struct trial *trial, const struct engine_options *options,
                         const struct sample samples[TRIAL_POINTS])
 {
-    const struct bound bound = bound_for(&trial->location->view, options->exact);
+    const struct bound bound = accuracy_for(&trial->location->view, options->exact);
     for (size_t i = 0; i < TRIAL_TRUTHS; i++)
         trial_truth(trial, i);
     consult_guide(trial, &bound, samples);

@@ -4,8 +4,8 @@
 
 #include "../support/test.h"
 #include "engine/engine.h"
-#include "exact/judge.h"
 #include "locations.h"
+#include "oracle/judge.h"
 
 enum {
     TRIAL_POINTS = 300,
@@ -16,8 +16,8 @@ struct trial {
     const struct location *location;
     struct position positions[TRIAL_POINTS];
     size_t count; /* of the points in use; lower it for a mode that is slow */
-    struct exact *exact;
-    struct exact_point truths[TRIAL_POINTS]; /* a precision of 0 marks those not yet known */
+    struct oracle *exact;
+    struct oracle_point truths[TRIAL_POINTS]; /* a precision of 0 marks those not yet known */
 
     /* From the engine at its most careful. Where a run differs most from these, MPFR decides. */
     struct sample guide[TRIAL_POINTS];
@@ -30,7 +30,7 @@ uint64_t trial_seed(uint64_t test);
 struct trial *trial_new(const struct location *location, uint64_t *random);
 void trial_free(struct trial *trial);
 
-const struct exact_point *trial_truth(struct trial *trial, size_t point);
+const struct oracle_point *trial_truth(struct trial *trial, size_t point);
 
 /* One thread, plenty of memory, and every default. */
 struct engine_options trial_options(void);

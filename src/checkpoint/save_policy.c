@@ -1,0 +1,46 @@
+#include "checkpoint/save_policy.h"
+
+#include <math.h>
+
+#define KEEPING_SHARE 0.015
+#define DEBT_SHARE 0.95
+
+/* Savings begin only after this much work, so that a render of moments pays nothing at all. */
+#define FREE_SECONDS 0.25
+
+static int64_t nanoseconds(double seconds)
+{
+    return (int64_t)fmin(1e9 * seconds, 0x1p61);
+}
+
+void save_policy_init(struct save_policy *save_policy, double interval, uint32_t threads)
+{
+    atomic_init(&save_policy->savings, -nanoseconds(KEEPING_SHARE * FREE_SECONDS * threads));
+    atomic_init(&save_policy->debt, 0);
+    save_policy->debt_limit = nanoseconds(DEBT_SHARE * interval * threads);
+    save_policy->threads = threads;
+}
+
+/* Adds to the account, unless that would take it outside the bounds. */
+static bool book(atomic_int_least64_t *account, int64_t amount, int64_t least, int64_t most)
+{
+    int_least64_t balance = atomic_load(account);
+    while (balance + amount >= least && balance + amount <= most)
+        if (atomic_compare_exchange_weak(account, &balance, balance + amount))
+            return true;
+    return false;
+}
+
+bool save_policy_keeps(struct save_policy *save_policy, double seconds, double cost)
+{
+    if (cost <= KEEPING_SHARE * seconds)
+        return true;
+    atomic_fetch_add(&save_policy->savings, nanoseconds(KEEPING_SHARE * seconds));
+    return book(&save_policy->savings, -nanoseconds(cost), 0, INT64_MAX) ||
+           !book(&save_policy->debt, nanoseconds(seconds) + 1, 0, save_policy->debt_limit);
+}
+
+double save_policy_debt(const struct save_policy *save_policy)
+{
+    return 1e-9 * (double)atomic_load(&save_policy->debt) / save_policy->threads;
+}

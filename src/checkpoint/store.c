@@ -1,0 +1,402 @@
+#include "checkpoint/store.h"
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/output_file.h"
+#include "checkpoint/database.h"
+#include "checkpoint/path.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zstd.h>
+
+/* Most bytes are the noisy low ends of floats, so all that pays is a quick look for runs. */
+#define COMPRESSION_LEVEL (-50)
+#define LARGEST_BLOB ((size_t)256 << 20)
+
+/* How long a save waits for a reader. The last must fit in the two seconds after a signal. */
+#define PATIENCE_MS 100
+#define LAST_PATIENCE_MS 1000
+#define RETRY_SECONDS 1.0
+
+struct store {
+    char *path, *journal;
+    struct properties properties;
+    bool resumed, created;
+    atomic_bool exists, broken, failing;
+    bool taken_by_another, busy; /* why the last commit failed */
+    double retry_time;
+    hadal_message_callback *on_message;
+    void *message_context;
+
+    pthread_mutex_t database_lock;
+    int descriptor; /* holds our claim on the file; -1 while there is none */
+    struct database *database;
+    struct buffer taken; /* from the queue, to be written; the two swap, to use their pages again */
+
+    pthread_mutex_t queue_lock;
+    struct buffer queue; /* records, oldest first */
+    atomic_size_t pending;
+};
+
+static hadal_status fail_in_use(struct store *store, hadal_error *error)
+{
+    store->taken_by_another = true;
+    return FAIL(error, HADAL_BAD_INPUT, "the checkpoint %s is in use by another process",
+                store->path);
+}
+
+static void say(const struct store *store, hadal_message kind, const hadal_error *text)
+{
+    if (store->on_message)
+        store->on_message(store->message_context, kind, text->message);
+}
+
+/* Opens and locks the file, if there is one. The lock is on the first byte, clear of SQLite's own,
+ * so others can still read; it ends with the process, however that ends. */
+static hadal_status claim(struct store *store, hadal_error *error)
+{
+    store->descriptor = open(store->path, O_RDWR | O_CLOEXEC | O_NONBLOCK);
+    if (store->descriptor < 0) {
+        if (errno == ENOENT)
+            return HADAL_OK;
+        error_describe_errno(error, errno, "cannot use the checkpoint %s", store->path);
+        return HADAL_BAD_INPUT;
+    }
+    struct stat opened, named;
+    if (fstat(store->descriptor, &opened) != 0 || !S_ISREG(opened.st_mode))
+        return FAIL(error, HADAL_BAD_INPUT, "the checkpoint %s is not a regular file", store->path);
+    struct flock lock = {.l_type = F_WRLCK, .l_whence = SEEK_SET, .l_len = 1};
+    if (fcntl(store->descriptor, F_OFD_SETLK, &lock) != 0) {
+        if (errno == EAGAIN || errno == EACCES)
+            return fail_in_use(store, error);
+        hadal_error warning;
+        error_describe_errno(&warning, errno, "cannot lock the checkpoint %s", store->path);
+        error_describe(&warning, "%s; saving all the same, so start no second run on it",
+                       warning.message);
+        say(store, HADAL_MESSAGE_WARNING, &warning);
+    }
+    if (stat(store->path, &named) != 0 || named.st_ino != opened.st_ino)
+        return fail_in_use(store, error);
+    return HADAL_OK;
+}
+
+/* SQLite goes first: closing any descriptor of the file would drop its locks. */
+static void release(struct store *store)
+{
+    database_close(store->database);
+    store->database = NULL;
+    if (store->descriptor >= 0)
+        close(store->descriptor);
+    store->descriptor = -1;
+}
+
+/* What would make every save fail is better known before the work. */
+static hadal_status check_name(const struct store *store, hadal_error *error)
+{
+    const char *name = strrchr(store->path, '/') + 1;
+    const size_t longest = path_longest_checkpoint_name(store->path);
+    if (strlen(name) > longest)
+        return FAIL(error, HADAL_BAD_INPUT, "a checkpoint's name is limited to %zu bytes: %s",
+                    longest, name);
+    if (strlen(store->journal) >= PATH_MAX)
+        return FAIL(
+            error, HADAL_BAD_INPUT,
+            "a checkpoint's path is limited to %zu bytes; put it elsewhere with --checkpoint",
+            PATH_MAX - sizeof JOURNAL_SUFFIX);
+    return HADAL_OK;
+}
+
+static hadal_status check_creatable(const struct store *store, hadal_error *error)
+{
+    struct output_file *trial = NULL;
+    TRY(output_file_open(store->path, &trial, error));
+    output_file_discard(trial);
+    return HADAL_OK;
+}
+
+static hadal_status take_over(struct store *store, bool restart, hadal_error *error)
+{
+    TRY(check_name(store, error));
+    TRY(claim(store, error));
+    if (store->descriptor < 0)
+        return check_creatable(store, error);
+    if (restart) {
+        if (unlink(store->path) != 0)
+            return FAIL_ERRNO(error, errno, "cannot discard the checkpoint %s", store->path);
+        unlink(store->journal);
+        release(store);
+        return HADAL_OK;
+    }
+    TRY(database_open(store->path, store->descriptor, true, &store->database, error));
+    store->resumed = true;
+    atomic_store(&store->exists, true);
+    return database_read_properties(store->database, &store->properties, error);
+}
+
+hadal_status store_open(const char *path, bool restart, hadal_message_callback *on_message,
+                        void *context, struct store **store, hadal_error *error)
+{
+    struct store *opened = malloc(sizeof *opened);
+    if (!opened)
+        return FAIL_MEMORY(error);
+    *opened = (struct store){.on_message = on_message,
+                             .message_context = context,
+                             .database_lock = PTHREAD_MUTEX_INITIALIZER,
+                             .descriptor = -1,
+                             .queue_lock = PTHREAD_MUTEX_INITIALIZER};
+    hadal_status status = path_absolute(path, "", &opened->path, error);
+    if (status == HADAL_OK)
+        status = path_absolute(path, JOURNAL_SUFFIX, &opened->journal, error);
+    if (status == HADAL_OK)
+        status = take_over(opened, restart, error);
+    if (status == HADAL_OK)
+        *store = opened;
+    else
+        store_close(opened, false);
+    return status;
+}
+
+void store_close(struct store *store, bool remove)
+{
+    if (!store)
+        return;
+    if (remove && (store->database || (store->created && !store->taken_by_another))) {
+        unlink(store->path);
+        unlink(store->journal);
+    }
+    release(store);
+    buffer_clear(&store->queue);
+    buffer_clear(&store->taken);
+    properties_clear(&store->properties);
+    pthread_mutex_destroy(&store->database_lock);
+    pthread_mutex_destroy(&store->queue_lock);
+    free(store->path);
+    free(store->journal);
+    free(store);
+}
+
+const char *store_path(const struct store *store)
+{
+    return store->path;
+}
+
+bool store_resumed(const struct store *store)
+{
+    return store->resumed;
+}
+
+bool store_exists(const struct store *store)
+{
+    return atomic_load(&store->exists);
+}
+
+bool store_broken(const struct store *store)
+{
+    return atomic_load(&store->broken);
+}
+
+bool store_failing(const struct store *store)
+{
+    return atomic_load(&store->failing);
+}
+
+size_t store_pending(const struct store *store)
+{
+    return atomic_load(&store->pending);
+}
+
+struct properties *store_properties(struct store *store)
+{
+    return &store->properties;
+}
+
+static bool enqueue(struct store *store, const struct record *record)
+{
+    const size_t span = record_span(record->size);
+    pthread_mutex_lock(&store->queue_lock);
+    buffer_append(&store->queue, record, span);
+    const bool queued = !store->queue.failed;
+    if (queued)
+        atomic_fetch_add(&store->pending, span);
+    pthread_mutex_unlock(&store->queue_lock);
+    return queued;
+}
+
+hadal_status store_put(struct store *store, const char *name, uint64_t number, const void *bytes,
+                       size_t size, hadal_error *error)
+{
+    if (size > LARGEST_BLOB)
+        return FAIL(error, HADAL_FAILED, "a piece of the work is too large for a checkpoint");
+    const size_t room = ZSTD_compressBound(size);
+    struct record *record = malloc(record_span(room));
+    if (!record)
+        return FAIL_MEMORY(error);
+    record->name = name;
+    record->number = number;
+    record->size = ZSTD_compress(record->bytes, room, bytes, size, COMPRESSION_LEVEL);
+    bool queued = false;
+    if (!ZSTD_isError(record->size)) {
+        record->checksum = record_checksum(name, number, record->bytes, record->size);
+        queued = enqueue(store, record);
+    }
+    free(record);
+    if (!queued)
+        return FAIL_MEMORY(error);
+    return HADAL_OK;
+}
+
+static hadal_status create_alone(struct store *store, hadal_error *error)
+{
+    if (!store->created) {
+        if (access(store->path, F_OK) == 0)
+            return fail_in_use(store, error);
+        /* SQLite would play the journal of an earlier file back into this one. */
+        unlink(store->journal);
+        TRY(database_create(store->path, &store->properties, error));
+        store->created = true;
+    }
+    TRY(claim(store, error));
+    TRY(database_open(store->path, store->descriptor, true, &store->database, error));
+    atomic_store(&store->exists, true);
+    return HADAL_OK;
+}
+
+/* Two processes that started together get here together, so they take turns by a lock on the
+ * folder, where the file system has such locks. */
+static hadal_status create(struct store *store, hadal_error *error)
+{
+    char *name = path_folder(store->path);
+    if (!name)
+        return FAIL_MEMORY(error);
+    const int folder = open(name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    free(name);
+    /* Not for ever: the user's own script may hold that lock. */
+    for (int tries = 0; tries < 100 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EAGAIN;
+         tries++)
+        usleep(5000);
+    const hadal_status status = create_alone(store, error);
+    if (status != HADAL_OK)
+        release(store);
+    if (folder >= 0)
+        close(folder);
+    return status;
+}
+
+/* After a failure the records stay: a later try may find room, once unfinished outputs are gone. */
+static hadal_status write_taken(struct store *store, int patience_ms, hadal_error *error)
+{
+    hadal_status status = HADAL_OK;
+    if (!store_broken(store))
+        status = database_write(store->database, &store->properties, &store->taken, patience_ms,
+                                &store->busy, error);
+    if (status == HADAL_FAILED)
+        return status;
+    if (status == HADAL_BAD_INPUT)
+        atomic_store(&store->broken, true);
+    atomic_fetch_sub(&store->pending, store->taken.size);
+    store->taken.size = 0;
+    return HADAL_OK;
+}
+
+static hadal_status write_queue(struct store *store, int patience_ms, hadal_error *error)
+{
+    if (store->taken.size > 0)
+        TRY(write_taken(store, patience_ms, error));
+    pthread_mutex_lock(&store->queue_lock);
+    const struct buffer empty = store->taken;
+    store->taken = store->queue;
+    store->queue = empty;
+    pthread_mutex_unlock(&store->queue_lock);
+    return write_taken(store, patience_ms, error);
+}
+
+static hadal_status commit(struct store *store, int patience_ms, hadal_error *error)
+{
+    if (store->properties.packed.failed)
+        return FAIL_MEMORY(error);
+    pthread_mutex_lock(&store->database_lock);
+    hadal_status status = store->database ? HADAL_OK : create(store, error);
+    if (status == HADAL_OK)
+        status = write_queue(store, patience_ms, error);
+    pthread_mutex_unlock(&store->database_lock);
+    return status;
+}
+
+hadal_status store_commit(struct store *store, hadal_error *error)
+{
+    hadal_error cause;
+    const hadal_status status = commit(store, LAST_PATIENCE_MS, &cause);
+    if (status == HADAL_OK)
+        return HADAL_OK;
+    if (!store->busy)
+        return FAIL(error, status, "%s", cause.message);
+    error_describe(&cause, "%s; it lacks the work since its last save", cause.message);
+    say(store, HADAL_MESSAGE_WARNING, &cause);
+    return HADAL_OK;
+}
+
+hadal_status store_try_commit(struct store *store, hadal_error *error)
+{
+    if (clock_seconds() < store->retry_time)
+        return HADAL_OK;
+    hadal_error text;
+    const hadal_status status = commit(store, PATIENCE_MS, &text);
+    if (store->taken_by_another)
+        return FAIL(error, status, "%s", text.message);
+    const bool failing = status != HADAL_OK;
+    if (failing) {
+        store->retry_time = clock_seconds() + RETRY_SECONDS;
+        error_describe(&text, "%s; going on, and trying again", text.message);
+    } else {
+        error_describe(&text, "the checkpoint %s is being saved again", store->path);
+    }
+    if (atomic_exchange(&store->failing, failing) != failing)
+        say(store, failing ? HADAL_MESSAGE_WARNING : HADAL_MESSAGE_NOTE, &text);
+    return HADAL_OK;
+}
+
+static bool decompress(const struct record *record, struct buffer *bytes)
+{
+    const unsigned long long size = ZSTD_getFrameContentSize(record->bytes, record->size);
+    void *room = size <= LARGEST_BLOB ? buffer_extend(bytes, (size_t)size) : NULL;
+    return room && ZSTD_decompress(room, (size_t)size, record->bytes, record->size) == size;
+}
+
+hadal_status store_get(struct store *store, const char *name, uint64_t number, struct buffer *bytes,
+                       enum blob_state *state, hadal_error *error)
+{
+    bytes->size = 0;
+    *state = BLOB_MISSING;
+    if (!store->resumed)
+        return HADAL_OK;
+    struct record *record = NULL;
+    pthread_mutex_lock(&store->database_lock);
+    const hadal_status status = database_read(store->database, name, number, &record, state, error);
+    pthread_mutex_unlock(&store->database_lock);
+    if (record && (record->checksum != record_checksum(name, number, record->bytes, record->size) ||
+                   !decompress(record, bytes)))
+        *state = BLOB_DAMAGED;
+    free(record);
+    if (bytes->failed)
+        return FAIL_MEMORY(error);
+    return status;
+}
+
+uint64_t store_count(struct store *store, const char *name, uint64_t first, uint64_t last)
+{
+    if (!store->resumed)
+        return 0;
+    pthread_mutex_lock(&store->database_lock);
+    const uint64_t count = database_count(store->database, name, first, last);
+    pthread_mutex_unlock(&store->database_lock);
+    return count;
+}

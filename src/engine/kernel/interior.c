@@ -1,0 +1,142 @@
+#include "engine/kernel/interior.h"
+
+#define NEWTON_STEPS 12
+
+/* Far above anything that underflow may have lost. */
+#define LEAST_RADIUS 0x1p-400
+
+/* A disc about z, in units of 2^exponent, and the derivative of the map that brought it here. */
+struct disc {
+    struct cdouble z, slope;
+    int64_t exponent;
+    double radius;
+};
+
+struct search {
+    const struct leap_table *table;
+    struct cdouble t;
+    int64_t budget;
+    const struct kernel_rules *rules;
+    bool blurred;
+    /* The leap last taken, its coefficients for this T, and its range of |z|^2 in its own units. */
+    const struct leap *leap;
+    struct cdouble terms[SERIES_MOST_DEGREE + 1];
+    double low, high;
+};
+
+static void choose_leap(struct search *search, const struct disc *disc)
+{
+    const struct leap_table *table = search->table;
+    const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
+    const struct cdouble *terms = table->terms + leap->first_term;
+    for (int32_t i = 0; i <= leap->u_degree; i++) {
+        struct cdouble sum = {0, 0};
+        for (int32_t j = leap->t_degree[i]; j >= 0; j--)
+            sum = cdouble_add(cdouble_mul(sum, search->t), terms[j]);
+        search->terms[i] = sum;
+        terms += leap->t_degree[i] + 1;
+    }
+    search->leap = leap;
+    search->low = power_of_two(leap->bottom - 2 * leap->in);
+    search->high = leap == table->leaps ? 4 : power_of_two(leap->top - 2 * leap->in);
+}
+
+/* Replaces the disc by one that holds its image under a leap, with the leap's own error. Fails if
+ * the disc is not within the leap's range. */
+static inline bool take_leap(struct search *search, struct disc *disc)
+{
+    const struct leap *leap = search->leap;
+    struct cdouble z = disc->z, slope = disc->slope;
+    double radius = disc->radius, norm = cdouble_norm(z);
+    if (!leap || leap->in != disc->exponent || norm < search->low || norm >= search->high) {
+        choose_leap(search, disc);
+        leap = search->leap;
+        const double scale = power_of_two(disc->exponent - leap->in);
+        z = cdouble_scale(z, scale);
+        slope = cdouble_scale(slope, scale);
+        radius *= scale;
+        norm = cdouble_norm(z);
+    }
+    const struct cdouble u = cdouble_mul(z, z);
+    struct cdouble by_u = search->terms[leap->u_degree];
+    struct cdouble value = cdouble_add(cdouble_mul(by_u, u), search->terms[leap->u_degree - 1]);
+    for (int32_t i = leap->u_degree - 2; i >= 0; i--) {
+        by_u = cdouble_add(cdouble_mul(by_u, u), value);
+        value = cdouble_add(cdouble_mul(value, u), search->terms[i]);
+    }
+    const double u_radius = (2 * sqrt(norm) + radius) * radius, reach = norm + u_radius;
+    const double stretch = sqrt(cdouble_norm(by_u)) + leap->curvature * u_radius;
+    const double error = leap->error[0] + (leap->error[1] + leap->error[2] * reach) * reach;
+    *disc = (struct disc){value, cdouble_mul(cdouble_mul(by_u, cdouble_add(z, z)), slope),
+                          leap->out, stretch * u_radius + error};
+    return reach <= search->high * (1 + 0x1p-6) && --search->budget >= 0 &&
+           !kernel_stopped(search->rules);
+}
+
+/* The image in the units of `first`, with z measured from its centre. */
+static struct disc seen_from(const struct disc *first, const struct disc *image)
+{
+    const double scale = power_of_two(image->exponent - first->exponent);
+    return (struct disc){cdouble_add(cdouble_scale(image->z, scale), cdouble_scale(first->z, -1)),
+                         cdouble_scale(image->slope, scale), first->exponent,
+                         image->radius * scale};
+}
+
+static bool go_round(struct search *search, const struct disc *first, int64_t period,
+                     struct disc *seen)
+{
+    struct disc image = *first;
+    for (int64_t i = 0; i < period; i++)
+        if (!take_leap(search, &image))
+            return false;
+    *seen = seen_from(first, &image);
+    return true;
+}
+
+/* Newton's method for a cycle of `period` leaps, from a point and its image. Whenever the cycle
+ * seems near and attracting, a disc about the point is put to the test. */
+static bool close_cycle(struct search *search, struct disc point, int64_t period, struct disc seen)
+{
+    double last_move = INFINITY;
+    for (int32_t step = 0; step < NEWTON_STEPS; step++) {
+        const double miss = sqrt(cdouble_norm(seen.z)), spare = 1 - sqrt(cdouble_norm(seen.slope));
+        const double size = sqrt(cdouble_norm(point.z));
+        if (spare > 0 && miss <= spare * spare * size / 16 + seen.radius) {
+            struct disc disc = point, image;
+            disc.radius = 2 * (miss + seen.radius) / spare + LEAST_RADIUS;
+            if (go_round(search, &disc, period, &image) &&
+                sqrt(cdouble_norm(image.z)) + image.radius < disc.radius)
+                return true;
+            search->blurred |= miss <= seen.radius && search->budget >= 0;
+        }
+        const struct cdouble move =
+            cdouble_div(seen.z, (struct cdouble){1 - seen.slope.re, -seen.slope.im});
+        const double distance = cdouble_size(move);
+        if (!(distance < last_move) || miss <= seen.radius || distance * 64 < -spare * size)
+            return false;
+        last_move = distance;
+        point.z = cdouble_add(point.z, move);
+        if (!go_round(search, &point, period, &seen))
+            return false;
+    }
+    return false;
+}
+
+enum proof prove_inside(const struct leap_table *table, const struct suspect *suspect)
+{
+    struct search search = {
+        .table = table, .t = suspect->t, .budget = suspect->budget, .rules = suspect->rules};
+    const struct disc first = {suspect->z, {1, 0}, suspect->exponent, 0};
+    struct disc image = first;
+    /* Each return that is much closer than any before suggests a period. */
+    double closest = 4 * cdouble_norm(first.z);
+    for (int64_t period = 1; take_leap(&search, &image); period++) {
+        const struct disc seen = seen_from(&first, &image);
+        if (cdouble_norm(seen.z) <= closest / 4) {
+            closest = cdouble_norm(seen.z);
+            if (close_cycle(&search, first, period, seen))
+                return PROOF_FOUND;
+        }
+    }
+    return search.blurred ? PROOF_BLURRED : PROOF_NONE;
+}

@@ -1,0 +1,103 @@
+/* Arithmetic on lanes, built on what each lanes_*.h defines:
+ *
+ *   vec, vec_bits, mask    LANES doubles, integers and truths, with C's operators
+ *   WAYS                   how many independent vectors hide the latency of one
+ *   v_min, v_max           give their second argument if the first is NaN
+ *   v_less, v_within       are false for NaN
+ *   v_load_fours           turns four adjacent doubles for each lane into four vectors */
+#ifndef HADAL_ENGINE_KERNEL_LANES_H
+#define HADAL_ENGINE_KERNEL_LANES_H
+
+#include <string.h>
+
+/* Adding this puts a whole number, from 0 to 2^52, into a double's low bits. */
+#define WHOLE 0x1p52
+
+union lanes {
+    vec all;
+    vec_bits bits;
+    double lane[LANES];
+    uint64_t lane_bits[LANES];
+};
+
+LANES_INLINE vec_bits v_to_bits(vec x)
+{
+    return (union lanes){.all = x}.bits;
+}
+
+LANES_INLINE vec v_from_bits(vec_bits bits)
+{
+    return (union lanes){.bits = bits}.all;
+}
+
+LANES_INLINE vec v_abs(vec x)
+{
+    return v_from_bits(v_to_bits(x) & (UINT64_MAX >> 1));
+}
+
+/* To the nearest whole number, for |x| < 2^51. */
+LANES_INLINE vec v_round(vec x)
+{
+    return (x + 1.5 * WHOLE) - 1.5 * WHOLE;
+}
+
+/* floor(log2 x), for x > 0 */
+LANES_INLINE vec v_exponent(vec x)
+{
+    return v_from_bits(v_to_bits(x) >> 52 | v_to_bits(v_set(WHOLE))) - (WHOLE + 1023);
+}
+
+/* The largest power of two up to x, for x > 0 */
+LANES_INLINE vec v_floor_to_power(vec x)
+{
+    return v_from_bits(v_to_bits(x) & (UINT64_C(0x7FF) << 52));
+}
+
+/* 2^exponent, for a whole exponent under 1024; 0 below the normal doubles. */
+LANES_INLINE vec v_power_of_two(vec exponent)
+{
+    return v_from_bits(v_to_bits(v_max(exponent, v_set(-1023)) + (WHOLE + 1023)) << 52);
+}
+
+struct vec_pair {
+    vec re, im;
+};
+
+LANES_INLINE struct vec_pair vp_set(double re, double im)
+{
+    return (struct vec_pair){v_set(re), v_set(im)};
+}
+
+LANES_INLINE struct vec_pair vp_scale(struct vec_pair a, vec factor)
+{
+    return (struct vec_pair){a.re * factor, a.im * factor};
+}
+
+LANES_INLINE vec vp_norm(struct vec_pair a)
+{
+    return v_fma(a.re, a.re, a.im * a.im);
+}
+
+LANES_INLINE struct vec_pair vp_mul(struct vec_pair a, struct vec_pair b)
+{
+    return (struct vec_pair){v_fma(a.re, b.re, -(a.im * b.im)), v_fma(a.re, b.im, a.im * b.re)};
+}
+
+/* a b + c */
+LANES_INLINE struct vec_pair vp_fma(struct vec_pair a, struct vec_pair b, struct vec_pair c)
+{
+    return (struct vec_pair){v_fma(a.re, b.re, v_fma(-a.im, b.im, c.re)),
+                             v_fma(a.re, b.im, v_fma(a.im, b.re, c.im))};
+}
+
+LANES_INLINE struct vec_pair vp_inverse(struct vec_pair a)
+{
+    return vp_scale((struct vec_pair){a.re, -a.im}, 1 / vp_norm(a));
+}
+
+LANES_INLINE struct vec_pair vp_select(mask m, struct vec_pair yes, struct vec_pair no)
+{
+    return (struct vec_pair){v_select(m, yes.re, no.re), v_select(m, yes.im, no.im)};
+}
+
+#endif

@@ -1,0 +1,12 @@
+#include "engine/kernel/leap_state.h"
+
+#ifdef __x86_64__
+#include "engine/kernel/lanes_avx2.h"
+
+#include "engine/kernel/leap_template.h"
+
+bool leap_run_avx2(struct leap_run *run)
+{
+    return run_either(run);
+}
+#endif

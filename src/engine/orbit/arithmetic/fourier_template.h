@@ -1,0 +1,331 @@
+/* The vector half of the Fourier step, included once for each instruction set. The includer gives:
+ *
+ *   LANES, vector, TARGET, INLINE    the vector type, and the attributes of functions that use it
+ *   splat(x)                         x in every lane
+ *   multiply_add(a, b, c)            a b + c, fused or not
+ *   largest_magnitude(a, b)          max(a, |b|)
+ *   shift_lanes(a, b)                lanes 1 and up of a, then lane 0 of b
+ *   transpose(rows)                  of LANES vectors
+ *   ARITHMETIC                       the name to define */
+#include "engine/orbit/arithmetic/fourier.h"
+
+#define UNROLL _Pragma("GCC unroll 8")
+
+/* Adding this leaves no bits after the point. */
+#define ROUNDER 0x1.8p52
+
+/* Three carries in a row nearly always bring every digit into range. */
+#define CARRY_STAGES 3
+
+#define SHARED_BITS 200000
+
+typedef struct {
+    vector re, im;
+} pair;
+
+INLINE pair add(pair a, pair b)
+{
+    return (pair){a.re + b.re, a.im + b.im};
+}
+
+INLINE pair subtract(pair a, pair b)
+{
+    return (pair){a.re - b.re, a.im - b.im};
+}
+
+INLINE pair times_i(pair a)
+{
+    return (pair){-a.im, a.re};
+}
+
+INLINE pair conjugate(pair a)
+{
+    return (pair){a.re, -a.im};
+}
+
+INLINE pair multiply(pair a, pair b)
+{
+    return (pair){multiply_add(-a.im, b.im, a.re * b.re), multiply_add(a.im, b.re, a.re * b.im)};
+}
+
+/* sum + a b */
+INLINE pair add_product(pair sum, pair a, pair b)
+{
+    return (pair){multiply_add(-a.im, b.im, multiply_add(a.re, b.re, sum.re)),
+                  multiply_add(a.im, b.re, multiply_add(a.re, b.im, sum.im))};
+}
+
+INLINE pair add_multiple(pair sum, pair a, vector factor)
+{
+    return (pair){multiply_add(a.re, factor, sum.re), multiply_add(a.im, factor, sum.im)};
+}
+
+INLINE pair root_at(struct roots tree, size_t node)
+{
+    return (pair){splat(tree.re[node]), splat(tree.im[node])};
+}
+
+/* From a remainder modulo Y^2n - root^2 to those modulo Y^n - root and Y^n + root. */
+INLINE void split(pair *low, pair *high, pair root)
+{
+    const pair turned = multiply(*high, root);
+    *high = subtract(*low, turned);
+    *low = add(*low, turned);
+}
+
+/* Undoes split, but for a factor of 2. */
+INLINE void join(pair *low, pair *high, pair root)
+{
+    const pair difference = subtract(*low, *high);
+    *low = add(*low, *high);
+    *high = multiply(difference, conjugate(root));
+}
+
+/* Splits or joins `levels` levels below a node, on 2^levels vectors that stay in registers. */
+INLINE void cross_levels(pair *x, size_t levels, struct roots tree, size_t node, bool splitting)
+{
+    const size_t butterflies = (size_t)1 << (levels - 1);
+    UNROLL
+    for (size_t pass = 0; pass < levels; pass++) {
+        const size_t level = splitting ? pass : levels - 1 - pass;
+        const size_t half = butterflies >> level;
+        UNROLL
+        for (size_t k = 0; k < butterflies; k++) {
+            const size_t child = k / half;
+            pair *low = x + child * half + k;
+            const pair root = root_at(tree, 2 * ((node << level) + child));
+            if (splitting)
+                split(low, low + half, root);
+            else
+                join(low, low + half, root);
+        }
+    }
+}
+
+/* The same on `length` vectors in memory. */
+INLINE void sweep(pair *restrict data, size_t length, size_t levels, struct roots tree, size_t node,
+                  bool splitting)
+{
+    const size_t rows = (size_t)1 << levels, stride = length >> levels;
+    for (size_t column = 0; column < stride; column++) {
+        pair x[8];
+        UNROLL
+        for (size_t k = 0; k < rows; k++)
+            x[k] = data[column + k * stride];
+        cross_levels(x, levels, tree, node, splitting);
+        UNROLL
+        for (size_t k = 0; k < rows; k++)
+            data[column + k * stride] = x[k];
+    }
+}
+
+INLINE void transpose_pairs(pair x[LANES])
+{
+    vector re[LANES], im[LANES];
+    UNROLL
+    for (size_t k = 0; k < LANES; k++) {
+        re[k] = x[k].re;
+        im[k] = x[k].im;
+    }
+    transpose(re);
+    transpose(im);
+    UNROLL
+    for (size_t k = 0; k < LANES; k++)
+        x[k] = (pair){re[k], im[k]};
+}
+
+/* Coefficient k of the square of the polynomial x, for k up to 2 LANES - 2. */
+INLINE pair square_coefficient(const pair x[LANES], size_t k)
+{
+    const size_t first = k < LANES ? 0 : k - LANES + 1;
+    if (2 * first == k)
+        return multiply(x[first], x[first]);
+    pair sum = multiply(x[first], x[k - first]);
+    UNROLL
+    for (size_t i = first + 1; 2 * i < k; i++)
+        sum = add_product(sum, x[i], x[k - i]);
+    sum = add(sum, sum);
+    return k % 2 ? sum : add_product(sum, x[k / 2], x[k / 2]);
+}
+
+/* Splits LANES vectors down to one each. Each then holds a polynomial modulo X^LANES - root, and
+ * after a transpose they are squared side by side. */
+static TARGET void square_leaf(pair *restrict data, struct roots tree, size_t node)
+{
+    const size_t levels = (size_t)__builtin_ctz(LANES);
+    pair x[LANES], square[LANES], roots;
+    UNROLL
+    for (size_t k = 0; k < LANES; k++)
+        x[k] = data[k];
+    cross_levels(x, levels, tree, node, true);
+    transpose_pairs(x);
+    memcpy(&roots.re, tree.re + node * LANES, sizeof roots.re);
+    memcpy(&roots.im, tree.im + node * LANES, sizeof roots.im);
+    UNROLL
+    for (size_t k = 0; k < LANES; k++) {
+        square[k] = square_coefficient(x, k);
+        if (k < LANES - 1)
+            square[k] = add_product(square[k], square_coefficient(x, k + LANES), roots);
+    }
+    transpose_pairs(square);
+    cross_levels(square, levels, tree, node, false);
+    UNROLL
+    for (size_t k = 0; k < LANES; k++)
+        data[k] = square[k];
+}
+
+static TARGET void square_node(pair *data, size_t length, struct roots tree, size_t node);
+
+INLINE void square_below(pair *data, size_t length, size_t levels, struct roots tree, size_t node)
+{
+    sweep(data, length, levels, tree, node, true);
+    for (size_t k = 0; k < (size_t)1 << levels; k++)
+        square_node(data + k * (length >> levels), length >> levels, tree, (node << levels) + k);
+    sweep(data, length, levels, tree, node, false);
+}
+
+/* Squares a node's remainder, times `length`. Depth first, so that the work stays in cache. */
+static TARGET void square_node(pair *data, size_t length, struct roots tree, size_t node)
+{
+    if (length == LANES)
+        square_leaf(data, tree, node);
+    else if (length == 2 * LANES)
+        square_below(data, length, 1, tree, node);
+    else if (LANES == 8 && length != 4 * LANES && length != 16 * LANES)
+        square_below(data, length, 3, tree, node); /* only with 32 registers */
+    else
+        square_below(data, length, 2, tree, node);
+}
+
+static struct roots tree_of(const struct fourier *z)
+{
+    return z->trees[z->shape.branches - FEWEST_BRANCHES];
+}
+
+static void square_half(void *state, uint32_t half)
+{
+    struct fourier *z = state;
+    const size_t branches = z->shape.branches, length = z->shape.length;
+    const size_t middle = (branches + 1) / 2;
+    for (size_t k = half ? middle : 0; k < (half ? branches : middle); k++)
+        square_node((pair *)z->spectrum + k * length, length, tree_of(z), branches + k);
+}
+
+/* One column of the top level, from `rows` rows of digits. Branches k and -k have conjugate roots,
+ * so they share their products. */
+INLINE void split_column(pair *restrict spectrum, const pair *restrict digits, size_t length,
+                         size_t branches, size_t rows, const pair *roots)
+{
+    UNROLL
+    for (size_t k = 0; 2 * k <= branches; k++) {
+        const bool real_root = k == 0 || 2 * k == branches;
+        pair even = digits[0], odd = {0};
+        UNROLL
+        for (size_t row = 1; row < rows; row++) {
+            even = add_multiple(even, digits[row * length], roots[row * k % branches].re);
+            odd = add_multiple(odd, digits[row * length], roots[row * k % branches].im);
+        }
+        spectrum[k * length] = real_root ? even : add(even, times_i(odd));
+        if (!real_root)
+            spectrum[(branches - k) * length] = subtract(even, times_i(odd));
+    }
+}
+
+/* The reverse, for only those rows that are kept. */
+INLINE void join_column(const pair *restrict spectrum, pair *restrict digits, size_t length,
+                        size_t branches, size_t rows, const pair *roots)
+{
+    UNROLL
+    for (size_t row = 0; row < rows; row++) {
+        pair sum = spectrum[0];
+        UNROLL
+        for (size_t k = 1; 2 * k <= branches; k++) {
+            const pair root = roots[row * k % branches];
+            const pair one = spectrum[k * length], other = spectrum[(branches - k) * length];
+            sum = add_multiple(sum, 2 * k == branches ? one : add(one, other), root.re);
+            if (row != 0 && 2 * k != branches)
+                sum = add_multiple(sum, times_i(subtract(other, one)), root.im);
+        }
+        digits[row * length] = sum;
+    }
+}
+
+INLINE void cross_top_of(struct fourier *z, size_t branches, bool splitting)
+{
+    pair *spectrum = (pair *)z->spectrum, *digits = (pair *)z->z;
+    const size_t length = z->shape.length;
+    pair roots[MOST_BRANCHES];
+    UNROLL
+    for (size_t k = 0; k < branches; k++)
+        roots[k] = root_at(tree_of(z), branches + k);
+    /* With an odd number of branches, the last row of digits ends half way. */
+    UNROLL
+    for (size_t half = 0; half < 2; half++) {
+        const size_t rows = (branches + 1 - half) / 2;
+        for (size_t column = half * length / 2; column < (half + 1) * length / 2; column++) {
+            if (splitting)
+                split_column(spectrum + column, digits + column, length, branches, rows, roots);
+            else
+                join_column(spectrum + column, digits + column, length, branches, rows, roots);
+        }
+    }
+}
+
+INLINE void cross_top(struct fourier *z, bool splitting)
+{
+    UNROLL
+    for (size_t branches = FEWEST_BRANCHES; branches <= MOST_BRANCHES; branches++)
+        if (branches == z->shape.branches)
+            cross_top_of(z, branches, splitting);
+}
+
+/* Rounds the sums, adds c and carries. Returns whether every digit ended in range. */
+static TARGET bool carry(struct fourier *z)
+{
+    const size_t vectors = z->shape.branches * z->shape.length;
+    const double base = power_of_two(z->width);
+    const vector scale = splat(1 / (double)vectors), rounder = splat(ROUNDER), half = splat(0.5);
+    const vector down = splat(1 / base), up = splat(-base);
+    vector *digits = (vector *)z->z;
+    const vector *c = (const vector *)z->c;
+    vector carries[2][CARRY_STAGES] = {0}, largest = {0};
+    for (size_t end = vectors; end > 0; end -= 2) {
+        UNROLL
+        for (size_t part = 0; part < 2; part++) {
+            const size_t k = end - 2 + part;
+            /* The added half makes the range symmetric, and rules out ties. */
+            vector digit = (multiply_add(digits[k], scale, rounder) - rounder) + (c[k] + half);
+            UNROLL
+            for (size_t stage = 0; stage < CARRY_STAGES; stage++) {
+                const vector excess = multiply_add(digit, down, rounder) - rounder;
+                digit = multiply_add(excess, up, digit) + shift_lanes(excess, carries[part][stage]);
+                carries[part][stage] = excess;
+            }
+            largest = largest_magnitude(largest, digit);
+            digits[k] = digit - half;
+        }
+    }
+    bool settled = true;
+    for (size_t lane = 0; lane < LANES; lane++)
+        settled &= largest[lane] < base / 2;
+    return settled;
+}
+
+static TARGET struct cfloatexp step(void *state, int64_t bits)
+{
+    struct fourier *z = state;
+    fourier_begin_step(z, bits);
+    cross_top(z, true);
+    helper_thread_share(bits >= SHARED_BITS ? z->helper_thread : NULL, square_half, z);
+    cross_top(z, false);
+    return fourier_end_step(z, carry(z));
+}
+
+static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
+                    struct helper_thread *helper_thread)
+{
+    return fourier_create(real, imag, bits, helper_thread, LANES);
+}
+
+const struct arithmetic ARITHMETIC = {SHARED_BITS, create,      fourier_destroy,
+                                      step,        fourier_get, fourier_set};

@@ -1,0 +1,19 @@
+/* A second thread that takes one half of a step, for halves as short as a microsecond. */
+#ifndef HADAL_ENGINE_ORBIT_ARITHMETIC_HELPER_THREAD_H
+#define HADAL_ENGINE_ORBIT_ARITHMETIC_HELPER_THREAD_H
+
+#include <stdint.h>
+
+struct helper_thread;
+
+typedef void helper_thread_work(void *context, uint32_t half);
+
+/* NULL if no thread can be had, which the other functions take as "work alone". */
+struct helper_thread *helper_thread_new(void);
+void helper_thread_free(struct helper_thread *helper_thread);
+
+/* Calls work(context, 0) and work(context, 1), side by side while there is a core to spare. */
+void helper_thread_share(struct helper_thread *helper_thread, helper_thread_work *work,
+                         void *context);
+
+#endif

@@ -1,0 +1,281 @@
+#include "engine/orbit/orbit.h"
+
+#include "base/error.h"
+#include "base/floatexp_mpfr.h"
+
+#include <stdlib.h>
+
+/* However large the derivative has grown, a step keeps this many bits. */
+#define LEAST_BITS 96
+
+/* One call takes steps worth about this many bits in all. */
+#define BURST_BITS 131072
+
+/* 64 KiB, which is whole pages on every system. */
+#define MAPPED_POINTS INT64_C(4096)
+
+/* A point grazes the escape circle when |Z|^2 is within this share of R^2. */
+#define GRAZING 0x1p-20
+
+hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_settings *settings,
+                       struct orbit **orbit, hadal_error *error)
+{
+    struct orbit *made = calloc(1, sizeof *made);
+    if (!made)
+        return FAIL_MEMORY(error);
+    mpfr_init2(made->real, mpfr_get_prec(real));
+    mpfr_init2(made->imag, mpfr_get_prec(imag));
+    mpfr_set(made->real, real, MPFR_RNDN);
+    mpfr_set(made->imag, imag, MPFR_RNDN);
+    made->settings = *settings;
+    made->settings.spill_folder = NULL; /* borrowed */
+    atomic_init(&made->owners, 1);
+    pthread_mutex_init(&made->moving, NULL);
+    const hadal_status status =
+        pages_new(settings->memory, settings->spill_folder, &made->pages, error);
+    if (status == HADAL_OK)
+        *orbit = made;
+    else
+        orbit_free(made);
+    return status;
+}
+
+struct orbit *orbit_share(struct orbit *orbit)
+{
+    atomic_fetch_add(&orbit->owners, 1);
+    return orbit;
+}
+
+void orbit_free(struct orbit *orbit)
+{
+    if (!orbit || atomic_fetch_sub(&orbit->owners, 1) > 1)
+        return;
+    for (size_t i = 0; i < orbit->segment_count; i++) {
+        struct orbit_segment *segment = &orbit->segments[i];
+        block_release(&segment->points);
+        buffer_clear(&segment->extended_points);
+        mpfr_clears(segment->real, segment->imag, (mpfr_ptr)NULL);
+    }
+    free(orbit->segments);
+    pthread_mutex_destroy(&orbit->moving);
+    pages_free(orbit->pages);
+    stepper_free(orbit->stepper);
+    mpfr_clears(orbit->real, orbit->imag, (mpfr_ptr)NULL);
+    free(orbit);
+}
+
+static struct orbit_segment *last_segment(const struct orbit *orbit)
+{
+    return &orbit->segments[orbit->segment_count - 1];
+}
+
+static hadal_status add_segment(struct orbit *orbit, hadal_error *error)
+{
+    struct orbit_segment *segments =
+        reallocarray(orbit->segments, orbit->segment_count + 1, sizeof *segments);
+    if (!segments)
+        return FAIL_MEMORY(error);
+    orbit->segments = segments;
+    struct orbit_segment *added = &segments[orbit->segment_count];
+    *added = (struct orbit_segment){.slope = cfloatexp_make(0, 0, 0)};
+    TRY(pages_take(orbit->pages, SEGMENT_POINTS * sizeof(struct cdouble), &added->points, error));
+    mpfr_inits2(MPFR_PREC_MIN, added->real, added->imag, (mpfr_ptr)NULL);
+    mpfr_set_zero(added->real, 1);
+    mpfr_set_zero(added->imag, 1);
+    if (orbit->segment_count > 0) {
+        added->slope = added[-1].slope;
+        block_evict(&added[-1].points);
+    }
+    orbit->segment_count++;
+    return HADAL_OK;
+}
+
+hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error)
+{
+    pthread_mutex_lock(&orbit->moving);
+    const hadal_status status = add_segment(orbit, error);
+    pthread_mutex_unlock(&orbit->moving);
+    return status;
+}
+
+int64_t orbit_map_ahead(const struct orbit *orbit, int64_t n)
+{
+    if ((size_t)((n - 1) >> SEGMENT_SHIFT) >= orbit->segment_count)
+        return n;
+    const int64_t first = (n - 1) & (SEGMENT_POINTS - 1) & ~(MAPPED_POINTS - 1);
+    block_map(&orbit_segment_of(orbit, n)->points, (size_t)first * sizeof(struct cdouble),
+              MAPPED_POINTS * sizeof(struct cdouble));
+    return ((n - 1) | (MAPPED_POINTS - 1)) + 2;
+}
+
+void orbit_trim(const struct orbit *orbit)
+{
+    for (size_t i = orbit->segment_count; i > 0 && orbit->segments[i - 1].points.on_disk; i--)
+        block_evict(&orbit->segments[i - 1].points);
+}
+
+static void save_state(struct orbit *orbit)
+{
+    if (orbit->stepper && orbit->length > 0) {
+        struct orbit_segment *segment = &orbit->segments[(orbit->length - 1) >> SEGMENT_SHIFT];
+        stepper_get(orbit->stepper, segment->real, segment->imag);
+    }
+}
+
+void orbit_pause(struct orbit *orbit)
+{
+    save_state(orbit);
+    stepper_free(orbit->stepper);
+    orbit->stepper = NULL;
+}
+
+static hadal_status wake(struct orbit *orbit, hadal_error *error)
+{
+    TRY(stepper_new(orbit->real, orbit->imag, &orbit->settings.stepper, &orbit->stepper, error));
+    if (orbit->length > 0) {
+        const struct orbit_segment *segment = orbit_segment_of(orbit, orbit->length);
+        stepper_set(orbit->stepper, segment->real, segment->imag);
+    }
+    return HADAL_OK;
+}
+
+/* |Z|^2 - R^2 for the newest point, to a double's precision however much cancels. */
+static struct floatexp exact_excess(struct orbit *orbit)
+{
+    save_state(orbit);
+    const struct orbit_segment *segment = last_segment(orbit);
+    mpfr_t norm, radius;
+    mpfr_inits2(orbit->settings.stepper.bits + 128, norm, radius, (mpfr_ptr)NULL);
+    mpfr_fmma(norm, segment->real, segment->real, segment->imag, segment->imag, MPFR_RNDN);
+    mpfr_set_d(radius, orbit->settings.escape_radius, MPFR_RNDN);
+    mpfr_sqr(radius, radius, MPFR_RNDN);
+    mpfr_sub(norm, norm, radius, MPFR_RNDN);
+    const struct floatexp excess = floatexp_from_mpfr(norm);
+    mpfr_clears(norm, radius, (mpfr_ptr)NULL);
+    return excess;
+}
+
+static hadal_status append_rare(struct orbit *orbit, struct cfloatexp z, bool grazes,
+                                struct cdouble *point, hadal_error *error)
+{
+    const double radius = orbit->settings.escape_radius;
+    const struct extended_point extended = {z, grazes ? exact_excess(orbit)
+                                                      : floatexp_make(-radius * radius, 0)};
+    struct buffer *extended_points = &last_segment(orbit)->extended_points;
+    const size_t place = extended_points->size / sizeof extended;
+    /* An orbit that comes back to exactly 0 would otherwise add the same point for ever. */
+    const struct extended_point *known = (const void *)extended_points->data;
+    if (place > 0 && z.exponent == FLOATEXP_ZERO && known[place - 1].z.exponent == FLOATEXP_ZERO) {
+        *point = (struct cdouble){NAN, (double)(place - 1)};
+        return HADAL_OK;
+    }
+    const bool moves = extended_points->size + sizeof extended + 1 >= extended_points->capacity;
+    if (moves)
+        pthread_mutex_lock(&orbit->moving);
+    buffer_append(extended_points, &extended, sizeof extended);
+    if (moves)
+        pthread_mutex_unlock(&orbit->moving);
+    if (extended_points->failed)
+        return FAIL_MEMORY(error);
+    *point = (struct cdouble){NAN, (double)place};
+    return HADAL_OK;
+}
+
+static inline hadal_status append(struct orbit *orbit, struct cfloatexp z, hadal_error *error)
+{
+    struct cdouble *point = (struct cdouble *)last_segment(orbit)->points.bytes +
+                            (orbit->length++ & (SEGMENT_POINTS - 1));
+    const double scale = power_of_two(z.exponent);
+    const struct cdouble plain = {z.re * scale, z.im * scale};
+    const double norm = cdouble_norm(plain);
+    const double bound = orbit->settings.escape_radius * orbit->settings.escape_radius;
+    const bool grazes = fabs(norm - bound) < GRAZING * bound;
+    *point = plain;
+    orbit->escaped = norm > 16;
+    return grazes || scale < ORBIT_TINY ? append_rare(orbit, z, grazes, point, error) : HADAL_OK;
+}
+
+/* The stepper's fixed point need not hold a C that escapes at once. */
+static hadal_status append_distant_centre(struct orbit *orbit, struct cfloatexp centre,
+                                          hadal_error *error)
+{
+    struct orbit_segment *segment = last_segment(orbit);
+    mpfr_set_prec(segment->real, mpfr_get_prec(orbit->real));
+    mpfr_set_prec(segment->imag, mpfr_get_prec(orbit->imag));
+    mpfr_set(segment->real, orbit->real, MPFR_RNDN);
+    mpfr_set(segment->imag, orbit->imag, MPFR_RNDN);
+    return append(orbit, centre, error);
+}
+
+/* slope <- 2 Z slope + 1. Normalising would take as long as a short step, so it waits until the
+ * parts have drifted far. */
+static void follow_slope(const struct orbit *orbit, struct cfloatexp *slope)
+{
+    const struct cdouble z = *orbit_point(orbit, orbit->length);
+    struct cdouble next = cdouble_mul(cdouble_add(z, z), (struct cdouble){slope->re, slope->im});
+    next.re += power_of_two(-slope->exponent);
+    if (cdouble_is_moderate(next)) {
+        slope->re = next.re;
+        slope->im = next.im;
+    } else {
+        const struct cfloatexp gain = cfloatexp_twice(orbit_value(orbit, orbit->length));
+        *slope = cfloatexp_add(
+            cfloatexp_mul(gain, cfloatexp_make(slope->re, slope->im, slope->exponent)),
+            cfloatexp_make(1, 0, 0));
+    }
+}
+
+static int64_t bits_for_step(const struct orbit *orbit, struct cfloatexp slope)
+{
+    const int64_t bits = orbit->settings.stepper.bits;
+    const int64_t spare =
+        slope.exponent + exponent_of(cdouble_size((struct cdouble){slope.re, slope.im}));
+    if (!orbit->settings.tapered || spare <= 0 || bits <= LEAST_BITS)
+        return bits;
+    return bits - spare > LEAST_BITS ? bits - spare : LEAST_BITS;
+}
+
+hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
+{
+    if (orbit->escaped)
+        return HADAL_OK;
+    if ((size_t)(orbit->length >> SEGMENT_SHIFT) == orbit->segment_count) {
+        save_state(orbit);
+        TRY(orbit_add_segment(orbit, error));
+    }
+    if (orbit->length == 0) {
+        const struct cfloatexp centre = cfloatexp_from_mpfr(orbit->real, orbit->imag);
+        if (floatexp_to_double(cfloatexp_norm(centre)) > 17)
+            return append_distant_centre(orbit, centre, error);
+    }
+    if (!orbit->stepper)
+        TRY(wake(orbit, error));
+
+    const int64_t spell = 1 + BURST_BITS / orbit->settings.stepper.bits;
+    const int64_t stretch = orbit_stretch(orbit->length + 1, length);
+    struct cfloatexp slope =
+        orbit->length > 0 ? last_segment(orbit)->slope : cfloatexp_make(1, 0, 0);
+    hadal_status status = HADAL_OK;
+    for (int64_t left = stretch < spell ? stretch : spell;
+         left > 0 && !orbit->escaped && status == HADAL_OK; left--) {
+        if (orbit->length > 0)
+            follow_slope(orbit, &slope);
+        status = append(orbit, stepper_step(orbit->stepper, bits_for_step(orbit, slope)), error);
+    }
+    last_segment(orbit)->slope = cfloatexp_make(slope.re, slope.im, slope.exponent);
+    return status;
+}
+
+uint64_t orbit_bytes(const struct orbit *orbit)
+{
+    uint64_t bytes = 0;
+    for (size_t i = 0; i < orbit->segment_count; i++) {
+        const struct orbit_segment *segment = &orbit->segments[i];
+        const int64_t left = orbit->length - (int64_t)i * SEGMENT_POINTS;
+        if (!segment->points.on_disk)
+            bytes +=
+                (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS) * sizeof(struct cdouble);
+        bytes += segment->extended_points.size;
+    }
+    return bytes;
+}

@@ -1,0 +1,215 @@
+/* A segment, format 1. Every field has 8 bytes and is little-endian.
+ *
+ *   header        struct header
+ *   last point    the magnitudes of its real and imaginary parts, least significant word first
+ *   points        struct pair, `points` times
+ *   rare points   struct extended_point, `extended_points` times
+ *
+ * Checkpoints hold these bytes, so a change of layout needs a new format and a reader for this. */
+#include "engine/orbit/serialise.h"
+
+#include "base/error.h"
+
+#if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "segments are copied as they lie in memory, which must be little-endian"
+#endif
+
+#define FORMAT 1
+#define WORD ((size_t)8)
+
+/* Further from 0 than any exponent in an orbit, and near enough for sums of them to be safe. */
+#define EXPONENT_BOUND (INT64_C(1) << 40)
+
+/* (-1)^negative * magnitude * 2^exponent */
+struct number {
+    uint64_t negative;
+    int64_t exponent;
+    uint64_t words;
+};
+
+struct header {
+    uint64_t format;
+    uint64_t fingerprint; /* of what the points depend on */
+    uint64_t index;
+    uint64_t points, extended_points;
+    struct cfloatexp slope;
+    struct number real, imag;
+};
+
+static struct number split(mpfr_srcptr x, mpz_t magnitude)
+{
+    mpz_set_ui(magnitude, 0);
+    if (mpfr_zero_p(x))
+        return (struct number){0};
+    const int64_t exponent = mpfr_get_z_2exp(magnitude, x);
+    const mp_bitcnt_t zeros = mpz_scan1(magnitude, 0);
+    mpz_abs(magnitude, magnitude);
+    mpz_fdiv_q_2exp(magnitude, magnitude, zeros);
+    return (struct number){mpfr_sgn(x) < 0 ? 1U : 0U, exponent + (int64_t)zeros,
+                           (mpz_sizeinbase(magnitude, 2) + 63) / 64};
+}
+
+static void join(mpfr_ptr x, struct number number, const char *words)
+{
+    mpz_t magnitude;
+    mpz_init(magnitude);
+    mpz_import(magnitude, number.words, -1, WORD, -1, 0, words);
+    mpfr_set_prec(x, (mpfr_prec_t)(64 * (number.words + 1)));
+    mpfr_set_z_2exp(x, magnitude, number.exponent, MPFR_RNDN);
+    mpfr_setsign(x, x, number.negative != 0, MPFR_RNDN);
+    mpz_clear(magnitude);
+}
+
+static uint64_t mix(uint64_t hash, uint64_t value)
+{
+    return (hash ^ value) * UINT64_C(0x100000001B3);
+}
+
+static uint64_t fingerprint(const struct orbit *orbit)
+{
+    const struct orbit_settings *settings = &orbit->settings;
+    uint64_t hash;
+    memcpy(&hash, &settings->escape_radius, sizeof hash);
+    hash = mix(mix(hash, (uint64_t)settings->stepper.bits), settings->tapered);
+    mpz_t magnitude;
+    mpz_init(magnitude);
+    for (int part = 0; part < 2; part++) {
+        const struct number number = split(part ? orbit->imag : orbit->real, magnitude);
+        hash = mix(mix(hash, number.negative), (uint64_t)number.exponent);
+        hash = mix(hash, mpz_fdiv_ui(magnitude, 4294967291U));
+    }
+    mpz_clear(magnitude);
+    return hash;
+}
+
+uint64_t orbit_filled_segments(const struct orbit *orbit)
+{
+    return (uint64_t)((orbit->length + SEGMENT_POINTS - 1) >> SEGMENT_SHIFT);
+}
+
+static void append_words(struct buffer *bytes, const mpz_t magnitude, uint64_t words)
+{
+    void *place = words > 0 ? buffer_extend(bytes, words * WORD) : NULL;
+    if (place)
+        mpz_export(place, NULL, -1, WORD, -1, 0, magnitude);
+}
+
+hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buffer *bytes,
+                          hadal_error *error)
+{
+    if (index >= orbit_filled_segments(orbit))
+        return FAIL(error, HADAL_BAD_INPUT, "the orbit has no such segment");
+    const struct orbit_segment *segment = &orbit->segments[index];
+    const int64_t left = orbit->length - (int64_t)index * SEGMENT_POINTS;
+    struct header header = {.format = FORMAT,
+                            .fingerprint = fingerprint(orbit),
+                            .index = index,
+                            .points = (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS),
+                            .extended_points =
+                                segment->extended_points.size / sizeof(struct extended_point),
+                            .slope = segment->slope};
+    mpfr_t live_real, live_imag;
+    mpz_t real, imag;
+    mpfr_inits2(MPFR_PREC_MIN, live_real, live_imag, (mpfr_ptr)NULL);
+    mpz_inits(real, imag, NULL);
+    const bool live = orbit->stepper && left <= SEGMENT_POINTS;
+    if (live)
+        stepper_get(orbit->stepper, live_real, live_imag);
+    header.real = split(live ? live_real : segment->real, real);
+    header.imag = split(live ? live_imag : segment->imag, imag);
+
+    buffer_append(bytes, &header, sizeof header);
+    append_words(bytes, real, header.real.words);
+    append_words(bytes, imag, header.imag.words);
+    buffer_append(bytes, segment->points.bytes, header.points * sizeof(struct cdouble));
+    if (header.extended_points > 0)
+        buffer_append(bytes, segment->extended_points.data, segment->extended_points.size);
+    block_evict(&segment->points);
+    mpz_clears(real, imag, NULL);
+    mpfr_clears(live_real, live_imag, (mpfr_ptr)NULL);
+    return bytes->failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+static bool plausible_exponent(int64_t exponent)
+{
+    return (exponent > -EXPONENT_BOUND && exponent < EXPONENT_BOUND) || exponent == FLOATEXP_ZERO;
+}
+
+static bool plausible_value(struct cfloatexp z)
+{
+    return fabs(z.re) < 2 && fabs(z.im) < 2 && plausible_exponent(z.exponent);
+}
+
+static bool header_fits(const struct orbit *orbit, const struct header *header, size_t size)
+{
+    const uint64_t most_words = (uint64_t)orbit->settings.stepper.bits / 32 + 64;
+    return header->format == FORMAT && header->fingerprint == fingerprint(orbit) &&
+           !orbit->escaped && header->index == orbit->segment_count &&
+           orbit->length == (int64_t)orbit->segment_count * SEGMENT_POINTS && header->points > 0 &&
+           header->points <= SEGMENT_POINTS && header->extended_points <= header->points &&
+           header->real.words <= most_words && header->imag.words <= most_words &&
+           plausible_exponent(header->real.exponent) && plausible_exponent(header->imag.exponent) &&
+           plausible_value(header->slope) &&
+           size == sizeof *header + (header->real.words + header->imag.words) * WORD +
+                       header->points * sizeof(struct cdouble) +
+                       header->extended_points * sizeof(struct extended_point);
+}
+
+/* Whether every point can be read safely. */
+static bool points_fit(const struct header *header, const char *points, const char *extended_points)
+{
+    for (uint64_t i = 0; i < header->points; i++) {
+        struct cdouble point;
+        memcpy(&point, points + i * sizeof point, sizeof point);
+        if (isnan(point.re) ? !(point.im >= 0 && point.im < (double)header->extended_points)
+                            : !isfinite(point.re + point.im))
+            return false;
+    }
+    for (uint64_t i = 0; i < header->extended_points; i++) {
+        struct extended_point extended;
+        memcpy(&extended, extended_points + i * sizeof extended, sizeof extended);
+        if (!plausible_value(extended.z) || !plausible_exponent(extended.excess.exponent))
+            return false;
+    }
+    return true;
+}
+
+hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, hadal_error *error)
+{
+    struct header header = {0};
+    if (size >= sizeof header)
+        memcpy(&header, bytes, sizeof header);
+    if (!header_fits(orbit, &header, size))
+        return FAIL(error, HADAL_BAD_INPUT, "this is not the orbit's next segment");
+    const char *real = (const char *)bytes + sizeof header;
+    const char *imag = real + header.real.words * WORD;
+    const char *points = imag + header.imag.words * WORD;
+    const char *extended_points = points + header.points * sizeof(struct cdouble);
+    if (!points_fit(&header, points, extended_points))
+        return FAIL(error, HADAL_BAD_INPUT, "the orbit's segment is damaged");
+
+    TRY(orbit_add_segment(orbit, error));
+    struct orbit_segment *segment = &orbit->segments[header.index];
+    if (header.extended_points > 0)
+        buffer_append(&segment->extended_points, extended_points,
+                      header.extended_points * sizeof(struct extended_point));
+    if (segment->extended_points.failed)
+        return FAIL_MEMORY(error);
+    memcpy(segment->points.bytes, points, (size_t)(extended_points - points));
+    join(segment->real, header.real, real);
+    join(segment->imag, header.imag, imag);
+    segment->slope = header.slope;
+    orbit->length += (int64_t)header.points;
+    orbit->escaped = floatexp_to_double(cfloatexp_norm(orbit_value(orbit, orbit->length))) > 16;
+    return HADAL_OK;
+}
+
+hadal_status orbit_copy_segment(struct orbit *orbit, const struct orbit *source, hadal_error *error)
+{
+    struct buffer bytes = {0};
+    hadal_status status = orbit_export(source, orbit->segment_count, &bytes, error);
+    if (status == HADAL_OK)
+        status = orbit_import(orbit, bytes.data, bytes.size, error);
+    buffer_clear(&bytes);
+    return status;
+}

@@ -1,0 +1,32 @@
+/* Large zeroed blocks that live in memory up to an allowance, and on disk past it. */
+#ifndef HADAL_ENGINE_ORBIT_SPILL_H
+#define HADAL_ENGINE_ORBIT_SPILL_H
+
+#include "hadal.h"
+
+struct pages;
+
+/* `folder` is copied; NULL stands for $TMPDIR or /var/tmp. */
+hadal_status pages_new(uint64_t allowance, const char *folder, struct pages **pages,
+                       hadal_error *error);
+
+/* Every block must have been released. */
+void pages_free(struct pages *pages);
+
+struct block {
+    void *bytes;
+    size_t size;
+    bool on_disk;
+};
+
+/* `size` is a multiple of the page size. A page costs nothing until it is touched. */
+hadal_status pages_take(struct pages *pages, size_t size, struct block *block, hadal_error *error);
+
+/* Has some whole pages mapped now rather than at their first use, where the system can. */
+void block_map(const struct block *block, size_t offset, size_t size);
+
+/* Gives back the memory that a block on disk holds. Its contents stay, and return on use. */
+void block_evict(const struct block *block);
+void block_release(struct block *block);
+
+#endif

@@ -1,0 +1,204 @@
+#include "engine/skip/leaps.h"
+
+#include "engine/skip/leap_form.h"
+
+#include <stdlib.h>
+
+/* The most octaves of |z|^2 in one leap, which keeps its numbers far inside the doubles. */
+#define SPAN 256
+
+/* A looping leap starts at this log2 |a z|^2. */
+#define LOOP_TOP 128
+
+/* Leaving a loop for another leap costs as much as this many of the loop's steps. */
+#define GAIN 24
+
+struct leap_builder {
+    struct series both[2], *series; /* the current one, and room for the next */
+    double pixel, escape_radius;
+    int64_t loss;
+    int64_t floor;      /* where the last leap would lose more */
+    double loop_length; /* of the last looping leap */
+    struct buffer leaps, terms;
+};
+
+struct leap_builder *leap_builder_new(const struct leap_settings *settings)
+{
+    struct leap_builder *builder = calloc(1, sizeof *builder);
+    if (!builder)
+        return NULL;
+    builder->series = builder->both;
+    series_start(builder->series, settings->radius,
+                 settings->tolerance < -40 ? SERIES_MOST_DEGREE : 10, settings->tolerance);
+    builder->pixel = floatexp_to_double(floatexp_div(settings->pixel, settings->radius));
+    builder->escape_radius = settings->escape_radius;
+    builder->loss = settings->loss;
+    return builder;
+}
+
+void leap_builder_free(struct leap_builder *builder)
+{
+    if (!builder)
+        return;
+    buffer_clear(&builder->leaps);
+    buffer_clear(&builder->terms);
+    free(builder);
+}
+
+static struct leap *last_leap(const struct leap_builder *builder)
+{
+    return (struct leap *)(void *)(builder->leaps.data + builder->leaps.size) - 1;
+}
+
+/* log2 |a|, where the series adds a z^2. */
+static int64_t slope_exponent(const struct series *series)
+{
+    return series->scale.exponent + exponent_of(series->term[0][1].re) - series->top;
+}
+
+static void add_leap(struct leap_builder *builder, struct cfloatexp z, enum leap_kind kind,
+                     int64_t top, int64_t bottom)
+{
+    const struct series *series = builder->series;
+    struct leap leap = leap_form(series, z, kind, top, builder->pixel, &builder->terms);
+    leap.bottom = bottom;
+    buffer_append(&builder->leaps, &leap, sizeof leap);
+    if (leap.loops)
+        builder->loop_length = leap.length;
+    /* Adding Z_n rounds away what is much smaller, but the move of c itself is never lost. */
+    const int64_t faint = z.exponent - builder->loss;
+    builder->floor =
+        series->drift.exponent >= faint ? FLOATEXP_ZERO : faint - slope_exponent(series);
+    if (builder->floor > -1) /* the index gives every larger z the leap of its first octave */
+        builder->floor = -1;
+}
+
+/* The kind of the leap that would start at `top`, and the bottom that it could have. */
+static enum leap_kind plan_leap(const struct series *series, struct cfloatexp z, int64_t top,
+                                int64_t *bottom)
+{
+    const int64_t cubic = leap_top_for_degree(series, 3), linear = leap_top_for_degree(series, 1);
+    if (top > linear) {
+        *bottom = top > cubic + 1 && cubic > linear ? cubic : linear;
+        return LEAP_SERIES;
+    }
+    const int64_t slope = slope_exponent(series), unit = -2 * slope; /* where |a z| = 1 */
+    const bool returns = 2 * z.exponent < top + 2 && 2 * z.exponent < unit + 8;
+    /* Once U adds nothing beside the move of c, one leap serves all the way down. */
+    const int64_t least = top - SPAN + slope + 64;
+    *bottom = least < series->drift.exponent || least < series->radius.exponent - 64 ? FLOATEXP_ZERO
+                                                                                     : top - SPAN;
+    if (top <= unit + LOOP_TOP)
+        return returns && top > unit - LOOP_TOP ? LEAP_LOOP : LEAP_SERIES;
+    if (returns && *bottom < unit + LOOP_TOP)
+        *bottom = unit + LOOP_TOP;
+    return LEAP_SERIES;
+}
+
+/* The current series is the longest for |z|^2 from its top down to 2^bottom. It becomes leaps where
+ * it is enough of a gain; elsewhere the last leap serves on. */
+static void cover(struct leap_builder *builder, struct cfloatexp z, int64_t bottom)
+{
+    const struct series *series = builder->series;
+    const double length = (double)series->length;
+    for (int64_t top = series->top; top > bottom && !builder->leaps.failed;) {
+        int64_t end = 0;
+        const enum leap_kind kind = plan_leap(series, z, top, &end);
+        end = end > bottom ? end : bottom;
+        struct leap *last = last_leap(builder);
+        const bool gains = (length == last->length && length > 1) ||
+                           length - last->length >= GAIN * builder->loop_length ||
+                           (kind == LEAP_LOOP && length >= 8 * builder->loop_length);
+        if (length > 1 && (gains || builder->floor >= top))
+            add_leap(builder, z, kind, top, end);
+        else
+            last->bottom = end = length > 1 && builder->floor > end ? builder->floor : end;
+        top = end;
+    }
+}
+
+static void begin(struct leap_builder *builder, struct cfloatexp z)
+{
+    series_settle(builder->series);
+    if (builder->leaps.size == 0)
+        add_leap(builder, z, LEAP_PLAIN, -FLOATEXP_ZERO, 0);
+}
+
+int64_t leap_builder_coast(struct leap_builder *builder, const struct cdouble *points,
+                           int64_t count)
+{
+    struct series *series = builder->series;
+    int64_t taken = 0;
+    for (int64_t more = series->length > 1; more > 0 && taken < count; taken += more)
+        more = series_coast(series, points + taken, count - taken, builder->escape_radius);
+    return taken;
+}
+
+bool leap_builder_pass(struct leap_builder *builder, struct cfloatexp z, struct floatexp margin)
+{
+    struct series *series = builder->series;
+    /* Within |Z| / 2 no pixel comes near 0, where its orbit would part from the reference's. */
+    struct floatexp room = floatexp_scale(cfloatexp_abs(z), 0.5);
+    if (margin.mantissa <= 0 || floatexp_smaller(margin, room))
+        room = margin;
+    begin(builder, z);
+    struct series *next = series == builder->both ? series + 1 : builder->both;
+    if (!series_step(series, z, room, next))
+        return false;
+    cover(builder, z, next->top);
+    builder->series = next;
+    return true;
+}
+
+static bool index_octaves(struct leap_table *table)
+{
+    const struct leap *last = &table->leaps[table->count - 1];
+    table->octaves = table->count > 1 ? (size_t)(1 - last->top) : 1;
+    table->by_octave = calloc(table->octaves + 2, sizeof *table->by_octave);
+    if (!table->by_octave)
+        return false;
+    uint32_t leap = 0;
+    for (size_t i = 0; i < table->octaves; i++) {
+        while (-1 - (int64_t)i < table->leaps[leap].bottom)
+            leap++;
+        table->by_octave[i] = leap;
+    }
+    table->by_octave[table->octaves] = (uint32_t)table->count;
+    table->by_octave[table->octaves + 1] = (uint32_t)table->count + 1;
+    return true;
+}
+
+struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cfloatexp z)
+{
+    begin(builder, z);
+    cover(builder, z, FLOATEXP_ZERO);
+    const struct leap start =
+        leap_form(builder->series, z, LEAP_START, 0, builder->pixel, &builder->terms);
+    struct leap_table *table =
+        builder->leaps.failed || builder->terms.failed ? NULL : malloc(sizeof *table);
+    if (!table)
+        return NULL;
+    *table = (struct leap_table){.start = start,
+                                 .leaps = (struct leap *)(void *)builder->leaps.data,
+                                 .count = builder->leaps.size / sizeof(struct leap),
+                                 .terms = (struct cdouble *)(void *)builder->terms.data,
+                                 .pixel = builder->pixel,
+                                 .bytes = builder->leaps.size + builder->terms.size};
+    builder->leaps = builder->terms = (struct buffer){0};
+    if (!index_octaves(table)) {
+        leap_table_free(table);
+        return NULL;
+    }
+    table->bytes += table->octaves * sizeof *table->by_octave;
+    return table;
+}
+
+void leap_table_free(struct leap_table *table)
+{
+    if (!table)
+        return;
+    free(table->leaps);
+    free(table->terms);
+    free(table->by_octave);
+    free(table);
+}

@@ -1,0 +1,85 @@
+/* Leaps: for each size of z, one polynomial that takes a pixel as many iterations on as it can.
+ *
+ * Every leap starts from the orbit's start and ends in a rebase, so a pixel needs no index into the
+ * orbit: its z alone picks the next leap. The first leap is the plain step z^2 + c. */
+#ifndef HADAL_ENGINE_SKIP_LEAPS_H
+#define HADAL_ENGINE_SKIP_LEAPS_H
+
+#include "engine/skip/series.h"
+
+/* With z in units of 2^in, U = z^2 and T = (c - C) / radius, the new z in units of 2^out is a
+ * polynomial in U whose coefficients are polynomials in T. */
+struct leap {
+    double length;       /* in iterations */
+    int64_t top, bottom; /* it serves |z|^2 in [2^bottom, 2^top) */
+    int64_t in, out;
+    /* It is z <- a z^2 + b, and may lead back into its own range: a minibrot's own iteration, or
+     * the plain one. Then `in` and `out` are equal. */
+    bool loops;
+    int16_t u_degree;
+    int16_t t_degree[SERIES_MOST_DEGREE + 1]; /* for each power of U; -1 where there is no term */
+    size_t first_term;                        /* the terms follow by rising U, then rising T */
+
+    double slope;      /* |a|, the coefficient of U at T = 0 */
+    double curvature;  /* bounds the second derivative by U */
+    double spread;     /* how far a move of c by a pixel moves the result */
+    double error[3];   /* the result is good to the sum of error[i] |U|^i */
+    double loop_error; /* that sum, for a looping leap while |a z| <= 2 */
+};
+
+struct leap_table {
+    struct leap start;  /* from z = 0 */
+    struct leap *leaps; /* by falling size of z */
+    size_t count;
+    struct cdouble *terms;
+    /* The leap for |z|^2 in [2^(-1 - i), 2^-i). Larger z take the first, and smaller the last.
+     * Two more entries follow, `count` and `count + 1`, for pixels that take no leap. */
+    uint32_t *by_octave;
+    size_t octaves;
+    double pixel; /* in units of T */
+    uint64_t bytes;
+};
+
+/* The tolerance below which rounding is all the error. */
+#define LEAP_FINEST (-50)
+
+struct leap_settings {
+    struct floatexp radius; /* no pixel is further from C */
+    struct floatexp pixel;
+    double escape_radius;
+    int64_t loss;      /* octaves of precision that a leap may lose, to serve a smaller z as well */
+    int64_t tolerance; /* log2 of a leap's relative error */
+};
+
+struct leap_builder;
+
+/* Returns NULL when memory runs out. */
+struct leap_builder *leap_builder_new(const struct leap_settings *settings);
+void leap_builder_free(struct leap_builder *builder);
+
+/* Takes Z_1, Z_2, ... in turn, each with how far it is from escaping, and says whether longer leaps
+ * are possible. The point that it refuses goes to leap_builder_finish. */
+bool leap_builder_pass(struct leap_builder *builder, struct cfloatexp z, struct floatexp margin);
+
+/* Takes the next points more quickly, up to one that needs leap_builder_pass, such as a rare one.
+ * Returns how many it took. */
+int64_t leap_builder_coast(struct leap_builder *builder, const struct cdouble *points,
+                           int64_t count);
+
+/* Takes the last point. Returns NULL if memory ran out, now or before. */
+struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cfloatexp z);
+void leap_table_free(struct leap_table *table);
+
+/* A |z|^2 this far below its units is as good as 0, and a leap for less could not scale it. */
+#define LEAP_LEAST_NORM 0x1p-800
+
+/* The leap for z * 2^exponent. */
+static inline uint32_t leap_for_z(const struct leap_table *table, struct cdouble z,
+                                  int64_t exponent)
+{
+    const int64_t last = (int64_t)table->octaves - 1;
+    const int64_t index = -1 - 2 * exponent - exponent_of(cdouble_norm(z) + LEAP_LEAST_NORM);
+    return table->by_octave[index < 0 ? 0 : index > last ? last : index];
+}
+
+#endif

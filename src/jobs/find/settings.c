@@ -1,0 +1,91 @@
+/* Making a search, setting it up and reading its result. */
+#include "base/error.h"
+#include "base/output_file.h"
+#include "checkpoint/path.h"
+#include "jobs/find/find.h"
+#include "scene/scene.h"
+
+#include <stdlib.h>
+
+/* Some five seconds of work. */
+#define PATIENCE 3e7
+
+hadal_status hadal_find_new(const hadal_scene *scene, hadal_find **find, hadal_error *error)
+{
+    hadal_find *made = calloc(1, sizeof *made);
+    if (!made)
+        return FAIL_MEMORY(error);
+    made->patience = PATIENCE;
+    const hadal_status status = hadal_scene_copy(scene, &made->scene, error);
+    if (status == HADAL_OK)
+        *find = made;
+    else
+        free(made);
+    return status;
+}
+
+void hadal_find_free(hadal_find *find)
+{
+    if (!find)
+        return;
+    hadal_scene_free(find->scene);
+    free(find->output);
+    buffer_clear(&find->real);
+    buffer_clear(&find->imag);
+    buffer_clear(&find->size);
+    free(find);
+}
+
+void hadal_find_set_pixel(hadal_find *find, double x, double y)
+{
+    find->has_pixel = true;
+    find->x = x;
+    find->y = y;
+}
+
+void hadal_find_set_radius(hadal_find *find, double pixels)
+{
+    find->radius = pixels;
+}
+
+hadal_status hadal_find_set_output(hadal_find *find, const char *path, double depth,
+                                   hadal_error *error)
+{
+    TRY(framing_check_depth(depth, error));
+    /* Better to hear of a bad path now than after hours of work. */
+    TRY(scene_check_save_name(path, error));
+    struct output_file *trial;
+    TRY(output_file_open(path, &trial, error));
+    output_file_discard(trial);
+    char *absolute;
+    TRY(path_absolute(path, "", &absolute, error));
+    free(find->output);
+    find->output = absolute;
+    find->depth = depth;
+    return HADAL_OK;
+}
+
+int64_t hadal_find_period(const hadal_find *find)
+{
+    return find->period;
+}
+
+const char *hadal_find_real(const hadal_find *find)
+{
+    return find->period ? find->real.data : NULL;
+}
+
+const char *hadal_find_imag(const hadal_find *find)
+{
+    return find->period ? find->imag.data : NULL;
+}
+
+const char *hadal_find_size(const hadal_find *find)
+{
+    return find->period ? find->size.data : NULL;
+}
+
+double hadal_find_angle(const hadal_find *find)
+{
+    return find->period ? find->angle : 0;
+}

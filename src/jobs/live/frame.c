@@ -1,0 +1,243 @@
+/* Reading a live view. The reader colours the raw data itself, tile by tile as that has changed,
+ * so new colours never wait for the iteration, and nothing is coloured that nobody looks at. */
+#include "base/parallel.h"
+#include "colour/settings.h"
+#include "jobs/live/live.h"
+#include "jobs/live/smoothing.h"
+
+#include <errno.h>
+#include <stdlib.h>
+
+#define UNPAINTED UINT8_MAX
+#define TILES_PER_THREAD 4 /* fewer are not worth a thread's start */
+
+struct hadal_frame {
+    uint64_t shows, news; /* as in the live view when last read */
+    uint32_t tag;
+    struct live_progress progress;
+    struct field *field;
+    struct colourer *colourer;
+    struct srgb_table srgb;
+    bool dither;
+
+    uint64_t picture;
+    const struct field_pass *pass; /* of the picture; NULL if there is none */
+    double grain;
+    uint8_t *rgb;
+    uint8_t *painted; /* the state that each tile had when it was painted, or UNPAINTED */
+    atomic_size_t next_tile;
+};
+
+hadal_frame *hadal_frame_new(void)
+{
+    hadal_frame *frame = calloc(1, sizeof *frame);
+    if (frame) {
+        frame->progress.phase = HADAL_LIVE_STOPPED;
+        srgb_table_init(&frame->srgb);
+    }
+    return frame;
+}
+
+void hadal_frame_free(hadal_frame *frame)
+{
+    if (!frame)
+        return;
+    field_release(frame->field);
+    colourer_free(frame->colourer);
+    free(frame->rgb);
+    free(frame->painted);
+    free(frame);
+}
+
+/* Until a tile is sampled, each cell borrows from the cell of the pass before that it lies in. */
+static void colour_cells(const hadal_frame *frame, const struct field_tile *tile, bool sampled,
+                         struct rgb *colours)
+{
+    const uint32_t step = sampled ? 1 : 2;
+    for (uint32_t y = 0; y < tile->height; y++) {
+        struct rgb *row = colours + (size_t)y * tile->width;
+        if (y % step != 0) {
+            memcpy(row, row - tile->width, tile->width * sizeof *row);
+            continue;
+        }
+        struct sample samples[FIELD_TILE_SIDE];
+        size_t count = 0;
+        for (uint32_t x = 0; x < tile->width; x += step)
+            samples[count++] = *field_cell(frame->field, frame->pass, tile->x + x, tile->y + y);
+        colourer_apply(frame->colourer, samples, count, row);
+        for (uint32_t x = tile->width - 1; !sampled && x > 0; x--)
+            row[x] = row[x / 2];
+    }
+}
+
+static void paint_tile(const hadal_frame *frame, const struct field_tile *tile,
+                       enum tile_state state)
+{
+    struct rgb colours[FIELD_TILE_CELLS];
+    colour_cells(frame, tile, state != TILE_EMPTY, colours);
+    if (state == TILE_SMOOTHED)
+        smoothing_blend(frame->field, tile, frame->colourer, colours);
+    for (uint32_t y = 0; y < tile->height; y++) {
+        const size_t first = (size_t)(tile->y + y) * frame->pass->width + tile->x;
+        srgb_encode_8(&frame->srgb, colours + (size_t)y * tile->width, tile->width, tile->y + y,
+                      frame->dither, frame->rgb + 3 * first);
+    }
+}
+
+/* A full picture takes long enough to hold up the next view's first. A coarse one does not, and
+ * during a drag may be all there is. */
+static bool is_in_the_way(const hadal_frame *frame)
+{
+    return frame->pass->stride == 1 && atomic_load(&frame->field->abandoned);
+}
+
+static void paint_tiles(void *context, uint32_t thread)
+{
+    (void)thread;
+    hadal_frame *frame = context;
+    for (size_t i; !is_in_the_way(frame) &&
+                   (i = atomic_fetch_add(&frame->next_tile, 1)) < frame->pass->tile_count;) {
+        const struct field_tile *tile = &frame->pass->tiles[i];
+        const enum tile_state state = atomic_load(&tile->state);
+        if (frame->painted[i] != state)
+            paint_tile(frame, tile, state);
+        frame->painted[i] = (uint8_t)state;
+    }
+}
+
+/* The last pass that is worth showing: it has a good part done, and something for the rest. */
+static const struct field_pass *finest_pass(const struct field *field)
+{
+    for (const struct field_pass *pass = field->passes + field->pass_count - 1;; pass--) {
+        const size_t sampled = atomic_load(&pass->sampled);
+        if (pass == field->passes)
+            return sampled == pass->tile_count ? pass : NULL;
+        if (sampled > pass->tile_count / 8)
+            return pass;
+    }
+}
+
+static bool start_picture(hadal_frame *frame, const struct field_pass *pass)
+{
+    free(frame->rgb);
+    free(frame->painted);
+    frame->rgb = malloc((size_t)3 * pass->width * pass->height);
+    frame->painted = malloc(pass->tile_count);
+    frame->pass = frame->rgb && frame->painted ? pass : NULL;
+    if (frame->pass)
+        memset(frame->painted, UNPAINTED, pass->tile_count);
+    return frame->pass != NULL;
+}
+
+static hadal_status paint(hadal_frame *frame, const struct colour_style *style, uint32_t threads,
+                          hadal_error *error)
+{
+    const struct field_pass *pass = finest_pass(frame->field);
+    if (!pass)
+        return HADAL_OK;
+    if (!frame->colourer)
+        TRY(field_colourer(frame->field, style, &frame->colourer, error));
+    frame->dither = style->dither;
+    if (pass != frame->pass && !start_picture(frame, pass))
+        return FAIL_MEMORY(error);
+
+    size_t changed = 0, empty = 0;
+    for (size_t i = 0; i < pass->tile_count; i++) {
+        const enum tile_state state = atomic_load(&pass->tiles[i].state);
+        changed += frame->painted[i] != state;
+        empty += state == TILE_EMPTY;
+    }
+    if (changed == 0)
+        return HADAL_OK;
+    const size_t useful = 1 + changed / TILES_PER_THREAD;
+    atomic_store(&frame->next_tile, 0);
+    parallel_run(useful < threads ? (uint32_t)useful : threads, paint_tiles, frame);
+    frame->grain = pass->stride * (1 + (double)empty / (double)pass->tile_count);
+    frame->picture++;
+    if (is_in_the_way(frame))
+        frame->pass = NULL;
+    return HADAL_OK;
+}
+
+/* Under the lock. */
+static void await_news(hadal_live *live, const hadal_frame *frame, double seconds)
+{
+    struct timespec end;
+    clock_gettime(CLOCK_MONOTONIC, &end);
+    const int64_t nanoseconds = end.tv_nsec + (int64_t)(1e9 * fmin(fmax(seconds, 0), 1e6));
+    end.tv_sec += nanoseconds / 1000000000;
+    end.tv_nsec = nanoseconds % 1000000000;
+    while (live->news == frame->news &&
+           pthread_cond_clockwait(&live->changed, &live->lock, CLOCK_MONOTONIC, &end) != ETIMEDOUT)
+        ;
+}
+
+hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double seconds,
+                             hadal_error *error)
+{
+    struct colour_style *style = NULL;
+    pthread_mutex_lock(&live->lock);
+    await_news(live, frame, seconds);
+    struct field *old = frame->field;
+    frame->field = field_share(live->field);
+    const bool outdated = frame->shows != live->shows || frame->field != old;
+    frame->shows = live->shows;
+    frame->news = live->news;
+    frame->tag = live->tag;
+    frame->progress = live->progress;
+    hadal_status status = live->status;
+    if (status != HADAL_OK)
+        error_describe(error, "%s", live->error.message);
+    else if (live->style)
+        status = colour_style_copy(live->style, &style, error);
+    pthread_mutex_unlock(&live->lock);
+
+    field_release(old);
+    if (outdated) {
+        colourer_free(frame->colourer);
+        frame->colourer = NULL;
+        frame->pass = NULL;
+    }
+    if (style)
+        status = paint(frame, style, live->options.threads, error);
+    colour_style_free(style);
+    return status;
+}
+
+double hadal_frame_get(const hadal_frame *frame, hadal_frame_fact fact)
+{
+    const struct field_pass *pass = frame->pass;
+    switch (fact) {
+    case HADAL_FRAME_TAG:
+        return frame->tag;
+    case HADAL_FRAME_PICTURE:
+        return (double)frame->picture;
+    case HADAL_FRAME_PHASE:
+        return frame->progress.phase;
+    case HADAL_FRAME_SHARE:
+        return frame->progress.share;
+    case HADAL_FRAME_WIDTH:
+        return pass ? pass->width : 0;
+    case HADAL_FRAME_HEIGHT:
+        return pass ? pass->height : 0;
+    case HADAL_FRAME_STRIDE:
+        return pass ? pass->stride : 0;
+    case HADAL_FRAME_GRAIN:
+        return pass ? frame->grain : 0;
+    case HADAL_FRAME_ITERATIONS:
+        return (double)frame->progress.iterations;
+    case HADAL_FRAME_SAMPLES:
+        return frame->progress.samples;
+    case HADAL_FRAME_REUSED_ORBIT:
+        return frame->progress.reused_orbit;
+    case HADAL_FRAME_SECONDS:
+        return frame->progress.seconds;
+    default:
+        return 0;
+    }
+}
+
+const uint8_t *hadal_frame_rgb(const hadal_frame *frame)
+{
+    return frame->pass ? frame->rgb : NULL;
+}

@@ -1,0 +1,54 @@
+/* What the thread that computes a live view shares with those that steer and read it. */
+#ifndef HADAL_JOBS_LIVE_LIVE_H
+#define HADAL_JOBS_LIVE_LIVE_H
+
+#include "base/error.h"
+#include "jobs/live/grid.h"
+
+#include <pthread.h>
+
+/* One thread's scratch space. */
+struct live_worker {
+    struct engine_worker *engine;
+    struct position positions[ENGINE_BATCH];
+    struct sample samples[ENGINE_BATCH];
+};
+
+struct live_progress {
+    hadal_live_phase phase;
+    double share, samples, seconds;
+    int64_t iterations;
+    bool reused_orbit;
+};
+
+struct hadal_live {
+    /* Fixed. */
+    struct engine_options options;
+    uint64_t extra_bytes;
+    pthread_t conductor;
+
+    /* The conductor's own. */
+    struct engine *lender; /* the last engine that was prepared */
+    struct live_worker *workers;
+
+    /* Set under the lock. While it is clear, the field being filled is the one below. */
+    atomic_bool stop;
+
+    pthread_mutex_t lock; /* guards the rest */
+    pthread_cond_t changed;
+    struct field *field;
+    struct colour_style *style;
+    uint32_t tag;
+    uint64_t shows; /* counts the scenes shown */
+    uint64_t news;  /* counts what a reader should be woken for */
+    bool waiting;   /* the field's work has not been started */
+    bool working, closing;
+    struct live_progress progress;
+    hadal_status status;
+    hadal_error error;
+};
+
+/* On the conductor: computes the whole field, and keeps live->progress up to date. */
+hadal_status live_fill(hadal_live *live, struct field *field, hadal_error *error);
+
+#endif

@@ -1,0 +1,19 @@
+libhadal_a_SOURCES += \
+	src/jobs/antialias.c src/jobs/antialias.h \
+	src/jobs/checkpointing.c src/jobs/checkpointing.h \
+	src/jobs/job.c src/jobs/job.h \
+	src/jobs/manifest.c src/jobs/manifest.h \
+	src/jobs/pattern.h \
+	src/jobs/remote.h \
+	src/jobs/render.c src/jobs/render.h \
+	src/jobs/run.c src/jobs/run.h \
+	src/jobs/sampler.c src/jobs/sampler.h \
+	src/jobs/schedule.c \
+	src/jobs/tile.c src/jobs/tile.h \
+	src/jobs/tile_queue.c src/jobs/tile_queue.h
+
+hadal_SOURCES += src/cli/default_output.c src/cli/default_output.h
+
+check_PROGRAMS += tests/jobs/antialias tests/checkpoint/save_policy tests/jobs/tile
+dist_check_SCRIPTS += tests/cli/checkpoints.py tests/cli/kills.py tests/cli/render.py
+EXTRA_DIST += tests/cli/format-1.checkpoint

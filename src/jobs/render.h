@@ -1,0 +1,34 @@
+/* What the rest of the library reads from a render. */
+#ifndef HADAL_JOBS_RENDER_H
+#define HADAL_JOBS_RENDER_H
+
+#include "checkpoint/properties.h"
+#include "engine/engine.h"
+
+#define TILE_SIZE 64u
+#define FACT_COUNT (HADAL_FACT_LIMIT_SECONDS + 1)
+
+struct hadal_render {
+    hadal_scene *scene;
+    const struct product *product;
+    bool from_manifest;
+
+    /* The product's own, kept in the checkpoint. A checkpoint belongs to other work if it differs
+     * in the one called "identity". */
+    struct properties settings;
+
+    char **outputs; /* absolute paths */
+    size_t output_count;
+    bool outputs_inherited; /* from a checkpoint, so the first one added replaces them */
+
+    double *counts;
+    uint8_t *rgb;
+    size_t counts_capacity, rgb_capacity;
+    uint32_t *rebases; /* NULL, or gets each pixel's number; 0 for those not iterated here */
+
+    int64_t settled_iterations; /* what "auto" gave when the work began; or 0 */
+    double facts[FACT_COUNT];
+    struct engine_facts engine_facts; /* after a run */
+};
+
+#endif

@@ -1,0 +1,2 @@
+libhadal_a_SOURCES += \
+	src/jobs/resume/resume.c src/jobs/resume/resume.h

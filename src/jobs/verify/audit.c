@@ -1,0 +1,214 @@
+/* Uniform draws alternate with suspects. A uniform pixel is always finished, since dropping the
+ * slow ones would bias the bound. A suspect is given up if it would eat the time allowed. */
+#include "jobs/verify/audit.h"
+
+#include "base/clock.h"
+#include "base/error.h"
+#include "base/parallel.h"
+#include "base/random.h"
+#include "jobs/job.h"
+#include "jobs/verify/suspects.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+/* Bits of a pixel's state. */
+enum {
+    TAKEN = 1,
+    DRAWN = 2 /* by the uniform part */
+};
+
+#define GIVEN_UP UINT64_MAX
+
+struct auditor {
+    const struct claim *claim;
+    const struct audit_plan *plan;
+    const hadal_job *job;
+    struct oracle *exact;
+    struct oracle *hasty; /* with a lower limit, for suspects; NULL if the limit is affordable */
+    double affordable;    /* iterations */
+    struct bound bound;
+    double start;
+
+    pthread_mutex_t lock; /* for the rest */
+    struct buffer checks; /* of struct check */
+    uint8_t *states;
+    uint64_t taken; /* pixels being checked, or done */
+    uint64_t turn, random;
+    uint64_t *suspects;
+    size_t suspect_count, next_suspect;
+    hadal_status status;
+    hadal_error *error;
+};
+
+/* From 0 to 1. */
+static double share_done(const struct auditor *auditor)
+{
+    const struct audit_plan *plan = auditor->plan;
+    const double taken = (double)auditor->taken, elapsed = clock_seconds() - auditor->start;
+    const double of_pixels = auditor->taken < plan->pixels ? taken / (double)plan->pixels : 1;
+    const double of_time = elapsed < plan->seconds ? elapsed / plan->seconds : 1;
+    return fmax(fmin(of_pixels, of_time), taken / (double)claim_pixels(auditor->claim));
+}
+
+/* Some pixel must be left. A draw that meets a checked suspect adopts it, so that the uniform part
+ * does not depend on the suspects. */
+static uint64_t choose(struct auditor *auditor)
+{
+    while (auditor->turn % 2 == 1 && auditor->next_suspect < auditor->suspect_count) {
+        const uint64_t pixel = auditor->suspects[auditor->next_suspect++];
+        if (!(auditor->states[pixel] & TAKEN))
+            return pixel;
+    }
+    for (;;) {
+        const uint64_t pixel = random_next(&auditor->random) % claim_pixels(auditor->claim);
+        auditor->states[pixel] |= DRAWN;
+        if (!(auditor->states[pixel] & TAKEN))
+            return pixel;
+    }
+}
+
+static struct check *checks_of(const struct auditor *auditor)
+{
+    return (struct check *)(void *)auditor->checks.data;
+}
+
+/* Called with the lock held, which it lets go meanwhile. */
+static hadal_status judge(struct auditor *auditor, const struct oracle *exact, struct check *check,
+                          hadal_error *error)
+{
+    const struct view *view = &auditor->claim->view;
+    const uint64_t x = check->pixel % view->width, y = check->pixel / view->width;
+    pthread_mutex_unlock(&auditor->lock);
+    const hadal_status status =
+        judge_point(exact, &auditor->bound, view_position(view, (double)x, (double)y),
+                    auditor->claim->counts[check->pixel], &check->judgement, error);
+    pthread_mutex_lock(&auditor->lock);
+    return status;
+}
+
+/* Called with the lock held. A suspect that is given up leaves a gap in the checks. */
+static hadal_status check_next(struct auditor *auditor, hadal_error *error)
+{
+    if (!buffer_extend(&auditor->checks, sizeof(struct check)))
+        return FAIL_MEMORY(error);
+    struct check check = {.pixel = choose(auditor)};
+    const uint64_t place = auditor->turn++;
+    uint8_t *state = &auditor->states[check.pixel];
+    *state |= TAKEN;
+    auditor->taken++;
+
+    const bool hasty = auditor->hasty && !(*state & DRAWN);
+    TRY(judge(auditor, hasty ? auditor->hasty : auditor->exact, &check, error));
+    if (hasty && check.judgement.at_limit) {
+        if (*state & DRAWN || auditor->claim->counts[check.pixel] <= auditor->affordable) {
+            TRY(judge(auditor, auditor->exact, &check, error));
+        } else {
+            *state = 0;
+            auditor->taken--;
+            check.pixel = GIVEN_UP;
+        }
+    }
+    checks_of(auditor)[place] = check;
+    return HADAL_OK;
+}
+
+static void work(void *context, uint32_t thread)
+{
+    struct auditor *auditor = context;
+    hadal_error error;
+    double next_report = 0;
+    pthread_mutex_lock(&auditor->lock);
+    while (auditor->status == HADAL_OK && share_done(auditor) < 1) {
+        if (thread == 0 && clock_seconds() >= next_report) {
+            const double share = share_done(auditor);
+            pthread_mutex_unlock(&auditor->lock);
+            job_progress(auditor->job, "verify", share);
+            pthread_mutex_lock(&auditor->lock);
+            next_report = clock_seconds() + 0.05;
+            continue;
+        }
+        const hadal_status status = check_next(auditor, &error);
+        if (status != HADAL_OK)
+            auditor->status = FAIL(auditor->error, status, "%s", error.message);
+    }
+    pthread_mutex_unlock(&auditor->lock);
+}
+
+/* A suspect may take a fifth of the time, or as long as a few ordinary pixels. */
+static double affordable_iterations(const struct auditor *auditor)
+{
+    const struct claim *claim = auditor->claim;
+    if (auditor->plan->seconds == 0 || auditor->plan->pixels >= claim_pixels(claim))
+        return INFINITY;
+    double sum = 0, escaped = 0;
+    for (uint64_t i = 0; i < claim_pixels(claim); i++) {
+        if (isfinite(claim->counts[i])) {
+            sum += claim->counts[i];
+            escaped++;
+        }
+    }
+    /* A rough fit to MPFR on a desktop core. */
+    const double step_seconds =
+        2e-7 * (1 + pow((double)oracle_precision(auditor->exact) / 900, 1.5));
+    return ceil(fmax(auditor->plan->seconds / 5 / step_seconds, 4 * sum / fmax(escaped, 1)));
+}
+
+static hadal_status set_up(struct auditor *auditor, hadal_error *error)
+{
+    const struct claim *claim = auditor->claim;
+    auditor->states = calloc(claim_pixels(claim), 1);
+    if (!auditor->states)
+        return FAIL_MEMORY(error);
+    TRY(oracle_new(&claim->view, &auditor->job->stop, &auditor->exact, error));
+    auditor->affordable = affordable_iterations(auditor);
+    if (auditor->affordable < (double)claim->view.iterations) {
+        struct view view = claim->view;
+        view.iterations = (int64_t)auditor->affordable;
+        TRY(oracle_new(&view, &auditor->job->stop, &auditor->hasty, error));
+    }
+    return suspects_find(claim, auditor->affordable, ~auditor->plan->seed, &auditor->suspects,
+                         &auditor->suspect_count, error);
+}
+
+static hadal_status check_pixels(struct auditor *auditor)
+{
+    TRY(set_up(auditor, auditor->error));
+    parallel_run(job_threads(auditor->job), work, auditor);
+    TRY(auditor->status);
+
+    struct check *checks = checks_of(auditor), *kept = checks;
+    const bool whole_image = auditor->taken == claim_pixels(auditor->claim);
+    for (uint64_t i = 0; i < auditor->turn; i++) {
+        if (checks[i].pixel == GIVEN_UP)
+            continue;
+        checks[i].uniform = whole_image || auditor->states[checks[i].pixel] & DRAWN;
+        *kept++ = checks[i];
+    }
+    job_progress(auditor->job, "verify", 1);
+    return HADAL_OK;
+}
+
+hadal_status audit_run(const struct claim *claim, const struct audit_plan *plan,
+                       const hadal_job *job, struct audit *audit, hadal_error *error)
+{
+    struct auditor auditor = {.claim = claim,
+                              .plan = plan,
+                              .job = job,
+                              .bound = accuracy_for(&claim->view, job->exact),
+                              .start = clock_seconds(),
+                              .lock = PTHREAD_MUTEX_INITIALIZER,
+                              .random = plan->seed,
+                              .error = error};
+    const hadal_status status = check_pixels(&auditor);
+    if (status == HADAL_OK)
+        *audit = (struct audit){auditor.bound, checks_of(&auditor), auditor.taken};
+    else
+        buffer_clear(&auditor.checks);
+    pthread_mutex_destroy(&auditor.lock);
+    oracle_free(auditor.exact);
+    oracle_free(auditor.hasty);
+    free(auditor.suspects);
+    free(auditor.states);
+    return status;
+}

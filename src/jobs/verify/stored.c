@@ -1,0 +1,84 @@
+#include "jobs/verify/stored.h"
+
+#include "base/error.h"
+#include "image/reader.h"
+#include "jobs/job.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    BAND_ROWS = 32
+};
+
+static hadal_status check_size(const char *path, const struct raw_facts *facts,
+                               const struct view *view, hadal_error *error)
+{
+    if (facts->width == view->width && facts->height == view->height)
+        return HADAL_OK;
+    return FAIL(error, HADAL_BAD_INPUT,
+                "%s: its size is %" PRIu32 "x%" PRIu32 " but the scene's is %" PRIu32 "x%" PRIu32
+                "; verify at the size that was rendered",
+                path, facts->width, facts->height, view->width, view->height);
+}
+
+/* Also finds the highest whole count. */
+static hadal_status read_counts(const struct raw_reader *reader, struct claim *claim,
+                                int64_t *highest, hadal_error *error)
+{
+    const size_t width = claim->view.width;
+    struct sample *band = malloc(width * BAND_ROWS * sizeof *band);
+    if (!band)
+        return FAIL_MEMORY(error);
+    hadal_status status = HADAL_OK;
+    for (uint32_t y = 0; y < claim->view.height && status == HADAL_OK; y += BAND_ROWS) {
+        const uint32_t left = claim->view.height - y, rows = left < BAND_ROWS ? left : BAND_ROWS;
+        status = raw_reader_get(reader, y, rows, band, error);
+        for (size_t i = 0; i < rows * width && status == HADAL_OK; i++) {
+            claim->counts[y * width + i] = sample_smooth(&band[i]);
+            *highest = band[i].count > *highest ? band[i].count : *highest;
+        }
+    }
+    free(band);
+    return status;
+}
+
+static hadal_status show_progress(void *job, int64_t orbit_length, double share, hadal_error *error)
+{
+    (void)orbit_length, (void)error;
+    job_progress(job, "orbit", share);
+    return HADAL_OK;
+}
+
+/* The data does not say what "auto" gave, so ask the engine again. */
+static hadal_status settle_limit(const hadal_job *job, struct view *view, hadal_error *error)
+{
+    const struct engine_options options = job_engine_options(job);
+    struct engine *engine;
+    TRY(engine_new(view, &options, &engine, error));
+    const hadal_status status = engine_prepare(engine, show_progress, (void *)job, error);
+    view->iterations = engine_facts(engine).iterations;
+    engine_free(engine);
+    return status;
+}
+
+hadal_status stored_claim(const char *path, const hadal_job *job, struct claim *claim,
+                          hadal_error *error)
+{
+    struct view *view = &claim->view;
+    struct raw_reader *reader;
+    TRY(raw_reader_open(path, &reader, error));
+    int64_t highest = 0;
+    hadal_status status = check_size(path, raw_reader_facts(reader), view, error);
+    if (status == HADAL_OK)
+        status = read_counts(reader, claim, &highest, error);
+    raw_reader_free(reader);
+    if (status != HADAL_OK || view->iterations != ITERATIONS_AUTO)
+        return status;
+
+    TRY(settle_limit(job, view, error));
+    /* Another release or program may have gone further, which is no fault. */
+    if (highest > view->iterations)
+        view->iterations = highest;
+    return HADAL_OK;
+}

@@ -1,0 +1,135 @@
+/* A zoom's settings, kept as the render's properties so that checkpoints and ranks get them too. */
+#include "jobs/video/zoom.h"
+
+#include "base/error.h"
+#include "colour/style.h"
+#include "scene/scene.h"
+
+#define DEFAULT_FPS 30.0
+#define LEAST_FPS 0.01
+#define MOST_FPS 1000.0
+#define LEAST_SECONDS 0.001
+#define MOST_SECONDS 1e9
+
+/* Seconds and rates are stored as whole millionths. */
+#define MILLION 1e6
+
+static hadal_status stored(const hadal_render *zoom, hadal_error *error)
+{
+    return zoom->settings.packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+/* The strip is stored in colour, but does not depend on the video's length or rate. */
+static hadal_status set_identity(hadal_render *zoom, hadal_error *error)
+{
+    const char *const from = properties_get(&zoom->settings, "from");
+    struct buffer identity = {0};
+    buffer_printf(&identity, "from=%s\n", from ? from : "");
+    const char *key;
+    for (size_t i = 0; (key = colour_style_key(i)); i++) {
+        bool is_text;
+        buffer_printf(&identity, "%s=", key);
+        colour_style_get(scene_colour(zoom->scene), key, &identity, &is_text);
+        buffer_append_text(&identity, "\n");
+    }
+    const bool failed = identity.failed;
+    if (!failed)
+        properties_set(&zoom->settings, "identity", identity.data);
+    buffer_clear(&identity);
+    if (failed)
+        return FAIL_MEMORY(error);
+    return stored(zoom, error);
+}
+
+hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom, hadal_error *error)
+{
+    TRY(hadal_render_new(scene, zoom, error));
+    (*zoom)->product = &zoom_product;
+    const hadal_status status = set_identity(*zoom, error);
+    if (status != HADAL_OK) {
+        hadal_render_free(*zoom);
+        *zoom = NULL;
+    }
+    return status;
+}
+
+static hadal_status check_zoom(const hadal_render *render, hadal_error *error)
+{
+    if (render->product != &zoom_product)
+        return FAIL(error, HADAL_BAD_INPUT, "this render is no zoom video");
+    return HADAL_OK;
+}
+
+static hadal_status set_integer(hadal_render *zoom, const char *key, int64_t value,
+                                hadal_error *error)
+{
+    TRY(check_zoom(zoom, error));
+    properties_set_integer(&zoom->settings, key, value);
+    return stored(zoom, error);
+}
+
+static hadal_status check_seconds(double seconds, hadal_error *error)
+{
+    if (!(seconds >= LEAST_SECONDS && seconds <= MOST_SECONDS))
+        return FAIL(error, HADAL_BAD_INPUT, "a video lasts from 0.001 to 1e9 seconds");
+    return HADAL_OK;
+}
+
+static hadal_status check_fps(double fps, hadal_error *error)
+{
+    if (!(fps >= LEAST_FPS && fps <= MOST_FPS))
+        return FAIL(error, HADAL_BAD_INPUT, "a video has from 0.01 to 1000 frames a second");
+    return HADAL_OK;
+}
+
+static hadal_status check_quality(int64_t quality, hadal_error *error)
+{
+    if (quality < 0 || quality > HADAL_VIDEO_QUALITY_BEST)
+        return FAIL(error, HADAL_BAD_INPUT, "unknown video quality");
+    return HADAL_OK;
+}
+
+hadal_status hadal_zoom_set_from(hadal_render *zoom, const char *from, hadal_error *error)
+{
+    double depth;
+    TRY(check_zoom(zoom, error));
+    TRY(flight_depth(zoom->scene, from, &depth, error));
+    properties_set(&zoom->settings, "from", from);
+    return set_identity(zoom, error);
+}
+
+hadal_status hadal_zoom_set_seconds(hadal_render *zoom, double seconds, hadal_error *error)
+{
+    TRY(check_seconds(seconds, error));
+    return set_integer(zoom, "microseconds", llround(seconds * MILLION), error);
+}
+
+hadal_status hadal_zoom_set_fps(hadal_render *zoom, double fps, hadal_error *error)
+{
+    TRY(check_fps(fps, error));
+    return set_integer(zoom, "microhertz", llround(fps * MILLION), error);
+}
+
+hadal_status hadal_zoom_set_quality(hadal_render *zoom, hadal_video_quality quality,
+                                    hadal_error *error)
+{
+    TRY(check_quality(quality, error));
+    return set_integer(zoom, "quality", quality, error);
+}
+
+hadal_status zoom_settings(const hadal_render *render, struct flight *flight,
+                           hadal_video_quality *quality, hadal_error *error)
+{
+    const struct properties *const settings = &render->settings;
+    const int64_t stored_quality = properties_integer(settings, "quality");
+    TRY(check_quality(stored_quality, error));
+    *quality = (hadal_video_quality)stored_quality;
+
+    const int64_t microhertz = properties_integer(settings, "microhertz");
+    const double fps = microhertz ? (double)microhertz / MILLION : DEFAULT_FPS;
+    TRY(check_fps(fps, error));
+    double depth;
+    TRY(flight_depth(render->scene, properties_get(settings, "from"), &depth, error));
+    const double seconds = (double)properties_integer(settings, "microseconds") / MILLION;
+    return flight_plan(depth, seconds, fps, flight, error);
+}

@@ -1,0 +1,34 @@
+/* Iterating single points in MPFR: the authority that perturbation is held to. */
+#ifndef HADAL_ORACLE_ORACLE_H
+#define HADAL_ORACLE_ORACLE_H
+
+#include "base/sample.h"
+#include "base/view.h"
+#include "hadal.h"
+
+#include <stdatomic.h>
+
+/* Read-only once made, so any number of threads may iterate with one. */
+struct oracle;
+
+/* Copies the view, whose limit must be settled: not ITERATIONS_AUTO. Once `stop` is set, work ends
+ * within one iteration, with HADAL_INTERRUPTED; it may be NULL. */
+hadal_status oracle_new(const struct view *view, const atomic_bool *stop, struct oracle **exact,
+                        hadal_error *error);
+void oracle_free(struct oracle *exact);
+
+/* The bits that every point starts with. */
+int64_t oracle_precision(const struct oracle *exact);
+
+struct oracle_point {
+    struct sample sample; /* with angle and distance */
+    double fraction;      /* the sample's, before it was rounded to a float */
+    double distance;      /* in pixels; from 1 / |dz/dc| if the point did not escape */
+    int64_t precision;    /* the bits that this point needed */
+    int64_t steps;        /* iterations done, at all precisions */
+};
+
+hadal_status oracle_iterate(const struct oracle *exact, struct position position,
+                            struct oracle_point *point, hadal_error *error);
+
+#endif

@@ -1,0 +1,105 @@
+#include "scene/formats/foreign.h"
+
+#include <stdio.h>
+
+#include "base/real_text.h"
+#include "scene/decimal.h"
+#include "scene/scene.h"
+#include "scene/text.h"
+
+void foreign_announce(const struct document *document, hadal_scene *scene, const char *format,
+                      const char *remark)
+{
+    scene->format = format;
+    SCENE_NOTE(scene, "%s: read as a %s file%s", document->origin, format, remark);
+}
+
+hadal_status foreign_copy(struct document *document, const char *theirs, hadal_scene *scene,
+                          size_t ours)
+{
+    const struct field *field;
+    TRY(document_take(document, theirs, &field));
+    if (!field)
+        return HADAL_OK;
+    return document_locate(document, field,
+                           scene_store(scene, ours, field->value, document->error));
+}
+
+hadal_status foreign_store(const struct document *document, const char *theirs, hadal_scene *scene,
+                           size_t ours, double value)
+{
+    const hadal_status status = scene_store_number(scene, ours, value, document->error);
+    if (status == HADAL_OK)
+        return HADAL_OK;
+    error_describe(document->error, "as %s, %s", key_name(ours).text,
+                   hadal_error_message(document->error));
+    const struct field *field = document_find(document, theirs);
+    return document_locate(document, field ? field : document->fields, status);
+}
+
+hadal_status foreign_refuse(const struct document *document, const struct field *field,
+                            const char *what)
+{
+    return FAIL_AT_FIELD(document, field,
+                         "this file is for %s; hadal draws flat views of the Mandelbrot set, "
+                         "z^2 + c, and nothing else",
+                         what);
+}
+
+void key_list_add(struct key_list *list, const char *key)
+{
+    const size_t size = strlen(list->text);
+    if (!text_ends_with(list->text, ", ..."))
+        snprintf(list->text + size, sizeof list->text - size, "%s%s", size ? ", " : "",
+                 size + 2 * sizeof(struct excerpt) < sizeof list->text ? text_excerpt(key).text
+                                                                       : "...");
+}
+
+void foreign_warn_of_colouring(const struct document *document, hadal_scene *scene,
+                               const struct key_list *keys)
+{
+    if (keys->text[0])
+        SCENE_NOTE(scene, "warning: %s: the colours will differ, as hadal cannot reproduce %s",
+                   document->origin, keys->text);
+}
+
+void foreign_warn_of_rest(const struct document *document, hadal_scene *scene,
+                          const char *colouring, const char *tuning)
+{
+    struct key_list colours = {0}, unknown = {0};
+    for (size_t i = 0; i < document->count; i++) {
+        const struct field *field = &document->fields[i];
+        if (!field->taken && field->kind != FIELD_TABLE && !key_is_among(field->key, tuning))
+            key_list_add(key_is_among(field->key, colouring) ? &colours : &unknown, field->key);
+    }
+    foreign_warn_of_colouring(document, scene, &colours);
+    if (unknown.text[0])
+        SCENE_NOTE(scene, "warning: %s: ignored unknown keys: %s", document->origin, unknown.text);
+}
+
+bool key_is_among(const char *key, const char *names)
+{
+    while (*names) {
+        const size_t size = strcspn(names, " ");
+        if (strnlen(key, size) == size && same_letters(key, names, size) &&
+            (key[size] == '\0' || key[size] == '.'))
+            return true;
+        names += size + (names[size] == ' ');
+    }
+    return false;
+}
+
+double foreign_stretch(double octaves)
+{
+    const double scale = pow(10, 13 - floor(octaves * log10(2)));
+    return round(exp2(octaves) * scale) / scale;
+}
+
+int64_t foreign_iterations(const hadal_scene *scene)
+{
+    const int64_t limit = scene_view(scene).iterations;
+    if (limit != ITERATIONS_AUTO)
+        return limit;
+    const double decades = floatexp_log2(decimal_to_wide(scene_value(scene, KEY_ZOOM))) * log10(2);
+    return 10000 * (int64_t)fmax(1, ceil(decades));
+}

@@ -1,0 +1,48 @@
+/* What the readers and writers of other programs' files share. */
+#ifndef HADAL_SCENE_FORMATS_FOREIGN_H
+#define HADAL_SCENE_FORMATS_FOREIGN_H
+
+#include "scene/keys.h"
+
+/* Records the format, and notes it for the user. `remark` ends that line. */
+void foreign_announce(const struct document *document, hadal_scene *scene, const char *format,
+                      const char *remark);
+
+/* Their key `theirs`, if it is given, becomes our key `ours`. */
+hadal_status foreign_copy(struct document *document, const char *theirs, hadal_scene *scene,
+                          size_t ours);
+
+/* Stores a value worked out from their key `theirs`, which gets the blame if it is refused. */
+hadal_status foreign_store(const struct document *document, const char *theirs, hadal_scene *scene,
+                           size_t ours, double value);
+
+/* Refuses a file whose key `field` asks for `what`, such as "another power". */
+hadal_status foreign_refuse(const struct document *document, const struct field *field,
+                            const char *what);
+
+/* The keys that one warning is about. Start from {0}. */
+struct key_list {
+    char text[4 * KEY_SIZE];
+};
+
+void key_list_add(struct key_list *list, const char *key);
+
+/* Says nothing if the list is empty. */
+void foreign_warn_of_colouring(const struct document *document, hadal_scene *scene,
+                               const struct key_list *keys);
+
+/* Warns of the keys that nothing took: once for those among `colouring`, never for those among
+ * `tuning`, and once for all others, which may be mistyped. */
+void foreign_warn_of_rest(const struct document *document, hadal_scene *scene,
+                          const char *colouring, const char *tuning);
+
+/* Whether the key, or a table that holds it, is in `names`, which has spaces between them. */
+bool key_is_among(const char *key, const char *names);
+
+/* 2^octaves to 14 digits, so that a stretch of 3 comes back from its logarithm as 3. */
+double foreign_stretch(double octaves);
+
+/* The scene's iteration limit, or a generous one for its depth in place of "auto". */
+int64_t foreign_iterations(const hadal_scene *scene);
+
+#endif

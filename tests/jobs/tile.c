@@ -1,0 +1,71 @@
+/* A tile comes back from its packed form bit for bit, and bad bytes are refused. */
+#include "jobs/tile.h"
+
+#include "../support/test.h"
+#include "base/random.h"
+
+static struct tile original, copy;
+
+static void fill(struct tile *tile, uint64_t seed)
+{
+    uint64_t state = seed;
+    tile->area = (struct area){.width = 1 + (uint32_t)(random_next(&state) % TILE_SIZE),
+                               .height = 1 + (uint32_t)(random_next(&state) % TILE_SIZE)};
+    tile->has_distances = seed & 1;
+    tile->colouring = seed & 2 ? random_next(&state) : 0;
+    const uint64_t range = 1 + ((uint64_t)ITERATIONS_MAX >> seed % 50);
+    for (size_t i = 0; i < area_pixels(tile->area); i++) {
+        struct sample *sample = &tile->samples[i];
+        *sample = (struct sample){.count = (int64_t)(random_next(&state) % range) + SAMPLE_INSIDE,
+                                  .fraction = (float)random_unit(&state)};
+        if (tile->has_distances) {
+            sample->angle = (float)random_unit(&state);
+            sample->distance_u = (float)(-1e30 * random_unit(&state));
+            sample->distance_v = (float)(1e-30 * random_unit(&state));
+        }
+        tile->colours[i] = (struct rgb){(float)random_unit(&state), 0, (float)random_unit(&state)};
+    }
+}
+
+static void tiles_survive_packing(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 200; seed++) {
+        fill(&original, seed);
+        struct buffer bytes = {0};
+        tile_pack(&original, &bytes);
+        copy.area = original.area;
+        assert_true(tile_unpack(&copy, &bytes));
+        const size_t pixels = area_pixels(copy.area);
+        assert_int_equal(copy.has_distances, original.has_distances);
+        assert_int_equal(copy.colouring, original.colouring);
+        assert_memory_equal(copy.samples, original.samples, pixels * sizeof *copy.samples);
+        if (copy.colouring)
+            assert_memory_equal(copy.colours, original.colours, pixels * sizeof *copy.colours);
+        bytes.size--;
+        assert_false(tile_unpack(&copy, &bytes));
+        buffer_clear(&bytes);
+    }
+}
+
+static void impossible_samples_are_refused(void **state)
+{
+    (void)state;
+    const struct sample impossible[] = {
+        {.count = -3}, {.count = INT64_MAX}, {.fraction = NAN}, {.angle = 2}, {.distance_v = NAN}};
+    for (size_t i = 0; i < sizeof impossible / sizeof *impossible; i++) {
+        fill(&original, 1);
+        original.samples[0] = impossible[i];
+        struct buffer bytes = {0};
+        tile_pack(&original, &bytes);
+        assert_false(tile_unpack(&original, &bytes));
+        buffer_clear(&bytes);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {cmocka_unit_test(tiles_survive_packing),
+                                       cmocka_unit_test(impossible_samples_are_refused)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
