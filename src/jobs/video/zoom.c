@@ -43,7 +43,7 @@ static uint8_t *band_of(const struct zoom *zoom, uint64_t tile)
     return zoom->bands + tile / patches_in_band(&zoom->strip) % zoom->band_count * zoom->band_bytes;
 }
 
-static uint64_t samples_in(const struct zoom *zoom, const struct patch *patch)
+static uint64_t patch_samples(const struct zoom *zoom, const struct patch *patch)
 {
     return (uint64_t)patch->columns * patch->rows * zoom->painter.samples;
 }
@@ -53,7 +53,7 @@ static hadal_status compute(void *context, struct worker *worker, uint64_t tile,
     struct zoom *const zoom = context;
     struct patch *const patch = &zoom->patches[worker->index];
     TRY(patch_paint(patch, &zoom->painter, worker, tile, error));
-    atomic_fetch_add(&zoom->iterated, samples_in(zoom, patch));
+    atomic_fetch_add(&zoom->iterated, patch_samples(zoom, patch));
     return HADAL_OK;
 }
 
@@ -78,7 +78,7 @@ static hadal_status place(void *context, struct worker *worker, uint64_t tile, h
     struct zoom *const zoom = context;
     const struct patch *const patch = &zoom->patches[worker->index];
     patch_place(patch, &zoom->strip, band_of(zoom, tile));
-    atomic_fetch_add(&zoom->samples, samples_in(zoom, patch));
+    atomic_fetch_add(&zoom->samples, patch_samples(zoom, patch));
     atomic_fetch_add(&zoom->undecided, patch->undecided);
     return HADAL_OK;
 }
