@@ -1,6 +1,7 @@
 #include "colour/colourer.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "colour/scale.h"
 #include "colour/shading.h"
 
@@ -28,7 +29,7 @@ struct colourer {
 
 static inline double count_of(const struct colourer *colourer, const struct sample *sample)
 {
-    return (double)sample->count + (colourer->smooth ? fraction_below_one(sample) : 0);
+    return (double)sample->count + (colourer->smooth ? fraction_below_one(sample->fraction) : 0);
 }
 
 static double nearness_of(const struct colourer *colourer, const struct sample *sample)
@@ -100,8 +101,19 @@ void colourer_apply(const struct colourer *colourer, const struct sample *sample
                     struct rgb *colours)
 {
     for (size_t done = 0; done < count; done += CHUNK)
-        apply_chunk(colourer, samples + done, count - done < CHUNK ? count - done : CHUNK,
-                    colours + done);
+        apply_chunk(colourer, samples + done, MIN(count - done, CHUNK), colours + done);
+}
+
+void colourer_apply_planes(const struct colourer *colourer, const struct samples *samples,
+                           size_t count, struct rgb *colours)
+{
+    struct sample chunk[CHUNK];
+    for (size_t done = 0; done < count; done += CHUNK) {
+        const size_t size = MIN(count - done, CHUNK);
+        for (size_t i = 0; i < size; i++)
+            chunk[i] = samples_get(samples, done + i);
+        apply_chunk(colourer, chunk, size, colours + done);
+    }
 }
 
 static int compare_doubles(const void *a, const void *b)
@@ -113,12 +125,14 @@ static int compare_doubles(const void *a, const void *b)
 /* Measures the survey's escaped points, sorts the results, and returns how many there are. */
 static size_t rank(const struct colourer *colourer,
                    double (*measure)(const struct colourer *, const struct sample *),
-                   const struct sample *survey, size_t count, double *values)
+                   const struct samples *survey, size_t count, double *values)
 {
     size_t escaped = 0;
-    for (size_t i = 0; i < count; i++)
-        if (sample_escaped(&survey[i]))
-            values[escaped++] = measure(colourer, &survey[i]);
+    for (size_t i = 0; i < count; i++) {
+        const struct sample sample = samples_get(survey, i);
+        if (sample_escaped(&sample))
+            values[escaped++] = measure(colourer, &sample);
+    }
     qsort(values, escaped, sizeof *values, compare_doubles);
     return escaped;
 }
@@ -130,7 +144,7 @@ static double distance_of(const struct colourer *colourer, const struct sample *
 }
 
 /* Lines are made thin enough to leave at least half of a dense picture light. */
-static double line_width(const struct colour_style *style, const struct sample *survey,
+static double line_width(const struct colour_style *style, const struct samples *survey,
                          size_t count, double *scratch)
 {
     if (!isnan(style->edge_width))
@@ -139,9 +153,9 @@ static double line_width(const struct colour_style *style, const struct sample *
     return escaped ? fmax(fmin(scratch[escaped / 2] / 2, LINE_WIDTH), 1e-30) : LINE_WIDTH;
 }
 
-static hadal_status create(const struct colour_style *style, uint32_t width,
-                           const struct sample *survey, size_t count, double screens,
-                           struct colourer **result, hadal_error *error)
+hadal_status colourer_new_planes(const struct colour_style *style, uint32_t width,
+                                 const struct samples *survey, size_t count, double octaves,
+                                 struct colourer **result, hadal_error *error)
 {
     struct colourer *colourer = calloc(1, sizeof *colourer);
     double *values = calloc(count + 1, sizeof *values);
@@ -166,6 +180,7 @@ static hadal_status create(const struct colour_style *style, uint32_t width,
     if (style->method == METHOD_DISTANCE)
         colourer->line_width = line_width(style, survey, count, values);
     const size_t escaped = rank(colourer, value_of, survey, count, values);
+    const double screens = 1 + fmax(octaves, 0) / OCTAVES_PER_SCREEN;
     const hadal_status status =
         scale_init(&colourer->scale, style, values, escaped, screens, error);
     free(values);
@@ -180,15 +195,21 @@ hadal_status colourer_new(const struct colour_style *style, uint32_t width,
                           const struct sample *survey, size_t count, struct colourer **colourer,
                           hadal_error *error)
 {
-    return create(style, width, survey, count, 1, colourer, error);
+    return colourer_new_for_zoom(style, width, survey, count, 0, colourer, error);
 }
 
 hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
                                    const struct sample *survey, size_t count, double octaves,
                                    struct colourer **colourer, hadal_error *error)
 {
-    const double screens = 1 + fmax(octaves, 0) / OCTAVES_PER_SCREEN;
-    return create(style, width, survey, count, screens, colourer, error);
+    struct samples planes;
+    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
+    for (size_t i = 0; i < count; i++)
+        samples_set(&planes, i, survey[i]);
+    const hadal_status status =
+        colourer_new_planes(style, width, &planes, count, octaves, colourer, error);
+    samples_free(&planes);
+    return status;
 }
 
 void colourer_free(struct colourer *colourer)

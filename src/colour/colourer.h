@@ -2,7 +2,7 @@
 #ifndef HADAL_COLOUR_COLOURER_H
 #define HADAL_COLOUR_COLOURER_H
 
-#include "base/sample.h"
+#include "base/samples.h"
 #include "colour/rgb.h"
 #include "colour/style.h"
 
@@ -18,27 +18,32 @@ struct pixel {
 size_t survey_pixels(uint32_t width, uint32_t height, struct pixel pixels[SURVEY_MAX]);
 
 /* Raw files hold fractions below 1. Colouring takes the same, so that recolouring agrees. */
-static inline float fraction_below_one(const struct sample *sample)
+static inline float fraction_below_one(float fraction)
 {
-    return sample->fraction < 1 ? sample->fraction : 0x1.fffffep-1F;
+    return fraction < 1 ? fraction : 0x1.fffffep-1F;
 }
 
 struct colourer;
 
-/* Keeps nothing of its arguments. `count` may be 0. */
-hadal_status colourer_new(const struct colour_style *style, uint32_t width,
-                          const struct sample *survey, size_t count, struct colourer **colourer,
-                          hadal_error *error);
-
-/* One colourer for a whole zoom, so that a point keeps its colour from frame to frame. The width is
- * a frame's. `survey` has any number of samples, spread evenly over the `octaves` doublings of the
- * zoom; 64 to an octave are plenty. */
-hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
-                                   const struct sample *survey, size_t count, double octaves,
-                                   struct colourer **colourer, hadal_error *error);
+/* Keeps nothing of its arguments. `count` may be 0. `octaves` is 0 for a still. For a zoom it is
+ * the number of doublings, over which the survey is spread evenly, 64 to an octave being plenty;
+ * one colourer then serves every frame, so that a point keeps its colour. */
+hadal_status colourer_new_planes(const struct colour_style *style, uint32_t width,
+                                 const struct samples *survey, size_t count, double octaves,
+                                 struct colourer **result, hadal_error *error);
 void colourer_free(struct colourer *colourer);
 
 /* Each colour depends on its own sample alone. */
+void colourer_apply_planes(const struct colourer *colourer, const struct samples *samples,
+                           size_t count, struct rgb *colours);
+
+/* For callers that have yet to take planes. */
+hadal_status colourer_new(const struct colour_style *style, uint32_t width,
+                          const struct sample *survey, size_t count, struct colourer **colourer,
+                          hadal_error *error);
+hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
+                                   const struct sample *survey, size_t count, double octaves,
+                                   struct colourer **colourer, hadal_error *error);
 void colourer_apply(const struct colourer *colourer, const struct sample *samples, size_t count,
                     struct rgb *colours);
 

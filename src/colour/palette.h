@@ -2,9 +2,11 @@
 #ifndef HADAL_COLOUR_PALETTE_H
 #define HADAL_COLOUR_PALETTE_H
 
-#include "base/buffer.h"
+#include "base/real_text.h"
 #include "colour/rgb.h"
 #include "hadal.h"
+
+#include <string.h>
 
 #define PALETTE_STOPS_MAX 1024
 
@@ -37,13 +39,16 @@ struct named_palette {
 /* NULL past the last. The first is the default. */
 const struct named_palette *named_palette_at(size_t index);
 
+static inline bool is_word(const char *text, size_t length, const char *word)
+{
+    return length == strlen(word) && same_letters(text, word, length);
+}
+
 /* Reads "#rrggbb", "#rgb", "black" or "white" from the first `length` bytes of `text`. */
 hadal_status colour_parse(const char *text, size_t length, uint32_t *codes, hadal_error *error);
 
 /* A name, or a list of stops. After a failure the palette is unusable. */
 hadal_status palette_parse(struct palette *palette, const char *text, hadal_error *error);
-hadal_status palette_parse_map(struct palette *palette, const char *text, size_t size,
-                               const char *origin, hadal_error *error);
 void palette_print(const struct palette *palette, struct buffer *text);
 
 /* Fills `colours` with the colours at the places 0, 1 / count, 2 / count and so on. */

@@ -1,4 +1,5 @@
 /* The named palettes. Stored scenes rely on them: add new ones, and change none. */
+#include "base/macros.h"
 #include "colour/palette.h"
 
 static const struct named_palette palettes[] = {
@@ -23,7 +24,7 @@ static const struct named_palette palettes[] = {
 
 const struct named_palette *named_palette_at(size_t index)
 {
-    return index < sizeof palettes / sizeof *palettes ? &palettes[index] : NULL;
+    return index < COUNT_OF(palettes) ? &palettes[index] : NULL;
 }
 
 const char *hadal_palette_name(size_t index)

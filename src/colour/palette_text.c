@@ -1,4 +1,4 @@
-/* Palettes as text: names, lists of stops and Fractint maps. */
+/* Palettes as text: names and lists of stops. */
 #include "base/error.h"
 #include "base/real_text.h"
 #include "colour/palette.h"
@@ -13,11 +13,6 @@
 static int quoted(size_t length)
 {
     return length < QUOTED_MAX ? (int)length : QUOTED_MAX;
-}
-
-static bool is_word(const char *text, size_t length, const char *word)
-{
-    return length == strlen(word) && same_letters(text, word, length);
 }
 
 hadal_status colour_parse(const char *text, size_t length, uint32_t *codes, hadal_error *error)
@@ -109,76 +104,6 @@ hadal_status palette_parse(struct palette *palette, const char *text, hadal_erro
     if (status != HADAL_OK && *text && !strpbrk(text, "#@" SEPARATORS))
         return refuse_name(text, error);
     return status;
-}
-
-static bool is_blank(char c)
-{
-    return c == ' ' || c == '\t';
-}
-
-/* Three whole numbers to 255, then any comment. Some editors write 256 for full brightness. */
-static bool parse_map_line(const char *at, const char *end, uint32_t *codes)
-{
-    *codes = 0;
-    for (int channel = 0; channel < 3; channel++) {
-        while (at < end && is_blank(*at))
-            at++;
-        const char *start = at;
-        uint32_t code = 0;
-        while (at < end && *at >= '0' && *at <= '9' && code <= 256)
-            code = 10 * code + (uint32_t)(*at++ - '0');
-        if (at == start || code > 256 || (at < end && !is_blank(*at) && *at != ';'))
-            return false;
-        *codes = *codes << 8 | (code < 255 ? code : 255);
-    }
-    return true;
-}
-
-static bool has_letters(const char *at, const char *end)
-{
-    while (at < end && (unsigned char)*at < 'A')
-        at++;
-    return at < end;
-}
-
-/* Notes may follow the last colour. Among the colours, such a line is more likely a damaged one. */
-hadal_status palette_parse_map(struct palette *palette, const char *text, size_t size,
-                               const char *origin, hadal_error *error)
-{
-    const char *const dos_end = memchr(text, '\x1A', size), *end = dos_end ? dos_end : text + size;
-    if (end - text >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0)
-        text += 3;
-    palette->named = NULL;
-    palette->count = 0;
-    size_t first_note = 0;
-    for (size_t line = 1; text < end; line++) {
-        while (text < end && is_blank(*text))
-            text++;
-        const char *stop = text;
-        while (stop < end && *stop != '\n' && *stop != '\r')
-            stop++;
-        if (text < stop && *text != ';' && *text != '#') {
-            struct stop entry = {0};
-            const bool is_colour = parse_map_line(text, stop, &entry.codes);
-            if (is_colour ? first_note > 0
-                          : palette->count == 0 || !(first_note || has_letters(text, stop)))
-                return FAIL(error, HADAL_BAD_INPUT,
-                            "%s:%zu: expected red, green and blue, each from 0 to 255", origin,
-                            first_note ? first_note : line);
-            if (is_colour && palette->count == PALETTE_STOPS_MAX)
-                return FAIL(error, HADAL_BAD_INPUT, "%s:%zu: a palette has at most %d colours",
-                            origin, line, PALETTE_STOPS_MAX);
-            if (is_colour)
-                palette->stops[palette->count++] = entry;
-            else if (!first_note)
-                first_note = line;
-        }
-        text = stop + (end - stop >= 2 && stop[0] == '\r' && stop[1] == '\n') + (stop < end);
-    }
-    if (palette->count == 0)
-        return FAIL(error, HADAL_BAD_INPUT, "%s holds no colours", origin);
-    place_stops(palette);
-    return HADAL_OK;
 }
 
 void palette_print(const struct palette *palette, struct buffer *text)

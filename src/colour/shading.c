@@ -1,5 +1,7 @@
 #include "colour/shading.h"
 
+#include "base/macros.h"
+
 /* Pixels. Much nearer to the set than this, a sample's distance and direction are mere noise, so
  * the edges level off and the relief fades. That keeps dense views smooth at one sample a pixel. */
 #define RESOLVED 0.15F
@@ -95,7 +97,7 @@ void shading_apply(const struct shading *shading, const struct sample *samples, 
         return;
     struct block block = {0};
     for (size_t start = 0; start < count; start += BLOCK) {
-        const size_t size = count - start < BLOCK ? count - start : BLOCK;
+        const size_t size = MIN(count - start, BLOCK);
         for (size_t i = 0; i < size; i++) {
             block.u[i] = bounded(samples[start + i].distance_u);
             block.v[i] = bounded(samples[start + i].distance_v);

@@ -1,4 +1,5 @@
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/real_text.h"
 #include "colour/settings.h"
 
@@ -50,16 +51,14 @@ static const struct key keys[] = {
     {KEY(dither, "true", KIND_LITERAL), .words = "false, true"},
 };
 
-#define KEY_COUNT (sizeof keys / sizeof *keys)
-
 const char *colour_style_key(size_t index)
 {
-    return index < KEY_COUNT ? keys[index].name : NULL;
+    return index < COUNT_OF(keys) ? keys[index].name : NULL;
 }
 
 static const struct key *find_key(const char *name)
 {
-    for (size_t i = 0; i < KEY_COUNT; i++)
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
         if (strcmp(keys[i].name, name) == 0)
             return &keys[i];
     return NULL;
@@ -84,7 +83,7 @@ static hadal_status set_word(const struct key *key, const char *value, unsigned 
     const char *word;
     size_t length;
     for (unsigned i = 0; (word = word_at(key->words, i, &length)); i++) {
-        if (strlen(value) == length && same_letters(value, word, length)) {
+        if (is_word(word, length, value)) {
             *field = i;
             return HADAL_OK;
         }
@@ -97,7 +96,7 @@ static hadal_status set_number(const struct key *key, const char *value, double 
 {
     const bool may_be_auto = key->kind == KIND_NUMBER_OR_AUTO;
     double number = NAN;
-    if ((may_be_auto && strlen(value) == 4 && same_letters(value, "auto", 4)) ||
+    if ((may_be_auto && is_word(value, strlen(value), "auto")) ||
         (real_from_text(value, strlen(value), &number) && number >= key->least &&
          number <= key->most)) {
         *field = number;
@@ -137,15 +136,6 @@ hadal_status colour_style_set(struct colour_style *style, const char *key, const
     }
 }
 
-hadal_status colour_style_set_map(struct colour_style *style, const char *text, size_t size,
-                                  const char *origin, hadal_error *error)
-{
-    struct palette palette;
-    TRY(palette_parse_map(&palette, text, size, origin, error));
-    style->palette = palette;
-    return HADAL_OK;
-}
-
 bool colour_style_get(const struct colour_style *style, const char *key, struct buffer *value,
                       bool *is_text)
 {
@@ -183,7 +173,7 @@ bool colour_style_get(const struct colour_style *style, const char *key, struct 
 hadal_status colour_style_new(struct colour_style **style, hadal_error *error)
 {
     struct colour_style fresh = {0};
-    for (size_t i = 0; i < KEY_COUNT; i++)
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
         TRY(colour_style_set(&fresh, keys[i].name, keys[i].initial, error));
     return colour_style_copy(&fresh, style, error);
 }
@@ -237,6 +227,11 @@ bool colour_style_needs_distances(const struct colour_style *style)
 {
     return (style->method != METHOD_COUNT && style->method != METHOD_MEMBERSHIP) ||
            style_edges(style) > 0 || style_relief(style) > 0 || style->slopes > 0;
+}
+
+channel_mask colour_style_channels(const struct colour_style *style)
+{
+    return CHANNEL_SMOOTH | (colour_style_needs_distances(style) ? CHANNEL_DISTANCE : 0);
 }
 
 bool colour_style_needs_survey(const struct colour_style *style)

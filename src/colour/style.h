@@ -3,7 +3,7 @@
 #define HADAL_COLOUR_STYLE_H
 
 #include "base/buffer.h"
-#include "hadal.h"
+#include "base/samples.h"
 
 struct colour_style;
 
@@ -26,11 +26,8 @@ hadal_status colour_style_set(struct colour_style *style, const char *key, const
 bool colour_style_get(const struct colour_style *style, const char *key, struct buffer *value,
                       bool *is_text);
 
-/* Sets the palette from the content of a Fractint .map file. Messages call it `origin`. */
-hadal_status colour_style_set_map(struct colour_style *style, const char *text, size_t size,
-                                  const char *origin, hadal_error *error);
-
-/* Whether the samples must carry their distances. */
+/* What the samples must carry. */
+channel_mask colour_style_channels(const struct colour_style *style);
 bool colour_style_needs_distances(const struct colour_style *style);
 
 /* Whether the colours adapt to the image; if not, a colourer needs no survey. */

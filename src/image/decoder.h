@@ -12,9 +12,6 @@
 #define SCENE_KEY "hadal"
 #define SCENE_KEYS SCENE_KEY, "Fraktaler3", "KallesFraktaler2+", "Comment"
 
-#define FAIL_WITHOUT_EXR(error, name)                                                              \
-    FAIL(error, HADAL_BAD_INPUT, "%s: this hadal was built without OpenEXR", name)
-
 /* Where the bytes come from: memory if `bytes` is set, or else a file. */
 struct source {
     const void *bytes;
@@ -33,19 +30,15 @@ int64_t source_read(const struct source *source, uint64_t offset, void *bytes, s
 struct decoder {
     /* `state` starts as this many zero bytes, and goes to `clear` even if `open` fails. */
     size_t state_size;
-    hadal_status (*open)(void *state, const struct source *source, struct raw_facts *facts,
-                         hadal_error *error);
-    hadal_status (*get)(const void *state, uint32_t y, uint32_t rows, struct sample *samples,
+    /* Reads the header. Only if `wants_samples` does it check that `get` can follow. */
+    hadal_status (*open)(void *state, const struct source *source, bool wants_samples,
+                         struct raw_facts *facts, hadal_error *error);
+    /* NULL for a format without raw data. The samples start as zeros. */
+    hadal_status (*get)(const void *state, uint32_t y, uint32_t rows, const struct samples *samples,
                         hadal_error *error);
     void (*clear)(void *state); /* may be NULL */
 };
 
-extern const struct decoder exr_decoder, npy_decoder;
-
-/* As image_read_scene, but they append nothing if there is no scene. */
-hadal_status png_read_scene(const struct source *source, struct buffer *text, uint32_t *width,
-                            uint32_t *height, hadal_error *error);
-hadal_status exr_read_scene(const struct source *source, struct buffer *text, uint32_t *width,
-                            uint32_t *height, hadal_error *error);
+extern const struct decoder png_decoder, exr_decoder, npy_decoder;
 
 #endif

@@ -14,7 +14,7 @@ struct sink {
 
 struct band {
     uint32_t y, rows;
-    const struct sample *samples;
+    const struct samples *samples;
     const struct rgb *colours;
     double *counts; /* in place of both, for NPY */
 };

@@ -2,7 +2,8 @@
 #ifndef HADAL_IMAGE_EXR_H
 #define HADAL_IMAGE_EXR_H
 
-#include "base/sample.h"
+#include "base/macros.h"
+#include "base/samples.h"
 
 #include <openexr.h>
 #include <string.h>
@@ -10,51 +11,64 @@
 #define COUNT_BIAS 1024 /* added to each count, so that 0 can mean "no data" */
 #define BIAS_KEY "IterationsBias"
 
-/* Our own attribute: for each sample of the survey, its count in 8 bytes and its fraction, angle
- * and two distances in 4 each, all little-endian. Another layout needs another type name. */
+/* Our own attribute: the survey, as samples_pack lays out CHANNELS_OF_SAMPLE. Another layout needs
+ * another type name. */
 #define SURVEY_KEY "hadalSurvey"
 #define SURVEY_TYPE "hadalSamples1"
-#define SURVEY_SAMPLE_SIZE 24
 
-enum channel {
-    CHANNEL_N,  /* the count, if 32 bits are enough */
-    CHANNEL_N0, /* otherwise its low and high halves */
-    CHANNEL_N1,
-    CHANNEL_NF,
-    CHANNEL_T,
-    CHANNEL_DEX,
-    CHANNEL_DEY, /* downward */
-    CHANNEL_R,
-    CHANNEL_G,
-    CHANNEL_B,
-    CHANNEL_COUNT
+/* What an EXR channel holds: one of the samples' planes, or else one of these. */
+enum slot {
+    SLOT_N = PLANES, /* the count, if 32 bits are enough */
+    SLOT_N0,         /* otherwise its low and high halves */
+    SLOT_N1,
+    SLOT_R,
+    SLOT_G,
+    SLOT_B,
+    SLOTS
 };
+
+/* A new plane needs only a name here. */
+static const char *const slot_names[SLOTS] = {[PLANE_FRACTION] = "NF",
+                                              [PLANE_ANGLE] = "T",
+                                              [PLANE_DISTANCE_U] = "DEX",
+                                              [PLANE_DISTANCE_V] = "DEY",
+                                              [SLOT_N] = "N",
+                                              "N0",
+                                              "N1",
+                                              "R",
+                                              "G",
+                                              "B"};
+
+/* SLOTS for a name that is not ours. */
+static inline unsigned slot_named(const char *name)
+{
+    unsigned slot = 0;
+    while (slot < SLOTS && strcmp(slot_names[slot], name) != 0)
+        slot++;
+    return slot;
+}
+
+static inline bool slot_is_whole(unsigned slot)
+{
+    return slot >= SLOT_N && slot <= SLOT_N1;
+}
+
+/* The file's y points down. */
+static inline float plane_sign(enum plane plane)
+{
+    return plane == PLANE_DISTANCE_V ? -1 : 1;
+}
 
 /* One channel of one pixel. */
 union cell {
-    uint32_t whole; /* up to CHANNEL_N1 */
+    uint32_t whole;
     float real;
 };
 
-static inline const char *channel_name(enum channel channel)
+/* Tells OpenEXR that a channel is an array of cells. */
+static inline void slot_lay_out(exr_coding_channel_info_t *info, unsigned slot)
 {
-    static const char *const names[] = {"N", "N0", "N1", "NF", "T", "DEX", "DEY", "R", "G", "B"};
-    return names[channel];
-}
-
-/* CHANNEL_COUNT for a name that is not ours. */
-static inline enum channel channel_named(const char *name)
-{
-    enum channel channel = 0;
-    while (channel < CHANNEL_COUNT && strcmp(channel_name(channel), name) != 0)
-        channel++;
-    return channel;
-}
-
-/* Tells OpenEXR that a channel is a plane of cells. */
-static inline void channel_lay_out(exr_coding_channel_info_t *info, enum channel channel)
-{
-    info->user_data_type = channel <= CHANNEL_N1 ? EXR_PIXEL_UINT : EXR_PIXEL_FLOAT;
+    info->user_data_type = slot_is_whole(slot) ? EXR_PIXEL_UINT : EXR_PIXEL_FLOAT;
     info->user_bytes_per_element = sizeof(union cell);
     info->user_pixel_stride = sizeof(union cell);
     info->user_line_stride = info->width * (int32_t)sizeof(union cell);

@@ -5,20 +5,17 @@
 #include "image/decoder.h"
 #include "image/exr.h"
 
-#include <endian.h>
 #include <stdlib.h>
 #include <zlib.h>
 
 struct exr_input {
     exr_context_t context;
     struct source source;
-    exr_attr_box2i_t window;
-    uint32_t width, height;
-    int32_t chunk_rows;
+    int32_t top, chunk_rows;
+    uint32_t width;
     int64_t bias;
-    bool has[CHANNEL_COUNT];
-    struct buffer scene;
-    struct sample *survey;
+    bool has[SLOTS];
+    struct samples survey;
 };
 
 static int64_t read_bytes(exr_const_context_t context, void *source, void *bytes, uint64_t size,
@@ -55,8 +52,9 @@ static const exr_attribute_t *attribute(const struct exr_input *exr, const char 
 }
 
 static hadal_status open_header(struct exr_input *exr, const struct source *source,
-                                hadal_error *error)
+                                struct raw_facts *facts, hadal_error *error)
 {
+    exr_attr_box2i_t window;
     exr->source = *source;
     exr_context_initializer_t setup = EXR_DEFAULT_CONTEXT_INITIALIZER;
     setup.error_handler_fn = exr_keep_quiet;
@@ -64,50 +62,25 @@ static hadal_status open_header(struct exr_input *exr, const struct source *sour
     setup.read_fn = read_bytes;
     setup.size_fn = query_size;
     TRY(check(exr, exr_start_read(&exr->context, "raw data", &setup), error));
-    TRY(check(exr, exr_get_data_window(exr->context, 0, &exr->window), error));
-    const int64_t width = (int64_t)exr->window.max.x - exr->window.min.x + 1;
-    const int64_t height = (int64_t)exr->window.max.y - exr->window.min.y + 1;
+    TRY(check(exr, exr_get_data_window(exr->context, 0, &window), error));
+    const int64_t width = (int64_t)window.max.x - window.min.x + 1;
+    const int64_t height = (int64_t)window.max.y - window.min.y + 1;
     if (width < 1 || height < 1 || width > IMAGE_SIDE_MAX || height > IMAGE_SIDE_MAX)
         return FAIL(error, HADAL_BAD_INPUT, "%s: an image has from 1 to %d pixels a side",
                     source->name, IMAGE_SIDE_MAX);
-    exr->width = (uint32_t)width;
-    exr->height = (uint32_t)height;
+    exr->top = window.min.y;
+    facts->width = exr->width = (uint32_t)width;
+    facts->height = (uint32_t)height;
+    static const char *const keys[] = {SCENE_KEYS};
+    const exr_attribute_t *scene = NULL;
+    for (size_t i = 0; !scene && i < COUNT_OF(keys); i++)
+        scene = attribute(exr, keys[i], EXR_ATTR_STRING);
+    facts->scene = scene && scene->string->length > 0 ? scene->string->str : NULL;
     return HADAL_OK;
 }
 
-static void append_scene(const struct exr_input *exr, struct buffer *text)
-{
-    static const char *const keys[] = {SCENE_KEYS};
-    const exr_attribute_t *found = NULL;
-    for (size_t i = 0; !found && i < sizeof keys / sizeof *keys; i++)
-        found = attribute(exr, keys[i], EXR_ATTR_STRING);
-    if (found && found->string->length > 0)
-        buffer_append(text, found->string->str, (size_t)found->string->length);
-}
-
-static void clear(void *state)
-{
-    struct exr_input *exr = state;
-    exr_finish(&exr->context);
-    buffer_clear(&exr->scene);
-    free(exr->survey);
-}
-
-hadal_status exr_read_scene(const struct source *source, struct buffer *text, uint32_t *width,
-                            uint32_t *height, hadal_error *error)
-{
-    struct exr_input exr = {0};
-    const hadal_status status = open_header(&exr, source, error);
-    if (status == HADAL_OK) {
-        append_scene(&exr, text);
-        *width = exr.width;
-        *height = exr.height;
-    }
-    clear(&exr);
-    return status;
-}
-
-static hadal_status find_channels(struct exr_input *exr, hadal_error *error)
+static hadal_status find_channels(struct exr_input *exr, struct raw_facts *facts,
+                                  hadal_error *error)
 {
     exr_storage_t storage;
     const exr_attr_chlist_t *list;
@@ -116,19 +89,23 @@ static hadal_status find_channels(struct exr_input *exr, hadal_error *error)
     if (storage != EXR_STORAGE_SCANLINE)
         return FAIL(error, HADAL_BAD_INPUT,
                     "%s is a tiled or deep EXR; raw data comes in scan lines", exr->source.name);
+    facts->channels = CHANNEL_SMOOTH;
     for (int i = 0; i < list->num_channels; i++) {
         const exr_attr_chlist_entry_t *entry = &list->entries[i];
-        const enum channel channel = channel_named(entry->name.str);
-        if (channel >= CHANNEL_R)
+        const unsigned slot = slot_named(entry->name.str);
+        if (slot >= SLOT_R)
             continue;
         if (entry->x_sampling != 1 || entry->y_sampling != 1 ||
-            (channel <= CHANNEL_N1) != (entry->pixel_type == EXR_PIXEL_UINT))
+            slot_is_whole(slot) != (entry->pixel_type == EXR_PIXEL_UINT))
             return FAIL(error, HADAL_BAD_INPUT, "%s: channel %s must have %s for every pixel",
-                        exr->source.name, channel_name(channel),
-                        channel <= CHANNEL_N1 ? "a whole number" : "a float");
-        exr->has[channel] = true;
+                        exr->source.name, slot_names[slot],
+                        slot_is_whole(slot) ? "a whole number" : "a float");
+        exr->has[slot] = true;
+        facts->channels |= slot < PLANES ? PLANE_BIT(slot) : 0;
     }
-    if (!exr->has[CHANNEL_N] && !(exr->has[CHANNEL_N0] && exr->has[CHANNEL_N1]))
+    if (!exr->has[PLANE_DISTANCE_U] || !exr->has[PLANE_DISTANCE_V])
+        facts->channels &= ~CHANNEL_DISTANCE;
+    if (!exr->has[SLOT_N] && !(exr->has[SLOT_N0] && exr->has[SLOT_N1]))
         return FAIL(error, HADAL_BAD_INPUT, "%s holds no raw data: it has no channel N of counts",
                     exr->source.name);
     return check(exr, exr_get_scanlines_per_chunk(exr->context, 0, &exr->chunk_rows), error);
@@ -146,75 +123,66 @@ static hadal_status find_bias(struct exr_input *exr, hadal_error *error)
     return HADAL_OK;
 }
 
-/* Other programs' floats can be anything. */
-static struct sample make_sample(int64_t count, float fraction, float angle, float u, float v)
-{
-    if (count < 0)
-        return (struct sample){.count = SAMPLE_UNDECIDED};
-    const bool has_distance = !isnan(u) && !isnan(v);
-    return (struct sample){.count = count,
-                           .fraction = fraction > 1 ? 1 : (fraction > 0 ? fraction : 0),
-                           .angle = angle >= 0 && angle < 1 ? angle : 0,
-                           .distance_u = has_distance ? u : 0,
-                           .distance_v = has_distance ? v : 0};
-}
-
 static hadal_status find_survey(struct exr_input *exr, struct raw_facts *facts, hadal_error *error)
 {
     const exr_attribute_t *found = attribute(exr, SURVEY_KEY, EXR_ATTR_OPAQUE);
     if (!found || strcmp(found->type_name, SURVEY_TYPE) != 0)
         return HADAL_OK;
-    const size_t size = (size_t)found->opaque->size, count = size / SURVEY_SAMPLE_SIZE;
-    if (count == 0 || count > SURVEY_MAX || size % SURVEY_SAMPLE_SIZE != 0)
+    const size_t size = (size_t)found->opaque->size;
+    const size_t count = MIN(size / samples_bytes(CHANNELS_OF_SAMPLE), SURVEY_MAX);
+    TRY(samples_new(&exr->survey, CHANNELS_OF_SAMPLE, count, error));
+    if (count == 0 ||
+        !samples_unpack(&exr->survey, count, CHANNELS_OF_SAMPLE, found->opaque->packed_data, size))
         return FAIL(error, HADAL_BAD_INPUT, "%s: " SURVEY_KEY " is damaged", exr->source.name);
-    exr->survey = calloc(count, sizeof *exr->survey);
-    if (!exr->survey)
-        return FAIL_MEMORY(error);
-    const char *bytes = found->opaque->packed_data;
-    for (size_t i = 0; i < count; i++, bytes += SURVEY_SAMPLE_SIZE) {
-        uint64_t whole;
-        union cell cells[4];
-        memcpy(&whole, bytes, sizeof whole);
-        memcpy(cells, bytes + sizeof whole, sizeof cells);
-        for (size_t j = 0; j < 4; j++)
-            cells[j].whole = le32toh(cells[j].whole);
-        exr->survey[i] = make_sample((int64_t)le64toh(whole), cells[0].real, cells[1].real,
-                                     cells[2].real, cells[3].real);
-    }
-    facts->survey = exr->survey;
+    facts->survey_planes = exr->survey;
     facts->survey_count = count;
     return HADAL_OK;
 }
 
-static hadal_status open_exr(void *state, const struct source *source, struct raw_facts *facts,
-                             hadal_error *error)
+static hadal_status open_exr(void *state, const struct source *source, bool wants_samples,
+                             struct raw_facts *facts, hadal_error *error)
 {
-    struct exr_input *exr = state;
-    TRY(open_header(exr, source, error));
-    TRY(find_channels(exr, error));
-    TRY(find_bias(exr, error));
-    TRY(find_survey(exr, facts, error));
-    append_scene(exr, &exr->scene);
-    facts->width = exr->width;
-    facts->height = exr->height;
-    facts->distances = exr->has[CHANNEL_DEX] && exr->has[CHANNEL_DEY];
-    facts->scene = exr->scene.data;
-    return exr->scene.failed ? FAIL_MEMORY(error) : HADAL_OK;
+    TRY(open_header(state, source, facts, error));
+    if (!wants_samples)
+        return HADAL_OK;
+    TRY(find_channels(state, facts, error));
+    TRY(find_bias(state, error));
+    return find_survey(state, facts, error);
 }
 
-/* `cell` is the pixel's first channel; the others follow at steps of `plane`. */
-static struct sample read_sample(const struct exr_input *exr, const union cell *cell, size_t plane)
+static void clear(void *state)
 {
-    const bool narrow = exr->has[CHANNEL_N];
-    const uint64_t stored =
-        narrow ? cell[CHANNEL_N * plane].whole
-               : (uint64_t)cell[CHANNEL_N1 * plane].whole << 32 | cell[CHANNEL_N0 * plane].whole;
-    if (stored == 0 || stored >= (narrow ? UINT32_MAX : (uint64_t)INT64_MAX / 2))
-        return (struct sample){.count = SAMPLE_UNDECIDED};
-    const int64_t count = (int64_t)stored - exr->bias;
-    return make_sample(count > 0 ? count : 0, cell[CHANNEL_NF * plane].real,
-                       cell[CHANNEL_T * plane].real, cell[CHANNEL_DEX * plane].real,
-                       -cell[CHANNEL_DEY * plane].real);
+    struct exr_input *exr = state;
+    exr_finish(&exr->context);
+    samples_free(&exr->survey);
+}
+
+/* Other programs' floats can be anything. */
+static float sound_value(enum plane plane, float value)
+{
+    if (plane == PLANE_FRACTION)
+        return value > 1 ? 1 : (value > 0 ? value : 0);
+    if (plane == PLANE_ANGLE)
+        return value >= 0 && value < 1 ? value : 0;
+    return isnan(value) ? 0 : value * plane_sign(plane);
+}
+
+/* A row of each slot starts at `cells` plus so many times `stride`. */
+static void read_row(const struct exr_input *exr, const union cell *cells, size_t stride,
+                     struct samples row)
+{
+    const bool narrow = exr->has[SLOT_N];
+    for (const union cell *cell = cells; cell < cells + exr->width; cell++) {
+        const uint64_t stored =
+            narrow ? cell[SLOT_N * stride].whole
+                   : (uint64_t)cell[SLOT_N1 * stride].whole << 32 | cell[SLOT_N0 * stride].whole;
+        const bool escaped = stored > 0 && stored < (narrow ? UINT32_MAX : (uint64_t)INT64_MAX / 2);
+        row.counts[cell - cells] = escaped ? MAX((int64_t)stored - exr->bias, 0) : SAMPLE_UNDECIDED;
+    }
+    for (enum plane plane = 0; plane < PLANES; plane++)
+        for (size_t x = 0; row.planes[plane] && exr->has[plane] && x < exr->width; x++)
+            if (row.counts[x] >= 0)
+                row.planes[plane][x] = sound_value(plane, cells[plane * stride + x].real);
 }
 
 /* A chunk of its raw size should be raw, but hadal 0.1.0 and other users of OpenEXRCore left it
@@ -244,18 +212,18 @@ static exr_result_t recover_chunk(exr_decode_pipeline_t *pipeline)
 }
 
 static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
-                                 exr_decode_pipeline_t *pipeline, union cell *planes, size_t plane)
+                                 exr_decode_pipeline_t *pipeline, union cell *cells, size_t stride)
 {
     exr_chunk_info_t chunk;
-    EXR_TRY(exr_read_scanline_chunk_info(exr->context, 0, exr->window.min.y + (int)y, &chunk));
+    EXR_TRY(exr_read_scanline_chunk_info(exr->context, 0, exr->top + (int)y, &chunk));
     EXR_TRY(pipeline->channels ? exr_decoding_update(exr->context, 0, &chunk, pipeline)
                                : exr_decoding_initialize(exr->context, 0, &chunk, pipeline));
     for (int16_t i = 0; i < pipeline->channel_count; i++) {
         exr_coding_channel_info_t *info = &pipeline->channels[i];
-        const enum channel channel = channel_named(info->channel_name);
-        if (channel < CHANNEL_R) {
-            channel_lay_out(info, channel);
-            info->decode_to_ptr = (uint8_t *)(planes + channel * plane);
+        const unsigned slot = slot_named(info->channel_name);
+        if (slot < SLOT_R) {
+            slot_lay_out(info, slot);
+            info->decode_to_ptr = (uint8_t *)(cells + slot * stride);
         }
     }
     EXR_TRY(exr_decoding_choose_default_routines(exr->context, 0, pipeline));
@@ -265,26 +233,25 @@ static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
     return exr_decoding_run(exr->context, 0, pipeline);
 }
 
-static hadal_status get(const void *state, uint32_t y, uint32_t rows, struct sample *samples,
+static hadal_status get(const void *state, uint32_t y, uint32_t rows, const struct samples *samples,
                         hadal_error *error)
 {
     const struct exr_input *exr = state;
     const uint32_t chunk_rows = (uint32_t)exr->chunk_rows;
-    const size_t plane = (size_t)chunk_rows * exr->width;
-    union cell *planes = calloc(plane, CHANNEL_R * sizeof *planes);
-    if (!planes)
+    const size_t stride = (size_t)chunk_rows * exr->width;
+    union cell *cells = calloc(stride, SLOT_R * sizeof *cells);
+    if (!cells)
         return FAIL_MEMORY(error);
     exr_decode_pipeline_t pipeline = EXR_DECODE_PIPELINE_INITIALIZER;
     exr_result_t result = EXR_ERR_SUCCESS;
     for (uint32_t row = y; row < y + rows && result == EXR_ERR_SUCCESS; row++) {
         if (row == y || row % chunk_rows == 0)
-            result = decode_chunk(exr, row - row % chunk_rows, &pipeline, planes, plane);
-        const union cell *cells = planes + (size_t)(row % chunk_rows) * exr->width;
-        for (uint32_t x = 0; x < exr->width; x++)
-            *samples++ = read_sample(exr, cells + x, plane);
+            result = decode_chunk(exr, row - row % chunk_rows, &pipeline, cells, stride);
+        read_row(exr, cells + (size_t)(row % chunk_rows) * exr->width, stride,
+                 samples_from(samples, (size_t)(row - y) * exr->width));
     }
     exr_decoding_destroy(exr->context, &pipeline);
-    free(planes);
+    free(cells);
     return check(exr, result, error);
 }
 

@@ -49,14 +49,14 @@ static hadal_status check_written(const struct exr_output *exr, exr_result_t res
 static exr_result_t add_channels(exr_context_t context, int64_t iterations)
 {
     const bool split = iterations + COUNT_BIAS >= UINT32_MAX;
-    for (enum channel channel = 0; channel < CHANNEL_COUNT; channel++) {
-        if (channel <= CHANNEL_N1 && split == (channel == CHANNEL_N))
+    for (unsigned slot = 0; slot < SLOTS; slot++) {
+        if (slot_is_whole(slot) && split == (slot == SLOT_N))
             continue;
-        const exr_pixel_type_t type = channel <= CHANNEL_N1  ? EXR_PIXEL_UINT
-                                      : channel >= CHANNEL_R ? EXR_PIXEL_HALF
-                                                             : EXR_PIXEL_FLOAT;
-        EXR_TRY(exr_add_channel(context, 0, channel_name(channel), type,
-                                EXR_PERCEPTUALLY_LOGARITHMIC, 1, 1));
+        const exr_pixel_type_t type = slot_is_whole(slot) ? EXR_PIXEL_UINT
+                                      : slot >= SLOT_R    ? EXR_PIXEL_HALF
+                                                          : EXR_PIXEL_FLOAT;
+        EXR_TRY(exr_add_channel(context, 0, slot_names[slot], type, EXR_PERCEPTUALLY_LOGARITHMIC, 1,
+                                1));
     }
     return EXR_ERR_SUCCESS;
 }
@@ -71,19 +71,10 @@ static exr_result_t add_iterations(exr_context_t context, int64_t iterations)
     return exr_attr_set_string(context, 0, "Iterations", text);
 }
 
-static exr_result_t add_survey(exr_context_t context, const struct sample *survey, size_t count)
+static exr_result_t add_survey(exr_context_t context, const struct samples *survey, size_t count)
 {
     struct buffer bytes = {0};
-    for (const struct sample *sample = survey; sample < survey + count; sample++) {
-        const uint64_t whole = htole64((uint64_t)sample->count);
-        const float reals[] = {sample->fraction, sample->angle, sample->distance_u,
-                               sample->distance_v};
-        buffer_append(&bytes, &whole, sizeof whole);
-        for (size_t i = 0; i < sizeof reals / sizeof *reals; i++) {
-            const uint32_t bits = htole32((union cell){.real = reals[i]}.whole);
-            buffer_append(&bytes, &bits, sizeof bits);
-        }
-    }
+    samples_pack(survey, count, CHANNELS_OF_SAMPLE, &bytes);
     const exr_result_t result = bytes.failed
                                     ? EXR_ERR_OUT_OF_MEMORY
                                     : exr_attr_set_user(context, 0, SURVEY_KEY, SURVEY_TYPE,
@@ -116,14 +107,16 @@ static exr_result_t add_long_attributes(exr_context_t context, const struct imag
 {
     const size_t scene =
         header->scene ? sizeof SCENE_KEY + sizeof "string" + 4 + strlen(header->scene) : 0;
-    const size_t survey = header->survey_count == 0 ? 0
-                                                    : sizeof SURVEY_KEY + sizeof SURVEY_TYPE + 4 +
-                                                          header->survey_count * SURVEY_SAMPLE_SIZE;
+    const size_t survey = header->survey_count == 0
+                              ? 0
+                              : sizeof SURVEY_KEY + sizeof SURVEY_TYPE + 4 +
+                                    header->survey_count * samples_bytes(CHANNELS_OF_SAMPLE);
     if (scene + survey > 0)
         EXR_TRY(add_ffmpeg_skip(context, scene + survey));
     if (scene > 0)
         EXR_TRY(exr_attr_set_string(context, 0, SCENE_KEY, header->scene));
-    return survey > 0 ? add_survey(context, header->survey, header->survey_count) : EXR_ERR_SUCCESS;
+    return survey > 0 ? add_survey(context, header->survey_planes, header->survey_count)
+                      : EXR_ERR_SUCCESS;
 }
 
 static exr_result_t write_header(struct exr_output *exr, const struct image_header *header)
@@ -153,23 +146,22 @@ static hadal_status begin(void *state, const struct sink *sink, const struct ima
     return check_written(exr, write_header(exr, header), error);
 }
 
-static void fill_planes(const struct sample *samples, const struct rgb *colours, size_t width,
-                        union cell *planes)
+static void fill_cells(struct samples row, const struct rgb *colours, size_t width,
+                       union cell *cells)
 {
+    for (enum plane plane = 0; plane < PLANES; plane++)
+        for (size_t x = 0; x < width; x++)
+            cells[plane * width + x].real = row.planes[plane][x] * plane_sign(plane);
     for (size_t x = 0; x < width; x++) {
-        const struct sample *sample = &samples[x];
         const uint64_t count =
-            sample_escaped(sample) ? (uint64_t)sample->count + COUNT_BIAS : UINT64_MAX;
-        union cell *cell = planes + x;
-        cell[CHANNEL_N * width].whole = cell[CHANNEL_N0 * width].whole = (uint32_t)count;
-        cell[CHANNEL_N1 * width].whole = (uint32_t)(count >> 32);
-        cell[CHANNEL_NF * width].real = fraction_below_one(sample);
-        cell[CHANNEL_T * width].real = sample->angle;
-        cell[CHANNEL_DEX * width].real = sample->distance_u;
-        cell[CHANNEL_DEY * width].real = -sample->distance_v;
-        cell[CHANNEL_R * width].real = colours[x].r;
-        cell[CHANNEL_G * width].real = colours[x].g;
-        cell[CHANNEL_B * width].real = colours[x].b;
+            row.counts[x] >= 0 ? (uint64_t)row.counts[x] + COUNT_BIAS : UINT64_MAX;
+        union cell *cell = cells + x;
+        cell[SLOT_N * width].whole = cell[SLOT_N0 * width].whole = (uint32_t)count;
+        cell[SLOT_N1 * width].whole = (uint32_t)(count >> 32);
+        cell[PLANE_FRACTION * width].real = fraction_below_one(row.planes[PLANE_FRACTION][x]);
+        cell[SLOT_R * width].real = colours[x].r;
+        cell[SLOT_G * width].real = colours[x].g;
+        cell[SLOT_B * width].real = colours[x].b;
     }
 }
 
@@ -192,7 +184,7 @@ static exr_result_t keep_row(exr_encode_pipeline_t *pipeline)
 }
 
 static exr_result_t compress_rows(const struct exr_output *exr, const struct band *band,
-                                  exr_encode_pipeline_t *pipeline, union cell *planes,
+                                  exr_encode_pipeline_t *pipeline, union cell *cells,
                                   struct buffer *bytes)
 {
     /* A row's bytes do not depend on its number, so the first row's pipeline serves them all. */
@@ -201,16 +193,16 @@ static exr_result_t compress_rows(const struct exr_output *exr, const struct ban
     EXR_TRY(exr_encoding_initialize(exr->context, 0, &chunk, pipeline));
     for (int16_t i = 0; i < pipeline->channel_count; i++) {
         exr_coding_channel_info_t *info = &pipeline->channels[i];
-        const enum channel channel = channel_named(info->channel_name);
-        channel_lay_out(info, channel);
-        info->encode_from_ptr = (const uint8_t *)(planes + (size_t)channel * exr->width);
+        const unsigned slot = slot_named(info->channel_name);
+        slot_lay_out(info, slot);
+        info->encode_from_ptr = (const uint8_t *)(cells + (size_t)slot * exr->width);
     }
     EXR_TRY(exr_encoding_choose_default_routines(exr->context, 0, pipeline));
     pipeline->yield_until_ready_fn = never_wait;
     pipeline->write_fn = keep_row;
     pipeline->encoding_user_data = bytes;
     for (size_t start = 0; start < (size_t)band->rows * exr->width; start += exr->width) {
-        fill_planes(band->samples + start, band->colours + start, exr->width, planes);
+        fill_cells(samples_from(band->samples, start), band->colours + start, exr->width, cells);
         EXR_TRY(exr_encoding_run(exr->context, 0, pipeline));
     }
     return EXR_ERR_SUCCESS;
@@ -220,13 +212,13 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
                            hadal_error *error)
 {
     const struct exr_output *exr = state;
-    union cell *planes = calloc(exr->width, CHANNEL_COUNT * sizeof *planes);
-    if (!planes)
+    union cell *cells = calloc(exr->width, SLOTS * sizeof *cells);
+    if (!cells)
         return FAIL_MEMORY(error);
     exr_encode_pipeline_t pipeline = EXR_ENCODE_PIPELINE_INITIALIZER;
-    const exr_result_t result = compress_rows(exr, band, &pipeline, planes, bytes);
+    const exr_result_t result = compress_rows(exr, band, &pipeline, cells, bytes);
     exr_encoding_destroy(exr->context, &pipeline);
-    free(planes);
+    free(cells);
     return check(exr, result, error);
 }
 

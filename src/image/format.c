@@ -1,41 +1,55 @@
+#include "config.h"
+
 #include "image/format.h"
 
-#include "base/error.h"
+#include "base/macros.h"
 #include "base/real_text.h"
+#include "image/decoder.h"
+#include "image/encoder.h"
 
 #include <string.h>
 
-static const struct {
-    enum image_format format;
-    const char *extension, *magic;
-} formats[] = {
-    {IMAGE_PNG, ".png", "\x89PNG\r\n\x1A\n"},
-    {IMAGE_EXR, ".exr", "v/1\x01"},
-    {IMAGE_NPY, ".npy", "\x93NUMPY"},
+/* A new format is a row here, an encoder and a decoder. */
+static const struct image_codec codecs[] = {
+    [IMAGE_PNG] = {".png", "\x89PNG\r\n\x1A\n", IMAGE_PICTURE, NULL, &png_encoder, &png_decoder},
+    [IMAGE_EXR] = {".exr", "v/1\x01", IMAGE_RAW, .library = "OpenEXR",
+#ifdef HAVE_OPENEXR
+                   &exr_encoder, &exr_decoder
+#endif
+    },
+    [IMAGE_NPY] = {".npy", "\x93NUMPY", IMAGE_ARRAY, NULL, &npy_encoder, &npy_decoder},
 };
 
-#define FORMAT_COUNT (sizeof formats / sizeof *formats)
+const struct image_codec *image_codec(enum image_format format)
+{
+    return &codecs[format];
+}
+
+hadal_status image_format_check(enum image_format format, const char *name, hadal_error *error)
+{
+    if (codecs[format].library && !codecs[format].encoder)
+        return FAIL(error, HADAL_BAD_INPUT, "%s: this hadal was built without %s", name,
+                    codecs[format].library);
+    return HADAL_OK;
+}
 
 hadal_status image_format_of_path(const char *path, enum image_format *format, hadal_error *error)
 {
     const char *dot = strrchr(path, '.');
-    for (size_t i = 0; dot && i < FORMAT_COUNT; i++) {
-        const size_t length = strlen(formats[i].extension);
-        if (strlen(dot) == length && same_letters(dot, formats[i].extension, length)) {
-            *format = formats[i].format;
+    for (*format = IMAGE_PNG; dot && *format < COUNT_OF(codecs); ++*format)
+        if (same_letters(dot, codecs[*format].extension, strlen(codecs[*format].extension) + 1))
             return HADAL_OK;
-        }
-    }
+    *format = IMAGE_UNKNOWN;
     return FAIL(error, HADAL_BAD_INPUT,
                 "cannot tell the format of %s: end its name in .png, .exr or .npy", path);
 }
 
 enum image_format image_format_of_bytes(const void *bytes, size_t size)
 {
-    for (size_t i = 0; i < FORMAT_COUNT; i++) {
-        const size_t length = strlen(formats[i].magic);
-        if (size >= length && memcmp(bytes, formats[i].magic, length) == 0)
-            return formats[i].format;
+    for (enum image_format format = IMAGE_PNG; format < COUNT_OF(codecs); format++) {
+        const size_t length = strlen(codecs[format].magic);
+        if (size >= length && memcmp(bytes, codecs[format].magic, length) == 0)
+            return format;
     }
     return IMAGE_UNKNOWN;
 }

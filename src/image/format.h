@@ -6,10 +6,30 @@
 
 enum image_format {
     IMAGE_UNKNOWN,
-    IMAGE_PNG, /* colours */
-    IMAGE_EXR, /* colours, and samples with their distances */
-    IMAGE_NPY  /* smooth counts */
+    IMAGE_PNG,
+    IMAGE_EXR,
+    IMAGE_NPY
 };
+
+enum image_content {
+    IMAGE_PICTURE, /* colours */
+    IMAGE_RAW,     /* colours and samples */
+    IMAGE_ARRAY    /* one number a pixel */
+};
+
+/* A row of the table in format.c. */
+struct image_codec {
+    const char *extension, *magic;
+    enum image_content content;
+    const char *library; /* which the build may lack; the rest are then NULL */
+    const struct encoder *encoder;
+    const struct decoder *decoder;
+};
+
+const struct image_codec *image_codec(enum image_format format);
+
+/* Fails if the build lacks the format's library. The message calls the file `name`. */
+hadal_status image_format_check(enum image_format format, const char *name, hadal_error *error);
 
 /* By the extension, in either letter case. The message lists the known ones. */
 hadal_status image_format_of_path(const char *path, enum image_format *format, hadal_error *error);

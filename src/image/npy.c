@@ -1,4 +1,5 @@
 /* NumPy's format 1.0: a short text header, then smooth counts as little-endian doubles. */
+#include "base/macros.h"
 #include "base/view.h"
 #include "image/decoder.h"
 #include "image/encoder.h"
@@ -65,9 +66,9 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
         return write_counts(npy, offset_of(npy, band->y, 0), band->counts, total, error);
     double counts[CHUNK];
     for (size_t done = 0; done < total; done += CHUNK) {
-        const size_t count = total - done < CHUNK ? total - done : CHUNK;
+        const size_t count = MIN(total - done, CHUNK);
         for (size_t i = 0; i < count; i++)
-            counts[i] = sample_smooth(&band->samples[done + i]);
+            counts[i] = samples_smooth(band->samples, done + i);
         TRY(write_counts(npy, offset_of(npy, band->y, done), counts, count, error));
     }
     return HADAL_OK;
@@ -94,9 +95,10 @@ static uint32_t parse_side(const char **text, char opener)
     return side <= IMAGE_SIDE_MAX ? (uint32_t)side : 0;
 }
 
-static hadal_status open_npy(void *state, const struct source *source, struct raw_facts *facts,
-                             hadal_error *error)
+static hadal_status open_npy(void *state, const struct source *source, bool wants_samples,
+                             struct raw_facts *facts, hadal_error *error)
 {
+    (void)wants_samples;
     unsigned char start[1024] = {0};
     if (source_read(source, 0, start, sizeof start - 1) < 0)
         return FAIL_ERRNO(error, errno, "cannot read %s", source->name);
@@ -113,6 +115,7 @@ static hadal_status open_npy(void *state, const struct source *source, struct ra
                     "%s is not an image of counts: that takes NumPy format 1.0, '<f8', C order and "
                     "two sides from 1 to %d",
                     source->name, IMAGE_SIDE_MAX);
+    facts->channels = CHANNEL_SMOOTH;
     struct npy *npy = state;
     *npy = (struct npy){.source = source, .start = size, .width = facts->width};
     if (source->size < offset_of(npy, facts->height, 0))
@@ -120,33 +123,33 @@ static hadal_status open_npy(void *state, const struct source *source, struct ra
     return HADAL_OK;
 }
 
-static bool decode(uint64_t word, struct sample *sample)
+static bool decode(uint64_t word, const struct samples *samples, size_t i)
 {
     double smooth;
     word = le64toh(word);
     memcpy(&smooth, &word, sizeof smooth);
-    *sample = (struct sample){.count = SAMPLE_UNDECIDED};
+    samples->counts[i] = SAMPLE_UNDECIDED;
     if (!(smooth >= 0 && smooth <= (double)ITERATIONS_MAX + 1))
         return smooth == INFINITY;
-    sample->count = (int64_t)smooth;
-    sample->fraction = (float)(smooth - (double)sample->count);
+    samples->counts[i] = (int64_t)smooth;
+    samples->planes[PLANE_FRACTION][i] = (float)(smooth - (double)samples->counts[i]);
     return true;
 }
 
-static hadal_status get(const void *state, uint32_t y, uint32_t rows, struct sample *samples,
+static hadal_status get(const void *state, uint32_t y, uint32_t rows, const struct samples *samples,
                         hadal_error *error)
 {
     const struct npy *npy = state;
     const size_t total = (size_t)rows * npy->width;
     uint64_t words[CHUNK];
     for (size_t done = 0; done < total; done += CHUNK) {
-        const size_t count = total - done < CHUNK ? total - done : CHUNK;
+        const size_t count = MIN(total - done, CHUNK);
         const size_t size = count * sizeof *words;
         const int64_t got = source_read(npy->source, offset_of(npy, y, done), words, size);
         if (got != (int64_t)size)
             return FAIL_ERRNO(error, got < 0 ? errno : EIO, "cannot read %s", npy->source->name);
         for (size_t i = 0; i < count; i++)
-            if (!decode(words[i], &samples[done + i]))
+            if (!decode(words[i], samples, done + i))
                 return FAIL(error, HADAL_BAD_INPUT, "%s: pixel (%zu, %zu) is not a count",
                             npy->source->name, (done + i) % npy->width,
                             y + (done + i) / npy->width);

@@ -1,4 +1,5 @@
 /* Reading a PNG's chunks: its scene, whether it is whole, and who wrote it. */
+#include "base/macros.h"
 #include "image/decoder.h"
 
 #include <errno.h>
@@ -15,7 +16,8 @@
 #define TYPE_IDAT 0x49444154U
 #define TYPE_IEND 0x49454E44U
 
-struct reading {
+struct png_input {
+    png_structp png;
     png_infop info;
     const struct source *source;
     uint64_t offset;
@@ -25,8 +27,8 @@ struct reading {
 
 static void on_error(png_structp png, png_const_charp message)
 {
-    const struct reading *reading = png_get_error_ptr(png);
-    error_describe(reading->error, "%s is a damaged PNG: %s", reading->source->name, message);
+    const struct png_input *input = png_get_error_ptr(png);
+    error_describe(input->error, "%s is a damaged PNG: %s", input->source->name, message);
     png_longjmp(png, 1);
 }
 
@@ -38,10 +40,10 @@ static void on_warning(png_structp png, png_const_charp message)
 
 static png_voidp allocate(png_structp png, png_alloc_size_t size)
 {
-    struct reading *reading = png_get_mem_ptr(png);
-    if (size > ALLOCATED_MAX - reading->allocated)
+    struct png_input *input = png_get_mem_ptr(png);
+    if (size > ALLOCATED_MAX - input->allocated)
         return NULL;
-    reading->allocated += size;
+    input->allocated += size;
     return malloc(size);
 }
 
@@ -50,70 +52,68 @@ static const char *find_scene(png_structp png, png_infop info)
     static const char *const keys[] = {SCENE_KEYS};
     png_textp texts = NULL;
     const int count = png_get_text(png, info, &texts, NULL);
-    for (size_t key = 0; key < sizeof keys / sizeof *keys; key++)
+    for (size_t key = 0; key < COUNT_OF(keys); key++)
         for (int i = 0; i < count; i++)
             if (strcmp(texts[i].key, keys[key]) == 0)
                 return texts[i].text;
     return NULL;
 }
 
-static void read_exactly(png_structp png, struct reading *reading, png_bytep bytes, size_t size)
+static void read_exactly(png_structp png, struct png_input *input, png_bytep bytes, size_t size)
 {
-    if (source_read(reading->source, reading->offset, bytes, size) != (int64_t)size)
+    if (source_read(input->source, input->offset, bytes, size) != (int64_t)size)
         png_error(png, "it is cut short");
-    reading->offset += size;
+    input->offset += size;
 }
 
 /* png_read_info stops at the pixels, but some editors put text after them. So until the scene has
  * turned up, libpng is not shown the pixels, and takes the end of the file for their start. */
 static void read_bytes(png_structp png, png_bytep bytes, size_t size)
 {
-    struct reading *reading = png_get_io_ptr(png);
-    read_exactly(png, reading, bytes, size);
+    struct png_input *input = png_get_io_ptr(png);
+    read_exactly(png, input, bytes, size);
     if (!(png_get_io_state(png) & PNG_IO_CHUNK_HDR))
         return;
-    while (!find_scene(png, reading->info) && png_get_uint_32(bytes + 4) == TYPE_IDAT) {
-        reading->offset += (uint64_t)png_get_uint_32(bytes) + 4; /* the data and its checksum */
-        read_exactly(png, reading, bytes, size);
+    while (!find_scene(png, input->info) && png_get_uint_32(bytes + 4) == TYPE_IDAT) {
+        input->offset += (uint64_t)png_get_uint_32(bytes) + 4; /* the data and its checksum */
+        read_exactly(png, input, bytes, size);
     }
     if (png_get_uint_32(bytes + 4) == TYPE_IEND)
         png_save_uint_32(bytes + 4, TYPE_IDAT);
 }
 
-static hadal_status read_chunks(png_structp png, png_infop info)
+static hadal_status open_png(void *state, const struct source *source, bool wants_samples,
+                             struct raw_facts *facts, hadal_error *error)
 {
-    if (setjmp(png_jmpbuf(png)))
+    (void)wants_samples;
+    struct png_input *input = state;
+    *input = (struct png_input){.source = source, .error = error};
+    input->png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, input, on_error, on_warning, input,
+                                          allocate, NULL);
+    input->info = png_create_info_struct(input->png);
+    if (!input->info)
+        return FAIL_MEMORY(error);
+    if (setjmp(png_jmpbuf(input->png)))
         return HADAL_BAD_INPUT;
-    png_set_user_limits(png, IMAGE_SIDE_MAX, IMAGE_SIDE_MAX);
-    png_set_chunk_malloc_max(png, IMAGE_TEXT_MAX + 1024);
-    png_set_chunk_cache_max(png, TEXT_CHUNKS_MAX);
-    png_read_info(png, info);
+    png_set_read_fn(input->png, input, read_bytes);
+    png_set_user_limits(input->png, IMAGE_SIDE_MAX, IMAGE_SIDE_MAX);
+    png_set_chunk_malloc_max(input->png, IMAGE_TEXT_MAX + 1024);
+    png_set_chunk_cache_max(input->png, TEXT_CHUNKS_MAX);
+    png_read_info(input->png, input->info);
+    facts->scene = find_scene(input->png, input->info);
+    facts->width = png_get_image_width(input->png, input->info);
+    facts->height = png_get_image_height(input->png, input->info);
     return HADAL_OK;
 }
 
-hadal_status png_read_scene(const struct source *source, struct buffer *text, uint32_t *width,
-                            uint32_t *height, hadal_error *error)
+static void clear(void *state)
 {
-    struct reading reading = {.source = source, .error = error};
-    png_structp png = png_create_read_struct_2(PNG_LIBPNG_VER_STRING, &reading, on_error,
-                                               on_warning, &reading, allocate, NULL);
-    png_infop info = reading.info = png_create_info_struct(png);
-    if (!info) {
-        png_destroy_read_struct(&png, NULL, NULL);
-        return FAIL_MEMORY(error);
-    }
-    png_set_read_fn(png, &reading, read_bytes);
-    const hadal_status status = read_chunks(png, info);
-    if (status == HADAL_OK) {
-        const char *scene = find_scene(png, info);
-        if (scene)
-            buffer_append_text(text, scene);
-        *width = png_get_image_width(png, info);
-        *height = png_get_image_height(png, info);
-    }
-    png_destroy_read_struct(&png, &info, NULL);
-    return status;
+    struct png_input *input = state;
+    png_destroy_read_struct(&input->png, &input->info, NULL);
 }
+
+const struct decoder png_decoder = {
+    .state_size = sizeof(struct png_input), .open = open_png, .clear = clear};
 
 struct chunk {
     uint64_t offset; /* of its length, which its type, its data and their checksum follow */
@@ -140,7 +140,7 @@ static bool is_sound(const struct source *source, const struct chunk *chunk)
     uLong checksum = 0;
     const uint64_t end = chunk->offset + 8 + chunk->size;
     for (uint64_t at = chunk->offset + 4; at < end; at += sizeof bytes) {
-        const size_t size = end - at < sizeof bytes ? (size_t)(end - at) : sizeof bytes;
+        const size_t size = (size_t)MIN(end - at, sizeof bytes);
         if (source_read(source, at, bytes, size) != (int64_t)size)
             return false;
         checksum = crc32_z(checksum, bytes, size);

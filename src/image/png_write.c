@@ -1,5 +1,6 @@
 /* Writing PNG. libpng would compress on one thread, and take longer than most renders do. Here each
  * band is a run of deflate blocks that refers to no other band, so any thread can make it. */
+#include "base/macros.h"
 #include "colour/settings.h"
 #include "image/decoder.h"
 #include "image/deflate.h"
@@ -101,7 +102,7 @@ static hadal_status begin(void *state, const struct sink *sink, const struct ima
     memcpy(layout, sides, sizeof sides);
 
     struct buffer bytes = {0};
-    buffer_append_text(&bytes, "\x89PNG\r\n\x1A\n");
+    buffer_append_text(&bytes, image_codec(IMAGE_PNG)->magic);
     append_chunk(&bytes, "IHDR", layout, sizeof layout);
     append_chunk(&bytes, "sRGB", "\0" /* perceptual */, 1);
     append_chunk(&bytes, "gAMA", &gamma, sizeof gamma);
@@ -140,8 +141,8 @@ static void append_pixels(struct buffer *bytes, const uint8_t *filtered, size_t 
 {
     *checksum = adler32_z(*checksum, filtered, size);
     for (size_t done = 0; done < size; done += DEFLATE_PIECE_MAX) {
-        const size_t start = open_chunk(bytes, "IDAT"), left = size - done;
-        deflate_piece(filtered + done, left < DEFLATE_PIECE_MAX ? left : DEFLATE_PIECE_MAX, bytes);
+        const size_t start = open_chunk(bytes, "IDAT");
+        deflate_piece(filtered + done, MIN(size - done, DEFLATE_PIECE_MAX), bytes);
         close_chunk(bytes, start);
     }
 }

@@ -1,5 +1,3 @@
-#include "config.h"
-
 #include "image/decoder.h"
 
 #include <errno.h>
@@ -14,7 +12,7 @@ struct raw_reader {
     void *state;
     struct source source;
     struct raw_facts facts;
-    char path[];
+    char *path;
 };
 
 hadal_status source_open(struct source *source, hadal_error *error)
@@ -61,70 +59,77 @@ int64_t source_read(const struct source *source, uint64_t offset, void *bytes, s
     return (int64_t)done;
 }
 
+static hadal_status open_decoder(struct raw_reader *reader, bool wants_samples, hadal_error *error)
+{
+    const char *const name = reader->source.name;
+    char start[8];
+    const int64_t size = source_read(&reader->source, 0, start, sizeof start);
+    if (size < 0)
+        return FAIL_ERRNO(error, errno, "cannot read %s", name);
+    reader->facts.format = image_format_of_bytes(start, (size_t)size);
+    TRY(image_format_check(reader->facts.format, name, error));
+    reader->decoder = image_codec(reader->facts.format)->decoder;
+    if (wants_samples && !(reader->decoder && reader->decoder->get))
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "%s holds no raw data; `hadal render SCENE -o DATA.exr` makes a file that does",
+                    name);
+    if (!reader->decoder)
+        return HADAL_OK;
+    reader->state = calloc(1, reader->decoder->state_size);
+    if (!reader->state)
+        return FAIL_MEMORY(error);
+    return reader->decoder->open(reader->state, &reader->source, wants_samples, &reader->facts,
+                                 error);
+}
+
+static void close_decoder(struct raw_reader *reader)
+{
+    if (reader->state && reader->decoder->clear)
+        reader->decoder->clear(reader->state);
+    free(reader->state);
+}
+
 hadal_status image_read_scene(const void *bytes, size_t size, const char *origin,
                               struct buffer *text, uint32_t *width, uint32_t *height,
                               hadal_error *error)
 {
-    const struct source source = {.bytes = bytes, .size = size, .name = origin};
-    const enum image_format format = image_format_of_bytes(bytes, size);
-    const size_t before = text->size;
-    if (format == IMAGE_PNG)
-        TRY(png_read_scene(&source, text, width, height, error));
-    if (format == IMAGE_EXR) {
-#ifdef HAVE_OPENEXR
-        TRY(exr_read_scene(&source, text, width, height, error));
-#else
-        return FAIL_WITHOUT_EXR(error, origin);
-#endif
-    }
-    if (text->failed)
-        return FAIL_MEMORY(error);
-    if (format == IMAGE_NPY)
+    if (image_format_of_bytes(bytes, size) == IMAGE_NPY)
         return FAIL(error, HADAL_BAD_INPUT, "%s carries no scene: a .npy holds only counts",
                     origin);
-    if (text->size == before)
+    struct raw_reader reader = {.source = {.bytes = bytes, .size = size, .name = origin}};
+    const hadal_status status = open_decoder(&reader, false, error);
+    const bool found = status == HADAL_OK && reader.facts.scene && *reader.facts.scene;
+    if (found)
+        buffer_append_text(text, reader.facts.scene);
+    *width = reader.facts.width;
+    *height = reader.facts.height;
+    close_decoder(&reader);
+    TRY(status);
+    if (!found)
         return FAIL(error, HADAL_BAD_INPUT,
                     "%s carries no scene; editors and web sites often strip it from a picture",
                     origin);
-    return HADAL_OK;
-}
-
-static hadal_status open_decoder(struct raw_reader *reader, hadal_error *error)
-{
-    char start[8];
-    TRY(source_open(&reader->source, error));
-    const int64_t size = source_read(&reader->source, 0, start, sizeof start);
-    if (size < 0)
-        return FAIL_ERRNO(error, errno, "cannot read %s", reader->path);
-    reader->facts.format = image_format_of_bytes(start, (size_t)size);
-    if (reader->facts.format == IMAGE_NPY) {
-        reader->decoder = &npy_decoder;
-    } else if (reader->facts.format == IMAGE_EXR) {
-#ifdef HAVE_OPENEXR
-        reader->decoder = &exr_decoder;
-#else
-        return FAIL_WITHOUT_EXR(error, reader->path);
-#endif
-    } else {
-        return FAIL(error, HADAL_BAD_INPUT,
-                    "%s holds no raw data; `hadal render SCENE -o DATA.exr` makes a file that does",
-                    reader->path);
-    }
-    reader->state = calloc(1, reader->decoder->state_size);
-    if (!reader->state)
-        return FAIL_MEMORY(error);
-    return reader->decoder->open(reader->state, &reader->source, &reader->facts, error);
+    return text->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 hadal_status raw_reader_open(const char *path, struct raw_reader **reader, hadal_error *error)
 {
-    const size_t path_size = strlen(path) + 1;
-    struct raw_reader *opened = calloc(1, sizeof *opened + path_size);
+    struct raw_reader *opened = calloc(1, sizeof *opened);
     *reader = NULL;
-    if (!opened)
+    if (!opened || !(opened->source.name = opened->path = strdup(path))) {
+        free(opened);
         return FAIL_MEMORY(error);
-    opened->source.name = memcpy(opened->path, path, path_size);
-    const hadal_status status = open_decoder(opened, error);
+    }
+    hadal_status status = source_open(&opened->source, error);
+    if (status == HADAL_OK)
+        status = open_decoder(opened, true, error);
+    opened->facts.distances = opened->facts.channels & CHANNEL_DISTANCE;
+    if (status == HADAL_OK && opened->facts.survey_count) {
+        struct sample *survey = calloc(opened->facts.survey_count, sizeof *survey);
+        for (size_t i = 0; survey && i < opened->facts.survey_count; i++)
+            survey[i] = samples_get(&opened->facts.survey_planes, i);
+        opened->facts.survey = survey;
+    }
     if (status == HADAL_OK)
         *reader = opened;
     else
@@ -136,10 +141,10 @@ void raw_reader_free(struct raw_reader *reader)
 {
     if (!reader)
         return;
-    if (reader->state && reader->decoder->clear)
-        reader->decoder->clear(reader->state);
+    close_decoder(reader);
     source_close(&reader->source);
-    free(reader->state);
+    free((void *)reader->facts.survey);
+    free(reader->path);
     free(reader);
 }
 
@@ -148,10 +153,26 @@ const struct raw_facts *raw_reader_facts(const struct raw_reader *reader)
     return &reader->facts;
 }
 
-hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
-                            struct sample *samples, hadal_error *error)
+hadal_status raw_reader_get_planes(const struct raw_reader *reader, uint32_t y, uint32_t rows,
+                                   const struct samples *samples, hadal_error *error)
 {
     if (y > reader->facts.height || rows > reader->facts.height - y)
         return FAIL(error, HADAL_BAD_INPUT, "%s has no such rows", reader->path);
+    for (enum plane plane = 0; plane < PLANES; plane++)
+        if (samples->planes[plane])
+            memset(samples->planes[plane], 0, sizeof(float) * rows * reader->facts.width);
     return reader->decoder->get(reader->state, y, rows, samples, error);
+}
+
+hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
+                            struct sample *samples, hadal_error *error)
+{
+    struct samples planes;
+    const size_t count = (size_t)rows * reader->facts.width;
+    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
+    const hadal_status status = raw_reader_get_planes(reader, y, rows, &planes, error);
+    for (size_t i = 0; status == HADAL_OK && i < count; i++)
+        samples[i] = samples_get(&planes, i);
+    samples_free(&planes);
+    return status;
 }

@@ -3,7 +3,7 @@
 #define HADAL_IMAGE_READER_H
 
 #include "base/buffer.h"
-#include "base/sample.h"
+#include "base/samples.h"
 #include "image/format.h"
 
 /* Appends the scene text in a PNG or EXR, ours or another program's, and gives the picture's size.
@@ -30,10 +30,12 @@ struct raw_reader;
 struct raw_facts {
     enum image_format format;
     uint32_t width, height;
-    bool distances;
-    const char *scene;           /* its text, or NULL */
-    const struct sample *survey; /* that the colours adapted to, or NULL */
+    channel_mask channels;
+    const char *scene;            /* its text, or NULL */
+    struct samples survey_planes; /* that the colours adapted to, if `survey_count` is not 0 */
     size_t survey_count;
+    bool distances;              /* for callers that have yet to take planes */
+    const struct sample *survey; /* the same */
 };
 
 /* Opens a raw EXR or an NPY, told by content. */
@@ -42,7 +44,9 @@ void raw_reader_free(struct raw_reader *reader);
 const struct raw_facts *raw_reader_facts(const struct raw_reader *reader);
 
 /* Reads `rows` whole rows from row `y` down. Calls may overlap. A point that did not escape comes
- * back as SAMPLE_UNDECIDED. */
+ * back as SAMPLE_UNDECIDED, and a channel that the file lacks as zeros. */
+hadal_status raw_reader_get_planes(const struct raw_reader *reader, uint32_t y, uint32_t rows,
+                                   const struct samples *samples, hadal_error *error);
 hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
                             struct sample *samples, hadal_error *error);
 

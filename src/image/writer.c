@@ -1,13 +1,10 @@
 /* Puts the bands, which each format's encoder makes in any order, into the file in order. */
-#include "config.h"
-
 #include "base/error.h"
-#include "base/parallel.h"
-#include "image/decoder.h"
+#include "base/macros.h"
+#include "base/work_queue.h"
 #include "image/encoder.h"
 
 #include <pthread.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,7 +21,7 @@ struct image_writer {
     const struct encoder *encoder;
     void *state;
     struct sink sink;
-    uint32_t height;
+    uint32_t width, height;
 
     pthread_mutex_t lock; /* guards the rest */
     uint32_t rows_written;
@@ -36,14 +33,8 @@ struct image_writer {
 static hadal_status create(const char *name, enum image_format format, struct image_writer **result,
                            hadal_error *error)
 {
-    const struct encoder *encoder = format == IMAGE_PNG ? &png_encoder : &npy_encoder;
-    if (format == IMAGE_EXR) {
-#ifdef HAVE_OPENEXR
-        encoder = &exr_encoder;
-#else
-        return FAIL_WITHOUT_EXR(error, name);
-#endif
-    }
+    TRY(image_format_check(format, name, error));
+    const struct encoder *encoder = image_codec(format)->encoder;
     const size_t name_size = strlen(name) + 1;
     struct image_writer *writer = calloc(1, sizeof *writer + name_size);
     void *state = calloc(1, encoder->state_size);
@@ -82,8 +73,20 @@ enum image_format image_writer_format(const struct image_writer *writer)
 hadal_status image_writer_begin(struct image_writer *writer, const struct image_header *header,
                                 hadal_error *error)
 {
+    writer->width = header->width;
     writer->height = header->height;
-    return writer->encoder->begin(writer->state, &writer->sink, header, error);
+    if (!header->survey)
+        return writer->encoder->begin(writer->state, &writer->sink, header, error);
+    struct image_header with_planes = *header;
+    struct samples planes;
+    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, header->survey_count, error));
+    for (size_t i = 0; i < header->survey_count; i++)
+        samples_set(&planes, i, header->survey[i]);
+    with_planes.survey_planes = &planes;
+    const hadal_status status =
+        writer->encoder->begin(writer->state, &writer->sink, &with_planes, error);
+    samples_free(&planes);
+    return status;
 }
 
 static void drop_first(struct waiting_band **list)
@@ -134,11 +137,25 @@ static hadal_status put(struct image_writer *writer, const struct band *given, h
     return status;
 }
 
+hadal_status image_writer_put_planes(struct image_writer *writer, uint32_t y, uint32_t rows,
+                                     const struct samples *samples, const struct rgb *colours,
+                                     hadal_error *error)
+{
+    return put(writer, &(struct band){y, rows, samples, colours, NULL}, error);
+}
+
 hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
                               const struct sample *samples, const struct rgb *colours,
                               hadal_error *error)
 {
-    return put(writer, &(struct band){y, rows, samples, colours, NULL}, error);
+    struct samples planes;
+    const size_t count = writer->format == IMAGE_PNG ? 0 : (size_t)rows * writer->width;
+    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
+    for (size_t i = 0; i < count; i++)
+        samples_set(&planes, i, samples[i]);
+    const hadal_status status = image_writer_put_planes(writer, y, rows, &planes, colours, error);
+    samples_free(&planes);
+    return status;
 }
 
 hadal_status image_writer_put_counts(struct image_writer *writer, uint32_t y, uint32_t rows,
@@ -185,35 +202,30 @@ void image_writer_discard(struct image_writer *writer)
 struct whole_image {
     struct image_writer *writer;
     const struct rgb *colours;
-    uint32_t width, height;
-    atomic_uint next_row;
-    atomic_bool failed;
 };
 
-static void put_bands(void *context, uint32_t thread)
+static hadal_status put_band(void *context, uint32_t thread, uint64_t band, hadal_error *error)
 {
     (void)thread;
-    struct whole_image *image = context;
-    for (uint32_t y; (y = atomic_fetch_add(&image->next_row, MEMORY_BAND_ROWS)) < image->height;) {
-        const uint32_t left = image->height - y;
-        if (image_writer_put(image->writer, y, left < MEMORY_BAND_ROWS ? left : MEMORY_BAND_ROWS,
-                             NULL, image->colours + (size_t)y * image->width, NULL) != HADAL_OK)
-            image->failed = true;
-    }
+    const struct whole_image *image = context;
+    struct image_writer *writer = image->writer;
+    const uint32_t y = (uint32_t)band * MEMORY_BAND_ROWS;
+    return image_writer_put_planes(writer, y, MIN(writer->height - y, MEMORY_BAND_ROWS), NULL,
+                                   image->colours + (size_t)y * writer->width, error);
 }
 
 hadal_status image_encode_png(const struct image_header *header, const struct rgb *colours,
                               uint32_t threads, struct buffer *png, hadal_error *error)
 {
-    struct whole_image image = {
-        .colours = colours, .width = header->width, .height = header->height};
+    struct whole_image image = {.colours = colours};
     TRY(create("the picture", IMAGE_PNG, &image.writer, error));
     image.writer->sink.memory = png;
-    image.failed = image_writer_begin(image.writer, header, NULL) != HADAL_OK;
-    if (!image.failed)
-        parallel_run(threads, put_bands, &image);
-    if (!image.failed)
+    const uint32_t bands = (header->height - 1) / MEMORY_BAND_ROWS + 1;
+    hadal_status status = image_writer_begin(image.writer, header, error);
+    if (status == HADAL_OK)
+        status = work_share(threads, bands, put_band, &image, error);
+    if (status == HADAL_OK)
         return image_writer_commit(image.writer, error);
     image_writer_discard(image.writer);
-    return FAIL_MEMORY(error); /* nothing else can go wrong in memory */
+    return status;
 }

@@ -3,7 +3,7 @@
 #define HADAL_IMAGE_WRITER_H
 
 #include "base/buffer.h"
-#include "base/sample.h"
+#include "base/samples.h"
 #include "colour/rgb.h"
 #include "colour/style.h"
 #include "image/format.h"
@@ -17,7 +17,8 @@ struct image_header {
     const struct colour_style *style; /* for PNG's bits and dither; NULL for the defaults */
     /* For EXR alone. With the survey stored, recolouring gives the pixels of a direct render. */
     int64_t iterations;
-    const struct sample *survey;
+    const struct samples *survey_planes;
+    const struct sample *survey; /* for callers that have yet to take planes */
     size_t survey_count;
 };
 
@@ -34,6 +35,9 @@ hadal_status image_writer_begin(struct image_writer *writer, const struct image_
  * Calls may overlap and come in any order. Each compresses on its own thread, and a band that is
  * early waits in memory, compressed, for those above it. A PNG's bytes depend on where the bands
  * are cut, and on nothing else about the calls; 16 rows or more to a band compress well. */
+hadal_status image_writer_put_planes(struct image_writer *writer, uint32_t y, uint32_t rows,
+                                     const struct samples *samples, const struct rgb *colours,
+                                     hadal_error *error);
 hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
                               const struct sample *samples, const struct rgb *colours,
                               hadal_error *error);

@@ -29,6 +29,34 @@ static struct sample escaped_at(double smooth, float u, float v)
     return (struct sample){(int64_t)smooth, (float)(smooth - floor(smooth)), 0, u, v};
 }
 
+static struct samples planes_of(const struct sample *samples, size_t count, channel_mask channels)
+{
+    struct samples planes;
+    assert_int_equal(samples_new(&planes, channels, count, NULL), HADAL_OK);
+    for (size_t i = 0; i < count; i++)
+        samples_set(&planes, i, samples[i]);
+    return planes;
+}
+
+static struct colourer *colourer_of(const struct colour_style *style, const struct sample *survey,
+                                    size_t count, double octaves)
+{
+    struct colourer *colourer;
+    struct samples planes = planes_of(survey, count, colour_style_channels(style));
+    assert_int_equal(colourer_new_planes(style, 1280, &planes, count, octaves, &colourer, NULL),
+                     HADAL_OK);
+    samples_free(&planes);
+    return colourer;
+}
+
+static void apply(const struct colourer *colourer, const struct colour_style *style,
+                  const struct sample *samples, size_t count, struct rgb *colours)
+{
+    struct samples planes = planes_of(samples, count, colour_style_channels(style));
+    colourer_apply_planes(colourer, &planes, count, colours);
+    samples_free(&planes);
+}
+
 /* On an image 1280 wide, whose survey has the counts 1000 + i^2 for i from 0 to 1000. */
 static struct rgb colour_of(const char *settings, struct sample sample)
 {
@@ -36,15 +64,10 @@ static struct rgb colour_of(const char *settings, struct sample sample)
     for (int i = 0; i < SURVEYED; i++)
         survey[SURVEYED - 1 - i] = escaped_at(1000 + i * i, 1, 1);
     struct colour_style *style = style_of(settings);
-    struct colourer *colourer;
+    struct colourer *colourer =
+        colourer_of(style, survey, colour_style_needs_survey(style) ? SURVEYED + 1 : 0, 0);
     struct rgb colour;
-    assert_int_equal(colourer_new(style, 1280, survey,
-                                  colour_style_needs_survey(style) ? SURVEYED + 1 : 0, &colourer,
-                                  NULL),
-                     HADAL_OK);
-    if (!colour_style_needs_distances(style))
-        sample.distance_u = sample.distance_v = 0;
-    colourer_apply(colourer, &sample, 1, &colour);
+    apply(colourer, style, &sample, 1, &colour);
     colourer_free(colourer);
     colour_style_free(style);
     return colour;
@@ -150,14 +173,12 @@ static void colours_stay_in_range_whatever_the_data(void **state)
             escaped_at(exp2(50 * random_unit(&seed)) - 1, distances[i % 6], distances[i / 6 % 6]);
     for (size_t i = 0; i < 4 * sizeof styles / sizeof *styles; i++) {
         struct colour_style *style = style_of(styles[i / 4]);
-        struct colourer *colourer;
-        assert_int_equal(colourer_new(style, 1280, samples, survey_sizes[i % 4], &colourer, NULL),
-                         HADAL_OK);
-        colourer_apply(colourer, samples, 300, colours);
+        struct colourer *colourer = colourer_of(style, samples, survey_sizes[i % 4], 0);
+        apply(colourer, style, samples, 300, colours);
         for (size_t j = 0; j < 300; j++) {
             const struct rgb c = colours[j];
             struct rgb alone;
-            colourer_apply(colourer, &samples[j], 1, &alone);
+            apply(colourer, style, &samples[j], 1, &alone);
             assert_memory_equal(&alone, &c, sizeof c);
             if (!(c.r >= 0 && c.g >= 0 && c.b >= 0 && fmaxf(c.r, fmaxf(c.g, c.b)) < 1.0001))
                 fail_msg("\"%s\", sample %zu: %g %g %g", styles[i / 4], j, c.r, c.g, c.b);
@@ -177,10 +198,8 @@ static void a_zoom_spreads_its_cycles_over_the_depth(void **state)
     for (size_t i = 0; i < count; i++)
         survey[i] = escaped_at(1000 * exp2((double)i / 1000), 1, 1);
     struct colour_style *style = style_of(RULER);
-    struct colourer *colourer;
-    assert_int_equal(colourer_new_for_zoom(style, 1280, survey, count, 240, &colourer, NULL),
-                     HADAL_OK);
-    colourer_apply(colourer, survey, count, colours);
+    struct colourer *colourer = colourer_of(style, survey, count, 240);
+    apply(colourer, style, survey, count, colours);
     int cycles[4] = {0};
     for (size_t i = 1; i < count; i++)
         cycles[4 * i / count] += colours[i].g < 0.5 && colours[i - 1].g >= 0.5;

@@ -92,42 +92,15 @@ static void a_bad_value_is_named_and_changes_nothing(void **state)
 
 static void a_palette_has_a_limit(void **state)
 {
-    struct buffer stops = {0}, map = {0};
+    struct buffer stops = {0};
     for (size_t count = 1; count <= PALETTE_STOPS_MAX + 1; count++) {
         buffer_append_text(&stops, "#123 ");
-        buffer_append_text(&map, "1 2 3\n");
         if (count < PALETTE_STOPS_MAX)
             continue;
         const hadal_status expected = count > PALETTE_STOPS_MAX ? HADAL_BAD_INPUT : HADAL_OK;
         assert_int_equal(colour_style_set(*state, "palette", stops.data, NULL), expected);
-        assert_int_equal(colour_style_set_map(*state, map.data, map.size, "a", NULL), expected);
     }
     buffer_clear(&stops);
-    buffer_clear(&map);
-}
-
-static void reads_fractint_maps(void **state)
-{
-    static const char *const good[] = {
-        "0 0 0\n255 128 1\n",
-        "\xEF\xBB\xBF  0   0   0  the inside\r\n\r\n; a comment\r\n255\t128 001\r\n\x1A",
-        "0 0 0\r255 128 1",
-        "0 0 0\n256 128 1\n",
-        "0 0 0\n255 128 1\n\nMade with an editor\n1994\n",
-    };
-    for (size_t i = 0; i < sizeof good / sizeof *good; i++) {
-        assert_int_equal(colour_style_set_map(*state, good[i], strlen(good[i]), "a", NULL),
-                         HADAL_OK);
-        assert_value(*state, "palette", "#000000 #ff8001");
-    }
-    static const char *const bad[] = {"1 2 3\r\n1 2\r\n", "\n1 2 257", "1 2 3\n1 2 x\n4 5 6",
-                                      "\n1 2 3.5", "\n-1 2 3"};
-    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++) {
-        hadal_error error;
-        assert_int_equal(colour_style_set_map(*state, bad[i], strlen(bad[i]), "a.map", &error),
-                         HADAL_BAD_INPUT);
-        assert_non_null(strstr(error.message, "a.map:2:"));
-    }
 }
 
 static uint32_t swatch_at(const char *palette, size_t step, size_t steps)
@@ -166,7 +139,6 @@ int main(void)
         style_test(values_come_back_in_a_form_that_sets_them_again),
         style_test(a_bad_value_is_named_and_changes_nothing),
         style_test(a_palette_has_a_limit),
-        style_test(reads_fractint_maps),
         style_test(every_named_palette_opens),
         cmocka_unit_test(stops_blend_in_oklab),
     };

@@ -19,7 +19,8 @@ enum {
 
 struct picture {
     struct image_header header;
-    struct sample samples[PIXELS];
+    struct samples samples;
+    int64_t memory[3 * PIXELS];
     struct rgb colours[PIXELS];
     uint32_t codes[PIXELS];
 };
@@ -29,16 +30,17 @@ static inline struct picture *picture_new(int64_t iterations)
     struct picture *picture = test_calloc(1, sizeof *picture);
     picture->header = (struct image_header){
         .width = WIDTH, .height = HEIGHT, .scene = SCENE, .iterations = iterations};
+    picture->samples = samples_in(picture->memory, CHANNELS_OF_SAMPLE, PIXELS);
     uint64_t seed = 1;
     for (size_t i = 0; i < PIXELS; i++) {
         picture->codes[i] = random_next(&seed) & 0xFFFFFF;
         picture->colours[i] = rgb_from_codes(picture->codes[i]);
-        picture->samples[i] = (struct sample){
+        const struct sample sample = {
             i == 1 ? iterations : (int64_t)(random_next(&seed) % (uint64_t)iterations),
             (float)(random_next(&seed) % 1024) / 1024, (float)(random_unit(&seed) * 0.99),
             (float)random_unit(&seed) - 0.5F, (float)random_unit(&seed) * 100};
-        if (i % 7 == 0)
-            picture->samples[i] = (struct sample){.count = SAMPLE_UNDECIDED};
+        samples_set(&picture->samples, i,
+                    i % 7 ? sample : (struct sample){.count = SAMPLE_UNDECIDED});
     }
     return picture;
 }
@@ -56,9 +58,9 @@ static inline void picture_put(const struct picture *picture, struct image_write
                                uint32_t y, uint32_t rows)
 {
     const size_t start = (size_t)y * WIDTH;
+    const struct samples band = samples_from(&picture->samples, start);
     assert_int_equal(
-        image_writer_put(writer, y, rows, picture->samples + start, picture->colours + start, NULL),
-        HADAL_OK);
+        image_writer_put_planes(writer, y, rows, &band, picture->colours + start, NULL), HADAL_OK);
 }
 
 static inline void picture_save(const struct picture *picture, const char *path, bool upward)

@@ -7,27 +7,29 @@
 #include "base/view.h"
 
 /* Reads in two bands, the lower first. */
-static hadal_status read_all(const char *path, struct raw_reader **reader, struct sample *samples)
+static hadal_status read_all(const char *path, struct raw_reader **reader,
+                             const struct samples *samples)
 {
     TRY(raw_reader_open(path, reader, NULL));
     if (raw_reader_facts(*reader)->width != WIDTH || raw_reader_facts(*reader)->height != HEIGHT)
         return HADAL_BAD_INPUT;
-    TRY(raw_reader_get(*reader, 7, HEIGHT - 7, samples + (size_t)7 * WIDTH, NULL));
-    return raw_reader_get(*reader, 0, 7, samples, NULL);
+    const struct samples lower = samples_from(samples, (size_t)7 * WIDTH);
+    TRY(raw_reader_get_planes(*reader, 7, HEIGHT - 7, &lower, NULL));
+    return raw_reader_get_planes(*reader, 0, 7, samples, NULL);
 }
 
 static void assert_refused_when_cut_short(const char *path)
 {
-    struct sample *samples = test_calloc(PIXELS, sizeof *samples);
+    struct picture *copy = picture_new(1);
     struct buffer file = file_load(path);
     for (size_t size = file.size - 1; size > 0; size /= 2) {
         struct raw_reader *reader;
         assert_int_equal(truncate(path, (off_t)size), 0);
-        assert_int_equal(read_all(path, &reader, samples), HADAL_BAD_INPUT);
+        assert_int_equal(read_all(path, &reader, &copy->samples), HADAL_BAD_INPUT);
         raw_reader_free(reader);
     }
     buffer_clear(&file);
-    test_free(samples);
+    test_free(copy);
 }
 
 static void npy_keeps_smooth_counts(void **state)
@@ -36,10 +38,10 @@ static void npy_keeps_smooth_counts(void **state)
     struct picture *picture = picture_new(INT64_C(1) << 40), *copy = picture_new(1);
     struct raw_reader *reader;
     assert_order_is_unseen(picture, "a.npy");
-    assert_int_equal(read_all("a.npy", &reader, copy->samples), HADAL_OK);
-    assert_false(raw_reader_facts(reader)->distances);
+    assert_int_equal(read_all("a.npy", &reader, &copy->samples), HADAL_OK);
+    assert_int_equal(raw_reader_facts(reader)->channels, CHANNEL_SMOOTH);
     for (size_t i = 0; i < PIXELS; i++)
-        assert_true(sample_smooth(&copy->samples[i]) == sample_smooth(&picture->samples[i]));
+        assert_true(samples_smooth(&copy->samples, i) == samples_smooth(&picture->samples, i));
     raw_reader_free(reader);
     assert_refused_when_cut_short("a.npy");
     test_free(picture);
@@ -72,18 +74,19 @@ static void exr_keeps_every_sample(void **state)
     static const int64_t limits[] = {1000, UINT32_MAX - 1025, UINT32_MAX - 1024, ITERATIONS_MAX};
     for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
         struct picture *picture = picture_new(limits[i]), *copy = picture_new(1);
-        picture->header.survey = picture->samples;
+        picture->header.survey_planes = &picture->samples;
         picture->header.survey_count = 100;
         assert_order_is_unseen(picture, "a.exr");
 
         struct raw_reader *reader;
-        assert_int_equal(read_all("a.exr", &reader, copy->samples), HADAL_OK);
-        assert_memory_equal(copy->samples, picture->samples, sizeof copy->samples);
+        assert_int_equal(read_all("a.exr", &reader, &copy->samples), HADAL_OK);
+        assert_memory_equal(copy->memory, picture->memory, sizeof copy->memory);
         const struct raw_facts *facts = raw_reader_facts(reader);
-        assert_true(facts->distances);
+        assert_int_equal(facts->channels, CHANNELS_OF_SAMPLE);
         assert_string_equal(facts->scene, SCENE);
         assert_int_equal(facts->survey_count, 100);
-        assert_memory_equal(facts->survey, picture->samples, 100 * sizeof *facts->survey);
+        samples_copy(&copy->samples, 0, &facts->survey_planes, 0, 100);
+        assert_memory_equal(copy->memory, picture->memory, sizeof copy->memory);
         raw_reader_free(reader);
 
         struct buffer file = file_load("a.exr");
