@@ -233,6 +233,16 @@ pageTest('sliders show what their automatic values are', WHOLE, {}, async (page)
     assert.equal(await pixels(page, 0, 200, 800, 8), automatic);
 });
 
+pageTest('a chosen palette shows on an imported location', WHOLE, {}, async (page) => {
+    await drop(page, 'flat.kfr',
+        'Re: -1.75\r\nIm: 0\r\nZoom: 40\r\nIterations: 500\r\n' +
+        'IterDiv: 1e9\r\nColors: 9,9,9,99,99,99,\r\n');
+    await page.waitForURL(/colour.period=/);
+    await button(page, 'Colour').click();
+    await page.getByRole('radio', { name: 'ember' }).check();
+    await page.waitForURL((url) => /=ember/.test(url.hash) && !/colour.period=/.test(url.hash));
+});
+
 pageTest('equal messages do not stack up', WHOLE, {}, async (page) => {
     for (const key of 'hhhhh')
         await page.keyboard.press(key);

@@ -10,6 +10,22 @@ import { make, onPress, onSubmit, part } from './dom.js';
 export const coloursOf = (scene) =>
     Object.fromEntries(Object.entries(scene).filter(([key]) => key.startsWith('colour.')));
 
+/**
+ * The keys that choose a palette. As hadal_scene_set does for a loaded scene, they replace a
+ * colouring that uses no palette, or that Kalles Fraktaler fitted to another one.
+ * @param {Scene} scene
+ * @param {string} palette
+ * @returns {Scene}
+ */
+export function choosing(scene, palette) {
+    const [method, blend, period, edges, relief] =
+        ['method', 'blend', 'period', 'edges', 'relief'].map((key) => scene[`colour.${key}`]);
+    const hidden = ['distance', 'membership'].includes(method) ||
+        (blend === 'cosine' && period !== 'auto' && edges === '0' && relief === '0');
+    const plain = { 'colour.method': 'count', 'colour.transfer': 'auto', 'colour.period': 'auto' };
+    return { 'colour.palette': palette, ...hidden ? plain : {} };
+}
+
 /** @param {Control} control */
 function valueOf(control) {
     if (control instanceof HTMLInputElement && control.type === 'checkbox')
@@ -49,7 +65,9 @@ export function setUpColour(session, { palettes, defaults }) {
         part('colour-form', HTMLFormElement).querySelectorAll('[name]'));
     for (const control of controls) {
         control.addEventListener(control.type === 'text' ? 'change' : 'input', () =>
-            session.change({ [control.name]: valueOf(control) }));
+            session.change(control.name === 'colour.palette'
+                ? choosing(session.scene, control.value)
+                : { [control.name]: valueOf(control) }));
     }
     session.addEventListener('scene', () => {
         if (session.steady)

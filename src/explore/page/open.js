@@ -1,7 +1,7 @@
 // Scenes, pictures and palettes that the user drops, chooses or pastes.
 import { sceneInAddress } from './address.js';
 import * as api from './api.js';
-import { coloursOf } from './colour.js';
+import { choosing, coloursOf } from './colour.js';
 import { isTyping, onPress, part } from './dom.js';
 import { clearComplaint, complain, note } from './notices.js';
 
@@ -11,7 +11,7 @@ import { clearComplaint, complain, note } from './notices.js';
  * @param {Session} session
  * @param {api.Start} start
  */
-export function setUpOpening(session, { defaults, limits }) {
+export function setUpOpening(session, { limits }) {
     /** @param {File} file */
     const take = async (file) => {
         // A picture's scene comes before its pixels, so the start of a large one will do.
@@ -26,10 +26,9 @@ export function setUpOpening(session, { defaults, limits }) {
             session.jump(scene);
             return;
         }
-        const colours = Object.entries(coloursOf(scene));
-        session.change(Object.fromEntries(/\.map$/i.test(file.name)
-            ? colours.filter(([key, value]) => value !== defaults[key])
-            : colours));
+        session.change(/\.map$/i.test(file.name)
+            ? choosing(session.scene, scene['colour.palette'])
+            : coloursOf(scene));
     };
 
     /** @param {DataTransfer | null} transfer */
