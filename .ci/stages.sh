@@ -77,10 +77,11 @@ stage_fuzz() {
     tests/fuzz/run 10
 }
 
-# With the optional parts off, since every other stage has them on.
+# With the optional parts off and on POSIX alone, since every other stage has them on.
 stage_distcheck() {
     make -C build distcheck VERBOSE=1 DISTCHECK_CONFIGURE_FLAGS="--quiet --without-openexr \
-        --without-microhttpd --without-mpi --disable-dependency-tracking CFLAGS='-O2 -Werror'"
+        --without-microhttpd --without-mpi --disable-linux --disable-dependency-tracking \
+        CFLAGS='-O2 -Werror'"
     echo "Files that the tarball lacks:"
     comm -23 <(tracked ':!.*' | sort) \
         <(tar -tf build/"$(make_value build "\$(distdir)")".tar.gz | cut -d/ -f2- | sort) |
@@ -93,6 +94,16 @@ stage_format() {
 
 stage_includes() {
     .ci/check-includes
+}
+
+# The compiler cannot check this: glibc shows POSIX.1-2024's additions only along with its own.
+stage_portable() {
+    local calls='strchrnul|strsep|memrchr|strcasestr|strtod_l|usleep|flock|madvise|memfd_create|prctl'
+    calls+='|syscall|sched_[gs]etaffinity|sched_getcpu|\w+_np|mremap|sincos|exp10|malloc_trim'
+    local names='MAP_NORESERVE|MAP_POPULATE|O_PATH|O_TMPFILE|cpu_set_t|F_[GS]ETPIPE_SZ'
+    echo "Linux's or glibc's own, outside the platform file:"
+    git grep --untracked -nE "\b($calls)\(|\b($names)\b|\"/(proc|sys)/" -- 'src/*.[ch]' \
+        ':!src/base/platform_linux.c' | { ! grep .; }
 }
 
 stage_shellcheck() {

@@ -25,6 +25,8 @@ libhadal_a_SOURCES += src/base/platform_linux.c
 check_PROGRAMS += tests/base/platform_linux
 else
 libhadal_a_SOURCES += src/base/platform_posix.c
+# The program cannot tell where it is, so nor where the scenes of its source tree are.
+AM_TESTS_ENVIRONMENT += export HADAL_POSIX=yes HADAL_SCENES='$(abs_top_srcdir)/scenes';
 endif
 
 check_PROGRAMS += tests/base/floatexp tests/base/output_file

@@ -27,6 +27,9 @@ bool platform_program_path(char path[PATH_MAX]);
 /* A folder to name files in, even one that may not be read. As openat. */
 int platform_open_folder(int parent, const char *path);
 
+/* A short path to `name` in an open folder, however long the folder's own is; if there is one. */
+bool platform_path_through_folder(int folder, const char *name, char *path, size_t size);
+
 /* A new file without a name, and the path by which linkat can give it one; or -1. */
 int platform_open_nameless(int folder, char link_path[32]);
 

@@ -208,6 +208,11 @@ int platform_open_folder(int parent, const char *path)
     return openat(parent, path, O_PATH | O_DIRECTORY | O_CLOEXEC);
 }
 
+bool platform_path_through_folder(int folder, const char *name, char *path, size_t size)
+{
+    return (size_t)snprintf(path, size, "/proc/self/fd/%d/%s", folder, name) < size;
+}
+
 int platform_open_nameless(int folder, char link_path[32])
 {
     const int descriptor = openat(folder, ".", O_TMPFILE | O_RDWR | O_CLOEXEC, 0666);

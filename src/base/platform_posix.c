@@ -57,6 +57,13 @@ int platform_open_folder(int parent, const char *path)
     return openat(parent, path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 }
 
+bool platform_path_through_folder(int folder, const char *name, char *path, size_t size)
+{
+    (void)folder, (void)name, (void)size;
+    path[0] = '\0';
+    return false;
+}
+
 int platform_open_nameless(int folder, char link_path[32])
 {
     (void)folder;
