@@ -1,6 +1,7 @@
 #include "jobs/video/camera.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/real_text.h"
 #include "scene/scene.h"
 
@@ -28,7 +29,7 @@ static struct floatexp whole_set_spacing(const struct view *view)
                                         {0.6, -0.8}, {-1.4, -0.6}, {-0.2, -1.27}};
     const double real = coordinate(view->real), imag = coordinate(view->imag);
     double spacing = 4.0 / view->height;
-    for (size_t i = 0; i < sizeof outline / sizeof *outline; i++) {
+    for (size_t i = 0; i < COUNT_OF(outline); i++) {
         const double x = outline[i][0] - real, y = outline[i][1] - imag;
         const double u = view->matrix[1][1] * x - view->matrix[0][1] * y;
         const double v = view->matrix[0][0] * y - view->matrix[1][0] * x;
@@ -50,7 +51,7 @@ static hadal_status spacing_at(const hadal_scene *scene, const char *zoom, struc
     return status;
 }
 
-hadal_status flight_depth(const hadal_scene *scene, const char *from, double *depth,
+hadal_status camera_depth(const hadal_scene *scene, const char *from, double *depth,
                           hadal_error *error)
 {
     const struct view view = scene_view(scene);
@@ -69,7 +70,7 @@ hadal_status flight_depth(const hadal_scene *scene, const char *from, double *de
                 "the scene is no deeper than the whole set, where the video starts");
 }
 
-hadal_status flight_plan(double depth, double seconds, double fps, struct flight *flight,
+hadal_status camera_plan(double depth, double seconds, double fps, struct camera *camera,
                          hadal_error *error)
 {
     if (seconds == 0)
@@ -78,7 +79,7 @@ hadal_status flight_plan(double depth, double seconds, double fps, struct flight
     if (!(frames >= 2 && frames <= MOST_FRAMES))
         return FAIL(error, HADAL_BAD_INPUT,
                     "a video has from 2 to 1e9 frames, and this one would have %.0f", frames);
-    *flight = (struct flight){depth, fps, (uint64_t)frames};
+    *camera = (struct camera){depth, fps, (uint64_t)frames};
     return HADAL_OK;
 }
 
@@ -89,23 +90,23 @@ static double covered(double time, double ease)
     return x < 1 ? ease * x * x * x * (1 - 0.5 * x) : time - 0.5 * ease;
 }
 
-double flight_depth_at(const struct flight *flight, uint64_t frame)
+double camera_depth_at(const struct camera *camera, uint64_t frame)
 {
-    const double last = (double)(flight->frames - 1), time = (double)frame;
-    const double ease = fmin(EASE_SECONDS * flight->fps, EASE_SHARE * last), whole = last - ease;
+    const double last = (double)(camera->frames - 1), time = (double)frame;
+    const double ease = fmin(EASE_SECONDS * camera->fps, EASE_SHARE * last), whole = last - ease;
     const double way = 2 * time <= last ? covered(time, ease) : whole - covered(last - time, ease);
-    return flight->depth * (way / whole);
+    return camera->depth * (way / whole);
 }
 
-hadal_status flight_scene_at(const struct flight *flight, const hadal_scene *last, uint64_t frame,
+hadal_status camera_scene_at(const struct camera *camera, const hadal_scene *last, uint64_t frame,
                              hadal_scene **scene, hadal_error *error)
 {
     TRY(hadal_scene_copy(last, scene, error));
-    if (frame + 1 == flight->frames)
+    if (frame + 1 == camera->frames)
         return HADAL_OK;
     const struct view view = scene_view(last);
     const double decades = (log(4.0 / view.height) - M_LN2 * floatexp_log2(view.spacing) +
-                            flight_depth_at(flight, frame) - flight->depth) /
+                            camera_depth_at(camera, frame) - camera->depth) /
                            M_LN10;
     const long long digits = llround(1e9 * pow(10, decades - floor(decades)));
     char zoom[64];

@@ -1,6 +1,8 @@
 #include "jobs/video/child.h"
 
 #include "base/error.h"
+#include "base/macros.h"
+#include "base/platform.h"
 
 #include <errno.h>
 #include <poll.h>
@@ -8,7 +10,6 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -53,8 +54,8 @@ static int spawn_with(struct child *child, const char *const *words,
     sigaddset(&defaults, SIGCHLD);
     posix_spawnattr_setsigdefault(&attributes, &defaults);
 
-    const size_t before = sizeof reporter / sizeof *reporter;
-    const char *all[sizeof reporter / sizeof *reporter + CHILD_MAX_WORDS + 1] = {NULL};
+    const size_t before = COUNT_OF(reporter);
+    const char *all[COUNT_OF(reporter) + CHILD_MAX_WORDS + 1] = {NULL};
     memcpy(all, reporter, sizeof reporter);
     for (size_t i = 0; i < CHILD_MAX_WORDS && words[i]; i++)
         all[before + i] = words[i];
@@ -71,7 +72,7 @@ static int spawn_with(struct child *child, const char *const *words,
 static int spawn(struct child *child, const char *const *words, int output)
 {
     int ends[2];
-    child->complaints = memfd_create("stderr", MFD_CLOEXEC);
+    child->complaints = platform_open_scratch();
     if (child->complaints < 0 || socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0)
         return errno;
     child->input = ends[0];

@@ -17,7 +17,7 @@ enum {
 
 struct survey {
     const struct strip *strip;
-    struct stretches *stretches;
+    struct octave_engines *engines;
     uint64_t rings;
     struct sample *samples;
 };
@@ -34,7 +34,7 @@ static hadal_status compute(void *context, struct worker *worker, uint64_t ring,
     const double rows = strip_row(strip, strip->depth, INNERMOST_SHARE * strip->corner);
     const uint64_t band =
         (uint64_t)(rows * ((double)ring + 0.5) / (double)survey->rings) / strip->band;
-    const double depth = stretches_depth(survey->stretches, band);
+    const double depth = octave_engines_depth(survey->engines, band);
     struct position positions[RING_POINTS];
     uint64_t seed = ring;
     for (size_t i = 0; i < RING_POINTS; i++) {
@@ -43,8 +43,8 @@ static hadal_status compute(void *context, struct worker *worker, uint64_t ring,
         const double radius = strip_radius(strip, depth, row);
         positions[i] = (struct position){radius * cos(angle), radius * sin(angle)};
     }
-    return stretches_iterate(survey->stretches, worker, band, positions, RING_POINTS,
-                             ring_samples(survey, ring), error);
+    return octave_engines_iterate(survey->engines, worker, band, positions, RING_POINTS,
+                                  ring_samples(survey, ring), error);
 }
 
 static void pack(void *context, struct worker *worker, uint64_t ring, struct buffer *bytes)
@@ -64,14 +64,15 @@ static hadal_status unpack(void *context, struct worker *worker, uint64_t ring,
     return HADAL_OK;
 }
 
-hadal_status survey_descent(struct run *run, const struct strip *strip, struct stretches *stretches,
-                            struct colourer **colourer, hadal_error *error)
+hadal_status survey_descent(struct run *run, const struct strip *strip,
+                            struct octave_engines *engines, struct colourer **colourer,
+                            hadal_error *error)
 {
     const struct colour_style *const style = scene_colour(run->render->scene);
     const double octaves = strip->depth / M_LN2;
     if (!run->follower && colour_style_needs_survey(style)) {
         const uint64_t rings = (uint64_t)fmin(fmax(octaves, LEAST_RINGS), MOST_RINGS);
-        struct survey survey = {strip, stretches, rings,
+        struct survey survey = {strip, engines, rings,
                                 buffer_extend(&run->survey_bytes, rings * RING_BYTES)};
         if (!survey.samples)
             return FAIL_MEMORY(error);

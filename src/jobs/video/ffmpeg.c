@@ -1,6 +1,7 @@
 #include "jobs/video/ffmpeg.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/output_file.h"
 #include "jobs/video/child.h"
 
@@ -60,7 +61,7 @@ struct ffmpeg {
 static const struct container *container_of(const char *path)
 {
     const char *const extension = strrchr(path, '.');
-    for (size_t i = 0; extension && i < sizeof containers / sizeof *containers; i++)
+    for (size_t i = 0; extension && i < COUNT_OF(containers); i++)
         if (strcasecmp(extension, containers[i].extension) == 0)
             return &containers[i];
     return NULL;

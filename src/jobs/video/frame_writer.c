@@ -1,12 +1,12 @@
 #include "jobs/video/frame_writer.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/output_file.h"
-#include "base/parallel.h"
+#include "base/work_queue.h"
 #include "image/writer.h"
 #include "jobs/video/ffmpeg.h"
 #include "jobs/video/frame_files.h"
-#include "jobs/video/resampler.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -22,12 +22,10 @@ struct output {
     struct ffmpeg *ffmpeg; /* NULL for numbered PNGs */
 };
 
-struct reel {
+struct frame_writer {
     const struct run *run;
-    const struct strip *strip;
-    const struct flight *flight;
-    struct pyramid pyramid;
-    struct resampler *resampler;
+    const struct camera *camera;
+    struct frame_source source;
     struct srgb_table srgb;
 
     /* The frame in hand. Each form of it is made when an output first needs it. */
@@ -35,24 +33,22 @@ struct reel {
     struct rgb *light;
     uint8_t *codes;
     bool has_light, has_codes;
-    atomic_uint next_row;
     struct buffer path, scene, png;
 
     size_t output_count;
     struct output outputs[];
 };
 
-uint64_t reel_bytes(const struct strip *strip)
+uint64_t frame_writer_bytes(const struct view *view)
 {
-    const uint64_t frame = (uint64_t)strip->width * strip->height * (sizeof(struct rgb) + 3 + 3);
-    return pyramid_bytes(strip) + resampler_bytes(strip) + frame;
+    return (uint64_t)view->width * view->height * (sizeof(struct rgb) + 3 + 3);
 }
 
-static hadal_status open_output(const struct reel *reel, struct output *output,
+static hadal_status open_output(const struct frame_writer *writer, struct output *output,
                                 hadal_video_quality quality, hadal_error *error)
 {
-    const struct ffmpeg_settings settings = {reel->strip->width, reel->strip->height,
-                                             reel->flight->fps, quality, &reel->run->job->stop};
+    const struct ffmpeg_settings settings = {writer->run->view.width, writer->run->view.height,
+                                             writer->camera->fps, quality, &writer->run->job->stop};
     if (ffmpeg_takes(output->path))
         return ffmpeg_open(output->path, &settings, &output->ffmpeg, error);
     enum image_format format;
@@ -64,157 +60,147 @@ static hadal_status open_output(const struct reel *reel, struct output *output,
                 output->path);
 }
 
-hadal_status reel_open(const struct run *run, const struct strip *strip,
-                       const struct flight *flight, hadal_video_quality quality, struct reel **reel,
-                       hadal_error *error)
+hadal_status frame_writer_open(const struct run *run, struct frame_source source,
+                               const struct camera *camera, hadal_video_quality quality,
+                               struct frame_writer **writer, hadal_error *error)
 {
-    const size_t count = run->render->output_count, pixels = (size_t)strip->width * strip->height;
-    struct reel *const made = *reel = calloc(1, sizeof *made + count * sizeof *made->outputs);
+    const size_t count = run->render->output_count,
+                 pixels = (size_t)run->view.width * run->view.height;
+    struct frame_writer *const made = *writer =
+        calloc(1, sizeof *made + count * sizeof *made->outputs);
     if (!made)
         return FAIL_MEMORY(error);
     made->run = run;
-    made->strip = strip;
-    made->flight = flight;
+    made->source = source;
+    made->camera = camera;
     made->output_count = count;
     for (size_t i = 0; i < count; i++) {
         made->outputs[i].path = run->render->outputs[i];
         TRY(open_output(made, &made->outputs[i], quality, error));
     }
     srgb_table_init(&made->srgb);
-    TRY(pyramid_init(&made->pyramid, strip, error));
-    TRY(resampler_new(strip, run->job->isa, &made->resampler, error));
     made->light = calloc(pixels, sizeof *made->light);
     made->codes = calloc(pixels, 3);
     return made->light && made->codes ? HADAL_OK : FAIL_MEMORY(error);
 }
 
-void reel_free(struct reel *reel)
+void frame_writer_free(struct frame_writer *writer)
 {
-    if (!reel)
+    if (!writer)
         return;
-    for (size_t i = 0; i < reel->output_count; i++)
-        ffmpeg_free(reel->outputs[i].ffmpeg);
-    pyramid_clear(&reel->pyramid);
-    resampler_free(reel->resampler);
-    free(reel->light);
-    free(reel->codes);
-    buffer_clear(&reel->path);
-    buffer_clear(&reel->scene);
-    buffer_clear(&reel->png);
-    free(reel);
+    for (size_t i = 0; i < writer->output_count; i++)
+        ffmpeg_free(writer->outputs[i].ffmpeg);
+    free(writer->light);
+    free(writer->codes);
+    buffer_clear(&writer->path);
+    buffer_clear(&writer->scene);
+    buffer_clear(&writer->png);
+    free(writer);
 }
 
-static uint32_t threads(const struct reel *reel)
+static uint32_t threads(const struct frame_writer *writer)
 {
-    return reel->run->threads < MOST_THREADS ? reel->run->threads : MOST_THREADS;
+    return MIN(writer->run->threads, MOST_THREADS);
 }
 
-static double frame_depth(const struct reel *reel)
+static const struct rgb *frame_light(struct frame_writer *writer)
 {
-    return flight_depth_at(reel->flight, reel->frame);
-}
-
-static const struct rgb *frame_light(struct reel *reel)
-{
-    if (!reel->has_light)
-        resampler_draw(reel->resampler, &reel->pyramid, frame_depth(reel), threads(reel),
-                       reel->light);
-    reel->has_light = true;
-    return reel->light;
+    if (!writer->has_light)
+        writer->source.draw(writer->source.context, camera_depth_at(writer->camera, writer->frame),
+                            threads(writer), writer->light);
+    writer->has_light = true;
+    return writer->light;
 }
 
 /* Without dither, which an encoder would spend bits on and then smooth away. */
-static void encode_rows(void *context, uint32_t thread)
+static hadal_status encode_row(void *context, uint32_t thread, uint64_t y, hadal_error *error)
 {
-    (void)thread;
-    struct reel *const reel = context;
-    const size_t width = reel->strip->width;
-    for (uint32_t y; (y = atomic_fetch_add(&reel->next_row, 1)) < reel->strip->height;)
-        srgb_encode_8(&reel->srgb, reel->light + y * width, width, y, false,
-                      reel->codes + 3 * (y * width));
+    (void)thread, (void)error;
+    struct frame_writer *const writer = context;
+    const size_t width = writer->run->view.width;
+    srgb_encode_8(&writer->srgb, writer->light + y * width, width, (uint32_t)y, false,
+                  writer->codes + 3 * (y * width));
+    return HADAL_OK;
 }
 
-static const uint8_t *frame_codes(struct reel *reel)
+static const uint8_t *frame_codes(struct frame_writer *writer)
 {
-    if (!reel->has_codes) {
-        frame_light(reel);
-        atomic_store(&reel->next_row, 0);
-        parallel_run(threads(reel), encode_rows, reel);
+    if (!writer->has_codes) {
+        frame_light(writer);
+        work_share(threads(writer), writer->run->view.height, encode_row, writer, NULL);
     }
-    reel->has_codes = true;
-    return reel->codes;
+    writer->has_codes = true;
+    return writer->codes;
 }
 
 /* The scene that the frame shows, so that it can be rendered again as a still. */
-static hadal_status describe_frame(struct reel *reel, hadal_error *error)
+static hadal_status describe_frame(struct frame_writer *writer, hadal_error *error)
 {
     hadal_scene *scene;
     char *text = NULL;
-    TRY(flight_scene_at(reel->flight, reel->run->render->scene, reel->frame, &scene, error));
+    TRY(camera_scene_at(writer->camera, writer->run->render->scene, writer->frame, &scene, error));
     const hadal_status status = hadal_scene_text(scene, &text, error);
     hadal_scene_free(scene);
     TRY(status);
     /* The depth tells the frame from the like one of another video, whose colours differ. */
-    reel->scene.size = 0;
-    buffer_printf(&reel->scene,
-                  "# Frame %" PRIu64 " of %" PRIu64 ", in a zoom of %.0f millioctaves.\n%s",
-                  reel->frame, reel->flight->frames, 1000 * reel->flight->depth / M_LN2, text);
+    writer->scene.size = 0;
+    buffer_printf(
+        &writer->scene, "# Frame %" PRIu64 " of %" PRIu64 ", in a zoom of %.0f millioctaves.\n%s",
+        writer->frame, writer->camera->frames, 1000 * writer->camera->depth / M_LN2, text);
     hadal_free(text);
-    return reel->scene.failed ? FAIL_MEMORY(error) : HADAL_OK;
+    return writer->scene.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
-static hadal_status write_png(struct reel *reel, const char *pattern, hadal_error *error)
+static hadal_status write_png(struct frame_writer *writer, const char *pattern, hadal_error *error)
 {
-    TRY(frame_files_path(pattern, reel->frame, &reel->path, error));
-    TRY(describe_frame(reel, error));
-    if (reel->run->resumed && frame_file_carries(reel->path.data, reel->scene.data))
+    TRY(frame_files_path(pattern, writer->frame, &writer->path, error));
+    TRY(describe_frame(writer, error));
+    if (writer->run->resumed && frame_file_carries(writer->path.data, writer->scene.data))
         return HADAL_OK;
-    const struct image_header header = {.width = reel->strip->width,
-                                        .height = reel->strip->height,
-                                        .scene = reel->scene.data,
-                                        .style = scene_colour(reel->run->render->scene)};
-    reel->png.size = 0;
-    TRY(image_encode_png(&header, frame_light(reel), threads(reel), &reel->png, error));
-    return output_file_save(reel->path.data, reel->png.data, reel->png.size, error);
+    const struct image_header header = {.width = writer->run->view.width,
+                                        .height = writer->run->view.height,
+                                        .scene = writer->scene.data,
+                                        .style = scene_colour(writer->run->render->scene)};
+    writer->png.size = 0;
+    TRY(image_encode_png(&header, frame_light(writer), threads(writer), &writer->png, error));
+    return output_file_save(writer->path.data, writer->png.data, writer->png.size, error);
 }
 
-static hadal_status put_frame(struct reel *reel, hadal_error *error)
+static hadal_status put_frame(struct frame_writer *writer, hadal_error *error)
 {
-    if (atomic_load(&reel->run->job->stop))
+    if (atomic_load(&writer->run->job->stop))
         return FAIL_INTERRUPTED(error);
-    reel->has_light = reel->has_codes = false;
-    for (size_t i = 0; i < reel->output_count; i++) {
-        const struct output *const output = &reel->outputs[i];
-        TRY(output->ffmpeg ? ffmpeg_put(output->ffmpeg, frame_codes(reel), error)
-                           : write_png(reel, output->path, error));
+    writer->has_light = writer->has_codes = false;
+    for (size_t i = 0; i < writer->output_count; i++) {
+        const struct output *const output = &writer->outputs[i];
+        TRY(output->ffmpeg ? ffmpeg_put(output->ffmpeg, frame_codes(writer), error)
+                           : write_png(writer, output->path, error));
     }
     return HADAL_OK;
 }
 
-hadal_status reel_feed(struct reel *reel, const uint8_t *band, hadal_error *error)
+hadal_status frame_writer_advance(struct frame_writer *writer, hadal_error *error)
 {
-    for (size_t y = 0; y < reel->strip->band; y++)
-        pyramid_add(&reel->pyramid, band + 3 * y * reel->strip->columns);
-    const uint64_t rows = reel->pyramid.levels[0].rows;
-    for (; reel->frame < reel->flight->frames &&
-           strip_rows_needed(reel->strip, frame_depth(reel)) <= rows;
-         reel->frame++)
-        TRY(put_frame(reel, error));
+    const struct frame_source *const source = &writer->source;
+    for (; writer->frame < writer->camera->frames &&
+           source->reaches(source->context, camera_depth_at(writer->camera, writer->frame));
+         writer->frame++)
+        TRY(put_frame(writer, error));
     return HADAL_OK;
 }
 
-hadal_status reel_commit(struct reel *reel, hadal_error *error)
+hadal_status frame_writer_commit(struct frame_writer *writer, hadal_error *error)
 {
-    for (size_t i = 0; i < reel->output_count; i++) {
-        const struct output *const output = &reel->outputs[i];
+    for (size_t i = 0; i < writer->output_count; i++) {
+        const struct output *const output = &writer->outputs[i];
         if (output->ffmpeg) {
             TRY(ffmpeg_commit(output->ffmpeg, error));
             continue;
         }
-        TRY(frame_files_path(output->path, reel->flight->frames, &reel->path, error));
-        if (access(reel->path.data, F_OK) == 0)
-            job_say(reel->run->job, HADAL_MESSAGE_WARNING,
-                    "%s and any after it are left from a longer video", reel->path.data);
+        TRY(frame_files_path(output->path, writer->camera->frames, &writer->path, error));
+        if (access(writer->path.data, F_OK) == 0)
+            job_say(writer->run->job, HADAL_MESSAGE_WARNING,
+                    "%s and any after it are left from a longer video", writer->path.data);
     }
     return HADAL_OK;
 }

@@ -1,28 +1,34 @@
-/* The strip goes in, band by band, and frames come out to the run's outputs. */
+/* Takes the frames that a camera asks for from a source, and puts them in the run's outputs. */
 #ifndef HADAL_JOBS_VIDEO_FRAME_WRITER_H
 #define HADAL_JOBS_VIDEO_FRAME_WRITER_H
 
+#include "colour/rgb.h"
 #include "jobs/run.h"
 #include "jobs/video/camera.h"
-#include "jobs/video/strip.h"
 
-struct reel;
+struct frame_writer;
+
+/* Gives the view at a depth, and knows nothing of time. */
+struct frame_source {
+    bool (*reaches)(void *context, double depth);
+    void (*draw)(void *context, double depth, uint32_t threads, struct rgb *frame);
+    void *context;
+};
 
 /* Of memory. It does not depend on the depth. */
-uint64_t reel_bytes(const struct strip *strip);
+uint64_t frame_writer_bytes(const struct view *view);
 
-/* Borrows its arguments. Fails now if an output cannot be made. Free `*reel` after a failure too.
+/* Borrows its arguments. Fails now if an output cannot be made. Free `*writer` after a failure too.
  */
-hadal_status reel_open(const struct run *run, const struct strip *strip,
-                       const struct flight *flight, hadal_video_quality quality, struct reel **reel,
-                       hadal_error *error);
-void reel_free(struct reel *reel);
+hadal_status frame_writer_open(const struct run *run, struct frame_source source,
+                               const struct camera *camera, hadal_video_quality quality,
+                               struct frame_writer **writer, hadal_error *error);
+void frame_writer_free(struct frame_writer *writer);
 
-/* Takes the next band, as three sRGB codes a cell, and puts out every frame that it completes. A
- * resumed run leaves the PNGs that it had already written as they are. */
-hadal_status reel_feed(struct reel *reel, const uint8_t *band, hadal_error *error);
+/* Puts out every frame that the source now reaches. A resumed run keeps the PNGs that it wrote. */
+hadal_status frame_writer_advance(struct frame_writer *writer, hadal_error *error);
 
 /* After the last band: puts the video files in place. */
-hadal_status reel_commit(struct reel *reel, hadal_error *error);
+hadal_status frame_writer_commit(struct frame_writer *writer, hadal_error *error);
 
 #endif

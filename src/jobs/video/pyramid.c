@@ -1,10 +1,10 @@
 #include "jobs/video/pyramid.h"
 
 #include "base/error.h"
+#include "base/platform.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 
 enum {
     LANES = sizeof(floats) / sizeof(float),
@@ -47,7 +47,7 @@ static uint32_t *allocate_cells(uint64_t bytes)
     void *cells;
     if (bytes > SIZE_MAX || posix_memalign(&cells, HUGE_PAGE, (size_t)bytes) != 0)
         return NULL;
-    madvise(cells, (size_t)bytes, MADV_HUGEPAGE); /* only advice */
+    platform_advise(cells, (size_t)bytes, PAGES_HUGE);
     return cells;
 }
 

@@ -7,11 +7,10 @@
 #include "jobs/video/resampler.h"
 
 #include "base/error.h"
-#include "base/parallel.h"
+#include "base/work_queue.h"
 #include "jobs/video/filter.h"
 
 #include <math.h>
-#include <stdatomic.h>
 #include <stdlib.h>
 
 /* In square pixels: between a box filter's 1/12 and a tent's 1/6. */
@@ -91,7 +90,6 @@ struct drawing {
         uint32_t slot;
         float phase;
     } slides[PYRAMID_MAX_LEVELS]; /* how far the depth has moved each level's rows */
-    atomic_uint next_y;
 };
 
 /* The weights of the cells at -1, 0, 1 and 2 for a point at t: Catmull and Rom's cubic, plus b
@@ -139,27 +137,28 @@ INLINED void draw_four(pair_filter *filter, const struct drawing *drawing, size_
               bottom + width - 1 - x);
 }
 
-INLINED void draw_blocks(pair_filter *filter, struct drawing *drawing)
+INLINED hadal_status draw_blocks(pair_filter *filter, const struct drawing *drawing, size_t top)
 {
     const size_t width = drawing->resampler->half_width, height = drawing->resampler->half_height;
-    for (size_t top; (top = atomic_fetch_add(&drawing->next_y, BLOCK_HEIGHT)) < height;)
-        for (size_t left = 0; left < width; left += BLOCK_WIDTH)
-            for (size_t y = top; y < top + BLOCK_HEIGHT && y < height; y++)
-                for (size_t x = left; x < left + BLOCK_WIDTH && x < width; x++)
-                    draw_four(filter, drawing, x, y);
+    for (size_t left = 0; left < width; left += BLOCK_WIDTH)
+        for (size_t y = top; y < top + BLOCK_HEIGHT && y < height; y++)
+            for (size_t x = left; x < left + BLOCK_WIDTH && x < width; x++)
+                draw_four(filter, drawing, x, y);
+    return HADAL_OK;
 }
 
-static void draw_plain(void *drawing, uint32_t thread)
+static hadal_status draw_plain(void *drawing, uint32_t thread, uint64_t row, hadal_error *error)
 {
-    (void)thread;
-    draw_blocks(filter_plain, drawing);
+    (void)thread, (void)error;
+    return draw_blocks(filter_plain, drawing, row * BLOCK_HEIGHT);
 }
 
 #ifdef FOR_AVX2
-FOR_AVX2 static void draw_avx2(void *drawing, uint32_t thread)
+FOR_AVX2 static hadal_status draw_avx2(void *drawing, uint32_t thread, uint64_t row,
+                                       hadal_error *error)
 {
-    (void)thread;
-    draw_blocks(filter_avx2, drawing);
+    (void)thread, (void)error;
+    return draw_blocks(filter_avx2, drawing, row * BLOCK_HEIGHT);
 }
 #endif
 
@@ -173,10 +172,10 @@ void resampler_draw(const struct resampler *resampler, const struct pyramid *pyr
                                            (float)(rows - whole)};
     }
     const uint32_t shares = (resampler->half_height + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT;
-    void (*draw)(void *, uint32_t) = draw_plain;
+    work_task *draw = draw_plain;
 #ifdef FOR_AVX2
     if (resampler->isa != HADAL_ISA_SCALAR && hadal_isa_available(HADAL_ISA_AVX2))
         draw = draw_avx2;
 #endif
-    parallel_run(threads < shares ? threads : shares, draw, &drawing);
+    work_share(threads, shares, draw, &drawing, NULL);
 }

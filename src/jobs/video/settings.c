@@ -2,8 +2,6 @@
 #include "jobs/video/zoom.h"
 
 #include "base/error.h"
-#include "colour/style.h"
-#include "scene/scene.h"
 
 #define DEFAULT_FPS 30.0
 #define LEAST_FPS 0.01
@@ -19,38 +17,11 @@ static hadal_status stored(const hadal_render *zoom, hadal_error *error)
     return zoom->settings.packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
-/* The strip is stored in colour, but does not depend on the video's length or rate. */
-static hadal_status set_identity(hadal_render *zoom, hadal_error *error)
-{
-    const char *const from = properties_get(&zoom->settings, "from");
-    struct buffer identity = {0};
-    buffer_printf(&identity, "from=%s\n", from ? from : "");
-    const char *key;
-    for (size_t i = 0; (key = colour_style_key(i)); i++) {
-        bool is_text;
-        buffer_printf(&identity, "%s=", key);
-        colour_style_get(scene_colour(zoom->scene), key, &identity, &is_text);
-        buffer_append_text(&identity, "\n");
-    }
-    const bool failed = identity.failed;
-    if (!failed)
-        properties_set(&zoom->settings, "identity", identity.data);
-    buffer_clear(&identity);
-    if (failed)
-        return FAIL_MEMORY(error);
-    return stored(zoom, error);
-}
-
 hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom, hadal_error *error)
 {
     TRY(hadal_render_new(scene, zoom, error));
     (*zoom)->product = &zoom_product;
-    const hadal_status status = set_identity(*zoom, error);
-    if (status != HADAL_OK) {
-        hadal_render_free(*zoom);
-        *zoom = NULL;
-    }
-    return status;
+    return HADAL_OK;
 }
 
 static hadal_status check_zoom(const hadal_render *render, hadal_error *error)
@@ -66,13 +37,6 @@ static hadal_status set_integer(hadal_render *zoom, const char *key, int64_t val
     TRY(check_zoom(zoom, error));
     properties_set_integer(&zoom->settings, key, value);
     return stored(zoom, error);
-}
-
-static hadal_status check_seconds(double seconds, hadal_error *error)
-{
-    if (!(seconds >= LEAST_SECONDS && seconds <= MOST_SECONDS))
-        return FAIL(error, HADAL_BAD_INPUT, "a video lasts from 0.001 to 1e9 seconds");
-    return HADAL_OK;
 }
 
 static hadal_status check_fps(double fps, hadal_error *error)
@@ -93,14 +57,15 @@ hadal_status hadal_zoom_set_from(hadal_render *zoom, const char *from, hadal_err
 {
     double depth;
     TRY(check_zoom(zoom, error));
-    TRY(flight_depth(zoom->scene, from, &depth, error));
+    TRY(camera_depth(zoom->scene, from, &depth, error));
     properties_set(&zoom->settings, "from", from);
-    return set_identity(zoom, error);
+    return stored(zoom, error);
 }
 
 hadal_status hadal_zoom_set_seconds(hadal_render *zoom, double seconds, hadal_error *error)
 {
-    TRY(check_seconds(seconds, error));
+    if (!(seconds >= LEAST_SECONDS && seconds <= MOST_SECONDS))
+        return FAIL(error, HADAL_BAD_INPUT, "a video lasts from 0.001 to 1e9 seconds");
     return set_integer(zoom, "microseconds", llround(seconds * MILLION), error);
 }
 
@@ -117,7 +82,7 @@ hadal_status hadal_zoom_set_quality(hadal_render *zoom, hadal_video_quality qual
     return set_integer(zoom, "quality", quality, error);
 }
 
-hadal_status zoom_settings(const hadal_render *render, struct flight *flight,
+hadal_status zoom_settings(const hadal_render *render, struct camera *camera,
                            hadal_video_quality *quality, hadal_error *error)
 {
     const struct properties *const settings = &render->settings;
@@ -129,7 +94,7 @@ hadal_status zoom_settings(const hadal_render *render, struct flight *flight,
     const double fps = microhertz ? (double)microhertz / MILLION : DEFAULT_FPS;
     TRY(check_fps(fps, error));
     double depth;
-    TRY(flight_depth(render->scene, properties_get(settings, "from"), &depth, error));
+    TRY(camera_depth(render->scene, properties_get(settings, "from"), &depth, error));
     const double seconds = (double)properties_integer(settings, "microseconds") / MILLION;
-    return flight_plan(depth, seconds, fps, flight, error);
+    return camera_plan(depth, seconds, fps, camera, error);
 }

@@ -6,16 +6,16 @@
 #include "jobs/video/octave_engines.h"
 
 /* A tile is this many columns of one band, or what is left of them. They count along each band. */
-#define PATCH_COLUMNS 256
+#define TILE_COLUMNS 256
 
 /* One tile, and the space to compute it in. */
-struct patch {
+struct strip_tile {
     uint64_t band;
     uint32_t left;          /* its first column in the strip */
     uint32_t stride;        /* each of its cells stands for this many of the strip's, each way */
     uint32_t columns, rows; /* of its own cells */
     uint32_t undecided;     /* samples that reached the iteration limit */
-    uint8_t codes[STRIP_MAX_BAND][3 * PATCH_COLUMNS];
+    uint8_t codes[STRIP_MAX_BAND][3 * TILE_COLUMNS];
 
     struct position positions[ENGINE_BATCH];
     struct sample samples[ENGINE_BATCH];
@@ -23,25 +23,25 @@ struct patch {
 };
 
 /* Borrows all that it points to. */
-struct painter {
+struct tile_setup {
     const struct strip *strip;
-    struct stretches *stretches;
+    struct octave_engines *engines;
     const struct colourer *colourer;
     const struct srgb_table *srgb;
     uint32_t samples; /* in each cell */
 };
 
-uint32_t patches_in_band(const struct strip *strip);
+uint32_t tiles_in_band(const struct strip *strip);
 
-hadal_status patch_paint(struct patch *patch, const struct painter *painter, struct worker *worker,
-                         uint64_t tile, hadal_error *error);
+hadal_status strip_tile_compute(struct strip_tile *tile, const struct tile_setup *setup,
+                                struct worker *worker, uint64_t number, hadal_error *error);
 
-/* docs/video.md gives the format. */
-void patch_pack(const struct patch *patch, struct buffer *bytes);
-hadal_status patch_unpack(struct patch *patch, const struct strip *strip, uint64_t tile,
-                          const struct buffer *bytes, hadal_error *error);
+/* docs/formats.md gives the format. */
+void strip_tile_pack(const struct strip_tile *tile, struct buffer *bytes);
+hadal_status strip_tile_unpack(struct strip_tile *tile, const struct strip *strip, uint64_t number,
+                               const struct buffer *bytes, hadal_error *error);
 
-/* Copies the patch into its band, which has three codes for each of the strip's cells. */
-void patch_place(const struct patch *patch, const struct strip *strip, uint8_t *band);
+/* Copies the tile into its band, which has three codes for each of the strip's cells. */
+void strip_tile_place(const struct strip_tile *tile, const struct strip *strip, uint8_t *band);
 
 #endif

@@ -1,10 +1,11 @@
-/* Takes the strip's tiles through a run, and gathers them into bands for the reel. */
+/* Takes the strip's tiles through a run, and gathers them into bands for the frame writer. */
 #include "jobs/video/zoom.h"
 
 #include "base/error.h"
 #include "jobs/video/descent_survey.h"
 #include "jobs/video/ffmpeg.h"
 #include "jobs/video/frame_writer.h"
+#include "jobs/video/resampler.h"
 #include "jobs/video/strip_tile.h"
 #include "scene/scene.h"
 
@@ -14,7 +15,7 @@
 /* Halfway to a frame's corner, a pixel already covers this many cells. */
 #define CELLS_PER_PIXEL 4
 
-/* How far the threads may run ahead of the reel. */
+/* How far the threads may run ahead of the frame writer. */
 #define TILES_AHEAD_PER_THREAD 8
 #define SPARE_BANDS 4
 
@@ -22,73 +23,90 @@
 
 struct zoom {
     struct run *run;
-    struct flight flight;
+    struct camera camera;
     struct strip strip;
     struct srgb_table srgb;
-    struct stretches *stretches;
+    struct octave_engines *engines;
     struct colourer *colourer;
-    struct painter painter;
-    struct patch *patches; /* one for each worker */
+    struct tile_setup setup;
+    struct strip_tile *tiles; /* one for each worker */
 
     /* The leader's alone. Band n is gathered in place n % band_count. */
-    struct reel *reel;
+    struct frame_writer *writer;
+    struct pyramid pyramid;
+    struct resampler *resampler;
     uint8_t *bands;
     size_t band_count, band_bytes;
     atomic_uint_least64_t samples, undecided; /* in the whole strip */
     atomic_uint_least64_t iterated;           /* samples, by this process */
 };
 
-static uint8_t *band_of(const struct zoom *zoom, uint64_t tile)
+static uint8_t *band_of(const struct zoom *zoom, uint64_t number)
 {
-    return zoom->bands + tile / patches_in_band(&zoom->strip) % zoom->band_count * zoom->band_bytes;
+    return zoom->bands + number / tiles_in_band(&zoom->strip) % zoom->band_count * zoom->band_bytes;
 }
 
-static uint64_t patch_samples(const struct zoom *zoom, const struct patch *patch)
+static uint64_t strip_tile_samples(const struct zoom *zoom, const struct strip_tile *tile)
 {
-    return (uint64_t)patch->columns * patch->rows * zoom->painter.samples;
+    return (uint64_t)tile->columns * tile->rows * zoom->setup.samples;
 }
 
-static hadal_status compute(void *context, struct worker *worker, uint64_t tile, hadal_error *error)
+static hadal_status compute(void *context, struct worker *worker, uint64_t number,
+                            hadal_error *error)
 {
     struct zoom *const zoom = context;
-    struct patch *const patch = &zoom->patches[worker->index];
-    TRY(patch_paint(patch, &zoom->painter, worker, tile, error));
-    atomic_fetch_add(&zoom->iterated, patch_samples(zoom, patch));
+    struct strip_tile *const tile = &zoom->tiles[worker->index];
+    TRY(strip_tile_compute(tile, &zoom->setup, worker, number, error));
+    atomic_fetch_add(&zoom->iterated, strip_tile_samples(zoom, tile));
     return HADAL_OK;
 }
 
-static void pack(void *context, struct worker *worker, uint64_t tile, struct buffer *bytes)
+static void pack(void *context, struct worker *worker, uint64_t number, struct buffer *bytes)
 {
-    (void)tile;
+    (void)number;
     const struct zoom *const zoom = context;
-    patch_pack(&zoom->patches[worker->index], bytes);
+    strip_tile_pack(&zoom->tiles[worker->index], bytes);
 }
 
-static hadal_status unpack(void *context, struct worker *worker, uint64_t tile,
+static hadal_status unpack(void *context, struct worker *worker, uint64_t number,
                            const struct buffer *bytes, bool *stale, hadal_error *error)
 {
     struct zoom *const zoom = context;
     *stale = false;
-    return patch_unpack(&zoom->patches[worker->index], &zoom->strip, tile, bytes, error);
+    return strip_tile_unpack(&zoom->tiles[worker->index], &zoom->strip, number, bytes, error);
 }
 
-static hadal_status place(void *context, struct worker *worker, uint64_t tile, hadal_error *error)
+static hadal_status place(void *context, struct worker *worker, uint64_t number, hadal_error *error)
 {
     (void)error;
     struct zoom *const zoom = context;
-    const struct patch *const patch = &zoom->patches[worker->index];
-    patch_place(patch, &zoom->strip, band_of(zoom, tile));
-    atomic_fetch_add(&zoom->samples, patch_samples(zoom, patch));
-    atomic_fetch_add(&zoom->undecided, patch->undecided);
+    const struct strip_tile *const tile = &zoom->tiles[worker->index];
+    strip_tile_place(tile, &zoom->strip, band_of(zoom, number));
+    atomic_fetch_add(&zoom->samples, strip_tile_samples(zoom, tile));
+    atomic_fetch_add(&zoom->undecided, tile->undecided);
     return HADAL_OK;
 }
 
-static hadal_status consume(void *context, uint64_t tile, hadal_error *error)
+static hadal_status consume(void *context, uint64_t number, hadal_error *error)
 {
     struct zoom *const zoom = context;
-    if ((tile + 1) % patches_in_band(&zoom->strip) != 0)
+    if ((number + 1) % tiles_in_band(&zoom->strip) != 0)
         return HADAL_OK;
-    return reel_feed(zoom->reel, band_of(zoom, tile), error);
+    for (size_t y = 0; y < zoom->strip.band; y++)
+        pyramid_add(&zoom->pyramid, band_of(zoom, number) + 3 * y * zoom->strip.columns);
+    return frame_writer_advance(zoom->writer, error);
+}
+
+static bool reaches(void *context, double depth)
+{
+    const struct zoom *const zoom = context;
+    return strip_rows_needed(&zoom->strip, depth) <= zoom->pyramid.levels[0].rows;
+}
+
+static void draw(void *context, double depth, uint32_t threads, struct rgb *frame)
+{
+    const struct zoom *const zoom = context;
+    resampler_draw(zoom->resampler, &zoom->pyramid, depth, threads, frame);
 }
 
 static hadal_status check_render(const struct run *run, hadal_error *error)
@@ -106,16 +124,17 @@ static hadal_status check_render(const struct run *run, hadal_error *error)
 static hadal_status budget(struct zoom *zoom, hadal_video_quality quality, hadal_error *error)
 {
     struct run *const run = zoom->run;
-    uint64_t bytes = run->threads * sizeof *zoom->patches;
+    uint64_t bytes = run->threads * sizeof *zoom->tiles;
     if (!run->follower)
-        bytes += reel_bytes(&zoom->strip) + zoom->band_count * zoom->band_bytes;
+        bytes += frame_writer_bytes(&run->view) + pyramid_bytes(&zoom->strip) +
+                 resampler_bytes(&zoom->strip) + zoom->band_count * zoom->band_bytes;
     TRY(run_reserve(run, bytes, "a video of this size", error));
     uint64_t encoders = 0;
     for (size_t i = 0; !run->follower && i < run->render->output_count; i++)
         encoders += ffmpeg_bytes(run->render->outputs[i],
                                  (uint64_t)run->view.width * run->view.height, quality);
     TRY(run_reserve(run, encoders, "ffmpeg, at this size and quality,", error));
-    run->options.memory /= 1 + STRETCHES_KEPT;
+    run->options.memory /= 1 + OCTAVE_ENGINES_KEPT;
     return HADAL_OK;
 }
 
@@ -127,23 +146,26 @@ static hadal_status open_zoom(struct run *run, void **state, hadal_error *error)
         return FAIL_MEMORY(error);
     zoom->run = run;
     hadal_video_quality quality;
-    TRY(zoom_settings(run->render, &zoom->flight, &quality, error));
-    zoom->strip = strip_make(run->view.width, run->view.height, zoom->flight.depth);
+    TRY(zoom_settings(run->render, &zoom->camera, &quality, error));
+    zoom->strip = strip_make(run->view.width, run->view.height, zoom->camera.depth);
     zoom->band_bytes = (size_t)3 * zoom->strip.columns * zoom->strip.band;
     zoom->band_count = SPARE_BANDS + (size_t)TILES_AHEAD_PER_THREAD * run->all_threads /
-                                         patches_in_band(&zoom->strip);
+                                         tiles_in_band(&zoom->strip);
     run->options.distances = colour_style_needs_distances(scene_colour(run->render->scene));
     TRY(budget(zoom, quality, error));
 
-    zoom->patches = calloc(run->threads, sizeof *zoom->patches);
-    if (!zoom->patches)
+    zoom->tiles = calloc(run->threads, sizeof *zoom->tiles);
+    if (!zoom->tiles)
         return FAIL_MEMORY(error);
     if (run->follower)
         return HADAL_OK;
     zoom->bands = calloc(zoom->band_count, zoom->band_bytes);
     if (!zoom->bands)
         return FAIL_MEMORY(error);
-    return reel_open(run, &zoom->strip, &zoom->flight, quality, &zoom->reel, error);
+    TRY(pyramid_init(&zoom->pyramid, &zoom->strip, error));
+    TRY(resampler_new(&zoom->strip, run->job->isa, &zoom->resampler, error));
+    return frame_writer_open(run, (struct frame_source){reaches, draw, zoom}, &zoom->camera,
+                             quality, &zoom->writer, error);
 }
 
 static hadal_status plan_zoom(void *state, struct pass *pass, hadal_error *error)
@@ -151,16 +173,16 @@ static hadal_status plan_zoom(void *state, struct pass *pass, hadal_error *error
     struct zoom *const zoom = state;
     struct run *const run = zoom->run;
     const struct strip *const strip = &zoom->strip;
-    TRY(stretches_new(run, strip, &zoom->stretches, error));
-    TRY(survey_descent(run, strip, zoom->stretches, &zoom->colourer, error));
+    TRY(octave_engines_new(run, strip, &zoom->engines, error));
+    TRY(survey_descent(run, strip, zoom->engines, &zoom->colourer, error));
     srgb_table_init(&zoom->srgb);
     const uint32_t samples = scene_samples(run->render->scene);
-    zoom->painter = (struct painter){strip, zoom->stretches, zoom->colourer, &zoom->srgb,
-                                     (samples + CELLS_PER_PIXEL - 1) / CELLS_PER_PIXEL};
+    zoom->setup = (struct tile_setup){strip, zoom->engines, zoom->colourer, &zoom->srgb,
+                                      (samples + CELLS_PER_PIXEL - 1) / CELLS_PER_PIXEL};
     *pass = (struct pass){.name = "tile",
                           .phase = "video",
-                          .tiles = strip->rows / strip->band * patches_in_band(strip),
-                          .window = (zoom->band_count - 1) * patches_in_band(strip),
+                          .tiles = strip->rows / strip->band * tiles_in_band(strip),
+                          .window = (zoom->band_count - 1) * tiles_in_band(strip),
                           .context = zoom,
                           .compute = compute,
                           .pack = pack,
@@ -173,10 +195,10 @@ static hadal_status plan_zoom(void *state, struct pass *pass, hadal_error *error
 static hadal_status finish_zoom(void *state, hadal_error *error)
 {
     struct zoom *const zoom = state;
-    TRY(reel_commit(zoom->reel, error));
-    zoom->run->render->engine_facts.iterations = stretches_limit(zoom->run);
+    TRY(frame_writer_commit(zoom->writer, error));
+    zoom->run->render->engine_facts.iterations = octave_engines_limit(zoom->run);
     double *const facts = zoom->run->render->facts;
-    facts[HADAL_FACT_FRAMES] = (double)zoom->flight.frames;
+    facts[HADAL_FACT_FRAMES] = (double)zoom->camera.frames;
     facts[HADAL_FACT_SAMPLES] = (double)atomic_load(&zoom->iterated);
     facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)atomic_load(&zoom->undecided);
     const double share = facts[HADAL_FACT_UNDECIDED_PIXELS] / (double)atomic_load(&zoom->samples);
@@ -184,18 +206,20 @@ static hadal_status finish_zoom(void *state, hadal_error *error)
         job_say(zoom->run->job, HADAL_MESSAGE_WARNING,
                 "%.0f%% of the video is undecided after %" PRId64
                 " iterations, and may be falsely black; try a higher limit",
-                100 * share, stretches_limit(zoom->run));
+                100 * share, octave_engines_limit(zoom->run));
     return HADAL_OK;
 }
 
 static void close_zoom(void *state)
 {
     struct zoom *const zoom = state;
-    reel_free(zoom->reel);
-    stretches_free(zoom->stretches);
+    frame_writer_free(zoom->writer);
+    octave_engines_free(zoom->engines);
     colourer_free(zoom->colourer);
-    free(zoom->patches);
+    free(zoom->tiles);
     free(zoom->bands);
+    pyramid_clear(&zoom->pyramid);
+    resampler_free(zoom->resampler);
     free(zoom);
 }
 

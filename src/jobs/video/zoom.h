@@ -8,7 +8,7 @@
 extern const struct product zoom_product;
 
 /* Reads the render's settings, and checks them, since they may come from a checkpoint. */
-hadal_status zoom_settings(const hadal_render *render, struct flight *flight,
+hadal_status zoom_settings(const hadal_render *render, struct camera *camera,
                            hadal_video_quality *quality, hadal_error *error);
 
 #endif

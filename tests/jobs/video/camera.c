@@ -4,35 +4,35 @@
 #include "jobs/video/camera.h"
 #include "scene/scene.h"
 
-static double speed(const struct flight *flight, uint64_t frame)
+static double speed(const struct camera *camera, uint64_t frame)
 {
-    return flight_depth_at(flight, frame + 1) - flight_depth_at(flight, frame);
+    return camera_depth_at(camera, frame + 1) - camera_depth_at(camera, frame);
 }
 
 static void speed_is_steady_between_eased_ends(void **state)
 {
     (void)state;
-    struct flight flight;
-    assert_int_equal(flight_plan(69, 60, 30, &flight, NULL), HADAL_OK);
-    assert_int_equal(flight.frames, 1800);
-    const double steady = speed(&flight, 900);
-    assert_true(speed(&flight, 0) < steady / 1000 && speed(&flight, 1798) < steady / 1000);
+    struct camera camera;
+    assert_int_equal(camera_plan(69, 60, 30, &camera, NULL), HADAL_OK);
+    assert_int_equal(camera.frames, 1800);
+    const double steady = speed(&camera, 900);
+    assert_true(speed(&camera, 0) < steady / 1000 && speed(&camera, 1798) < steady / 1000);
     for (uint64_t frame = 90; frame < 1709; frame++)
-        assert_true(fabs(speed(&flight, frame) / steady - 1) < 1e-9);
+        assert_true(fabs(speed(&camera, frame) / steady - 1) < 1e-9);
     for (uint64_t frame = 0; frame < 1798; frame++)
-        assert_true(fabs(speed(&flight, frame + 1) - speed(&flight, frame)) < steady / 50);
+        assert_true(fabs(speed(&camera, frame + 1) - speed(&camera, frame)) < steady / 50);
 }
 
 static void every_length_goes_all_the_way_and_never_back(void **state)
 {
     (void)state;
     for (int frames = 2; frames < 500; frames++) {
-        struct flight flight;
-        assert_int_equal(flight_plan(12.3, frames / 25.0, 25, &flight, NULL), HADAL_OK);
-        assert_true(flight_depth_at(&flight, 0) == 0);
-        assert_true(flight_depth_at(&flight, flight.frames - 1) == 12.3);
-        for (uint64_t frame = 0; frame + 1 < flight.frames; frame++)
-            assert_true(speed(&flight, frame) > 0);
+        struct camera camera;
+        assert_int_equal(camera_plan(12.3, frames / 25.0, 25, &camera, NULL), HADAL_OK);
+        assert_true(camera_depth_at(&camera, 0) == 0);
+        assert_true(camera_depth_at(&camera, camera.frames - 1) == 12.3);
+        for (uint64_t frame = 0; frame + 1 < camera.frames; frame++)
+            assert_true(speed(&camera, frame) > 0);
     }
 }
 
@@ -47,7 +47,7 @@ static void the_first_frame_holds_the_whole_set(void **state)
     assert_int_equal(hadal_scene_set(scene, "image.width", "400", NULL), HADAL_OK);
     assert_int_equal(hadal_scene_set(scene, "view.rotate", "30", NULL), HADAL_OK);
     double depth, reach = 0;
-    assert_int_equal(flight_depth(scene, NULL, &depth, NULL), HADAL_OK);
+    assert_int_equal(camera_depth(scene, NULL, &depth, NULL), HADAL_OK);
     const struct view view = scene_view(scene);
     const double spacing = exp(M_LN2 * floatexp_log2(view.spacing) + depth), turn = M_PI / 6;
     for (size_t i = 0; i < sizeof extremes / sizeof *extremes; i++) {
@@ -57,9 +57,9 @@ static void the_first_frame_holds_the_whole_set(void **state)
     }
     assert_true(reach > 0.8 && reach < 1);
 
-    assert_int_equal(flight_depth(scene, "1e390", &depth, NULL), HADAL_OK);
+    assert_int_equal(camera_depth(scene, "1e390", &depth, NULL), HADAL_OK);
     assert_true(fabs(depth - 10 * M_LN10) < 1e-12);
-    assert_int_equal(flight_depth(scene, "1e400", &depth, NULL), HADAL_BAD_INPUT);
+    assert_int_equal(camera_depth(scene, "1e400", &depth, NULL), HADAL_BAD_INPUT);
     hadal_scene_free(scene);
 }
 
