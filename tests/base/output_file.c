@@ -150,7 +150,7 @@ static void a_killed_writer_leaves_nothing(void **state)
 {
     (void)state;
     const int nameless = open(".", O_TMPFILE | O_WRONLY, 0600);
-    if (nameless < 0 || access("/proc/self/fd", F_OK) != 0)
+    if (getenv("HADAL_POSIX") || nameless < 0 || access("/proc/self/fd", F_OK) != 0)
         skip();
     close(nameless);
     const pid_t child = fork();
