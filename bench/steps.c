@@ -5,6 +5,7 @@
 #include "bare.h"
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/isa.h"
 #include "engine/engine.h"
 #include "scene/scene.h"
 
@@ -15,12 +16,7 @@
 
 static double bare_rate(hadal_isa isa)
 {
-    double (*loop)(int64_t, double *) = bare_scalar;
-#if defined(__x86_64__)
-    loop = isa == HADAL_ISA_AVX512 ? bare_avx512 : isa == HADAL_ISA_AVX2 ? bare_avx2 : loop;
-#elif defined(__aarch64__)
-    loop = isa == HADAL_ISA_NEON ? bare_neon : loop;
-#endif
+    double (*loop)(int64_t, double *) = ISA_VARIANT(isa, bare);
     double best = 0, result = 0;
     for (int attempt = 0; attempt < TRIES; attempt++) {
         const double start = clock_seconds(), steps = loop(10000000, &result);
@@ -34,7 +30,9 @@ static hadal_status iterate_tiles(const struct view *view, const struct engine *
                                   double *seconds, hadal_error *error)
 {
     static struct position positions[TILE * TILE];
-    static struct sample samples[TILE * TILE];
+    static int64_t counts[TILE * TILE];
+    static float fractions[TILE * TILE];
+    const struct samples samples = {CHANNEL_SMOOTH, counts, {fractions}};
     for (uint32_t top = 0; top < view->height; top += TILE) {
         for (uint32_t left = 0; left < view->width; left += TILE) {
             size_t count = 0;
@@ -42,7 +40,8 @@ static hadal_status iterate_tiles(const struct view *view, const struct engine *
                 for (uint32_t x = left; x < left + TILE && x < view->width; x++)
                     positions[count++] = view_position(view, x, y);
             const double start = clock_seconds();
-            TRY(engine_iterate(engine, worker, positions, count, samples, NULL, tally, error));
+            TRY(engine_iterate_planes(engine, worker, positions, count, &samples, NULL, tally,
+                                      error));
             *seconds += clock_seconds() - start;
         }
     }

@@ -1,12 +1,13 @@
-#include "engine/state.h"
+#include "engine/backend.h"
 
+#include "base/clock.h"
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
+#include "base/isa.h"
+#include "base/macros.h"
 #include "engine/orbit/serialise.h"
 
 #include <stdlib.h>
-
-_Static_assert(ENGINE_BATCH == KERNEL_BATCH, "a batch goes to the kernel whole");
 
 /* The orbit's bits beyond one pixel, and how many of them a deeper view may use up. */
 #define SPARE_BITS 72
@@ -22,17 +23,12 @@ _Static_assert(ENGINE_BATCH == KERNEL_BATCH, "a batch goes to the kernel whole")
 /* The search gives up before a round whose points would take more steps than this in all. */
 #define SEARCH_STEPS 1e9
 
-static hadal_isa widest_isa(void)
-{
-    static const hadal_isa by_width[] = {HADAL_ISA_AVX512, HADAL_ISA_AVX2, HADAL_ISA_NEON};
-    for (size_t i = 0; i < sizeof by_width / sizeof *by_width; i++)
-        if (hadal_isa_available(by_width[i]))
-            return by_width[i];
-    return HADAL_ISA_SCALAR;
-}
+#define TICK_SECONDS 0.02
 
-/* How much shorter than `spacing` a pixel is in its narrowest direction, at most. */
-static double narrowing(const struct view *view)
+/* The first that serves a view gets it. */
+static const struct backend *const backends[] = {&quadratic_backend, NULL};
+
+double engine_narrowing(const struct view *view)
 {
     const double(*m)[2] = view->matrix;
     return sqrt(
@@ -41,17 +37,18 @@ static double narrowing(const struct view *view)
 
 static struct kernel_rules rules_for(const struct view *view, const struct engine_options *options)
 {
-    const double side = view->width > view->height ? view->width : view->height;
+    const double side = MAX(view->width, view->height);
     const double tolerance = options->exact ? 1e-8 * fmax(1, side / 16384) : 1e-3;
-    const double displacement = tolerance / 2 / narrowing(view);
-    struct kernel_rules rules = {.limit = (double)view->iterations,
-                                 .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
-                                 .log2_escape = 2 * log2(view->escape_radius),
-                                 .displacement = displacement * displacement,
-                                 .resolution = options->exact ? 1e-18 : 1e-12,
-                                 .distances = options->distances,
-                                 .strict = options->exact,
-                                 .stop = options->stop};
+    const double displacement = tolerance / 2 / engine_narrowing(view);
+    struct kernel_rules rules = {
+        .limit = (double)view->iterations,
+        .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
+        .log2_escape = 2 * log2(view->escape_radius),
+        .displacement = displacement * displacement,
+        .resolution = options->exact ? 1e-18 : 1e-12,
+        .distances = options->distances || options->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE),
+        .strict = options->exact,
+        .stop = options->stop};
     memcpy(rules.matrix, view->matrix, sizeof rules.matrix);
     return rules;
 }
@@ -64,26 +61,14 @@ static double view_radius(const struct engine *engine)
                      cdouble_norm(kernel_offset(&engine->rules, (struct position){u, -v}))));
 }
 
-/* A relative error moves a point by about that share of the radius. The displacement is held far
- * under the tolerance, so that the counts too are right almost up to the set. */
-struct leap_settings engine_leap_settings(const struct engine *engine)
-{
-    const int64_t tolerance = (engine->options.exact ? -36 : -24) -
-                              exponent_of(engine->radius * narrowing(&engine->view));
-    return (struct leap_settings){.radius = floatexp_scale(engine->view.spacing, engine->radius),
-                                  .pixel = engine->view.spacing,
-                                  .escape_radius = engine->view.escape_radius,
-                                  .loss = engine->options.exact ? 5 : 11,
-                                  .tolerance = tolerance > LEAP_FINEST ? tolerance : LEAP_FINEST};
-}
-
 static struct orbit_settings orbit_settings_for(const struct engine *engine)
 {
     const struct engine_options *options = &engine->options;
-    const int64_t depth = exponent_of(narrowing(&engine->view)) - engine->view.spacing.exponent;
+    const int64_t depth =
+        exponent_of(engine_narrowing(&engine->view)) - engine->view.spacing.exponent;
     return (struct orbit_settings){.stepper = {.orbit = options->orbit,
                                                .isa = options->isa,
-                                               .bits = SPARE_BITS + (depth > 0 ? depth : 0),
+                                               .bits = SPARE_BITS + MAX(depth, 0),
                                                .threads = options->threads},
                                    .tapered = options->glitches == HADAL_GLITCHES_REBASE,
                                    .escape_radius = engine->view.escape_radius,
@@ -91,23 +76,11 @@ static struct orbit_settings orbit_settings_for(const struct engine *engine)
                                    .spill_folder = engine->spill_folder};
 }
 
-/* (a - b) / spacing */
-static double pixels_between(mpfr_srcptr a, mpfr_srcptr b, struct floatexp spacing)
+double engine_pixels_between(const struct engine *engine, mpfr_srcptr a, mpfr_srcptr b)
 {
     MPFR_DECL_INIT(difference, 64);
     mpfr_sub(difference, a, b, MPFR_RNDN);
-    return floatexp_to_double(floatexp_div(floatexp_from_mpfr(difference), spacing));
-}
-
-static void find_axis(struct engine *engine)
-{
-    MPFR_DECL_INIT(end, 8);
-    mpfr_set_d(end, -2, MPFR_RNDN);
-    engine->axis_start = mpfr_zero_p(engine->imag)
-                             ? pixels_between(end, engine->real, engine->view.spacing)
-                             : INFINITY;
-    mpfr_set_d(end, 0.25, MPFR_RNDN);
-    engine->axis_end = pixels_between(end, engine->real, engine->view.spacing);
+    return floatexp_to_double(floatexp_div(floatexp_from_mpfr(difference), engine->view.spacing));
 }
 
 /* Takes the centre from `model`, or without one from the view's text. */
@@ -116,10 +89,7 @@ static hadal_status set_up(struct engine *engine, const struct view *view,
 {
     const char *folder = engine->options.spill_folder;
     engine->options.spill_folder = engine->spill_folder = folder ? strdup(folder) : NULL;
-    engine->spare = calloc(1, sizeof *engine->spare);
-    if (engine->spare)
-        pthread_mutex_init(&engine->spare->lock, NULL);
-    if (!engine->spare || (folder && !engine->spill_folder))
+    if (folder && !engine->spill_folder)
         return FAIL_MEMORY(error);
     engine->orbit_settings = orbit_settings_for(engine);
     engine->radius = view_radius(engine);
@@ -134,8 +104,7 @@ static hadal_status set_up(struct engine *engine, const struct view *view,
                mpfr_set_str(engine->imag, view->imag, 10, MPFR_RNDN) != 0) {
         return FAIL(error, HADAL_BAD_INPUT, "the view's centre is not a pair of numbers");
     }
-    find_axis(engine);
-    return orbit_new(engine->real, engine->imag, &engine->orbit_settings, &engine->orbit, error);
+    return engine->backend->create(engine, error);
 }
 
 static hadal_status create(const struct view *view, const struct engine_options *options,
@@ -143,17 +112,21 @@ static hadal_status create(const struct view *view, const struct engine_options 
 {
     if (!hadal_isa_available(options->isa))
         return FAIL(error, HADAL_BAD_INPUT, "this CPU does not have that instruction set");
+    size_t serving = 0;
+    while (backends[serving] && !backends[serving]->serves(view))
+        serving++;
+    if (!backends[serving])
+        return FAIL(error, HADAL_BAD_INPUT, "no back end can iterate this view");
     struct engine *made = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    *made = (struct engine){.view = *view,
+    *made = (struct engine){.backend = backends[serving],
+                            .view = *view,
                             .options = *options,
                             .rules = rules_for(view, options),
                             .longest_orbit = LONGEST_AUTOMATIC_ORBIT,
                             .search_steps = SEARCH_STEPS};
-    made->view.real = made->view.imag = NULL;
-    if (options->isa == HADAL_ISA_AUTO)
-        made->options.isa = widest_isa();
+    made->options.isa = isa_choose(options->isa);
     mpfr_inits2(MPFR_PREC_MIN, made->real, made->imag, (mpfr_ptr)NULL);
     const hadal_status status = set_up(made, view, model, error);
     if (status == HADAL_OK)
@@ -183,13 +156,7 @@ void engine_free(struct engine *engine)
 {
     if (!engine)
         return;
-    if (engine->spare) {
-        leap_table_free(engine->spare->fine_leaps);
-        bla_tree_free(engine->spare->runs);
-        pthread_mutex_destroy(&engine->spare->lock);
-    }
-    free(engine->spare);
-    leap_table_free(engine->table);
+    engine->backend->destroy(engine);
     orbit_free(engine->orbit);
     mpfr_clears(engine->real, engine->imag, (mpfr_ptr)NULL);
     free(engine->spill_folder);
@@ -201,11 +168,12 @@ bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
     const struct orbit *orbit = lender->orbit;
     const struct orbit_settings *wanted = &engine->orbit_settings;
     const int64_t lendable = engine->options.exact ? LENDABLE_BITS_EXACT : LENDABLE_BITS;
-    const struct cdouble centre = {pixels_between(engine->real, orbit->real, engine->view.spacing),
-                                   pixels_between(engine->imag, orbit->imag, engine->view.spacing)};
+    const struct cdouble centre = {engine_pixels_between(engine, engine->real, orbit->real),
+                                   engine_pixels_between(engine, engine->imag, orbit->imag)};
     /* Under the classical methods, the first reference is the centre itself. */
     const double radius = view_radius(engine), distance = sqrt(cdouble_norm(centre));
-    if (!lender->prepared || orbit->settings.escape_radius != wanted->escape_radius ||
+    if (!lender->prepared || lender->backend != engine->backend || !engine->backend->lends_orbits ||
+        orbit->settings.escape_radius != wanted->escape_radius ||
         orbit->settings.stepper.bits < wanted->stepper.bits - lendable ||
         (!wanted->tapered && orbit->settings.tapered) ||
         !(distance <= (wanted->tapered ? MOST_DISTANCE * radius : 1e-9)))
@@ -216,6 +184,50 @@ bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
     engine->centre = centre;
     engine->radius = radius + distance;
     return true;
+}
+
+hadal_status watch_check(struct watch *watch, double share, hadal_error *error)
+{
+    const bool stopped = kernel_stopped(&watch->engine->rules);
+    if (watch->tick && (stopped || clock_seconds() >= watch->due)) {
+        TRY(watch->tick(watch->context, watch->engine->orbit->length, share, error));
+        watch->due = clock_seconds() + TICK_SECONDS;
+    }
+    return stopped ? FAIL_INTERRUPTED(error) : HADAL_OK;
+}
+
+static hadal_status prepare(struct engine *engine, struct watch *watch, hadal_error *error)
+{
+    const struct backend *backend = engine->backend;
+    const double start = clock_seconds();
+    int64_t limit = engine->view.iterations;
+    const bool automatic = limit == ITERATIONS_AUTO;
+    TRY(backend->prepare(engine, automatic ? engine->longest_orbit : limit, watch, error));
+    const double traced = clock_seconds();
+    engine->table_seconds = traced - start - engine->orbit_seconds;
+    if (automatic && engine->length == engine->longest_orbit) {
+        limit = engine->longest_orbit;
+        engine->limit_gave_up = true;
+    } else if (automatic) {
+        TRY(engine_find_limit(engine, watch, &limit, error));
+        engine->limit_seconds = clock_seconds() - traced;
+    }
+    engine->view.iterations = limit;
+    engine->rules.limit = (double)limit;
+    engine->glitches = engine->options.glitches;
+    return backend->settle ? backend->settle(engine, watch, error) : HADAL_OK;
+}
+
+hadal_status engine_prepare(struct engine *engine, engine_tick *tick, void *context,
+                            hadal_error *error)
+{
+    struct watch watch = {engine, tick, context, clock_seconds() + TICK_SECONDS};
+    const hadal_status status = prepare(engine, &watch, error);
+    if (!engine->borrowed)
+        orbit_pause(engine->orbit);
+    orbit_trim(engine->orbit);
+    engine->prepared = status == HADAL_OK;
+    return status;
 }
 
 uint64_t engine_orbit_segments(const struct engine *engine)
@@ -247,7 +259,7 @@ struct engine_facts engine_facts(const struct engine *engine)
         .precision = engine->orbit->settings.stepper.bits,
         .orbit_length = engine->prepared ? engine->length : engine->orbit->length,
         .iterations = engine->view.iterations,
-        .bytes = orbit_bytes(engine->orbit) + (engine->table ? engine->table->bytes : 0),
+        .bytes = orbit_bytes(engine->orbit) + engine->backend->table_bytes(engine),
         .orbit_seconds = engine->orbit_seconds,
         .table_seconds = engine->table_seconds,
         .limit_seconds = engine->limit_seconds,

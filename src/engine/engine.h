@@ -3,14 +3,12 @@
 #define HADAL_ENGINE_ENGINE_H
 
 #include "base/buffer.h"
-#include "base/sample.h"
+#include "base/samples.h"
 #include "base/view.h"
+#include "engine/kernel/batch.h"
 #include "hadal.h"
 
 #include <stdatomic.h>
-
-/* The most points in one batch. Full batches keep the vector lanes busiest. */
-#define ENGINE_BATCH 4096
 
 struct engine;
 struct engine_worker;
@@ -20,7 +18,8 @@ struct engine_options {
     hadal_orbit orbit;
     hadal_glitches glitches;
     bool exact;
-    bool distances;           /* fill in each sample's angle and distance; counts stay the same */
+    bool distances;           /* the same as the channels of angle and distance */
+    channel_mask channels;    /* to fill in; the counts are the same for any */
     uint32_t threads;         /* that engine_prepare may use; at least 1 */
     uint64_t memory;          /* bytes for orbit and tables; past it the orbit goes to disk */
     const char *spill_folder; /* where it goes; copied; NULL for $TMPDIR or /var/tmp */
@@ -77,15 +76,6 @@ struct engine_facts engine_facts(const struct engine *engine);
  * of them are seen to escape later, and 0 if finding out takes too many steps. */
 int64_t engine_suggest_iterations(const struct engine *engine);
 
-/* Sums over the points iterated. Doubles, since they can pass 2^64. */
-struct engine_tally {
-    double iterations; /* that plain iteration would have taken */
-    double steps;      /* taken instead */
-    double rebases;
-    double references; /* orbits computed beside the first */
-    double repaired;   /* points iterated again on one of those */
-};
-
 /* One thread's scratch space, about 1 MiB. It serves any engine. */
 hadal_status engine_worker_new(struct engine_worker **worker, hadal_error *error);
 void engine_worker_free(struct engine_worker *worker);
@@ -93,6 +83,12 @@ void engine_worker_free(struct engine_worker *worker);
 /* Iterates up to ENGINE_BATCH points, none more than a pixel outside the image, and adds to
  * `tally`. The samples depend only on the view, the options and this list of positions. `rebases`
  * is NULL, or gets each point's number of rebases. */
+hadal_status engine_iterate_planes(const struct engine *engine, struct engine_worker *worker,
+                                   const struct position *positions, size_t count,
+                                   const struct samples *samples, uint32_t *rebases,
+                                   struct engine_tally *tally, hadal_error *error);
+
+/* The same, for an array of samples. */
 hadal_status engine_iterate(const struct engine *engine, struct engine_worker *worker,
                             const struct position *positions, size_t count, struct sample *samples,
                             uint32_t *rebases, struct engine_tally *tally, hadal_error *error);

@@ -1,7 +1,8 @@
 /* Finding an iteration limit: it rises until next to none of a scattered probe is undecided. */
-#include "engine/state.h"
+#include "engine/backend.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 
 #include <stdlib.h>
 
@@ -21,7 +22,8 @@
 
 struct probe {
     struct position positions[PROBE_POINTS];
-    struct sample samples[PROBE_POINTS];
+    int64_t counts[PROBE_POINTS];
+    float fractions[PROBE_POINTS];
     double limit; /* the last one tried */
     size_t undecided;
     size_t inside, late; /* late ones escaped past the view's own limit */
@@ -44,12 +46,11 @@ static void keep_undecided(struct probe *probe, int64_t own_limit)
 {
     size_t kept = 0;
     for (size_t i = 0; i < probe->undecided; i++) {
-        if (probe->samples[i].count == SAMPLE_UNDECIDED)
+        if (probe->counts[i] == SAMPLE_UNDECIDED)
             probe->positions[kept++] = probe->positions[i];
-        probe->inside += probe->samples[i].count == SAMPLE_INSIDE;
-        probe->late += probe->samples[i].count > own_limit;
-        if (probe->samples[i].count > probe->highest)
-            probe->highest = probe->samples[i].count;
+        probe->inside += probe->counts[i] == SAMPLE_INSIDE;
+        probe->late += probe->counts[i] > own_limit;
+        probe->highest = MAX(probe->highest, probe->counts[i]);
     }
     probe->undecided = kept;
 }
@@ -70,10 +71,10 @@ static hadal_status iterate_probe(const struct engine *engine, struct engine_wor
                                   struct engine_tally *tally, hadal_error *error)
 {
     for (size_t first = 0; first < probe->undecided; first += SLICE_POINTS) {
-        const size_t left = probe->undecided - first;
-        const hadal_status status = engine_iterate(engine, worker, probe->positions + first,
-                                                   left < SLICE_POINTS ? left : SLICE_POINTS,
-                                                   probe->samples + first, NULL, tally, error);
+        const struct samples samples = {CHANNEL_SMOOTH, probe->counts + first, {probe->fractions}};
+        const hadal_status status = engine_iterate_planes(
+            engine, worker, probe->positions + first,
+            MIN(probe->undecided - first, (size_t)SLICE_POINTS), &samples, NULL, tally, error);
         if (status == HADAL_OK || status == HADAL_INTERRUPTED)
             TRY(watch_check(watch, 1, error));
         TRY(status);
@@ -122,7 +123,7 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
     scatter(&engine->view, PROBE_POINTS, probe);
     const hadal_status status = search(engine, probe, first_limit(engine), (double)ITERATIONS_MAX,
                                        engine->search_steps, watch, error);
-    /* The image has many more points than the probe, and so rarer counts. */
+    /* The image has many more points than the probe, and so rarer counts (7.1). */
     const double tried = probe->limit;
     engine->limit_gave_up = probe->undecided > TOLERATED_POINTS;
     const double rarer =
@@ -155,7 +156,7 @@ static int64_t suggest_from_longer_orbit(const struct engine *engine)
 int64_t engine_suggest_iterations(const struct engine *engine)
 {
     const int64_t limit = engine->view.iterations;
-    if (engine->table->start.length >= (double)limit)
+    if (engine->length >= limit)
         return suggest_from_longer_orbit(engine);
     struct probe *probe = calloc(1, sizeof *probe);
     if (!probe)

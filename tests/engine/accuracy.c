@@ -15,10 +15,10 @@ static void check_isa(struct trial *trial, hadal_isa isa, uint64_t *random)
     for (int exact = 0; exact < 2; exact++) {
         options.exact = exact;
         options.orbit = random_next(random) % 3 ? HADAL_ORBIT_AUTO : HADAL_ORBIT_MPFR;
-        options.distances = false;
+        options.channels = CHANNEL_SMOOTH;
         trial_run(trial, &options, plain);
         trial_expect_right(trial, &options, plain);
-        options.distances = true;
+        options.channels = CHANNELS_OF_SAMPLE;
         trial_run(trial, &options, shaded);
         trial_expect_right(trial, &options, shaded);
         for (size_t i = 0; i < TRIAL_POINTS; i++)
@@ -32,7 +32,7 @@ static void check_rereferencing(struct trial *trial, uint64_t *random)
     struct engine_options options = trial_options();
     options.glitches = HADAL_GLITCHES_REREFERENCE;
     options.exact = random_next(random) % 2;
-    options.distances = random_next(random) % 2;
+    options.channels = random_next(random) % 2 ? CHANNELS_OF_SAMPLE : CHANNEL_SMOOTH;
     do
         options.isa = (hadal_isa)(random_next(random) % (HADAL_ISA_NEON + 1));
     while (!hadal_isa_available(options.isa));

@@ -9,18 +9,14 @@ static struct engine_tally count_rebases(const struct location *location, double
     const struct engine_options options = trial_options();
     struct engine *engine = trial_engine(&location->view, &options);
     trial_prepare(engine);
-    struct engine_worker *worker = NULL;
-    struct engine_tally tally = {0};
-    struct sample samples[TRIAL_POINTS];
+    struct samples samples;
     uint32_t rebases[TRIAL_POINTS];
-    assert_int_equal(engine_worker_new(&worker, NULL), HADAL_OK);
-    assert_int_equal(engine_iterate(engine, worker, trial->positions, TRIAL_POINTS, samples,
-                                    rebases, &tally, NULL),
-                     HADAL_OK);
+    assert_int_equal(samples_new(&samples, CHANNEL_SMOOTH, TRIAL_POINTS, NULL), HADAL_OK);
+    const struct engine_tally tally = trial_iterate_into(trial, engine, &samples, rebases);
     *sum = 0;
     for (size_t i = 0; i < TRIAL_POINTS; i++)
         *sum += rebases[i];
-    engine_worker_free(worker);
+    samples_free(&samples);
     engine_free(engine);
     trial_free(trial);
     return tally;

@@ -52,7 +52,8 @@ struct trial *trial_new(const struct location *location, uint64_t *random)
     choose_positions(&location->view, trial->positions, random);
     EXPECT_OK(oracle_new(&location->view, NULL, &trial->exact, &error));
     struct engine_options careful = trial_options();
-    careful.exact = careful.distances = true;
+    careful.exact = true;
+    careful.channels = CHANNELS_OF_SAMPLE;
     careful.orbit = HADAL_ORBIT_MPFR;
     trial_run(trial, &careful, trial->guide);
     return trial;
@@ -89,15 +90,27 @@ void trial_prepare(struct engine *engine)
     EXPECT_OK(engine_prepare(engine, NULL, NULL, &error));
 }
 
-struct engine_tally trial_iterate(const struct trial *trial, const struct engine *engine,
-                                  struct sample samples[TRIAL_POINTS])
+struct engine_tally trial_iterate_into(const struct trial *trial, const struct engine *engine,
+                                       const struct samples *planes, uint32_t *rebases)
 {
     struct engine_worker *worker = NULL;
     struct engine_tally tally = {0};
     EXPECT_OK(engine_worker_new(&worker, &error));
-    EXPECT_OK(engine_iterate(engine, worker, trial->positions, trial->count, samples, NULL, &tally,
-                             &error));
+    EXPECT_OK(engine_iterate_planes(engine, worker, trial->positions, trial->count, planes, rebases,
+                                    &tally, &error));
     engine_worker_free(worker);
+    return tally;
+}
+
+struct engine_tally trial_iterate(const struct trial *trial, const struct engine *engine,
+                                  struct sample samples[TRIAL_POINTS])
+{
+    struct samples planes;
+    EXPECT_OK(samples_new(&planes, CHANNELS_OF_SAMPLE, TRIAL_POINTS, &error));
+    const struct engine_tally tally = trial_iterate_into(trial, engine, &planes, NULL);
+    for (size_t i = 0; i < trial->count; i++)
+        samples[i] = samples_get(&planes, i);
+    samples_free(&planes);
     return tally;
 }
 
@@ -138,8 +151,11 @@ static void consult_guide(struct trial *trial, const struct bound *bound,
     trial_truth(trial, worst);
 }
 
-/* The angle doubles with each step, so it can be held only where the count is very steady. */
-static bool shading_agrees(const struct oracle_point *truth, const struct sample *sample)
+/* A displacement changes the distance by a few times as much, and the derivative's own error adds
+ * a little. The angle doubles with each step, so it can be held only where the count is very
+ * steady. */
+static bool shading_agrees(const struct oracle_point *truth, const struct sample *sample,
+                           bool exact)
 {
     const struct sample *want = &truth->sample;
     if (!sample_escaped(want) || want->count != sample->count || truth->distance < 1 ||
@@ -147,8 +163,8 @@ static bool shading_agrees(const struct oracle_point *truth, const struct sample
         return true;
     const double miss = hypot((double)sample->distance_u - want->distance_u,
                               (double)sample->distance_v - want->distance_v);
-    return miss <= 0.05 * truth->distance &&
-           fabs(remainder((double)sample->angle - want->angle, 1)) <= 0.05;
+    return miss <= (exact ? 1e-5 : 1e-3) * truth->distance &&
+           fabs(remainder((double)sample->angle - want->angle, 1)) <= (exact ? 1e-5 : 0.05);
 }
 
 static bool is_right(struct trial *trial, const struct engine_options *options, size_t point,
@@ -161,8 +177,8 @@ static bool is_right(struct trial *trial, const struct engine_options *options, 
         EXPECT_OK(judge_point(trial->exact, &bound, trial->positions[point], sample_smooth(sample),
                               &judgement, &error));
     return judgement.verdict != VERDICT_WRONG &&
-           (!options->distances || trial->location->view.escape_radius > 1e10 ||
-            shading_agrees(truth, sample));
+           (!(options->channels & CHANNEL_DISTANCE) || trial->location->view.escape_radius > 1e10 ||
+            shading_agrees(truth, sample, options->exact));
 }
 
 size_t trial_find_wrong(struct trial *trial, const struct engine_options *options,

@@ -40,8 +40,10 @@ struct engine *trial_engine(const struct view *view, const struct engine_options
 void trial_prepare(struct engine *engine);
 struct engine_tally trial_iterate(const struct trial *trial, const struct engine *engine,
                                   struct sample samples[TRIAL_POINTS]);
+struct engine_tally trial_iterate_into(const struct trial *trial, const struct engine *engine,
+                                       const struct samples *planes, uint32_t *rebases);
 
-/* The three in one. */
+/* Making, preparing and iterating in one. */
 struct engine_tally trial_run(const struct trial *trial, const struct engine_options *options,
                               struct sample samples[TRIAL_POINTS]);
 

@@ -31,7 +31,7 @@ LANES_INLINE void evaluate_in_t(const struct group *group, const struct cdouble 
     }
 }
 
-/* Changes the units of z to the leap's, and follows the three sizes through one step of it. */
+/* Changes the units of z to the leap's, and follows the three sizes through it (4.2). */
 LANES_INLINE void enter(const struct leap *leap, struct group *group, bool derivative)
 {
     EACH_WAY(w) {
@@ -46,7 +46,7 @@ LANES_INLINE void enter(const struct leap *leap, struct group *group, bool deriv
         group->footprint[w] =
             v_fma(group->footprint[w], growth, v_set(leap->spread * leap->spread));
         group->error[w] = v_fma(group->error[w], growth, error * error);
-        group->memory[w] *= growth;
+        group->contraction[w] *= growth;
         group->exponent[w] = v_set((double)leap->out);
         group->n[w] += leap->length;
         group->earlier_steps[w] = group->steps[w];
@@ -90,12 +90,12 @@ LANES_INLINE void advance_by_series(const struct leap_run *run, const struct lea
             const vec correction = vp_norm(by_u[w]) * (1 / (leap->slope * leap->slope));
             group->footprint[w] *= correction;
             group->error[w] *= correction;
-            group->memory[w] *= correction;
+            group->contraction[w] *= correction;
         }
     }
 }
 
-/* With w = a z, the leap z <- a z^2 + b is w <- w^2 + c. */
+/* With w = a z, the leap z <- a z^2 + b is w <- w^2 + c (3.7), and sizes follow (6.1). */
 struct loop {
     struct vec_pair w[WAYS], ahead[WAYS], c[WAYS], slope[WAYS], c_slope[WAYS];
     vec low[WAYS], high[WAYS]; /* the range of |w|^2 */
@@ -188,7 +188,7 @@ LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap 
                                     loop.added[w] * (leap->spread * leap->spread));
         group->error[w] = v_fma(group->error[w], loop.growth[w],
                                 loop.added[w] * (leap->loop_error * leap->loop_error));
-        group->memory[w] *= loop.growth[w];
+        group->contraction[w] *= loop.growth[w];
         group->n[w] = v_fma(loop.steps[w], v_set(leap->length), group->n[w]);
         group->steps[w] += loop.steps[w];
     }

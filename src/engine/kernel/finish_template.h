@@ -9,6 +9,7 @@
 /* A leap in a proof takes about as long as this many in a lane. */
 #define PROOF_COST 48
 
+/* (4.3) and (4.4) */
 LANES_INLINE mask untrusted(const struct leap_run *run, const struct group *group, int w,
                             mask escaped, mask leaving)
 {
@@ -49,7 +50,7 @@ LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool d
             struct sample sample = {.count = reject ? SAMPLE_REJECTED : SAMPLE_UNDECIDED};
             if (usual >> l & 1)
                 sample = sample_of_lane(&escape, (int)l);
-            run->batch.samples[group->members.points[w * LANES + l]] = sample;
+            samples_set(&run->batch.samples, group->members.points[w * LANES + l], sample);
             run->rejected += reject;
             iterations += reject ? 0 : work.lane[l];
             all_steps += steps.lane[l];
@@ -61,9 +62,9 @@ LANES_INLINE void finish(struct leap_run *run, const struct group *group, bool d
 
 /* A proof may cost what the point has so far, or more if it is all but sure to succeed, yet never
  * much more than going on to the limit would. */
-static inline int64_t proof_budget(const struct leap_run *run, const struct record *record)
+static inline int64_t proof_budget(const struct leap_run *run, const struct point_state *record)
 {
-    const bool sure = record->memory <= record->footprint * 0x1p-40;
+    const bool sure = record->contraction <= record->footprint * 0x1p-40;
     const double deserved = 24 + record->steps * (sure ? 4 : 0.5 / PROOF_COST);
     const double steps_left =
         (run->rules.limit - record->n) * record->steps / (record->n - run->table.start.length + 1);
@@ -75,25 +76,25 @@ LANES_TARGET static void try_proofs(struct leap_run *run, const struct group *gr
 {
     for (uint32_t i = 0; i < group->count; i++) {
         const uint16_t point = group->members.points[i];
-        struct record *record = &run->scratch->records[point];
-        const struct suspect suspect = {{record->x, record->y},
-                                        (int64_t)record->exponent,
-                                        {record->tx, record->ty},
-                                        proof_budget(run, record),
-                                        &run->rules};
+        struct point_state *record = &run->scratch->records[point];
+        const struct candidate candidate = {{record->x, record->y},
+                                            (int64_t)record->exponent,
+                                            {record->tx, record->ty},
+                                            proof_budget(run, record),
+                                            &run->rules};
         const enum proof proof =
-            suspect.budget > 2 ? prove_inside(&run->table, &suspect) : PROOF_NONE;
+            candidate.budget > 2 ? prove_inside(&run->table, &candidate) : PROOF_NONE;
         if (proof == PROOF_FOUND) {
-            run->batch.samples[point] = (struct sample){.count = SAMPLE_INSIDE};
+            samples_set(&run->batch.samples, point, (struct sample){.count = SAMPLE_INSIDE});
             run->tally.iterations += run->rules.limit;
             run->tally.steps += record->steps;
         } else if (proof == PROOF_BLURRED && !run->finest) {
-            run->batch.samples[point] = (struct sample){.count = SAMPLE_REJECTED};
+            samples_set(&run->batch.samples, point, (struct sample){.count = SAMPLE_REJECTED});
             run->rejected++;
             run->tally.steps += record->steps;
         } else {
-            record->memory = record->footprint;
-            const uint32_t queue = leap_for_z(&run->table, suspect.z, suspect.exponent);
+            record->contraction = record->footprint;
+            const uint32_t queue = leap_for_z(&run->table, candidate.z, candidate.exponent);
             enqueue(run, &point, &queue, 1);
         }
     }

@@ -13,7 +13,7 @@ enum {
 /* Records, a point to a lane. Lanes past `count` repeat the first point. */
 struct group {
     struct vec_pair z[WAYS], t[WAYS], slope[WAYS];
-    vec exponent[WAYS], n[WAYS], footprint[WAYS], error[WAYS], memory[WAYS], steps[WAYS];
+    vec exponent[WAYS], n[WAYS], footprint[WAYS], error[WAYS], contraction[WAYS], steps[WAYS];
     vec earlier_steps[WAYS]; /* before the latest leap */
     struct queue members;
     uint32_t count;
@@ -32,12 +32,12 @@ LANES_INLINE void load_group(const struct leap_run *run, struct group *group)
 {
     double *from[LANES];
     EACH_WAY(w) {
-        locate(run, group, w, offsetof(struct record, x), from);
+        locate(run, group, w, offsetof(struct point_state, x), from);
         v_load_fours(from, &group->z[w].re, &group->z[w].im, &group->exponent[w], &group->n[w]);
-        locate(run, group, w, offsetof(struct record, footprint), from);
-        v_load_fours(from, &group->footprint[w], &group->error[w], &group->memory[w],
+        locate(run, group, w, offsetof(struct point_state, footprint), from);
+        v_load_fours(from, &group->footprint[w], &group->error[w], &group->contraction[w],
                      &group->steps[w]);
-        locate(run, group, w, offsetof(struct record, tx), from);
+        locate(run, group, w, offsetof(struct point_state, tx), from);
         v_load_fours(from, &group->t[w].re, &group->t[w].im, &group->slope[w].re,
                      &group->slope[w].im);
     }
@@ -47,11 +47,12 @@ LANES_INLINE void store_group(const struct leap_run *run, const struct group *gr
 {
     double *to[LANES];
     EACH_WAY(w) {
-        locate(run, group, w, offsetof(struct record, x), to);
+        locate(run, group, w, offsetof(struct point_state, x), to);
         v_store_fours(to, group->z[w].re, group->z[w].im, group->exponent[w], group->n[w]);
-        locate(run, group, w, offsetof(struct record, footprint), to);
-        v_store_fours(to, group->footprint[w], group->error[w], group->memory[w], group->steps[w]);
-        locate(run, group, w, offsetof(struct record, tx), to);
+        locate(run, group, w, offsetof(struct point_state, footprint), to);
+        v_store_fours(to, group->footprint[w], group->error[w], group->contraction[w],
+                      group->steps[w]);
+        locate(run, group, w, offsetof(struct point_state, tx), to);
         if (with_t)
             v_store_fours(to, group->t[w].re, group->t[w].im, group->slope[w].re,
                           group->slope[w].im);

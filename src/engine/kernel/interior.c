@@ -28,21 +28,14 @@ static void choose_leap(struct search *search, const struct disc *disc)
 {
     const struct leap_table *table = search->table;
     const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
-    const struct cdouble *terms = table->terms + leap->first_term;
-    for (int32_t i = 0; i <= leap->u_degree; i++) {
-        struct cdouble sum = {0, 0};
-        for (int32_t j = leap->t_degree[i]; j >= 0; j--)
-            sum = cdouble_add(cdouble_mul(sum, search->t), terms[j]);
-        search->terms[i] = sum;
-        terms += leap->t_degree[i] + 1;
-    }
+    leap_coefficients(table, leap, search->t, search->terms);
     search->leap = leap;
     search->low = power_of_two(leap->bottom - 2 * leap->in);
     search->high = leap == table->leaps ? 4 : power_of_two(leap->top - 2 * leap->in);
 }
 
-/* Replaces the disc by one that holds its image under a leap, with the leap's own error. Fails if
- * the disc is not within the leap's range. */
+/* Replaces the disc by one that holds its image under a leap, with the leap's own error (5.2).
+ * Fails if the disc is not within the leap's range. */
 static inline bool take_leap(struct search *search, struct disc *disc)
 {
     const struct leap *leap = search->leap;
@@ -66,9 +59,8 @@ static inline bool take_leap(struct search *search, struct disc *disc)
     }
     const double u_radius = (2 * sqrt(norm) + radius) * radius, reach = norm + u_radius;
     const double stretch = sqrt(cdouble_norm(by_u)) + leap->curvature * u_radius;
-    const double error = leap->error[0] + (leap->error[1] + leap->error[2] * reach) * reach;
     *disc = (struct disc){value, cdouble_mul(cdouble_mul(by_u, cdouble_add(z, z)), slope),
-                          leap->out, stretch * u_radius + error};
+                          leap->out, stretch * u_radius + leap_error(leap, reach)};
     return reach <= search->high * (1 + 0x1p-6) && --search->budget >= 0 &&
            !kernel_stopped(search->rules);
 }
@@ -93,8 +85,8 @@ static bool go_round(struct search *search, const struct disc *first, int64_t pe
     return true;
 }
 
-/* Newton's method for a cycle of `period` leaps, from a point and its image. Whenever the cycle
- * seems near and attracting, a disc about the point is put to the test. */
+/* Newton's method (5.1) for a cycle of `period` leaps, from a point and its image. Whenever the
+ * cycle seems near and attracting, a disc (5.3) about the point is put to the test. */
 static bool close_cycle(struct search *search, struct disc point, int64_t period, struct disc seen)
 {
     double last_move = INFINITY;
@@ -122,11 +114,11 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
     return false;
 }
 
-enum proof prove_inside(const struct leap_table *table, const struct suspect *suspect)
+enum proof prove_inside(const struct leap_table *table, const struct candidate *candidate)
 {
     struct search search = {
-        .table = table, .t = suspect->t, .budget = suspect->budget, .rules = suspect->rules};
-    const struct disc first = {suspect->z, {1, 0}, suspect->exponent, 0};
+        .table = table, .t = candidate->t, .budget = candidate->budget, .rules = candidate->rules};
+    const struct disc first = {candidate->z, {1, 0}, candidate->exponent, 0};
     struct disc image = first;
     /* Each return that is much closer than any before suggests a period. */
     double closest = 4 * cdouble_norm(first.z);

@@ -9,7 +9,7 @@
 #include "engine/kernel/kernel.h"
 #include "engine/skip/leaps.h"
 
-struct suspect {
+struct candidate {
     struct cdouble z; /* a point of the orbit, in units of 2^exponent */
     int64_t exponent;
     struct cdouble t;                 /* (c - C) / radius */
@@ -23,6 +23,6 @@ enum proof {
     PROOF_FOUND
 };
 
-enum proof prove_inside(const struct leap_table *table, const struct suspect *suspect);
+enum proof prove_inside(const struct leap_table *table, const struct candidate *candidate);
 
 #endif

@@ -1,27 +1,23 @@
-/* Iterating a batch of points: what the kernels take and give. */
+/* The rules that every kernel keeps. */
 #ifndef HADAL_ENGINE_KERNEL_KERNEL_H
 #define HADAL_ENGINE_KERNEL_KERNEL_H
 
 #include "base/cdouble.h"
-#include "base/sample.h"
-#include "base/view.h"
-#include "hadal.h"
+#include "engine/kernel/batch.h"
 
 #include <stdatomic.h>
-
-#define KERNEL_BATCH 4096
 
 /* The count of a point whose answer cannot be trusted. It never leaves the engine. */
 #define SAMPLE_REJECTED INT64_C(-3)
 
 /* The kernels follow three squared sizes along each point's orbit, in the units of z:
  *
- *   footprint   how far a move of c by one pixel moves z
- *   error       how far rounding and skipping may have moved z
- *   memory      the part of the footprint that dates from the first steps
+ *   footprint    how far a move of c by one pixel moves z
+ *   error        how far rounding and skipping may have moved z
+ *   contraction  the part of the footprint that dates from the first steps
  *
  * error / footprint is the squared displacement in pixels, which decides whether an answer stands.
- * When memory / footprint falls, the orbit is contracting, and the point may be inside. */
+ * When contraction / footprint falls, the orbit is contracting, and the point may be inside. */
 
 /* Past this |z|^2 a point is surely on its way out. */
 #define KERNEL_LEAVING 4.5
@@ -44,17 +40,6 @@ struct kernel_rules {
     bool strict; /* follow the true derivative, and hold the error to that as well as the footprint
                   */
     const atomic_bool *stop; /* may be NULL */
-};
-
-struct kernel_batch {
-    const struct position *positions;
-    size_t count;
-    struct sample *samples;
-    uint32_t *rebases; /* may be NULL */
-};
-
-struct kernel_tally {
-    double iterations, steps, rebases;
 };
 
 /* (c - centre) / spacing */

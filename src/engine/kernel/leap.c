@@ -1,85 +1,52 @@
 #include "engine/kernel/leap_state.h"
 
-#include "base/error.h"
-
-#include <stdlib.h>
+#include "base/isa.h"
 
 #ifdef __x86_64__
 #include <xmmintrin.h>
 #endif
 
-struct leap_scratch *leap_scratch_new(void)
+size_t leap_scratch_size(const struct leap_table *table)
 {
-    struct leap_scratch *scratch = aligned_alloc(_Alignof(struct leap_scratch), sizeof *scratch);
-    if (scratch) {
-        scratch->queues = NULL;
-        scratch->lengths = NULL;
-        scratch->capacity = 0;
-    }
-    return scratch;
-}
-
-void leap_scratch_free(struct leap_scratch *scratch)
-{
-    if (!scratch)
-        return;
-    free(scratch->queues);
-    free(scratch->lengths);
-    free(scratch);
-}
-
-static bool empty_queues(struct leap_scratch *scratch, size_t count)
-{
-    if (count > scratch->capacity) {
-        free(scratch->queues);
-        free(scratch->lengths);
-        scratch->queues = calloc(count, sizeof *scratch->queues);
-        scratch->lengths = malloc(count);
-        scratch->capacity = scratch->queues && scratch->lengths ? count : 0;
-    }
-    if (scratch->capacity == 0)
-        return false;
-    memset(scratch->lengths, 0, count);
-    return true;
+    return sizeof(struct leap_scratch) + (table->count + 2) * (sizeof(struct queue) + 1);
 }
 
 static bool run_with(hadal_isa isa, struct leap_run *run)
 {
-#if defined(__x86_64__)
+#ifdef __x86_64__
     /* Subnormals are slow here, and whatever becomes one is too small to matter. */
     const unsigned int flush_to_zero = 0x8040, saved = _mm_getcsr();
     _mm_setcsr(saved | flush_to_zero);
-    const bool done = isa == HADAL_ISA_AVX512 ? leap_run_avx512(run)
-                      : isa == HADAL_ISA_AVX2 ? leap_run_avx2(run)
-                                              : leap_run_scalar(run);
-    _mm_setcsr(saved);
-    return done;
-#elif defined(__aarch64__)
-    return isa == HADAL_ISA_NEON ? leap_run_neon(run) : leap_run_scalar(run);
-#else
-    (void)isa;
-    return leap_run_scalar(run);
 #endif
+    const bool done = ISA_VARIANT(isa, leap_run)(run);
+#ifdef __x86_64__
+    _mm_setcsr(saved);
+#endif
+    return done;
 }
 
-hadal_status leap_iterate(const struct leap_task *task, const struct kernel_batch *batch,
-                          struct leap_scratch *scratch, size_t *rejected,
-                          struct kernel_tally *tally, hadal_error *error)
+bool leap_iterate(const struct leap_task *task, const struct kernel_batch *batch,
+                  struct point_list *pending, void *scratch, struct engine_tally *tally)
 {
-    if (!empty_queues(scratch, task->table->count + 2))
-        return FAIL_MEMORY(error);
-    if (batch->rebases)
-        memset(batch->rebases, 0, batch->count * sizeof *batch->rebases);
     struct leap_run run = {.rules = *task->rules,
                            .table = *task->table,
                            .batch = *batch,
+                           .pending = pending,
                            .centre = task->centre,
                            .finest = task->finest,
                            .scratch = scratch,
                            .tally = *tally};
+    run.lengths = (uint8_t *)&run.scratch->queues[run.table.count + 2];
+    memset(run.lengths, 0, run.table.count + 2);
+    for (size_t i = 0; batch->rebases && i < pending->count; i++)
+        batch->rebases[pending->points[i]] = 0;
     if (!run_with(task->isa, &run))
-        return FAIL_INTERRUPTED(error);
-    *rejected = run.rejected;
+        return false;
     *tally = run.tally;
-    return HADAL_OK;
+    size_t kept = 0;
+    for (size_t i = 0; kept < run.rejected; i++)
+        if (batch->samples.counts[pending->points[i]] == SAMPLE_REJECTED)
+            pending->points[kept++] = pending->points[i];
+    pending->count = kept;
+    return true;
 }

@@ -5,13 +5,6 @@
 #include "engine/kernel/kernel.h"
 #include "engine/skip/leaps.h"
 
-/* One thread's scratch space. */
-struct leap_scratch;
-
-/* Returns NULL when memory runs out. */
-struct leap_scratch *leap_scratch_new(void);
-void leap_scratch_free(struct leap_scratch *scratch);
-
 struct leap_task {
     hadal_isa isa; /* an available one, never HADAL_ISA_AUTO */
     const struct kernel_rules *rules;
@@ -20,9 +13,11 @@ struct leap_task {
     bool finest; /* otherwise points in any doubt are rejected, for a finer table to try */
 };
 
-/* Fills in every sample, some perhaps with SAMPLE_REJECTED, and says how many of those. */
-hadal_status leap_iterate(const struct leap_task *task, const struct kernel_batch *batch,
-                          struct leap_scratch *scratch, size_t *rejected,
-                          struct kernel_tally *tally, hadal_error *error);
+size_t leap_scratch_size(const struct leap_table *table);
+
+/* Answers the pending points, and leaves those that it rejects. `scratch` is aligned for any
+ * vector. Returns false if it was stopped. */
+bool leap_iterate(const struct leap_task *task, const struct kernel_batch *batch,
+                  struct point_list *pending, void *scratch, struct engine_tally *tally);
 
 #endif

@@ -8,9 +8,9 @@
 #define LEAP_MOST_GROUP 32
 
 /* A point between leaps. The fields go in fours, which is how lanes load and store them. */
-struct record {
+struct point_state {
     double x, y, exponent, n; /* z = (x + iy) 2^exponent after n iterations */
-    double footprint, error, memory, steps;
+    double footprint, error, contraction, steps;
     double tx, ty, dx, dy; /* T, and dz/dc times the spacing, in the units of z */
 };
 
@@ -27,24 +27,24 @@ struct full_queue {
 /* There is a queue for each leap, then one for finished points, then one for points to be proved
  * inside. A queue that fills moves to `ready` and starts again. */
 struct leap_scratch {
-    _Alignas(64) struct record records[KERNEL_BATCH];
-    struct full_queue ready[KERNEL_BATCH / 4];
-    struct queue *queues;
-    uint8_t *lengths;
-    size_t capacity; /* of those two */
+    _Alignas(64) struct point_state records[ENGINE_BATCH];
+    struct full_queue ready[ENGINE_BATCH / 4];
+    struct queue queues[];
 };
 
 struct leap_run {
     struct kernel_rules rules;
     struct leap_table table;
     struct kernel_batch batch;
+    const struct point_list *pending;
     struct cdouble centre;
     bool finest;
     struct leap_scratch *scratch;
-    size_t ready;   /* full queues */
-    size_t deepest; /* every leap past this has an empty queue */
+    uint8_t *lengths; /* of the queues */
+    size_t ready;     /* full queues */
+    size_t deepest;   /* every leap past this has an empty queue */
     size_t rejected;
-    struct kernel_tally tally;
+    struct engine_tally tally;
 };
 
 /* Each returns false if it was stopped. */

@@ -29,8 +29,8 @@ LANES_INLINE void count_rebases(struct leap_run *run, const struct leap *leap,
 
 /* Takes a group through `leap`, and on for as long as its points agree on the next one. A fresh
  * group has taken the start already. */
-LANES_INLINE bool travel(struct leap_run *run, const struct leap *leap, struct group *group,
-                         bool derivative)
+LANES_INLINE bool take_leaps(struct leap_run *run, const struct leap *leap, struct group *group,
+                             bool derivative)
 {
     const bool fresh = leap == &run->table.start;
     uint32_t queues[GROUP];
@@ -59,13 +59,14 @@ LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct g
                               bool derivative)
 {
     const struct leap *leap = &run->table.start;
-    const size_t left = run->batch.count - first;
+    const size_t left = run->pending->count - first;
     group->count = left < GROUP ? (uint32_t)left : GROUP;
     const double(*matrix)[2] = run->rules.matrix;
     EACH_WAY(w) {
         union lanes u, v;
         EACH_LANE(l) {
-            const size_t i = (size_t)w * LANES + (size_t)l, point = first + (i < left ? i : 0);
+            const size_t i = (size_t)w * LANES + (size_t)l,
+                         point = run->pending->points[first + (i < left ? i : 0)];
             group->members.points[i] = (uint16_t)point;
             u.lane[l] = run->batch.positions[point].u;
             v.lane[l] = run->batch.positions[point].v;
@@ -82,7 +83,7 @@ LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct g
         group->slope[w] = vp_scale(z.slope[w], v_set(run->table.pixel));
         group->exponent[w] = v_set((double)leap->out);
         group->n[w] = v_set(leap->length);
-        group->footprint[w] = group->memory[w] = v_set(leap->spread * leap->spread);
+        group->footprint[w] = group->contraction[w] = v_set(leap->spread * leap->spread);
         group->error[w] = v_set(leap->error[0] * leap->error[0]);
         group->steps[w] = group->earlier_steps[w] = v_set(1);
     }
@@ -93,7 +94,7 @@ LANES_INLINE bool run_batch(struct leap_run *run, bool derivative)
     struct group group;
     for (size_t started = 0; !kernel_stopped(&run->rules);) {
         size_t queue = 0;
-        const bool fresh = run->ready == 0 && started < run->batch.count;
+        const bool fresh = run->ready == 0 && started < run->pending->count;
         if (fresh) {
             start_group(run, started, &group, derivative);
             started += group.count;
@@ -114,8 +115,8 @@ LANES_INLINE bool run_batch(struct leap_run *run, bool derivative)
             load_group(run, &group);
         if (queue == run->table.count)
             finish(run, &group, derivative);
-        else if (!travel(run, fresh ? &run->table.start : &run->table.leaps[queue], &group,
-                         derivative))
+        else if (!take_leaps(run, fresh ? &run->table.start : &run->table.leaps[queue], &group,
+                             derivative))
             break;
     }
     return false;

@@ -1,5 +1,6 @@
 libhadal_a_SOURCES += \
 	src/engine/kernel/advance_template.h \
+	src/engine/kernel/batch.h \
 	src/engine/kernel/escape_template.h \
 	src/engine/kernel/finish_template.h \
 	src/engine/kernel/group_template.h \

@@ -14,7 +14,7 @@
 #define RANGE 0x1p200
 
 /* Steps between looks at the stop flag. */
-#define PATIENCE 65536
+#define STEPS_BETWEEN_LOOKS 65536
 
 #define STEPS_BEFORE_PROOF 1024
 
@@ -34,11 +34,11 @@ static double rescaled(double size, struct floatexp factor, int64_t shift)
 }
 
 /* Sets delta and the units that suit it, after a change that multiplied small differences by `gain`
- * and added a move of c times `drift`. */
+ * and added a move of c times `dz_dc`. */
 static void change(struct point *point, struct cfloatexp delta, struct cfloatexp gain,
-                   struct cfloatexp drift)
+                   struct cfloatexp dz_dc)
 {
-    const struct cfloatexp moved = cfloatexp_mul(drift, point->spacing);
+    const struct cfloatexp moved = cfloatexp_mul(dz_dc, point->spacing);
     const struct cfloatexp slope = cfloatexp_add(
         cfloatexp_mul(gain, cdouble_to_floatexp(point->slope, point->exponent)), moved);
     /* The reference's own point has no delta to take units from. */
@@ -57,7 +57,7 @@ static void change(struct point *point, struct cfloatexp delta, struct cfloatexp
     point->scaled_spacing = cdouble_from_floatexp(point->spacing, exponent).re;
 }
 
-static struct cfloatexp wide_delta(const struct point *point)
+static struct cfloatexp floatexp_delta(const struct point *point)
 {
     return cdouble_to_floatexp(point->delta, point->exponent);
 }
@@ -67,10 +67,11 @@ static void replace_delta(struct point *point, struct cfloatexp delta)
     change(point, delta, cfloatexp_make(1, 0, 0), cfloatexp_make(0, 0, 0));
 }
 
-/* delta <- (Z + z) delta + (c - C), in wide numbers. */
-static void step_widely(struct point *point, struct cfloatexp reference, struct cfloatexp z)
+/* delta <- (Z + z) delta + (c - C), with no limit on the exponent (1.1). */
+static void step_floatexp(struct point *point, struct cfloatexp reference, struct cfloatexp z)
 {
-    const struct cfloatexp product = cfloatexp_mul(cfloatexp_add(reference, z), wide_delta(point));
+    const struct cfloatexp product =
+        cfloatexp_mul(cfloatexp_add(reference, z), floatexp_delta(point));
     change(point, cfloatexp_add(product, point->offset), cfloatexp_twice(z),
            cfloatexp_make(1, 0, 0));
     point->error += ROUNDING * (cdouble_norm(point->delta) + cdouble_norm(point->scaled_offset));
@@ -79,10 +80,10 @@ static void step_widely(struct point *point, struct cfloatexp reference, struct 
     point->steps++;
 }
 
-/* Takes the longest run that starts here and holds for this delta, if there is one. */
-static bool take_run(const struct delta_task *task, struct point *point)
+/* Takes the longest linear skip that starts here and holds for this delta, if there is one. */
+static bool take_bla(const struct perturb_task *task, struct point *point)
 {
-    const struct bla_tree *tree = task->runs;
+    const struct bla_tree *tree = task->bla;
     const int64_t k = (point->index - 1) >> tree->shift;
     if (point->index == 0 || k << tree->shift != point->index - 1)
         return false;
@@ -94,12 +95,12 @@ static bool take_run(const struct delta_task *task, struct point *point)
         level = l;
     if (level < 0)
         return false;
-    const struct run *run = &tree->level[level][k >> level];
-    const double closeness = floatexp_to_double(floatexp_div(size, run->reach));
+    const struct bla *skip = &tree->level[level][k >> level];
+    const double closeness = floatexp_to_double(floatexp_div(size, skip->reach));
     change(point,
-           cfloatexp_add(cfloatexp_mul(run->a, wide_delta(point)),
-                         cfloatexp_mul(run->b, point->offset)),
-           run->a, run->b);
+           cfloatexp_add(cfloatexp_mul(skip->a, floatexp_delta(point)),
+                         cfloatexp_mul(skip->b, point->offset)),
+           skip->a, skip->b);
     const double error = tree->error * closeness;
     point->error += (error * error + ROUNDING) * cdouble_norm(point->delta);
     point->n += INT64_C(1) << (tree->shift + level);
@@ -108,16 +109,16 @@ static bool take_run(const struct delta_task *task, struct point *point)
     return true;
 }
 
-/* Steps in doubles up to where the next run starts, or until anything else needs attention. Says
- * whether it moved at all. */
-static bool step_plainly(const struct delta_task *task, struct point *point)
+/* Steps in doubles up to where the next linear skip starts, or until anything else needs attention.
+ * Says whether it moved at all. */
+static bool step_plainly(const struct perturb_task *task, struct point *point)
 {
-    const int64_t run_steps = INT64_C(1) << task->runs->shift;
+    const int64_t bla_steps = INT64_C(1) << task->bla->shift;
     if (point->index == 0 || point->index == task->length)
         return false;
-    const int64_t next_run = ((point->index - 1) | (run_steps - 1)) + 2;
+    const int64_t next_bla = ((point->index - 1) | (bla_steps - 1)) + 2;
     const int64_t count =
-        orbit_stretch(point->index, (next_run < task->length ? next_run : task->length) - 1);
+        orbit_stretch(point->index, (next_bla < task->length ? next_bla : task->length) - 1);
     const struct cdouble *orbit = orbit_point(task->orbit, point->index);
     const double unit = point->exponent > -800 ? power_of_two(point->exponent) : 0;
     const double escape = task->rules->escape,
@@ -131,7 +132,7 @@ static bool step_plainly(const struct delta_task *task, struct point *point)
         const struct cdouble z = cdouble_add(reference, cdouble_scale(p.delta, unit));
         const double norm = cdouble_norm(z), size = cdouble_norm(p.delta), growth = 4 * norm;
         const double reference_norm = cdouble_norm(reference);
-        /* A rare point is NaN, and fails here too. */
+        /* An extended point is NaN, and fails here too. */
         if (!(norm <= escape && norm >= near_delta * size + near_orbit * reference_norm &&
               size < RANGE && (size > 1 / RANGE || size == 0) &&
               (size > 0 || (p.footprint < RANGE && p.footprint > 1 / RANGE))))
@@ -150,7 +151,7 @@ static bool step_plainly(const struct delta_task *task, struct point *point)
 }
 
 /* Beside the escape circle, |z|^2 - R^2 = (|Z|^2 - R^2) + 2 Re(Z conj delta) + |delta|^2. */
-static bool has_escaped(const struct delta_task *task, const struct point *point,
+static bool has_escaped(const struct perturb_task *task, const struct point *point,
                         struct cfloatexp z)
 {
     const struct extended_point *extended =
@@ -162,24 +163,25 @@ static bool has_escaped(const struct delta_task *task, const struct point *point
         cfloatexp_mul(extended->z, cdouble_to_floatexp(mirrored, point->exponent));
     const struct floatexp linear =
         floatexp_add(extended->excess, floatexp_make(2 * product.re, product.exponent));
-    return floatexp_add(linear, cfloatexp_norm(wide_delta(point))).mantissa > 0;
+    return floatexp_add(linear, cfloatexp_norm(floatexp_delta(point))).mantissa > 0;
 }
 
 /* A proof is tried each time the steps double, and costs a small share of them. */
-static bool proves_inside(const struct delta_task *task, struct point *point, struct cdouble offset,
-                          struct cfloatexp z)
+static bool proves_inside(const struct perturb_task *task, struct point *point,
+                          struct cdouble offset, struct cfloatexp z)
 {
     if (!task->table || point->steps < point->next_proof)
         return false;
     point->next_proof = 2 * point->steps;
     const struct cdouble t =
         cdouble_scale(cdouble_add(offset, task->table_centre), task->table->pixel);
-    const struct suspect suspect = {
+    const struct candidate candidate = {
         {z.re, z.im}, z.exponent, t, 40 + point->steps / 64, task->rules};
-    return prove_inside(task->table, &suspect) == PROOF_FOUND;
+    return prove_inside(task->table, &candidate) == PROOF_FOUND;
 }
 
-static struct sample conclude(const struct delta_task *task, const struct point *point,
+/* The sample, unless (4.3) rejects it. */
+static struct sample conclude(const struct perturb_task *task, const struct point *point,
                               struct cfloatexp z, bool escaped)
 {
     const struct kernel_rules *rules = task->rules;
@@ -205,14 +207,15 @@ static struct sample conclude(const struct delta_task *task, const struct point 
                                             : (struct sample){.count = SAMPLE_UNDECIDED};
 }
 
-/* Deals with whatever stopped the plain steps, and takes one more. Says whether the point goes on.
+/* Deals with whatever stopped the plain steps, rebasing (1.2) if need be, and takes one more. Says
+ * whether the point goes on.
  */
-static bool attend(const struct delta_task *task, struct point *point, struct cdouble offset,
-                   struct delta_result *result)
+static bool step_with_checks(const struct perturb_task *task, struct point *point,
+                             struct cdouble offset, struct perturb_result *result)
 {
     struct cfloatexp reference =
         point->index ? orbit_value(task->orbit, point->index) : cfloatexp_make(0, 0, 0);
-    const struct cfloatexp delta = wide_delta(point), z = cfloatexp_add(reference, delta);
+    const struct cfloatexp delta = floatexp_delta(point), z = cfloatexp_add(reference, delta);
     const bool escaped = has_escaped(task, point, z);
     if (escaped || (double)point->n >= task->rules->limit) {
         result->sample = conclude(task, point, z, escaped);
@@ -240,12 +243,12 @@ static bool attend(const struct delta_task *task, struct point *point, struct cd
             return false;
         }
     }
-    step_widely(point, reference, z);
+    step_floatexp(point, reference, z);
     return true;
 }
 
-bool delta_iterate(const struct delta_task *task, struct position position,
-                   struct delta_result *result, struct kernel_tally *tally)
+bool perturb_iterate(const struct perturb_task *task, struct position position,
+                     struct perturb_result *result, struct engine_tally *tally)
 {
     const struct cdouble offset = kernel_offset(task->rules, position);
     const struct cfloatexp spacing = {task->spacing.mantissa, 0, task->spacing.exponent};
@@ -254,25 +257,25 @@ bool delta_iterate(const struct delta_task *task, struct position position,
         .spacing = spacing,
         .next_proof = STEPS_BEFORE_PROOF,
         .exponent = spacing.exponent};
-    *result = (struct delta_result){0};
-    step_widely(&point, cfloatexp_make(0, 0, 0), cfloatexp_make(0, 0, 0));
-    for (int64_t look = PATIENCE;;) {
+    *result = (struct perturb_result){0};
+    step_floatexp(&point, cfloatexp_make(0, 0, 0), cfloatexp_make(0, 0, 0));
+    for (int64_t look = STEPS_BETWEEN_LOOKS;;) {
         const bool moved = (double)point.n < task->rules->limit &&
-                           (take_run(task, &point) || step_plainly(task, &point));
-        if (!moved && !attend(task, &point, offset, result))
+                           (take_bla(task, &point) || step_plainly(task, &point));
+        if (!moved && !step_with_checks(task, &point, offset, result))
             break;
         /* A rebase is the best time for a proof, as z is then known in full. These have none. */
         if (task->glitches == HADAL_GLITCHES_REREFERENCE && point.steps >= point.next_proof &&
             proves_inside(
                 task, &point, offset,
-                cfloatexp_add(orbit_value(task->orbit, point.index), wide_delta(&point)))) {
+                cfloatexp_add(orbit_value(task->orbit, point.index), floatexp_delta(&point)))) {
             result->sample.count = SAMPLE_INSIDE;
             break;
         }
         if (point.steps > look) {
             if (kernel_stopped(task->rules))
                 return false;
-            look += PATIENCE;
+            look += STEPS_BETWEEN_LOOKS;
         }
     }
     if (result->sample.count != SAMPLE_REJECTED)

@@ -1,4 +1,4 @@
-/* The careful kernel: one point at a time, as a delta from the orbit. It keeps the precision that
+/* The scalar kernel: one point at a time, as a delta from the orbit. It keeps the precision that
  * a leap's rebase rounds away, and serves the classical ways with glitches. */
 #ifndef HADAL_ENGINE_KERNEL_PERTURB_SCALAR_H
 #define HADAL_ENGINE_KERNEL_PERTURB_SCALAR_H
@@ -7,12 +7,12 @@
 #include "engine/skip/bla.h"
 #include "engine/skip/leaps.h"
 
-struct delta_task {
+struct perturb_task {
     const struct kernel_rules *rules;
     hadal_glitches glitches;
     const struct orbit *orbit;
     int64_t length; /* of the part of it to use */
-    const struct bla_tree *runs;
+    const struct bla_tree *bla;
     struct floatexp spacing;
     struct cdouble centre; /* of the view, in pixels from the orbit's C */
     /* For proofs that a point is inside; NULL for none. Its C may be another than the orbit's. */
@@ -20,7 +20,7 @@ struct delta_task {
     struct cdouble table_centre;
 };
 
-struct delta_result {
+struct perturb_result {
     struct sample sample;
     uint32_t rebases;
     /* For a rejected point, log2 |z|^2 / |Z|^2 where it failed. The lowest lies nearest to the
@@ -29,7 +29,7 @@ struct delta_result {
 };
 
 /* Returns false if it was stopped. */
-bool delta_iterate(const struct delta_task *task, struct position position,
-                   struct delta_result *result, struct kernel_tally *tally);
+bool perturb_iterate(const struct perturb_task *task, struct position position,
+                     struct perturb_result *result, struct engine_tally *tally);
 
 #endif

@@ -22,7 +22,7 @@ LANES_INLINE mask worth_a_proof(const struct leap *leap, const struct group *gro
     const vec footprint = group->footprint[w], milestone = v_floor_to_power(group->steps[w]);
     const vec doubt = v_min(milestone * (1 / STEPS_OF_SUSPICION), v_set(0.5));
     const mask contracts =
-        v_less(group->memory[w], v_fma(footprint, doubt * doubt * doubt, v_set(DBL_MIN)));
+        v_less(group->contraction[w], v_fma(footprint, doubt * doubt * doubt, v_set(DBL_MIN)));
     const mask lingers = v_less(footprint, v_set(leap->spread * leap->spread * 0x1p24)) &
                          v_less(v_set(STEPS_OF_SUSPICION - 1), milestone);
     return (contracts | lingers | v_less(v_set(STEPS_OF_PATIENCE - 1), milestone)) &
@@ -60,7 +60,7 @@ LANES_INLINE void enqueue(struct leap_run *run, const uint16_t *points, const ui
                           uint32_t count)
 {
     struct queue *const all = run->scratch->queues;
-    uint8_t *const lengths = run->scratch->lengths;
+    uint8_t *const lengths = run->lengths;
     const size_t leaps = run->table.count;
     size_t deepest = run->deepest;
     for (uint32_t i = 0; i < count; i++) {
@@ -78,7 +78,7 @@ LANES_INLINE void enqueue(struct leap_run *run, const uint16_t *points, const ui
 /* When no queue is full, the deepest goes first: its points then join the shallower queues. */
 LANES_INLINE bool take_unfilled(struct leap_run *run, struct group *group, size_t *queue)
 {
-    uint8_t *lengths = run->scratch->lengths;
+    uint8_t *lengths = run->lengths;
     size_t found = run->deepest;
     while (found > 0 && lengths[found] == 0)
         found--;

@@ -7,15 +7,15 @@
 #define LEAST_SHIFT 4
 
 /* In level 0, which keeps a tree under 32 MiB. Fixed, since results must not depend on memory. */
-#define MOST_RUNS (1 << 18)
+#define MOST_SKIPS (1 << 18)
 
 static struct floatexp lesser(struct floatexp a, struct floatexp b)
 {
     return floatexp_smaller(a, b) ? a : b;
 }
 
-/* `first`, then `second`, whose reach the delta must be within when it gets there. */
-static struct run join(const struct run *first, const struct run *second, struct floatexp radius)
+/* `first`, then `second`, whose reach the delta must be within when it gets there (3.8). */
+static struct bla join(const struct bla *first, const struct bla *second, struct floatexp radius)
 {
     const struct floatexp moved = floatexp_mul(cfloatexp_abs(first->b), radius);
     struct floatexp reach = floatexp_make(0, 0);
@@ -23,31 +23,31 @@ static struct run join(const struct run *first, const struct run *second, struct
         reach = lesser(first->reach,
                        floatexp_div(floatexp_add(second->reach, floatexp_scale(moved, -1)),
                                     cfloatexp_abs(first->a)));
-    return (struct run){cfloatexp_mul(second->a, first->a),
+    return (struct bla){cfloatexp_mul(second->a, first->a),
                         cfloatexp_add(cfloatexp_mul(second->a, first->b), second->b), reach};
 }
 
 /* The step drops delta^2 beside 2 Z delta, and must not pass over an escape. */
-static struct run single_step(const struct orbit *orbit, int64_t n, double error)
+static struct bla single_step(const struct orbit *orbit, int64_t n, double error)
 {
     const struct cfloatexp z = orbit_value(orbit, n);
     const struct floatexp margin = orbit_margin(orbit, n);
     const struct floatexp reach = margin.mantissa > 0
                                       ? lesser(floatexp_scale(cfloatexp_abs(z), error), margin)
                                       : floatexp_make(0, 0);
-    return (struct run){cfloatexp_twice(z), cfloatexp_make(1, 0, 0), reach};
+    return (struct bla){cfloatexp_twice(z), cfloatexp_make(1, 0, 0), reach};
 }
 
-static struct run shortest_run(const struct orbit *orbit, const struct bla_tree *tree, int64_t k,
-                               struct floatexp radius)
+static struct bla shortest_skip(const struct orbit *orbit, const struct bla_tree *tree, int64_t k,
+                                struct floatexp radius)
 {
     const int64_t first = 1 + (k << tree->shift), steps = INT64_C(1) << tree->shift;
-    struct run run = single_step(orbit, first, tree->error);
-    for (int64_t i = 1; i < steps && run.reach.mantissa > 0; i++) {
-        const struct run step = single_step(orbit, first + i, tree->error);
-        run = join(&run, &step, radius);
+    struct bla skip = single_step(orbit, first, tree->error);
+    for (int64_t i = 1; i < steps && skip.reach.mantissa > 0; i++) {
+        const struct bla step = single_step(orbit, first + i, tree->error);
+        skip = join(&skip, &step, radius);
     }
-    return run;
+    return skip;
 }
 
 hadal_status bla_tree_new(const struct orbit *orbit, int64_t length, struct floatexp radius,
@@ -55,24 +55,24 @@ hadal_status bla_tree_new(const struct orbit *orbit, int64_t length, struct floa
                           hadal_error *error)
 {
     int32_t shift = LEAST_SHIFT;
-    while (length >> shift > MOST_RUNS)
+    while (length >> shift > MOST_SKIPS)
         shift++;
     const int64_t count = (length - 1) >> shift;
     struct bla_tree *made = malloc(sizeof *made);
-    struct run *runs = calloc((size_t)(2 * count + 1), sizeof *runs);
-    if (!made || !runs) {
+    struct bla *skips = calloc((size_t)(2 * count + 1), sizeof *skips);
+    if (!made || !skips) {
         free(made);
-        free(runs);
+        free(skips);
         return FAIL_MEMORY(error);
     }
     *made = (struct bla_tree){
-        .shift = shift, .level = {runs}, .count = count, .error = power_of_two(tolerance)};
+        .shift = shift, .level = {skips}, .count = count, .error = power_of_two(tolerance)};
     for (int64_t k = 0; k < count; k++) {
         if (stop && atomic_load(stop)) {
             bla_tree_free(made);
             return FAIL_INTERRUPTED(error);
         }
-        runs[k] = shortest_run(orbit, made, k, radius);
+        skips[k] = shortest_skip(orbit, made, k, radius);
         orbit_trim_behind(orbit, 1 + (k << shift));
     }
     for (int32_t l = 0; count >> l > 0; l++) {

@@ -1,23 +1,23 @@
-/* Runs: stretches of the orbit over which a small delta goes to A delta + B (c - C).
+/* Linear skips: stretches of the orbit over which a small delta goes to A delta + B (c - C).
  *
- * This is Zhuoran's bilinear approximation, kept as a binary tree. Unlike a leap, a run may start
+ * This is Zhuoran's bilinear approximation, kept as a binary tree. Unlike a leap, a skip may start
  * anywhere in the orbit and needs no rebase at its end. */
 #ifndef HADAL_ENGINE_SKIP_BLA_H
 #define HADAL_ENGINE_SKIP_BLA_H
 
 #include "engine/orbit/orbit.h"
 
-struct run {
+struct bla {
     struct cfloatexp a, b;
-    struct floatexp reach; /* the run holds while |delta| is below this */
+    struct floatexp reach; /* the skip holds while |delta| is below this */
 };
 
-/* Run k of level l starts at Z_(1 + (k << (shift + l))) and has 2^(shift + l) steps. */
+/* Skip k of level l starts at Z_(1 + (k << (shift + l))) and has 2^(shift + l) steps. */
 struct bla_tree {
     int32_t shift;
-    struct run *level[64];
-    int64_t count; /* of runs in level 0 */
-    double error;  /* of a run, relative to its result */
+    struct bla *level[64];
+    int64_t count; /* of skips in level 0 */
+    double error;  /* of a skip, relative to its result */
 };
 
 /* For Z_1 to Z_length, pixels within `radius` of C and a relative error of 2^tolerance. Gives up

@@ -24,7 +24,7 @@ int64_t leap_top_for_degree(const struct series *series, int32_t degree)
 static struct cfloatexp coefficient(const struct series *series, int32_t j, int32_t i, int64_t unit)
 {
     if (j == 1 && i == 0)
-        return series->drift;
+        return series->dz_dc;
     if (j >= series->rows || i + j > series->degree)
         return cfloatexp_make(0, 0, 0);
     return cfloatexp_mul(series->scale,
@@ -34,7 +34,7 @@ static struct cfloatexp coefficient(const struct series *series, int32_t j, int3
 static int64_t result_exponent(const struct series *series, struct cfloatexp z, enum leap_kind kind,
                                int64_t unit)
 {
-    const int64_t parts[] = {series->drift.exponent, coefficient(series, 2, 0, unit).exponent,
+    const int64_t parts[] = {series->dz_dc.exponent, coefficient(series, 2, 0, unit).exponent,
                              kind == LEAP_START ? FLOATEXP_ZERO
                                                 : coefficient(series, 0, 1, unit).exponent};
     int64_t exponent = z.exponent;

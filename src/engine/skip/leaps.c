@@ -65,10 +65,10 @@ static void add_leap(struct leap_builder *builder, struct cfloatexp z, enum leap
     buffer_append(&builder->leaps, &leap, sizeof leap);
     if (leap.loops)
         builder->loop_length = leap.length;
-    /* Adding Z_n rounds away what is much smaller, but the move of c itself is never lost. */
+    /* Adding Z_n rounds away what is much smaller, but the move of c itself is never lost (3.6). */
     const int64_t faint = z.exponent - builder->loss;
     builder->floor =
-        series->drift.exponent >= faint ? FLOATEXP_ZERO : faint - slope_exponent(series);
+        series->dz_dc.exponent >= faint ? FLOATEXP_ZERO : faint - slope_exponent(series);
     if (builder->floor > -1) /* the index gives every larger z the leap of its first octave */
         builder->floor = -1;
 }
@@ -86,7 +86,7 @@ static enum leap_kind plan_leap(const struct series *series, struct cfloatexp z,
     const bool returns = 2 * z.exponent < top + 2 && 2 * z.exponent < unit + 8;
     /* Once U adds nothing beside the move of c, one leap serves all the way down. */
     const int64_t least = top - SPAN + slope + 64;
-    *bottom = least < series->drift.exponent || least < series->radius.exponent - 64 ? FLOATEXP_ZERO
+    *bottom = least < series->dz_dc.exponent || least < series->radius.exponent - 64 ? FLOATEXP_ZERO
                                                                                      : top - SPAN;
     if (top <= unit + LOOP_TOP)
         return returns && top > unit - LOOP_TOP ? LEAP_LOOP : LEAP_SERIES;
@@ -124,20 +124,21 @@ static void begin(struct leap_builder *builder, struct cfloatexp z)
         add_leap(builder, z, LEAP_PLAIN, -FLOATEXP_ZERO, 0);
 }
 
-int64_t leap_builder_coast(struct leap_builder *builder, const struct cdouble *points,
-                           int64_t count)
+int64_t leap_builder_take_linear(struct leap_builder *builder, const struct cdouble *points,
+                                 int64_t count)
 {
     struct series *series = builder->series;
     int64_t taken = 0;
     for (int64_t more = series->length > 1; more > 0 && taken < count; taken += more)
-        more = series_coast(series, points + taken, count - taken, builder->escape_radius);
+        more = series_step_linear(series, points + taken, count - taken, builder->escape_radius);
     return taken;
 }
 
-bool leap_builder_pass(struct leap_builder *builder, struct cfloatexp z, struct floatexp margin)
+bool leap_builder_take(struct leap_builder *builder, struct cfloatexp z, struct floatexp margin)
 {
     struct series *series = builder->series;
-    /* Within |Z| / 2 no pixel comes near 0, where its orbit would part from the reference's. */
+    /* Within |Z| / 2 no pixel comes near 0, where its orbit would part from the reference's (3.4).
+     */
     struct floatexp room = floatexp_scale(cfloatexp_abs(z), 0.5);
     if (margin.mantissa <= 0 || floatexp_smaller(margin, room))
         room = margin;
@@ -191,6 +192,19 @@ struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cflo
     }
     table->bytes += table->octaves * sizeof *table->by_octave;
     return table;
+}
+
+void leap_coefficients(const struct leap_table *table, const struct leap *leap, struct cdouble t,
+                       struct cdouble by_power[SERIES_MOST_DEGREE + 1])
+{
+    const struct cdouble *terms = table->terms + leap->first_term;
+    for (int32_t i = 0; i <= leap->u_degree; i++) {
+        struct cdouble sum = {0, 0};
+        for (int32_t j = leap->t_degree[i]; j >= 0; j--)
+            sum = cdouble_add(cdouble_mul(sum, t), terms[j]);
+        by_power[i] = sum;
+        terms += leap->t_degree[i] + 1;
+    }
 }
 
 void leap_table_free(struct leap_table *table)

@@ -13,8 +13,8 @@ struct leap {
     double length;       /* in iterations */
     int64_t top, bottom; /* it serves |z|^2 in [2^bottom, 2^top) */
     int64_t in, out;
-    /* It is z <- a z^2 + b, and may lead back into its own range: a minibrot's own iteration, or
-     * the plain one. Then `in` and `out` are equal. */
+    /* It is z <- a z^2 + b, and may lead back into its own range: a minibrot's own iteration (3.7),
+     * or the plain one. Then `in` and `out` are equal. */
     bool loops;
     int16_t u_degree;
     int16_t t_degree[SERIES_MOST_DEGREE + 1]; /* for each power of U; -1 where there is no term */
@@ -47,7 +47,7 @@ struct leap_settings {
     struct floatexp radius; /* no pixel is further from C */
     struct floatexp pixel;
     double escape_radius;
-    int64_t loss;      /* octaves of precision that a leap may lose, to serve a smaller z as well */
+    int64_t loss;      /* octaves of precision that a leap may lose, to serve a smaller z (3.6) */
     int64_t tolerance; /* log2 of a leap's relative error */
 };
 
@@ -59,16 +59,26 @@ void leap_builder_free(struct leap_builder *builder);
 
 /* Takes Z_1, Z_2, ... in turn, each with how far it is from escaping, and says whether longer leaps
  * are possible. The point that it refuses goes to leap_builder_finish. */
-bool leap_builder_pass(struct leap_builder *builder, struct cfloatexp z, struct floatexp margin);
+bool leap_builder_take(struct leap_builder *builder, struct cfloatexp z, struct floatexp margin);
 
-/* Takes the next points more quickly, up to one that needs leap_builder_pass, such as a rare one.
- * Returns how many it took. */
-int64_t leap_builder_coast(struct leap_builder *builder, const struct cdouble *points,
-                           int64_t count);
+/* Takes the next points more quickly, up to one that needs leap_builder_take, such as an extended
+ * one. Returns how many it took. */
+int64_t leap_builder_take_linear(struct leap_builder *builder, const struct cdouble *points,
+                                 int64_t count);
 
 /* Takes the last point. Returns NULL if memory ran out, now or before. */
 struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cfloatexp z);
 void leap_table_free(struct leap_table *table);
+
+/* The coefficient of each power of U, up to the leap's degree, at one T. */
+void leap_coefficients(const struct leap_table *table, const struct leap *leap, struct cdouble t,
+                       struct cdouble by_power[SERIES_MOST_DEGREE + 1]);
+
+/* (4.1), for |U| = u */
+static inline double leap_error(const struct leap *leap, double u)
+{
+    return leap->error[0] + (leap->error[1] + leap->error[2] * u) * u;
+}
 
 /* A |z|^2 this far below its units is as good as 0, and a leap for less could not scale it. */
 #define LEAP_LEAST_NORM 0x1p-800

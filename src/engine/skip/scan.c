@@ -1,6 +1,6 @@
 #include "engine/skip/scan.h"
 
-#define SPELL_POINTS 4096
+#define BURST_POINTS 4096
 
 /* Beside a cusp the leaps can end long before the orbit may. Only repairs would use the rest, and
  * they can turn to new references, so the orbit goes no more than this many times as far. */
@@ -34,9 +34,9 @@ static void build(struct orbit_scan *scan, const struct orbit *orbit, int64_t fi
 {
     const int64_t end = first + count;
     for (int64_t n = first; n < end && !scan->closed; n++) {
-        n += leap_builder_coast(scan->builder, orbit_point(orbit, n), end - n);
+        n += leap_builder_take_linear(scan->builder, orbit_point(orbit, n), end - n);
         if (n < end &&
-            !leap_builder_pass(scan->builder, orbit_value(orbit, n), orbit_margin(orbit, n)))
+            !leap_builder_take(scan->builder, orbit_value(orbit, n), orbit_margin(orbit, n)))
             close_leaps(scan, orbit, n);
     }
 }
@@ -46,24 +46,24 @@ static int64_t latest_end(const struct orbit_scan *scan, int64_t n)
 {
     if (scan->leaps_mislead)
         return INT64_MAX;
-    return MOST_OVERRUN * (scan->closed ? scan->closed : n) + SPELL_POINTS;
+    return MOST_OVERRUN * (scan->closed ? scan->closed : n) + BURST_POINTS;
 }
 
 bool orbit_scan_take(struct orbit_scan *scan, const struct orbit *orbit, int64_t last, bool final)
 {
     struct termination *termination = &scan->termination;
     scan->share = fmax(scan->share, termination_share(termination));
-    const int64_t pause = termination->n + SPELL_POINTS;
+    const int64_t pause = termination->n + BURST_POINTS;
     while (termination->n < last && termination->n < pause) {
         const int64_t n = termination->n + 1, latest = latest_end(scan, n);
         const int64_t end = final && last < latest ? last : latest;
-        const int64_t coast_end = pause < last ? pause : last;
+        const int64_t stretch_end = pause < last ? pause : last;
         orbit_trim_behind(orbit, n);
-        const int64_t coasted =
+        const int64_t taken =
             termination_scan_plain(termination, orbit_point(orbit, n),
-                                   orbit_stretch(n, coast_end < end ? coast_end : end - 1));
-        if (coasted > 0) {
-            build(scan, orbit, n, coasted);
+                                   orbit_stretch(n, stretch_end < end ? stretch_end : end - 1));
+        if (taken > 0) {
+            build(scan, orbit, n, taken);
             continue;
         }
         const bool ended = termination_reached(termination, orbit_value(orbit, n)) || n == end;

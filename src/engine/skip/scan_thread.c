@@ -10,7 +10,7 @@
 
 #define NAP_NANOSECONDS 20000
 
-struct follower {
+struct scan_thread {
     struct orbit_scan *scan;
     struct orbit *orbit;
     pthread_t thread;
@@ -25,61 +25,61 @@ static void nap(void)
     nanosleep(&(struct timespec){.tv_nsec = NAP_NANOSECONDS}, NULL);
 }
 
-static void *follow(void *argument)
+static void *keep_scanning(void *argument)
 {
-    struct follower *follower = argument;
-    struct orbit_scan *scan = follower->scan;
-    for (int64_t mapped = 0; !atomic_load(&follower->done);) {
-        const int64_t offered = atomic_load(&follower->offered), last = llabs(offered);
+    struct scan_thread *scanner = argument;
+    struct orbit_scan *scan = scanner->scan;
+    for (int64_t mapped = 0; !atomic_load(&scanner->done);) {
+        const int64_t offered = atomic_load(&scanner->offered), last = llabs(offered);
         if (scan->termination.n == last) {
             nap();
             continue;
         }
-        pthread_mutex_lock(&follower->orbit->moving);
+        pthread_mutex_lock(&scanner->orbit->moving);
         if (mapped < last + MAPPED_LEAD)
-            mapped = orbit_map_ahead(follower->orbit, mapped > last ? mapped : last);
-        if (orbit_scan_take(scan, follower->orbit, last, offered < 0))
-            atomic_store(&follower->done, true);
-        pthread_mutex_unlock(&follower->orbit->moving);
-        atomic_store(&follower->scanned, scan->termination.n);
-        atomic_store(&follower->share, scan->share);
+            mapped = orbit_map_ahead(scanner->orbit, mapped > last ? mapped : last);
+        if (orbit_scan_take(scan, scanner->orbit, last, offered < 0))
+            atomic_store(&scanner->done, true);
+        pthread_mutex_unlock(&scanner->orbit->moving);
+        atomic_store(&scanner->scanned, scan->termination.n);
+        atomic_store(&scanner->share, scan->share);
     }
     return NULL;
 }
 
-struct follower *follower_start(struct orbit_scan *scan, struct orbit *orbit)
+struct scan_thread *scan_thread_start(struct orbit_scan *scan, struct orbit *orbit)
 {
-    struct follower *follower = malloc(sizeof *follower);
-    if (!follower)
+    struct scan_thread *scanner = malloc(sizeof *scanner);
+    if (!scanner)
         return NULL;
-    *follower = (struct follower){.scan = scan,
-                                  .orbit = orbit,
-                                  .offered = scan->termination.n,
-                                  .scanned = scan->termination.n,
-                                  .share = scan->share};
-    if (pthread_create(&follower->thread, NULL, follow, follower) == 0)
-        return follower;
-    free(follower);
+    *scanner = (struct scan_thread){.scan = scan,
+                                    .orbit = orbit,
+                                    .offered = scan->termination.n,
+                                    .scanned = scan->termination.n,
+                                    .share = scan->share};
+    if (pthread_create(&scanner->thread, NULL, keep_scanning, scanner) == 0)
+        return scanner;
+    free(scanner);
     return NULL;
 }
 
-bool follower_wants_more(struct follower *follower, int64_t length, bool final)
+bool scan_thread_wants_more(struct scan_thread *scanner, int64_t length, bool final)
 {
-    atomic_store(&follower->offered, final ? -length : length);
-    while (!atomic_load(&follower->done) &&
-           (final || length - atomic_load(&follower->scanned) > MOST_LEAD))
+    atomic_store(&scanner->offered, final ? -length : length);
+    while (!atomic_load(&scanner->done) &&
+           (final || length - atomic_load(&scanner->scanned) > MOST_LEAD))
         nap();
-    return !atomic_load(&follower->done);
+    return !atomic_load(&scanner->done);
 }
 
-double follower_share(const struct follower *follower)
+double scan_thread_share(const struct scan_thread *scanner)
 {
-    return atomic_load(&follower->share);
+    return atomic_load(&scanner->share);
 }
 
-void follower_stop(struct follower *follower)
+void scan_thread_stop(struct scan_thread *scanner)
 {
-    atomic_store(&follower->done, true);
-    pthread_join(follower->thread, NULL);
-    free(follower);
+    atomic_store(&scanner->done, true);
+    pthread_join(scanner->thread, NULL);
+    free(scanner);
 }

@@ -1,21 +1,18 @@
 #include "engine/skip/series.h"
 
+#include "base/macros.h"
+
 #include <stddef.h>
 
-/* How much bending may pass between two looks at the tail. */
+/* How large the squares may add up to between two looks at the tail. */
 #define MOST_UNCHECKED 0x1p-8
-
-static int64_t larger(int64_t a, int64_t b)
-{
-    return a > b ? a : b;
-}
 
 void series_start(struct series *series, struct floatexp radius, int32_t degree, int64_t tolerance)
 {
     const struct cfloatexp real_radius = {radius.mantissa, 0, radius.exponent};
     *series = (struct series){.length = 1,
                               .scale = cfloatexp_make(1, 0, 0),
-                              .drift = real_radius,
+                              .dz_dc = real_radius,
                               .radius = real_radius,
                               .degree = degree,
                               .rows = 1,
@@ -24,7 +21,8 @@ void series_start(struct series *series, struct floatexp radius, int32_t degree,
     series->term[0][1].re = 1;
 }
 
-/* log2 of the relative change that one step may leave out. It falls with n, as these add up. */
+/* log2 of the relative change that one step may leave out. It falls with n, as these add up (3.3).
+ */
 static int64_t negligible(const struct series *series)
 {
     return series->tolerance - 2 - 3 * exponent_of((double)series->length) / 4;
@@ -34,7 +32,7 @@ static void step_linear_terms(struct series *series, struct cfloatexp z)
 {
     const struct cfloatexp gain = cfloatexp_twice(z);
     series->scale = cfloatexp_mul(series->scale, gain);
-    series->drift = cfloatexp_add(cfloatexp_mul(series->drift, gain), series->radius);
+    series->dz_dc = cfloatexp_add(cfloatexp_mul(series->dz_dc, gain), series->radius);
     series->length++;
 }
 
@@ -51,10 +49,9 @@ static void measure(struct series *series)
 /* Lowers the top by `octaves`, and moves a factor into the scale to keep the terms near 1. */
 static void rescale(struct series *series, int64_t octaves)
 {
-    const struct cfloatexp t_term = cfloatexp_div(series->drift, series->scale);
-    const int64_t shift =
-        larger(larger(exponent_of(series->term[0][1].re) - octaves, t_term.exponent),
-               series->t_size > 0 ? exponent_of(series->t_size) : FLOATEXP_ZERO);
+    const struct cfloatexp t_term = cfloatexp_div(series->dz_dc, series->scale);
+    const int64_t shift = MAX(MAX(exponent_of(series->term[0][1].re) - octaves, t_term.exponent),
+                              series->t_size > 0 ? exponent_of(series->t_size) : FLOATEXP_ZERO);
     if (octaves != 0 || shift != 0) {
         for (int32_t i = 0; i <= series->degree; i++) {
             /* A factor past the doubles meets only terms that are 0. */
@@ -84,13 +81,13 @@ double series_column_size(const struct series *series, int32_t i)
     return size;
 }
 
-/* Row j is about bend^(j - 1) times the linear terms. */
+/* Row j is about t_nonlinearity^(j - 1) times the linear terms. */
 static void add_rows(struct series *series)
 {
-    const int64_t bend = exponent_of(series->t_bend) + 1, least = negligible(series);
-    if (bend < least)
+    const int64_t ratio = exponent_of(series->t_nonlinearity) + 1, least = negligible(series);
+    if (ratio < least)
         return;
-    const int64_t wanted = bend < 0 ? 2 + least / bend : series->degree + 1;
+    const int64_t wanted = ratio < 0 ? 2 + least / ratio : series->degree + 1;
     for (; series->rows < wanted && series->rows <= series->degree; series->rows++) {
         const int32_t first = series->rows == 1; /* term[1][0] is always there */
         memset(&series->term[series->rows][first], 0,
@@ -136,15 +133,15 @@ static struct cdouble square_term(const struct series *series, int32_t j, int32_
 }
 
 /* delta' = 2 Z (delta + delta^2 / 2Z) + T radius, so the series gains factor * series^2 with
- * factor = scale / 2Z. A term needs only lower ones, so going down works in place. */
-static void bend(struct series *series, struct cdouble factor)
+ * factor = scale / 2Z (3.2). A term needs only lower ones, so going down works in place. */
+static void add_square(struct series *series, struct cdouble factor)
 {
-    const double t_bend = 2 * cdouble_size(factor) * cdouble_size(series->term[1][0]);
-    series->t_bend += t_bend;
+    const double t_nonlinearity = 2 * cdouble_size(factor) * cdouble_size(series->term[1][0]);
+    series->t_nonlinearity += t_nonlinearity;
     add_rows(series);
-    double dropped = series->rows <= series->degree ? t_bend : 0;
+    double dropped = series->rows <= series->degree ? t_nonlinearity : 0;
     for (int32_t j = 2; j < series->rows; j++)
-        dropped *= series->t_bend;
+        dropped *= series->t_nonlinearity;
     series->t_neglect += dropped;
 
     const int32_t degree = degree_of_square(series, cdouble_size(factor));
@@ -154,26 +151,26 @@ static void bend(struct series *series, struct cdouble factor)
                 cdouble_add(series->term[j][i], cdouble_mul(factor, square_term(series, j, i)));
 }
 
-/* Bends in place, if that is too slight to need the checks of a full step. */
-static bool bend_gently(struct series *series, struct cdouble scale, struct cdouble drift,
-                        struct cdouble z)
+/* Adds the square in place, if it is too slight to need the checks of a full step. */
+static bool add_small_square(struct series *series, struct cdouble scale, struct cdouble dz_dc,
+                             struct cdouble z)
 {
     const struct cdouble factor =
         cdouble_scale(cdouble_div(scale, z), power_of_two(series->scale.exponent - 1));
     const struct cdouble t_term = cdouble_scale(
-        cdouble_div(drift, scale), power_of_two(series->drift.exponent - series->scale.exponent));
+        cdouble_div(dz_dc, scale), power_of_two(series->dz_dc.exponent - series->scale.exponent));
     const double unchecked =
         series->unchecked + cdouble_size(factor) * (series->u_size + cdouble_size(t_term));
     if (!(unchecked < MOST_UNCHECKED && cdouble_size(t_term) < 4))
         return false;
     series->unchecked = unchecked;
     series->term[1][0] = t_term;
-    bend(series, factor);
+    add_square(series, factor);
     return true;
 }
 
-int64_t series_coast(struct series *series, const struct cdouble *points, int64_t count,
-                     double escape_radius)
+int64_t series_step_linear(struct series *series, const struct cdouble *points, int64_t count,
+                           double escape_radius)
 {
     /* The threshold may change at a power of two. */
     const int64_t window = (INT64_C(2) << exponent_of((double)series->length)) - series->length;
@@ -181,34 +178,35 @@ int64_t series_coast(struct series *series, const struct cdouble *points, int64_
     const int64_t least = negligible(series) - 1;
     /* Each of these turns a squared part into the least |Z|^2 beside which it is negligible. */
     const double scale_weight = size * size * power_of_two(2 * (series->scale.exponent - least));
-    const double drift_weight = power_of_two(2 * (series->drift.exponent - least));
-    const double added = cdouble_from_floatexp(series->radius, series->drift.exponent).re;
+    const double dz_dc_weight = power_of_two(2 * (series->dz_dc.exponent - least));
+    const double added = cdouble_from_floatexp(series->radius, series->dz_dc.exponent).re;
     const double escape = escape_radius * escape_radius;
     struct cdouble scale = {series->scale.re, series->scale.im},
-                   drift = {series->drift.re, series->drift.im};
+                   dz_dc = {series->dz_dc.re, series->dz_dc.im};
     const double threshold = power_of_two(2 * least);
     double u_skipped = series->u_skipped, t_skipped = series->t_skipped;
     int64_t taken = 0;
     for (; taken < count && taken < window && cdouble_is_moderate(scale) &&
-           cdouble_is_moderate(drift);
+           cdouble_is_moderate(dz_dc);
          taken++) {
         const struct cdouble gain = cdouble_add(points[taken], points[taken]);
         const double norm = cdouble_norm(points[taken]), inverse = 1 / norm;
         const double u_share = cdouble_norm(scale) * scale_weight * inverse;
-        const double t_share = cdouble_norm(drift) * drift_weight * inverse;
-        /* A point that is not rare is further from the escape circle than such deltas reach. */
+        const double t_share = cdouble_norm(dz_dc) * dz_dc_weight * inverse;
+        /* A point that is not extended is further from the escape circle than such deltas reach. */
         if (norm < escape && u_share + t_share < 1) {
             u_skipped += u_share * threshold;
             t_skipped += t_share * threshold;
-        } else if (!(norm < escape * 0.9 && bend_gently(series, scale, drift, points[taken]))) {
+        } else if (!(norm < escape * 0.9 &&
+                     add_small_square(series, scale, dz_dc, points[taken]))) {
             break;
         }
         scale = cdouble_mul(scale, gain);
-        drift = cdouble_mul(drift, gain);
-        drift.re += added;
+        dz_dc = cdouble_mul(dz_dc, gain);
+        dz_dc.re += added;
     }
     series->scale = cdouble_to_floatexp(scale, series->scale.exponent);
-    series->drift = cdouble_to_floatexp(drift, series->drift.exponent);
+    series->dz_dc = cdouble_to_floatexp(dz_dc, series->dz_dc.exponent);
     series->u_skipped = u_skipped;
     series->t_skipped = t_skipped;
     series->length += taken;
@@ -223,7 +221,8 @@ static double tail_of_row(const struct series *series, int32_t j)
            (i > 1 ? cdouble_size(series->term[j][i - 1]) / 16 : 0);
 }
 
-/* The octaves by which the top must fall for the tail to be within tolerance; -1 if none do. */
+/* The octaves by which the top must fall for the tail to be within tolerance (3.5); -1 if none do.
+ */
 static int64_t octaves_for_tail(const struct series *series)
 {
     const int32_t degree = series->degree;
@@ -247,21 +246,21 @@ bool series_step(const struct series *series, struct cfloatexp z, struct floatex
                  struct series *next)
 {
     const struct floatexp scale = cfloatexp_abs(series->scale),
-                          drift = cfloatexp_abs(series->drift);
+                          dz_dc = cfloatexp_abs(series->dz_dc);
     const double t_share =
         room.mantissa > 0 ? floatexp_to_double(floatexp_div(
-                                floatexp_add(drift, floatexp_scale(scale, series->t_size)), room))
+                                floatexp_add(dz_dc, floatexp_scale(scale, series->t_size)), room))
                           : INFINITY;
     if (t_share > 0.5)
         return false;
-    const size_t rows = (size_t)larger(series->rows, 2);
+    const size_t rows = (size_t)MAX(series->rows, 2);
     memcpy(next, series, offsetof(struct series, term) + rows * sizeof series->term[0]);
     const struct floatexp u_share =
         floatexp_div(floatexp_scale(scale, series->u_size / (1 - t_share)), room);
     if (u_share.exponent >= 0)
         rescale(next, u_share.exponent + 1);
 
-    bend(next, cdouble_from_floatexp(cfloatexp_div(next->scale, cfloatexp_twice(z)), 0));
+    add_square(next, cdouble_from_floatexp(cfloatexp_div(next->scale, cfloatexp_twice(z)), 0));
     measure(next);
     next->unchecked = 0;
     step_linear_terms(next, z);

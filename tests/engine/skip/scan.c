@@ -66,11 +66,11 @@ static struct outcome scan_on_a_thread(const struct view *view)
 {
     struct orbit_scan scan;
     struct orbit *orbit = start(view, &scan);
-    struct follower *follower = follower_start(&scan, orbit);
-    assert_non_null(follower);
-    while (follower_wants_more(follower, orbit->length, is_whole(orbit)))
+    struct scan_thread *scanner = scan_thread_start(&scan, orbit);
+    assert_non_null(scanner);
+    while (scan_thread_wants_more(scanner, orbit->length, is_whole(orbit)))
         assert_int_equal(orbit_grow(orbit, LIMIT, NULL), HADAL_OK);
-    follower_stop(follower);
+    scan_thread_stop(scanner);
     return finish(orbit, &scan);
 }
 

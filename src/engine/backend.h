@@ -1,0 +1,92 @@
+/* What lies under engine.h: the part of an engine that every formula shares, and the back ends
+ * that iterate for it. */
+#ifndef HADAL_ENGINE_BACKEND_H
+#define HADAL_ENGINE_BACKEND_H
+
+#include "engine/engine.h"
+#include "engine/kernel/kernel.h"
+#include "engine/orbit/orbit.h"
+
+struct engine {
+    const struct backend *backend;
+    void *state;      /* the back end's own */
+    struct view view; /* its text may be read only by `create` */
+    mpfr_t real, imag;
+    struct engine_options options;
+    char *spill_folder;
+    struct kernel_rules rules;
+    struct orbit_settings orbit_settings; /* those that the view calls for */
+
+    struct orbit *orbit;   /* the first reference, which the back end makes */
+    int64_t length;        /* of the part of it in use */
+    struct cdouble centre; /* of the view, in pixels from the orbit's C */
+    double radius;         /* in pixels; no point is further from C */
+    double orbit_seconds, table_seconds, limit_seconds;
+
+    /* What an automatic limit may cost. */
+    int64_t longest_orbit;
+    double search_steps;
+
+    hadal_glitches glitches; /* rebasing until the limit is settled, then as asked */
+    bool borrowed;           /* the orbit is shared, so it must be copied before it can grow */
+    bool prepared;
+    bool limit_gave_up; /* the automatic one was settled before the search was done */
+};
+
+/* Work that a caller may watch and stop. */
+struct watch {
+    const struct engine *engine;
+    engine_tick *tick;
+    void *context;
+    double due;
+};
+
+/* Calls the tick if it is due, and fails if the work is to stop. */
+hadal_status watch_check(struct watch *watch, double share, hadal_error *error);
+
+struct backend {
+    bool (*serves)(const struct view *view);
+
+    /* Makes `state` and an empty `orbit`. The engine frees that orbit, and calls `destroy` even
+     * after a failure. */
+    hadal_status (*create)(struct engine *engine, hadal_error *error);
+    void (*destroy)(struct engine *engine);
+
+    /* Computes the orbit, to `longest` at most, and the tables. Sets `length`, and adds to
+     * `orbit_seconds`. */
+    hadal_status (*prepare)(struct engine *engine, int64_t longest, struct watch *watch,
+                            hadal_error *error);
+
+    /* Whatever must wait until the limit is known. May be NULL. */
+    hadal_status (*settle)(struct engine *engine, struct watch *watch, hadal_error *error);
+
+    /* Leaves no sample rejected. The search for a limit changes `rules` between calls. */
+    hadal_status (*iterate)(const struct engine *engine, struct engine_worker *worker,
+                            const struct kernel_batch *batch, struct engine_tally *tally,
+                            hadal_error *error);
+
+    uint64_t (*table_bytes)(const struct engine *engine);
+    bool lends_orbits; /* to other engines of its own */
+};
+
+extern const struct backend quadratic_backend;
+
+/* At least `size` bytes, aligned for any vector, that last until the next call. NULL if memory runs
+ * out. */
+void *engine_worker_scratch(struct engine_worker *worker, size_t size);
+
+/* How much shorter than `spacing` a pixel is in its narrowest direction, at most. */
+double engine_narrowing(const struct view *view);
+
+/* (a - b) / spacing */
+double engine_pixels_between(const struct engine *engine, mpfr_srcptr a, mpfr_srcptr b);
+
+/* An unprepared engine for the same view, but with rebasing and an automatic limit. */
+hadal_status engine_new_automatic(const struct engine *model, struct engine **engine,
+                                  hadal_error *error);
+
+/* Finds a limit that leaves no false black areas. */
+hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64_t *limit,
+                               hadal_error *error);
+
+#endif

@@ -1,0 +1,41 @@
+/* A batch of points: what the kernels take and give. */
+#ifndef HADAL_ENGINE_KERNEL_BATCH_H
+#define HADAL_ENGINE_KERNEL_BATCH_H
+
+#include "base/samples.h"
+#include "base/view.h"
+
+/* The most points in one batch. Full batches keep the vector lanes busiest. */
+#define ENGINE_BATCH 4096
+
+/* Sums over the points iterated. Doubles, since they can pass 2^64. */
+struct engine_tally {
+    double iterations; /* that plain iteration would have taken */
+    double steps;      /* taken instead */
+    double rebases;
+    double references; /* orbits computed beside the first */
+    double repaired;   /* points iterated again on one of those */
+};
+
+struct kernel_batch {
+    const struct position *positions;
+    size_t count;
+    struct samples samples;
+    uint32_t *rebases; /* may be NULL */
+};
+
+/* Some points of a batch, in rising order. */
+struct point_list {
+    size_t count;
+    uint16_t points[ENGINE_BATCH];
+};
+
+static inline void kernel_answer(const struct kernel_batch *batch, size_t point,
+                                 struct sample sample, uint32_t rebases)
+{
+    samples_set(&batch->samples, point, sample);
+    if (batch->rebases)
+        batch->rebases[point] = rebases;
+}
+
+#endif

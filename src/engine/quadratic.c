@@ -1,0 +1,70 @@
+#include "engine/quadratic.h"
+
+#include "base/error.h"
+#include "base/macros.h"
+
+#include <stdlib.h>
+
+/* A relative error moves a point by about that share of the radius. The displacement is held far
+ * under the tolerance, so that the counts too are right almost up to the set (4.5). */
+struct leap_settings quadratic_leap_settings(const struct engine *engine)
+{
+    const int64_t tolerance = (engine->options.exact ? -36 : -24) -
+                              exponent_of(engine->radius * engine_narrowing(&engine->view));
+    return (struct leap_settings){.radius = floatexp_scale(engine->view.spacing, engine->radius),
+                                  .pixel = engine->view.spacing,
+                                  .escape_radius = engine->view.escape_radius,
+                                  .loss = engine->options.exact ? 5 : 11,
+                                  .tolerance = MAX(tolerance, LEAP_FINEST)};
+}
+
+static bool serves(const struct view *view)
+{
+    (void)view;
+    return true;
+}
+
+static double pixels_to(const struct engine *engine, double real)
+{
+    MPFR_DECL_INIT(point, 53);
+    mpfr_set_d(point, real, MPFR_RNDN);
+    return engine_pixels_between(engine, point, engine->real);
+}
+
+static hadal_status create(struct engine *engine, hadal_error *error)
+{
+    struct quadratic *state = engine->state = calloc(1, sizeof *state);
+    if (!state)
+        return FAIL_MEMORY(error);
+    pthread_mutex_init(&state->spare_lock, NULL);
+    state->axis_start = mpfr_zero_p(engine->imag) ? pixels_to(engine, -2) : INFINITY;
+    state->axis_end = pixels_to(engine, 0.25);
+    return orbit_new(engine->real, engine->imag, &engine->orbit_settings, &engine->orbit, error);
+}
+
+static void destroy(struct engine *engine)
+{
+    struct quadratic *state = quadratic_of(engine);
+    if (!state)
+        return;
+    leap_table_free(state->table);
+    leap_table_free(state->fine_leaps);
+    bla_tree_free(state->bla);
+    pthread_mutex_destroy(&state->spare_lock);
+    free(state);
+}
+
+static uint64_t table_bytes(const struct engine *engine)
+{
+    const struct leap_table *table = quadratic_of(engine)->table;
+    return table ? table->bytes : 0;
+}
+
+const struct backend quadratic_backend = {.serves = serves,
+                                          .create = create,
+                                          .destroy = destroy,
+                                          .prepare = quadratic_prepare,
+                                          .settle = quadratic_settle,
+                                          .iterate = quadratic_iterate,
+                                          .table_bytes = table_bytes,
+                                          .lends_orbits = true};
