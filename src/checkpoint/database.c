@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/output_file.h"
+#include "base/platform.h"
 #include "checkpoint/path.h"
 
 #include <errno.h>
@@ -43,7 +44,7 @@ struct database {
     char vfs_name[32];
 };
 
-uint32_t record_checksum(const char *name, uint64_t number, const void *bytes, size_t size)
+uint32_t blob_checksum(const char *name, uint64_t number, const void *bytes, size_t size)
 {
     unsigned char digits[8];
     for (size_t i = 0; i < sizeof digits; i++)
@@ -55,7 +56,7 @@ uint32_t record_checksum(const char *name, uint64_t number, const void *bytes, s
 
 static uint32_t property_checksum(const char *key, const char *value)
 {
-    return record_checksum(key, 0, value, strlen(value));
+    return blob_checksum(key, 0, value, strlen(value));
 }
 
 static uint32_t big_endian(const unsigned char *bytes)
@@ -129,17 +130,17 @@ static int write_properties(sqlite3 *sqlite, const struct properties *properties
     return result;
 }
 
-static int write_records(sqlite3 *sqlite, const struct buffer *records)
+static int write_blobs(sqlite3 *sqlite, const struct buffer *blobs)
 {
     sqlite3_stmt *insert = NULL;
     int result = prepare(sqlite, "INSERT OR REPLACE INTO blobs VALUES (?, ?, ?, ?)", &insert);
-    for (size_t at = 0; result == SQLITE_OK && at < records->size;) {
-        const struct record *record = (const struct record *)(records->data + at);
-        at += record_span(record->size);
-        sqlite3_bind_text(insert, 1, record->name, -1, SQLITE_STATIC);
-        sqlite3_bind_int64(insert, 2, (int64_t)record->number);
-        sqlite3_bind_int64(insert, 3, record->checksum);
-        sqlite3_bind_blob64(insert, 4, record->bytes, record->size, SQLITE_STATIC);
+    for (size_t at = 0; result == SQLITE_OK && at < blobs->size;) {
+        const struct blob *blob = (const struct blob *)(blobs->data + at);
+        at += blob_span(blob->size);
+        sqlite3_bind_text(insert, 1, blob->name, -1, SQLITE_STATIC);
+        sqlite3_bind_int64(insert, 2, (int64_t)blob->number);
+        sqlite3_bind_int64(insert, 3, blob->checksum);
+        sqlite3_bind_blob64(insert, 4, blob->bytes, blob->size, SQLITE_STATIC);
         result = step_and_reset(insert);
     }
     sqlite3_finalize(insert);
@@ -177,14 +178,21 @@ static char *path_for_sqlite(struct database *database)
         return real;
     char *name = strrchr(real, '/');
     *name++ = '\0';
-    database->folder = open(real, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    struct buffer way = {0};
-    if (database->folder >= 0)
-        buffer_printf(&way, "/proc/self/fd/%d/%s", database->folder, name);
+    database->folder = platform_open_folder(AT_FDCWD, real);
+    char way[LONGEST_SQLITE_PATH];
+    const bool found = platform_path_through_folder(database->folder, name, way, sizeof way);
     free(real);
-    if (way.failed)
-        buffer_clear(&way);
-    return way.data;
+    return found ? strdup(way) : NULL;
+}
+
+size_t database_longest_path(void)
+{
+    char way[LONGEST_SQLITE_PATH];
+    const int root = platform_open_folder(AT_FDCWD, "/");
+    const bool shortens = platform_path_through_folder(root, ".", way, sizeof way);
+    if (root >= 0)
+        close(root);
+    return shortens ? PATH_MAX - sizeof JOURNAL_SUFFIX : LONGEST_SQLITE_PATH;
 }
 
 bool database_lockable(int descriptor)
@@ -329,24 +337,24 @@ uint64_t database_count(struct database *database, const char *name, uint64_t fi
     return (uint64_t)count;
 }
 
-static int copy_record(sqlite3_stmt *row, struct record **record)
+static int copy_blob(sqlite3_stmt *row, struct blob **blob)
 {
     const void *bytes = sqlite3_column_blob(row, 1);
     const size_t size = (size_t)sqlite3_column_bytes(row, 1);
     if (!bytes)
         return SQLITE_CORRUPT;
-    *record = malloc(sizeof **record + size);
-    if (!*record)
+    *blob = malloc(sizeof **blob + size);
+    if (!*blob)
         return SQLITE_NOMEM;
-    **record = (struct record){.checksum = (uint32_t)sqlite3_column_int64(row, 0), .size = size};
-    memcpy((*record)->bytes, bytes, size);
+    **blob = (struct blob){.checksum = (uint32_t)sqlite3_column_int64(row, 0), .size = size};
+    memcpy((*blob)->bytes, bytes, size);
     return SQLITE_OK;
 }
 
 hadal_status database_read(struct database *database, const char *name, uint64_t number,
-                           struct record **record, enum blob_state *state, hadal_error *error)
+                           struct blob **blob, bool *present, hadal_error *error)
 {
-    *record = NULL;
+    *blob = NULL;
     sqlite3_stmt *rows = NULL;
     int result = prepare(database->sqlite,
                          "SELECT checksum, data FROM blobs WHERE name = ? AND number = ?", &rows);
@@ -356,16 +364,16 @@ hadal_status database_read(struct database *database, const char *name, uint64_t
         result = sqlite3_step(rows);
     }
     if (result == SQLITE_ROW)
-        result = copy_record(rows, record);
+        result = copy_blob(rows, blob);
     sqlite3_finalize(rows);
-    *state = *record ? BLOB_FOUND : result == SQLITE_DONE ? BLOB_MISSING : BLOB_DAMAGED;
-    if (*state == BLOB_DAMAGED && !means_damage(result))
+    *present = result != SQLITE_DONE;
+    if (*present && !*blob && !means_damage(result))
         return fail(database, "read", result, error);
     return HADAL_OK;
 }
 
 hadal_status database_write(struct database *database, const struct properties *properties,
-                            const struct buffer *records, int patience_ms, bool *busy,
+                            const struct buffer *blobs, int patience_ms, bool *busy,
                             hadal_error *error)
 {
     errno = 0;
@@ -380,7 +388,7 @@ hadal_status database_write(struct database *database, const struct properties *
     if (result == SQLITE_OK)
         result = write_properties(database->sqlite, properties);
     if (result == SQLITE_OK)
-        result = write_records(database->sqlite, records);
+        result = write_blobs(database->sqlite, blobs);
     if (result == SQLITE_OK)
         result = execute(database->sqlite, "COMMIT");
     if (result == SQLITE_OK)

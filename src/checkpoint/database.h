@@ -9,7 +9,7 @@
 struct database;
 
 /* A compressed blob. */
-struct record {
+struct blob {
     const char *name;
     uint64_t number;
     uint32_t checksum;
@@ -17,17 +17,19 @@ struct record {
     unsigned char bytes[];
 };
 
-/* The room that a record with so many bytes takes in a row of them. */
-static inline size_t record_span(size_t size)
+/* The room that a blob with so many bytes takes in a row of them. */
+static inline size_t blob_span(size_t size)
 {
-    const size_t unit = _Alignof(struct record);
-    return (sizeof(struct record) + size + unit - 1) / unit * unit;
+    const size_t unit = _Alignof(struct blob);
+    return (sizeof(struct blob) + size + unit - 1) / unit * unit;
 }
 
-uint32_t record_checksum(const char *name, uint64_t number, const void *bytes, size_t size);
+uint32_t blob_checksum(const char *name, uint64_t number, const void *bytes, size_t size);
 
 /* The format that the file's first bytes declare, or 0 if it is no checkpoint. */
 uint32_t database_format(int descriptor);
+
+size_t database_longest_path(void);
 
 /* Whether the file system has locks. Some network and cluster ones have none. */
 bool database_lockable(int descriptor);
@@ -49,15 +51,15 @@ hadal_status database_read_properties(struct database *database, struct properti
 void database_summarise(struct database *database, struct properties *properties);
 uint64_t database_count(struct database *database, const char *name, uint64_t first, uint64_t last);
 
-/* `*record` is NULL unless the state is BLOB_FOUND, and is then to be freed. Its checksum is yet to
- * be checked. */
+/* `*blob` is to be freed, and its checksum is yet to be checked. It is NULL unless the blob is
+ * `*present` and can be read. */
 hadal_status database_read(struct database *database, const char *name, uint64_t number,
-                           struct record **record, enum blob_state *state, hadal_error *error);
+                           struct blob **blob, bool *present, hadal_error *error);
 
 /* One transaction. HADAL_BAD_INPUT means that the file's structure is damaged. `*busy` says that
  * another program kept it locked for all of `patience_ms`. */
 hadal_status database_write(struct database *database, const struct properties *properties,
-                            const struct buffer *records, int patience_ms, bool *busy,
+                            const struct buffer *blobs, int patience_ms, bool *busy,
                             hadal_error *error);
 
 #endif

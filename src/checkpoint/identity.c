@@ -1,12 +1,12 @@
 #include "checkpoint/identity.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/random.h"
 #include "colour/style.h"
 #include "scene/decimal.h"
 #include "scene/scene.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* Change it when the same keys come to give other colours. */
@@ -18,33 +18,6 @@ static const char *const first_colour_keys[] = {
     "blend",  "inside",      "outside",  "edges",  "edge_width", "relief", "light",
     "slopes", "slope_power", "bits",     "dither", NULL};
 
-/* Moves `*tidy` to its first digit other than 0, and gives that digit's power of ten. */
-static int64_t leading_power(const char **tidy)
-{
-    const char *const point = *tidy + strcspn(*tidy, ".e"), *const exponent = strchr(point, 'e');
-    *tidy += strspn(*tidy, "-0.");
-    return (point - *tidy) - (*tidy < point) + (exponent ? strtoll(exponent + 1, NULL, 10) : 0);
-}
-
-static bool only_zeros(const char *digits)
-{
-    digits += strspn(digits, "0.");
-    return *digits == '\0' || *digits == 'e';
-}
-
-static bool same_decimal(const char *a, const char *b)
-{
-    const bool same_sign = (*a == '-') == (*b == '-');
-    const bool same_power = leading_power(&a) == leading_power(&b);
-    if (only_zeros(a) && only_zeros(b))
-        return true;
-    while (*a == *b && *a != '\0' && *a != 'e') {
-        a += 1 + (a[1] == '.');
-        b += 1 + (b[1] == '.');
-    }
-    return same_sign && same_power && only_zeros(a) && only_zeros(b);
-}
-
 bool identity_same_number(const char *ours, const char *theirs)
 {
     if (!ours || !theirs)
@@ -52,39 +25,28 @@ bool identity_same_number(const char *ours, const char *theirs)
     struct buffer a = {0}, b = {0};
     const bool same = decimal_tidy(ours, &a, NULL) == HADAL_OK &&
                       decimal_tidy(theirs, &b, NULL) == HADAL_OK && !a.failed && !b.failed &&
-                      same_decimal(a.data, b.data);
+                      decimal_equal(a.data, b.data);
     buffer_clear(&a);
     buffer_clear(&b);
     return same;
 }
 
-/* Sines differ in their last bit from one system to another. */
-static bool same_matrix(const struct view *a, const struct view *b)
-{
-    double size = 0, difference = 0;
-    for (size_t i = 0; i < 4; i++) {
-        size += fabs(a->matrix[i / 2][i % 2]);
-        difference += fabs(a->matrix[i / 2][i % 2] - b->matrix[i / 2][i % 2]);
-    }
-    return difference <= 1e-14 * size;
-}
-
 const char *identity_difference(const hadal_scene *ours, const hadal_scene *theirs)
 {
-    const struct view a = scene_view(ours), b = scene_view(theirs);
-    if (!same_decimal(a.real, b.real) || !same_decimal(a.imag, b.imag))
-        return "centre";
-    if (a.width != b.width || a.height != b.height)
-        return "size";
-    if (!(fabs(floatexp_to_double(floatexp_div(a.spacing, b.spacing)) - 1) <= 1e-14))
-        return "zoom";
-    if (!same_matrix(&a, &b))
-        return "rotation, mirror or stretch";
-    if (a.iterations != b.iterations)
-        return "iteration limit";
-    if (a.escape_radius != b.escape_radius)
-        return "escape radius";
-    return scene_samples(ours) != scene_samples(theirs) ? "number of samples" : NULL;
+    static const struct {
+        const char *keys, *name;
+    } parts[] = {{"view.real view.imag", "centre"},
+                 {"image.width image.height", "size"},
+                 {"view.zoom", "zoom"},
+                 {"view.iterations", "iteration limit"},
+                 {"view.escape_radius", "escape radius"},
+                 {"view", "rotation, mirror or stretch"},
+                 {"formula", "formula"},
+                 {"image.samples", "number of samples"}};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        if (!scene_same_keys(ours, theirs, parts[i].keys))
+            return parts[i].name;
+    return NULL;
 }
 
 static void append_value(const struct colour_style *style, const char *key, struct buffer *text)

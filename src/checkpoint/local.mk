@@ -5,4 +5,5 @@ libhadal_a_SOURCES += \
 	src/checkpoint/path.c src/checkpoint/path.h \
 	src/checkpoint/properties.c src/checkpoint/properties.h \
 	src/checkpoint/save_policy.c src/checkpoint/save_policy.h \
+	src/checkpoint/saved_orbit.c src/checkpoint/saved_orbit.h \
 	src/checkpoint/store.c src/checkpoint/store.h

@@ -13,12 +13,12 @@ static int64_t nanoseconds(double seconds)
     return (int64_t)fmin(1e9 * seconds, 0x1p61);
 }
 
-void save_policy_init(struct save_policy *save_policy, double interval, uint32_t threads)
+void save_policy_init(struct save_policy *policy, double interval, uint32_t threads)
 {
-    atomic_init(&save_policy->savings, -nanoseconds(KEEPING_SHARE * FREE_SECONDS * threads));
-    atomic_init(&save_policy->debt, 0);
-    save_policy->debt_limit = nanoseconds(DEBT_SHARE * interval * threads);
-    save_policy->threads = threads;
+    atomic_init(&policy->savings, -nanoseconds(KEEPING_SHARE * FREE_SECONDS * threads));
+    atomic_init(&policy->debt, 0);
+    policy->debt_limit = nanoseconds(DEBT_SHARE * interval * threads);
+    policy->threads = threads;
 }
 
 /* Adds to the account, unless that would take it outside the bounds. */
@@ -31,16 +31,16 @@ static bool book(atomic_int_least64_t *account, int64_t amount, int64_t least, i
     return false;
 }
 
-bool save_policy_keeps(struct save_policy *save_policy, double seconds, double cost)
+bool save_policy_keeps(struct save_policy *policy, double seconds, double cost)
 {
     if (cost <= KEEPING_SHARE * seconds)
         return true;
-    atomic_fetch_add(&save_policy->savings, nanoseconds(KEEPING_SHARE * seconds));
-    return book(&save_policy->savings, -nanoseconds(cost), 0, INT64_MAX) ||
-           !book(&save_policy->debt, nanoseconds(seconds) + 1, 0, save_policy->debt_limit);
+    atomic_fetch_add(&policy->savings, nanoseconds(KEEPING_SHARE * seconds));
+    return book(&policy->savings, -nanoseconds(cost), 0, INT64_MAX) ||
+           !book(&policy->debt, nanoseconds(seconds) + 1, 0, policy->debt_limit);
 }
 
-double save_policy_debt(const struct save_policy *save_policy)
+double save_policy_debt(const struct save_policy *policy)
 {
-    return 1e-9 * (double)atomic_load(&save_policy->debt) / save_policy->threads;
+    return 1e-9 * (double)atomic_load(&policy->debt) / policy->threads;
 }

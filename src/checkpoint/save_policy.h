@@ -18,12 +18,12 @@ struct save_policy {
 };
 
 /* With an interval of 0, every tile is kept. */
-void save_policy_init(struct save_policy *save_policy, double interval, uint32_t threads);
+void save_policy_init(struct save_policy *policy, double interval, uint32_t threads);
 
 /* Decides for a tile that took `seconds` to compute and would take `cost` to keep. */
-bool save_policy_keeps(struct save_policy *save_policy, double seconds, double cost);
+bool save_policy_keeps(struct save_policy *policy, double seconds, double cost);
 
 /* The seconds that all the threads would need to compute the dropped tiles again. */
-double save_policy_debt(const struct save_policy *save_policy);
+double save_policy_debt(const struct save_policy *policy);
 
 #endif

@@ -3,17 +3,18 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "base/output_file.h"
+#include "base/platform.h"
 #include "checkpoint/database.h"
 #include "checkpoint/path.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <pthread.h>
+#include <stdarg.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 #include <zstd.h>
@@ -31,7 +32,9 @@ struct store {
     char *path, *journal;
     struct properties properties;
     bool resumed, created;
-    atomic_bool exists, broken, failing;
+    atomic_bool exists, failing;
+    atomic_bool saw_damage, broken; /* a broken file takes no commits */
+    bool told_damage, told_broken;
     bool taken_by_another, busy; /* why the last commit failed */
     double retry_time;
     hadal_message_callback *on_message;
@@ -43,7 +46,7 @@ struct store {
     struct buffer taken; /* from the queue, to be written; the two swap, to use their pages again */
 
     pthread_mutex_t queue_lock;
-    struct buffer queue; /* records, oldest first */
+    struct buffer queue; /* blobs, oldest first */
     atomic_size_t pending;
 };
 
@@ -54,10 +57,26 @@ static hadal_status fail_in_use(struct store *store, hadal_error *error)
                 store->path);
 }
 
-static void say(const struct store *store, hadal_message kind, const hadal_error *text)
+__attribute__((format(printf, 3, 4))) static void say(const struct store *store, hadal_message kind,
+                                                      const char *format, ...)
 {
-    if (store->on_message)
-        store->on_message(store->message_context, kind, text->message);
+    hadal_error text;
+    va_list arguments;
+    va_start(arguments, format);
+    if (store->on_message && vsnprintf(text.message, sizeof text.message, format, arguments) >= 0)
+        store->on_message(store->message_context, kind, text.message);
+    va_end(arguments);
+}
+
+void store_report_damage(struct store *store)
+{
+    if (!store->told_damage && (store->told_damage = atomic_load(&store->saw_damage)))
+        say(store, HADAL_MESSAGE_WARNING,
+            "the checkpoint %s has damaged data, which is computed again", store->path);
+    if (!store->told_broken && (store->told_broken = atomic_load(&store->broken)))
+        say(store, HADAL_MESSAGE_WARNING,
+            "the checkpoint %s is too damaged to take more work; going on without saving",
+            store->path);
 }
 
 /* Opens and locks the file, if there is one. The lock is on the first byte, clear of SQLite's own,
@@ -78,11 +97,9 @@ static hadal_status claim(struct store *store, hadal_error *error)
     if (fcntl(store->descriptor, F_OFD_SETLK, &lock) != 0) {
         if (errno == EAGAIN || errno == EACCES)
             return fail_in_use(store, error);
-        hadal_error warning;
-        error_describe_errno(&warning, errno, "cannot lock the checkpoint %s", store->path);
-        error_describe(&warning, "%s; saving all the same, so start no second run on it",
-                       warning.message);
-        say(store, HADAL_MESSAGE_WARNING, &warning);
+        say(store, HADAL_MESSAGE_WARNING,
+            "cannot lock the checkpoint %s; saving all the same, so start no second run on it",
+            store->path);
     }
     if (stat(store->path, &named) != 0 || named.st_ino != opened.st_ino)
         return fail_in_use(store, error);
@@ -107,11 +124,11 @@ static hadal_status check_name(const struct store *store, hadal_error *error)
     if (strlen(name) > longest)
         return FAIL(error, HADAL_BAD_INPUT, "a checkpoint's name is limited to %zu bytes: %s",
                     longest, name);
-    if (strlen(store->journal) >= PATH_MAX)
+    if (strlen(store->path) > database_longest_path())
         return FAIL(
             error, HADAL_BAD_INPUT,
             "a checkpoint's path is limited to %zu bytes; put it elsewhere with --checkpoint",
-            PATH_MAX - sizeof JOURNAL_SUFFIX);
+            database_longest_path());
     return HADAL_OK;
 }
 
@@ -169,6 +186,7 @@ void store_close(struct store *store, bool remove)
 {
     if (!store)
         return;
+    store_report_damage(store);
     if (remove && (store->database || (store->created && !store->taken_by_another))) {
         unlink(store->path);
         unlink(store->journal);
@@ -199,11 +217,6 @@ bool store_exists(const struct store *store)
     return atomic_load(&store->exists);
 }
 
-bool store_broken(const struct store *store)
-{
-    return atomic_load(&store->broken);
-}
-
 bool store_failing(const struct store *store)
 {
     return atomic_load(&store->failing);
@@ -219,11 +232,11 @@ struct properties *store_properties(struct store *store)
     return &store->properties;
 }
 
-static bool enqueue(struct store *store, const struct record *record)
+static bool enqueue(struct store *store, const struct blob *blob)
 {
-    const size_t span = record_span(record->size);
+    const size_t span = blob_span(blob->size);
     pthread_mutex_lock(&store->queue_lock);
-    buffer_append(&store->queue, record, span);
+    buffer_append(&store->queue, blob, span);
     const bool queued = !store->queue.failed;
     if (queued)
         atomic_fetch_add(&store->pending, span);
@@ -237,18 +250,18 @@ hadal_status store_put(struct store *store, const char *name, uint64_t number, c
     if (size > LARGEST_BLOB)
         return FAIL(error, HADAL_FAILED, "a piece of the work is too large for a checkpoint");
     const size_t room = ZSTD_compressBound(size);
-    struct record *record = malloc(record_span(room));
-    if (!record)
+    struct blob *blob = malloc(blob_span(room));
+    if (!blob)
         return FAIL_MEMORY(error);
-    record->name = name;
-    record->number = number;
-    record->size = ZSTD_compress(record->bytes, room, bytes, size, COMPRESSION_LEVEL);
+    blob->name = name;
+    blob->number = number;
+    blob->size = ZSTD_compress(blob->bytes, room, bytes, size, COMPRESSION_LEVEL);
     bool queued = false;
-    if (!ZSTD_isError(record->size)) {
-        record->checksum = record_checksum(name, number, record->bytes, record->size);
-        queued = enqueue(store, record);
+    if (!ZSTD_isError(blob->size)) {
+        blob->checksum = blob_checksum(name, number, blob->bytes, blob->size);
+        queued = enqueue(store, blob);
     }
-    free(record);
+    free(blob);
     if (!queued)
         return FAIL_MEMORY(error);
     return HADAL_OK;
@@ -280,9 +293,9 @@ static hadal_status create(struct store *store, hadal_error *error)
     const int folder = open(name, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     free(name);
     /* Not for ever: the user's own script may hold that lock. */
-    for (int tries = 0; tries < 100 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EAGAIN;
+    for (int tries = 0; tries < 100 && !platform_try_lock_folder(folder) && errno == EAGAIN;
          tries++)
-        usleep(5000);
+        nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
     const hadal_status status = create_alone(store, error);
     if (status != HADAL_OK)
         release(store);
@@ -291,11 +304,11 @@ static hadal_status create(struct store *store, hadal_error *error)
     return status;
 }
 
-/* After a failure the records stay: a later try may find room, once unfinished outputs are gone. */
+/* After a failure the blobs stay: a later try may find room, once unfinished outputs are gone. */
 static hadal_status write_taken(struct store *store, int patience_ms, hadal_error *error)
 {
     hadal_status status = HADAL_OK;
-    if (!store_broken(store))
+    if (!atomic_load(&store->broken))
         status = database_write(store->database, &store->properties, &store->taken, patience_ms,
                                 &store->busy, error);
     if (status == HADAL_FAILED)
@@ -339,8 +352,7 @@ hadal_status store_commit(struct store *store, hadal_error *error)
         return HADAL_OK;
     if (!store->busy)
         return FAIL(error, status, "%s", cause.message);
-    error_describe(&cause, "%s; it lacks the work since its last save", cause.message);
-    say(store, HADAL_MESSAGE_WARNING, &cause);
+    say(store, HADAL_MESSAGE_WARNING, "%s; it lacks the work since its last save", cause.message);
     return HADAL_OK;
 }
 
@@ -353,42 +365,43 @@ hadal_status store_try_commit(struct store *store, hadal_error *error)
     if (store->taken_by_another)
         return FAIL(error, status, "%s", text.message);
     const bool failing = status != HADAL_OK;
-    if (failing) {
+    const bool was_failing = atomic_exchange(&store->failing, failing);
+    if (failing)
         store->retry_time = clock_seconds() + RETRY_SECONDS;
-        error_describe(&text, "%s; going on, and trying again", text.message);
-    } else {
-        error_describe(&text, "the checkpoint %s is being saved again", store->path);
-    }
-    if (atomic_exchange(&store->failing, failing) != failing)
-        say(store, failing ? HADAL_MESSAGE_WARNING : HADAL_MESSAGE_NOTE, &text);
+    if (failing && !was_failing)
+        say(store, HADAL_MESSAGE_WARNING, "%s; going on, and trying again", text.message);
+    if (was_failing && !failing)
+        say(store, HADAL_MESSAGE_NOTE, "the checkpoint %s is being saved again", store->path);
     return HADAL_OK;
 }
 
-static bool decompress(const struct record *record, struct buffer *bytes)
+static bool decompress(const struct blob *blob, struct buffer *bytes)
 {
-    const unsigned long long size = ZSTD_getFrameContentSize(record->bytes, record->size);
+    const unsigned long long size = ZSTD_getFrameContentSize(blob->bytes, blob->size);
     void *room = size <= LARGEST_BLOB ? buffer_extend(bytes, (size_t)size) : NULL;
-    return room && ZSTD_decompress(room, (size_t)size, record->bytes, record->size) == size;
+    return room && ZSTD_decompress(room, (size_t)size, blob->bytes, blob->size) == size;
 }
 
 hadal_status store_get(struct store *store, const char *name, uint64_t number, struct buffer *bytes,
-                       enum blob_state *state, hadal_error *error)
+                       bool *found, hadal_error *error)
 {
     bytes->size = 0;
-    *state = BLOB_MISSING;
+    *found = false;
     if (!store->resumed)
         return HADAL_OK;
-    struct record *record = NULL;
+    struct blob *blob = NULL;
+    bool present = false;
     pthread_mutex_lock(&store->database_lock);
-    const hadal_status status = database_read(store->database, name, number, &record, state, error);
+    const hadal_status status =
+        database_read(store->database, name, number, &blob, &present, error);
     pthread_mutex_unlock(&store->database_lock);
-    if (record && (record->checksum != record_checksum(name, number, record->bytes, record->size) ||
-                   !decompress(record, bytes)))
-        *state = BLOB_DAMAGED;
-    free(record);
-    if (bytes->failed)
-        return FAIL_MEMORY(error);
-    return status;
+    TRY(status);
+    *found = blob && blob->checksum == blob_checksum(name, number, blob->bytes, blob->size) &&
+             decompress(blob, bytes);
+    free(blob);
+    if (present && !*found)
+        atomic_store(&store->saw_damage, true);
+    return bytes->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 uint64_t store_count(struct store *store, const char *name, uint64_t first, uint64_t last)

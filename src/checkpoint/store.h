@@ -1,4 +1,4 @@
-/* The checkpoint file: properties, and numbered blobs. docs/checkpoints.md gives the format. */
+/* The checkpoint file: properties, and numbered blobs. docs/formats.md gives the format. */
 #ifndef HADAL_CHECKPOINT_STORE_H
 #define HADAL_CHECKPOINT_STORE_H
 
@@ -27,6 +27,9 @@ bool store_exists(const struct store *store);
  * only on the thread that commits. */
 struct properties *store_properties(struct store *store);
 
+/* Warns, once each, of damaged blobs and of a file too damaged to take more. Closing does too. */
+void store_report_damage(struct store *store);
+
 /* Everything below may be called from any threads at once. `name` must be static text. */
 
 /* Compresses the bytes, and holds them in memory until a commit. A later put replaces an earlier.
@@ -46,20 +49,11 @@ hadal_status store_commit(struct store *store, hadal_error *error);
 hadal_status store_try_commit(struct store *store, hadal_error *error);
 bool store_failing(const struct store *store);
 
-enum blob_state {
-    BLOB_MISSING,
-    BLOB_DAMAGED,
-    BLOB_FOUND
-};
-
-/* Replaces the content of `bytes` with a blob from an earlier run. */
+/* Replaces the content of `bytes` with a blob from an earlier run. A damaged one is not found. */
 hadal_status store_get(struct store *store, const char *name, uint64_t number, struct buffer *bytes,
-                       enum blob_state *state, hadal_error *error);
+                       bool *found, hadal_error *error);
 
 /* How many blobs of an earlier run have this name and a number from `first` to `last`. */
 uint64_t store_count(struct store *store, const char *name, uint64_t first, uint64_t last);
-
-/* Whether damage to the file's own structure has made commits impossible; they then do nothing. */
-bool store_broken(const struct store *store);
 
 #endif

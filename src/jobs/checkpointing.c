@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/error.h"
 #include "checkpoint/save_policy.h"
+#include "checkpoint/saved_orbit.h"
 #include "jobs/manifest.h"
 
 #include <inttypes.h>
@@ -20,19 +21,18 @@
 
 struct checkpointing {
     struct store *store;
-    struct save_policy save_policy;
+    struct save_policy policy;
     double last_save; /* 0 before the first */
     size_t pending_limit;
 
     bool keeps_orbit;
-    uint64_t orbit_segments; /* in the store; the last of them may have grown since */
-    int64_t orbit_length;    /* that they hold, or less */
+    int64_t orbit_length; /* in the store */
 
     const char *phase;
     double share;
 
-    atomic_bool saw_damage, saw_useless;
-    bool told_damage, told_useless, told_broken;
+    atomic_bool saw_useless;
+    bool told_useless;
 };
 
 static hadal_status check_place(const struct run *run, const char *path, hadal_error *error)
@@ -47,15 +47,15 @@ static hadal_status check_place(const struct run *run, const char *path, hadal_e
 /* Brings the properties up to date, for the next commit. */
 static hadal_status describe(const struct run *run, hadal_error *error)
 {
-    const struct checkpointing *checkpointing = run->checkpointing;
-    struct properties *properties = store_properties(checkpointing->store);
+    const struct checkpointing *saver = run->checkpointing;
+    struct properties *properties = store_properties(saver->store);
     properties_set_integer(properties, "keep", run->job->keep_checkpoint);
     properties_set_integer(properties, "interval_us",
                            (int64_t)ceil(1e6 * fmin(run->job->checkpoint_interval, 1e12)));
-    properties_set_integer(properties, "orbit_iterations", checkpointing->orbit_length);
-    if (checkpointing->phase) {
-        properties_set(properties, "phase", checkpointing->phase);
-        properties_set_integer(properties, "percent", (int64_t)(100 * checkpointing->share));
+    properties_set_integer(properties, "orbit_iterations", saver->orbit_length);
+    if (saver->phase) {
+        properties_set(properties, "phase", saver->phase);
+        properties_set_integer(properties, "percent", (int64_t)(100 * saver->share));
     }
     if (run->pass.tiles > 0)
         properties_set_integer(properties, "tiles", (int64_t)run->pass.tiles);
@@ -70,17 +70,16 @@ hadal_status checkpointing_open(struct run *run, hadal_error *error)
     TRY(job_open_store(job, hadal_render_output(render, 0), render->product->kind, &store, error));
     if (!store)
         return HADAL_OK;
-    struct checkpointing *checkpointing = run->checkpointing = calloc(1, sizeof *checkpointing);
-    if (!checkpointing) {
+    struct checkpointing *saver = run->checkpointing = calloc(1, sizeof *saver);
+    if (!saver) {
         store_close(store, false);
         return FAIL_MEMORY(error);
     }
-    checkpointing->store = store;
-    save_policy_init(&checkpointing->save_policy,
-                     job->keep_checkpoint ? 0 : job->checkpoint_interval, run->threads);
-    checkpointing->pending_limit =
-        (size_t)fmin((double)PENDING_BYTES, (double)run->options.memory / 64);
-    run->options.memory -= 4 * checkpointing->pending_limit;
+    saver->store = store;
+    save_policy_init(&saver->policy, job->keep_checkpoint ? 0 : job->checkpoint_interval,
+                     run->threads);
+    saver->pending_limit = (size_t)fmin((double)PENDING_BYTES, (double)run->options.memory / 64);
+    run->options.memory -= 4 * saver->pending_limit;
 
     TRY(check_place(run, store_path(store), error));
     if (store_resumed(store)) {
@@ -96,62 +95,37 @@ hadal_status checkpointing_open(struct run *run, hadal_error *error)
     return store_commit(store, error);
 }
 
-/* Stops at the first segment that is missing or bad, since each rests on those before it. */
-static hadal_status import_orbit(struct run *run, struct buffer *bytes, hadal_error *error)
-{
-    struct checkpointing *checkpointing = run->checkpointing;
-    for (;; checkpointing->orbit_segments++) {
-        if (atomic_load(&run->job->stop))
-            return FAIL_INTERRUPTED(error);
-        enum blob_state state = BLOB_MISSING;
-        TRY(store_get(checkpointing->store, "orbit", checkpointing->orbit_segments, bytes, &state,
-                      error));
-        if (state == BLOB_DAMAGED)
-            atomic_store(&checkpointing->saw_damage, true);
-        if (state != BLOB_FOUND)
-            return HADAL_OK;
-        const hadal_status status =
-            engine_import_segment(run->engine, bytes->data, bytes->size, error);
-        if (status == HADAL_BAD_INPUT) {
-            job_say(run->job, HADAL_MESSAGE_NOTE,
-                    "the rest of the saved orbit does not suit this run, and is computed again");
-            return HADAL_OK;
-        }
-        TRY(status);
-    }
-}
-
 hadal_status checkpointing_restore(struct run *run, hadal_error *error)
 {
-    struct checkpointing *checkpointing = run->checkpointing;
-    if (!checkpointing)
+    struct checkpointing *saver = run->checkpointing;
+    if (!saver)
         return HADAL_OK;
-    if (!store_resumed(checkpointing->store)) {
-        checkpointing->keeps_orbit = run->engine != NULL;
+    if (!store_resumed(saver->store)) {
+        saver->keeps_orbit = run->engine != NULL;
         return HADAL_OK;
     }
-    const struct properties *saved = store_properties(checkpointing->store);
+    const struct properties *saved = store_properties(saver->store);
     if (run->engine) {
-        checkpointing->orbit_length = properties_integer(saved, "orbit_iterations");
-        struct buffer bytes = {0};
-        const hadal_status status = import_orbit(run, &bytes, error);
-        buffer_clear(&bytes);
-        TRY(status);
-        checkpointing->keeps_orbit = true;
-        checkpointing->orbit_length =
-            checkpointing->orbit_segments ? engine_facts(run->engine).orbit_length : 0;
+        saver->orbit_length = properties_integer(saved, "orbit_iterations");
+        bool unsuited = false;
+        TRY(saved_orbit_load(saver->store, run->engine, &run->job->stop, &unsuited, error));
+        if (unsuited)
+            job_say(run->job, HADAL_MESSAGE_NOTE,
+                    "the rest of the saved orbit does not suit this run, and is computed again");
+        saver->keeps_orbit = true;
+        saver->orbit_length = engine_facts(run->engine).orbit_length;
     }
-    run->render->facts[HADAL_FACT_RESUMED_ORBIT_ITERATIONS] = (double)checkpointing->orbit_length;
+    run->render->facts[HADAL_FACT_RESUMED_ORBIT_ITERATIONS] = (double)saver->orbit_length;
 
     const int64_t tiles = properties_integer(saved, "tiles");
     struct buffer kept = {0};
-    buffer_printf(&kept, "%" PRId64 " orbit iterations", checkpointing->orbit_length);
+    buffer_printf(&kept, "%" PRId64 " orbit iterations", saver->orbit_length);
     if (tiles > 0)
         buffer_printf(&kept, " and %" PRIu64 " of %" PRId64 " tiles",
-                      store_count(checkpointing->store, "tile", 0, UINT64_MAX), tiles);
+                      store_count(saver->store, "tile", 0, UINT64_MAX), tiles);
     if (!kept.failed)
         job_say(run->job, HADAL_MESSAGE_NOTE, "resuming from %s, which kept %s",
-                store_path(checkpointing->store), kept.data);
+                store_path(saver->store), kept.data);
     buffer_clear(&kept);
     return HADAL_OK;
 }
@@ -162,110 +136,69 @@ void checkpointing_forget_orbit(struct run *run)
         run->checkpointing->keeps_orbit = false;
 }
 
-static bool overfull(const struct checkpointing *checkpointing)
+static bool overfull(const struct checkpointing *saver)
 {
-    return store_pending(checkpointing->store) > 2 * checkpointing->pending_limit;
+    return store_pending(saver->store) > 2 * saver->pending_limit;
 }
 
 /* While saves fail, work that memory cannot hold goes unsaved, and the run does not wait. */
-static bool must_drop(const struct checkpointing *checkpointing)
+static bool must_drop(const struct checkpointing *saver)
 {
-    return store_failing(checkpointing->store) && overfull(checkpointing);
+    return store_failing(saver->store) && overfull(saver);
 }
 
-static hadal_status put_segment(struct run *run, uint64_t index, struct buffer *bytes,
-                                hadal_error *error)
+static hadal_status save(struct run *run, hadal_error *error)
 {
-    struct checkpointing *checkpointing = run->checkpointing;
-    bytes->size = 0;
-    TRY(engine_export_segment(run->engine, index, bytes, error));
-    if (bytes->failed)
-        return FAIL_MEMORY(error);
-    TRY(store_put(checkpointing->store, "orbit", index, bytes->data, bytes->size, error));
-    checkpointing->orbit_segments = index + 1;
-    if (store_pending(checkpointing->store) <= checkpointing->pending_limit)
-        return HADAL_OK;
     TRY(describe(run, error));
-    return store_try_commit(checkpointing->store, error);
+    return store_try_commit(run->checkpointing->store, error);
 }
 
-/* Any first part of the orbit is of use, so a run that is ending saves what it has time for. */
-static hadal_status put_orbit(struct run *run, bool termination, hadal_error *error)
+/* A run that is ending saves what it has time for. */
+static hadal_status put_orbit(struct run *run, bool ending, hadal_error *error)
 {
-    struct checkpointing *checkpointing = run->checkpointing;
-    if (!checkpointing->keeps_orbit)
-        return HADAL_OK;
-    const int64_t length = engine_facts(run->engine).orbit_length;
-    if (length == checkpointing->orbit_length)
-        return HADAL_OK;
-
-    const uint64_t segments = engine_orbit_segments(run->engine);
-    const double deadline = clock_seconds() + LAST_SAVE_SECONDS;
-    struct buffer bytes = {0};
-    hadal_status status = HADAL_OK;
-    uint64_t index = checkpointing->orbit_segments - (checkpointing->orbit_segments > 0);
-    for (; status == HADAL_OK && index < segments; index++) {
-        if (must_drop(checkpointing) ||
-            (atomic_load(&run->job->stop) && (!termination || clock_seconds() > deadline)))
-            break;
-        status = put_segment(run, index, &bytes, error);
+    struct checkpointing *saver = run->checkpointing;
+    const double deadline = ending ? clock_seconds() + LAST_SAVE_SECONDS : 0;
+    while (saver->keeps_orbit && saver->orbit_length < engine_facts(run->engine).orbit_length &&
+           !must_drop(saver) && !(atomic_load(&run->job->stop) && clock_seconds() > deadline)) {
+        TRY(saved_orbit_extend(saver->store, &saver->orbit_length, run->engine, error));
+        if (store_pending(saver->store) > saver->pending_limit)
+            TRY(save(run, error));
     }
-    buffer_clear(&bytes);
-    if (status == HADAL_OK && index >= segments)
-        checkpointing->orbit_length = length;
-    return status;
-}
-
-static bool first_time(bool happened, bool *told)
-{
-    const bool first = happened && !*told;
-    *told |= happened;
-    return first;
+    return HADAL_OK;
 }
 
 static void tell_troubles(const struct run *run)
 {
-    struct checkpointing *checkpointing = run->checkpointing;
-    const char *path = store_path(checkpointing->store);
-    if (first_time(atomic_load(&checkpointing->saw_damage), &checkpointing->told_damage))
-        job_say(run->job, HADAL_MESSAGE_WARNING,
-                "the checkpoint %s has damaged data, which is computed again", path);
-    if (first_time(atomic_load(&checkpointing->saw_useless), &checkpointing->told_useless))
+    struct checkpointing *saver = run->checkpointing;
+    store_report_damage(saver->store);
+    if (!saver->told_useless && (saver->told_useless = atomic_load(&saver->saw_useless)))
         job_say(run->job, HADAL_MESSAGE_NOTE,
                 "saved tiles lack data that these outputs need, and are computed again");
-    if (first_time(store_broken(checkpointing->store), &checkpointing->told_broken))
-        job_say(run->job, HADAL_MESSAGE_WARNING,
-                "the checkpoint %s is too damaged to take more work; going on without saving",
-                path);
 }
 
 hadal_status checkpointing_tick(struct run *run, const char *phase, double share,
                                 hadal_error *error)
 {
-    struct checkpointing *checkpointing = run->checkpointing;
-    if (!checkpointing)
+    struct checkpointing *saver = run->checkpointing;
+    if (!saver)
         return HADAL_OK;
-    checkpointing->phase = phase;
-    checkpointing->share = share;
+    saver->phase = phase;
+    saver->share = share;
     tell_troubles(run);
     const double now = clock_seconds();
     const double period = run->job->checkpoint_interval;
-    const bool due = checkpointing->last_save == 0
+    const bool due = saver->last_save == 0
                          ? now >= run->started + period
-                         : now >= checkpointing->last_save + period -
-                                      save_policy_debt(&checkpointing->save_policy);
-    if (!due && !store_failing(checkpointing->store) &&
-        store_pending(checkpointing->store) <= checkpointing->pending_limit)
+                         : now >= saver->last_save + period - save_policy_debt(&saver->policy);
+    if (!due && !store_failing(saver->store) && store_pending(saver->store) <= saver->pending_limit)
         return HADAL_OK;
     if (due)
         TRY(put_orbit(run, false, error));
-    if (store_pending(checkpointing->store) > 0 || !store_exists(checkpointing->store) ||
-        store_failing(checkpointing->store)) {
-        TRY(describe(run, error));
-        TRY(store_try_commit(checkpointing->store, error));
-    }
+    if (store_pending(saver->store) > 0 || !store_exists(saver->store) ||
+        store_failing(saver->store))
+        TRY(save(run, error));
     if (due)
-        checkpointing->last_save = now;
+        saver->last_save = now;
     return HADAL_OK;
 }
 
@@ -277,32 +210,31 @@ static hadal_status put_the_rest(struct run *run, hadal_error *error)
 
 hadal_status checkpointing_close(struct run *run, hadal_status status, hadal_error *error)
 {
-    struct checkpointing *checkpointing = run->checkpointing;
-    if (!checkpointing)
+    struct checkpointing *saver = run->checkpointing;
+    if (!saver)
         return status;
     if (status == HADAL_OK) {
-        checkpointing->phase = "done";
-        checkpointing->share = 1;
+        saver->phase = "done";
+        saver->share = 1;
     }
     const bool trifle = status == HADAL_FAILED && clock_seconds() < run->started + TRIFLE_SECONDS &&
-                        store_pending(checkpointing->store) == 0 &&
-                        !store_exists(checkpointing->store);
+                        store_pending(saver->store) == 0 && !store_exists(saver->store);
     if (trifle) {
-        store_close(checkpointing->store, false);
+        store_close(saver->store, false);
     } else {
         const bool saving =
             status == HADAL_OK ? run->job->keep_checkpoint : status != HADAL_BAD_INPUT;
         if (saving && put_the_rest(run, status == HADAL_FAILED ? NULL : error) != HADAL_OK)
             status = HADAL_FAILED;
         tell_troubles(run);
-        const double dropped = save_policy_debt(&checkpointing->save_policy);
+        const double dropped = save_policy_debt(&saver->policy);
         if (status == HADAL_INTERRUPTED && dropped >= 1)
             job_say(run->job, HADAL_MESSAGE_NOTE,
                     "tiles too quick to be worth saving will take about %.0f s to compute again",
                     dropped);
-        status = job_close_store(run->job, checkpointing->store, status, error);
+        status = job_close_store(run->job, saver->store, status, error);
     }
-    free(checkpointing);
+    free(saver);
     run->checkpointing = NULL;
     return status;
 }
@@ -321,7 +253,7 @@ bool checkpointing_congested(const struct run *run)
 bool checkpointing_wants_tile(const struct run *run, const struct pass *pass, double seconds)
 {
     return run->checkpointing && pass->name &&
-           save_policy_keeps(&run->checkpointing->save_policy, seconds, pass->keep_seconds);
+           save_policy_keeps(&run->checkpointing->policy, seconds, pass->keep_seconds);
 }
 
 bool checkpointing_has_tile(const struct run *run, const struct pass *pass, uint64_t tile)
@@ -333,13 +265,10 @@ bool checkpointing_has_tile(const struct run *run, const struct pass *pass, uint
 hadal_status checkpointing_get_tile(const struct run *run, const struct pass *pass, uint64_t tile,
                                     struct buffer *bytes, bool *found, hadal_error *error)
 {
-    enum blob_state state = BLOB_MISSING;
-    if (run->checkpointing && pass->name)
-        TRY(store_get(run->checkpointing->store, pass->name, tile, bytes, &state, error));
-    if (state == BLOB_DAMAGED)
-        atomic_store(&run->checkpointing->saw_damage, true);
-    *found = state == BLOB_FOUND;
-    return HADAL_OK;
+    *found = false;
+    if (!run->checkpointing || !pass->name)
+        return HADAL_OK;
+    return store_get(run->checkpointing->store, pass->name, tile, bytes, found, error);
 }
 
 hadal_status checkpointing_put_tile(const struct run *run, const struct pass *pass, uint64_t tile,

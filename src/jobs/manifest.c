@@ -146,8 +146,13 @@ hadal_status manifest_read(const struct properties *manifest, const char *origin
     return HADAL_OK;
 }
 
-static const char *settings_difference(const struct run *run, const struct properties *manifest)
+/* Names the first thing that differs and matters to the tiles, or gives NULL. */
+static const char *difference_from(const struct run *run, const hadal_scene *scene,
+                                   const struct properties *manifest)
 {
+    const char *in_scene = identity_difference(run->render->scene, scene);
+    if (in_scene)
+        return in_scene;
     if (!properties_match(manifest, "method", method_names[run->job->method]))
         return "--method";
     if (!properties_match(manifest, "glitches", glitch_names[run->job->glitches]))
@@ -157,21 +162,9 @@ static const char *settings_difference(const struct run *run, const struct prope
     if (!identity_same_number(properties_get(&run->render->settings, "from"),
                               properties_get(manifest, SETTING_PREFIX "from")))
         return "--from";
-    return NULL;
-}
-
-static hadal_status compare_scenes(const struct run *run, const hadal_scene *theirs,
-                                   const char **difference, hadal_error *error)
-{
-    *difference = identity_difference(run->render->scene, theirs);
     /* A video's tiles are stored in colour, but do not depend on its length or rate. */
-    if (*difference || strcmp(run->render->product->kind, "zoom") != 0)
-        return HADAL_OK;
-    uint64_t our_colouring = 0, their_colouring = 0;
-    TRY(identity_colouring(run->render->scene, false, &our_colouring, error));
-    TRY(identity_colouring(theirs, false, &their_colouring, error));
-    *difference = our_colouring != their_colouring ? "colouring" : NULL;
-    return HADAL_OK;
+    const bool coloured = properties_match(manifest, "kind", "zoom");
+    return coloured && !scene_same_keys(run->render->scene, scene, "colour") ? "colouring" : NULL;
 }
 
 hadal_status manifest_check(const struct run *run, const struct properties *manifest,
@@ -179,12 +172,8 @@ hadal_status manifest_check(const struct run *run, const struct properties *mani
 {
     hadal_scene *scene = NULL;
     TRY(read_scene(manifest, origin, &scene, error));
-    const char *difference = NULL;
-    const hadal_status status = compare_scenes(run, scene, &difference, error);
+    const char *difference = difference_from(run, scene, manifest);
     hadal_scene_free(scene);
-    TRY(status);
-    if (!difference)
-        difference = settings_difference(run, manifest);
     if (difference)
         return FAIL(error, HADAL_BAD_INPUT,
                     "the checkpoint %s is of another scene or mode, which differs in its %s; "

@@ -25,6 +25,7 @@ TILES = 6
 ENDLESS = {"orbit": ["render", "--real", "0", "--imag", "1", "--zoom", "1e400000"],
            "tile": ["render", *SEAHORSE, "--size", "20000x20000", "--samples", 4]}
 
+POSIX = os.environ.get("HADAL_POSIX") == "yes"
 SYSTEM = os.uname().sysname, os.uname().machine
 LOCK_CALLS = {("Linux", "x86_64"): (72, 73), ("Linux", "aarch64"): (25, 32)}  # fcntl and flock
 
@@ -167,7 +168,7 @@ class Faults(ProductTest):
     def test_a_signal_saves_before_the_first_interval(self):
         process = self.start(*ENDLESS["orbit"], "-o", "a.png", "--checkpoint-every", 1e6)
         self.assertIn("orbit", process.stderr.readline())
-        self.assertEqual(os.listdir(), [])
+        self.assertEqual([name for name in os.listdir() if not (POSIX and name[0] == ".")], [])
         process.terminate()
         self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGTERM)
         self.assertGreater(saved("a.png.checkpoint", "orbit"), 0)
@@ -235,13 +236,18 @@ class Faults(ProductTest):
     def test_long_paths_and_names_are_saved(self):
         folder = Path(*["f" * 200] * 10)
         folder.mkdir(parents=True)
+        if POSIX:
+            done = self.hadal(*ENDLESS["orbit"], "-o", folder / "a.png", status=2)
+            self.assertIn("path is limited to 500 bytes", done.stderr)
+            folder = Path("short")
+            folder.mkdir()
         for name in ("a.png", "é" * 118 + ".png", "n" * 251 + ".png"):
             command = [*ENDLESS["orbit"], "-o", folder / name, "--checkpoint-every", 1e6]
             process = self.start(*command)
             self.read_until("orbit", process)
             process.terminate()
             self.assertEqual(process.wait(PATIENCE), 128 + signal.SIGTERM)
-            checkpoint, = folder.iterdir()
+            checkpoint, = folder.glob("*.checkpoint")
             self.assertIn("iterations saved", self.hadal("info", checkpoint).stdout)
             process = self.start(*command)
             self.read_until("resuming", process)

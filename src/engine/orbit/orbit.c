@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
+#include "base/macros.h"
 
 #include <stdlib.h>
 
@@ -32,7 +33,7 @@ hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_se
     atomic_init(&made->owners, 1);
     pthread_mutex_init(&made->moving, NULL);
     const hadal_status status =
-        pages_new(settings->memory, settings->spill_folder, &made->pages, error);
+        spill_new(settings->memory, settings->spill_folder, &made->spill, error);
     if (status == HADAL_OK)
         *orbit = made;
     else
@@ -58,7 +59,7 @@ void orbit_free(struct orbit *orbit)
     }
     free(orbit->segments);
     pthread_mutex_destroy(&orbit->moving);
-    pages_free(orbit->pages);
+    spill_free(orbit->spill);
     stepper_free(orbit->stepper);
     mpfr_clears(orbit->real, orbit->imag, (mpfr_ptr)NULL);
     free(orbit);
@@ -77,13 +78,13 @@ static hadal_status add_segment(struct orbit *orbit, hadal_error *error)
         return FAIL_MEMORY(error);
     orbit->segments = segments;
     struct orbit_segment *added = &segments[orbit->segment_count];
-    *added = (struct orbit_segment){.slope = cfloatexp_make(0, 0, 0)};
-    TRY(pages_take(orbit->pages, SEGMENT_POINTS * sizeof(struct cdouble), &added->points, error));
+    *added = (struct orbit_segment){.dz_dc = cfloatexp_make(0, 0, 0)};
+    TRY(spill_take(orbit->spill, SEGMENT_POINTS * sizeof(struct cdouble), &added->points, error));
     mpfr_inits2(MPFR_PREC_MIN, added->real, added->imag, (mpfr_ptr)NULL);
     mpfr_set_zero(added->real, 1);
     mpfr_set_zero(added->imag, 1);
     if (orbit->segment_count > 0) {
-        added->slope = added[-1].slope;
+        added->dz_dc = added[-1].dz_dc;
         block_evict(&added[-1].points);
     }
     orbit->segment_count++;
@@ -129,7 +130,7 @@ void orbit_pause(struct orbit *orbit)
     orbit->stepper = NULL;
 }
 
-static hadal_status wake(struct orbit *orbit, hadal_error *error)
+static hadal_status restart_stepper(struct orbit *orbit, hadal_error *error)
 {
     TRY(stepper_new(orbit->real, orbit->imag, &orbit->settings.stepper, &orbit->stepper, error));
     if (orbit->length > 0) {
@@ -155,8 +156,8 @@ static struct floatexp exact_excess(struct orbit *orbit)
     return excess;
 }
 
-static hadal_status append_rare(struct orbit *orbit, struct cfloatexp z, bool grazes,
-                                struct cdouble *point, hadal_error *error)
+static hadal_status append_extended(struct orbit *orbit, struct cfloatexp z, bool grazes,
+                                    struct cdouble *point, hadal_error *error)
 {
     const double radius = orbit->settings.escape_radius;
     const struct extended_point extended = {z, grazes ? exact_excess(orbit)
@@ -192,7 +193,8 @@ static inline hadal_status append(struct orbit *orbit, struct cfloatexp z, hadal
     const bool grazes = fabs(norm - bound) < GRAZING * bound;
     *point = plain;
     orbit->escaped = norm > 16;
-    return grazes || scale < ORBIT_TINY ? append_rare(orbit, z, grazes, point, error) : HADAL_OK;
+    return grazes || scale < ORBIT_TINY ? append_extended(orbit, z, grazes, point, error)
+                                        : HADAL_OK;
 }
 
 /* The stepper's fixed point need not hold a C that escapes at once. */
@@ -207,32 +209,33 @@ static hadal_status append_distant_centre(struct orbit *orbit, struct cfloatexp 
     return append(orbit, centre, error);
 }
 
-/* slope <- 2 Z slope + 1. Normalising would take as long as a short step, so it waits until the
+/* dz_dc <- 2 Z dz_dc + 1. Normalising would take as long as a short step, so it waits until the
  * parts have drifted far. */
-static void follow_slope(const struct orbit *orbit, struct cfloatexp *slope)
+static void follow_derivative(const struct orbit *orbit, struct cfloatexp *dz_dc)
 {
     const struct cdouble z = *orbit_point(orbit, orbit->length);
-    struct cdouble next = cdouble_mul(cdouble_add(z, z), (struct cdouble){slope->re, slope->im});
-    next.re += power_of_two(-slope->exponent);
+    struct cdouble next = cdouble_mul(cdouble_add(z, z), (struct cdouble){dz_dc->re, dz_dc->im});
+    next.re += power_of_two(-dz_dc->exponent);
     if (cdouble_is_moderate(next)) {
-        slope->re = next.re;
-        slope->im = next.im;
+        dz_dc->re = next.re;
+        dz_dc->im = next.im;
     } else {
         const struct cfloatexp gain = cfloatexp_twice(orbit_value(orbit, orbit->length));
-        *slope = cfloatexp_add(
-            cfloatexp_mul(gain, cfloatexp_make(slope->re, slope->im, slope->exponent)),
+        *dz_dc = cfloatexp_add(
+            cfloatexp_mul(gain, cfloatexp_make(dz_dc->re, dz_dc->im, dz_dc->exponent)),
             cfloatexp_make(1, 0, 0));
     }
 }
 
-static int64_t bits_for_step(const struct orbit *orbit, struct cfloatexp slope)
+/* Equation (2.4). */
+static int64_t bits_for_step(const struct orbit *orbit, struct cfloatexp dz_dc)
 {
     const int64_t bits = orbit->settings.stepper.bits;
     const int64_t spare =
-        slope.exponent + exponent_of(cdouble_size((struct cdouble){slope.re, slope.im}));
+        dz_dc.exponent + exponent_of(cdouble_size((struct cdouble){dz_dc.re, dz_dc.im}));
     if (!orbit->settings.tapered || spare <= 0 || bits <= LEAST_BITS)
         return bits;
-    return bits - spare > LEAST_BITS ? bits - spare : LEAST_BITS;
+    return MAX(bits - spare, LEAST_BITS);
 }
 
 hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
@@ -249,20 +252,20 @@ hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
             return append_distant_centre(orbit, centre, error);
     }
     if (!orbit->stepper)
-        TRY(wake(orbit, error));
+        TRY(restart_stepper(orbit, error));
 
-    const int64_t spell = 1 + BURST_BITS / orbit->settings.stepper.bits;
+    const int64_t burst = 1 + BURST_BITS / orbit->settings.stepper.bits;
     const int64_t stretch = orbit_stretch(orbit->length + 1, length);
-    struct cfloatexp slope =
-        orbit->length > 0 ? last_segment(orbit)->slope : cfloatexp_make(1, 0, 0);
+    struct cfloatexp dz_dc =
+        orbit->length > 0 ? last_segment(orbit)->dz_dc : cfloatexp_make(1, 0, 0);
     hadal_status status = HADAL_OK;
-    for (int64_t left = stretch < spell ? stretch : spell;
-         left > 0 && !orbit->escaped && status == HADAL_OK; left--) {
+    for (int64_t left = MIN(stretch, burst); left > 0 && !orbit->escaped && status == HADAL_OK;
+         left--) {
         if (orbit->length > 0)
-            follow_slope(orbit, &slope);
-        status = append(orbit, stepper_step(orbit->stepper, bits_for_step(orbit, slope)), error);
+            follow_derivative(orbit, &dz_dc);
+        status = append(orbit, stepper_step(orbit->stepper, bits_for_step(orbit, dz_dc)), error);
     }
-    last_segment(orbit)->slope = cfloatexp_make(slope.re, slope.im, slope.exponent);
+    last_segment(orbit)->dz_dc = cfloatexp_make(dz_dc.re, dz_dc.im, dz_dc.exponent);
     return status;
 }
 
@@ -273,8 +276,7 @@ uint64_t orbit_bytes(const struct orbit *orbit)
         const struct orbit_segment *segment = &orbit->segments[i];
         const int64_t left = orbit->length - (int64_t)i * SEGMENT_POINTS;
         if (!segment->points.on_disk)
-            bytes +=
-                (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS) * sizeof(struct cdouble);
+            bytes += (uint64_t)MIN(left, SEGMENT_POINTS) * sizeof(struct cdouble);
         bytes += segment->extended_points.size;
     }
     return bytes;

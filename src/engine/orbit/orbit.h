@@ -24,7 +24,7 @@ struct orbit_settings {
 };
 
 /* A point that two doubles describe too roughly: it is very near 0, or the escape circle. Its pair
- * has NaN for `re`, and its place among the segment's rare points for `im`. */
+ * has NaN for `re`, and its place among the segment's extended points for `im`. */
 struct extended_point {
     struct cfloatexp z;
     struct floatexp excess; /* |Z|^2 - R^2 */
@@ -34,7 +34,7 @@ struct orbit_segment {
     struct block points;           /* segment i starts at Z_(i * SEGMENT_POINTS + 1) */
     struct buffer extended_points; /* of struct extended_point */
     mpfr_t real, imag;             /* the last point in full; stale while the stepper holds it */
-    struct cfloatexp slope;        /* dZ/dC there */
+    struct cfloatexp dz_dc;        /* dZ/dC there */
 };
 
 /* Only this folder writes the fields. They are in the open so that reading a point is inlined. */
@@ -45,8 +45,8 @@ struct orbit {
     bool escaped;   /* |Z_length| > 4, so there is no next point */
     struct orbit_segment *segments;
     size_t segment_count;
-    struct pages *pages;
-    struct stepper *stepper; /* NULL while at rest */
+    struct spill *spill;
+    struct stepper *stepper; /* NULL while paused */
     atomic_int owners;
     /* Held while memory moves. Whoever holds it may read old points as the orbit grows. */
     pthread_mutex_t moving;
@@ -70,7 +70,7 @@ void orbit_pause(struct orbit *orbit);
 /* Gives back the memory that the parts on disk have taken since they were last read. */
 void orbit_trim(const struct orbit *orbit);
 
-/* Appends an empty segment. The last one must be full, and at rest. */
+/* Appends an empty segment. The last one must be full, and paused. */
 hadal_status orbit_add_segment(struct orbit *orbit, hadal_error *error);
 
 /* Has the system map the pages of points to come, from Z_n on, which takes it longer than a short
@@ -80,7 +80,7 @@ int64_t orbit_map_ahead(const struct orbit *orbit, int64_t n);
 /* In memory. */
 uint64_t orbit_bytes(const struct orbit *orbit);
 
-/* Below this, in both parts, a point is rare. Its square is still far from underflow. */
+/* Below this, in both parts, a point is extended. Its square is still far from underflow. */
 #define ORBIT_TINY 0x1p-200
 
 static inline const struct orbit_segment *orbit_segment_of(const struct orbit *orbit, int64_t n)
@@ -109,7 +109,7 @@ static inline const struct cdouble *orbit_point(const struct orbit *orbit, int64
     return &points[(n - 1) & (SEGMENT_POINTS - 1)];
 }
 
-/* NULL unless the point is rare. */
+/* NULL unless the point is extended. */
 static inline const struct extended_point *orbit_extended_point(const struct orbit *orbit,
                                                                 int64_t n)
 {

@@ -1,14 +1,9 @@
-/* A segment, format 1. Every field has 8 bytes and is little-endian.
- *
- *   header        struct header
- *   last point    the magnitudes of its real and imaginary parts, least significant word first
- *   points        struct pair, `points` times
- *   rare points   struct extended_point, `extended_points` times
- *
- * Checkpoints hold these bytes, so a change of layout needs a new format and a reader for this. */
+/* docs/formats.md gives the layout. Checkpoints hold these bytes, so a change of it needs a new
+ * format and a reader for this one. */
 #include "engine/orbit/serialise.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 
 #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "segments are copied as they lie in memory, which must be little-endian"
@@ -32,7 +27,7 @@ struct header {
     uint64_t fingerprint; /* of what the points depend on */
     uint64_t index;
     uint64_t points, extended_points;
-    struct cfloatexp slope;
+    struct cfloatexp dz_dc;
     struct number real, imag;
 };
 
@@ -104,10 +99,10 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
     struct header header = {.format = FORMAT,
                             .fingerprint = fingerprint(orbit),
                             .index = index,
-                            .points = (uint64_t)(left < SEGMENT_POINTS ? left : SEGMENT_POINTS),
+                            .points = (uint64_t)MIN(left, SEGMENT_POINTS),
                             .extended_points =
                                 segment->extended_points.size / sizeof(struct extended_point),
-                            .slope = segment->slope};
+                            .dz_dc = segment->dz_dc};
     mpfr_t live_real, live_imag;
     mpz_t real, imag;
     mpfr_inits2(MPFR_PREC_MIN, live_real, live_imag, (mpfr_ptr)NULL);
@@ -149,7 +144,7 @@ static bool header_fits(const struct orbit *orbit, const struct header *header, 
            header->points <= SEGMENT_POINTS && header->extended_points <= header->points &&
            header->real.words <= most_words && header->imag.words <= most_words &&
            plausible_exponent(header->real.exponent) && plausible_exponent(header->imag.exponent) &&
-           plausible_value(header->slope) &&
+           plausible_value(header->dz_dc) &&
            size == sizeof *header + (header->real.words + header->imag.words) * WORD +
                        header->points * sizeof(struct cdouble) +
                        header->extended_points * sizeof(struct extended_point);
@@ -198,7 +193,7 @@ hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, h
     memcpy(segment->points.bytes, points, (size_t)(extended_points - points));
     join(segment->real, header.real, real);
     join(segment->imag, header.imag, imag);
-    segment->slope = header.slope;
+    segment->dz_dc = header.dz_dc;
     orbit->length += (int64_t)header.points;
     orbit->escaped = floatexp_to_double(cfloatexp_norm(orbit_value(orbit, orbit->length))) > 16;
     return HADAL_OK;

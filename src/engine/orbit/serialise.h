@@ -10,7 +10,7 @@ uint64_t orbit_filled_segments(const struct orbit *orbit);
 hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buffer *bytes,
                           hadal_error *error);
 
-/* Takes the next segment of an orbit at rest. HADAL_BAD_INPUT leaves the orbit as it was. */
+/* Takes the next segment of a paused orbit. HADAL_BAD_INPUT leaves the orbit as it was. */
 hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, hadal_error *error);
 
 /* Gives the orbit the next segment of `source`, which has the same C and precision. */

@@ -4,14 +4,14 @@
 
 #include "hadal.h"
 
-struct pages;
+struct spill;
 
 /* `folder` is copied; NULL stands for $TMPDIR or /var/tmp. */
-hadal_status pages_new(uint64_t allowance, const char *folder, struct pages **pages,
+hadal_status spill_new(uint64_t allowance, const char *folder, struct spill **spill,
                        hadal_error *error);
 
 /* Every block must have been released. */
-void pages_free(struct pages *pages);
+void spill_free(struct spill *spill);
 
 struct block {
     void *bytes;
@@ -20,7 +20,7 @@ struct block {
 };
 
 /* `size` is a multiple of the page size. A page costs nothing until it is touched. */
-hadal_status pages_take(struct pages *pages, size_t size, struct block *block, hadal_error *error);
+hadal_status spill_take(struct spill *spill, size_t size, struct block *block, hadal_error *error);
 
 /* Has some whole pages mapped now rather than at their first use, where the system can. */
 void block_map(const struct block *block, size_t offset, size_t size);

@@ -1,4 +1,5 @@
-/* Where a reference orbit may end, so that pixels wrap round to its start and lose nothing. */
+/* Where a reference orbit may end, so that pixels wrap round to its start and lose nothing.
+ * Equations (2.1) to (2.3). */
 #ifndef HADAL_ENGINE_ORBIT_TERMINATION_H
 #define HADAL_ENGINE_ORBIT_TERMINATION_H
 
@@ -24,7 +25,7 @@ bool termination_reached(struct termination *termination, struct cfloatexp z);
 /* From this reach on, a rebase at the orbit's end costs few enough bits. */
 #define TERMINATION_NEAR (-20)
 
-/* Takes the next points more quickly, up to one that is rare, near or otherwise needs
+/* Takes the next points more quickly, up to one that is extended, near or otherwise needs
  * termination_reached. Returns how many it took. */
 int64_t termination_scan_plain(struct termination *termination, const struct cdouble *points,
                                int64_t count);

@@ -3,7 +3,6 @@
 
 #include "base/error.h"
 #include "checkpoint/store.h"
-#include "jobs/job.h"
 
 static const char blob_name[] = "trace";
 
@@ -35,19 +34,16 @@ hadal_status journal_read(struct tracer *tracer, const struct trace_request *req
     if (!tracer->store || !store_resumed(tracer->store))
         return HADAL_OK;
     struct buffer key = {0}, entry = {0};
-    enum blob_state state = BLOB_MISSING;
+    bool found = false;
     append_request(&key, request);
     hadal_status status = key.failed ? FAIL_MEMORY(error) : HADAL_OK;
     if (status == HADAL_OK)
-        status = store_get(tracer->store, blob_name, tracer->count, &entry, &state, error);
-    if (status == HADAL_OK && state == BLOB_FOUND && entry.size > key.size + sizeof *trace &&
+        status = store_get(tracer->store, blob_name, tracer->count, &entry, &found, error);
+    if (status == HADAL_OK && found && entry.size > key.size + sizeof *trace &&
         memcmp(entry.data, key.data, key.size) == 0 &&
         point_scan(&tracer->z, entry.data + key.size + sizeof *trace))
         memcpy(trace, entry.data + key.size, sizeof *trace);
-    if (state == BLOB_DAMAGED)
-        job_say(tracer->job, HADAL_MESSAGE_WARNING,
-                "a part of the checkpoint %s is damaged, and will be computed again",
-                store_path(tracer->store));
+    store_report_damage(tracer->store);
     buffer_clear(&key);
     buffer_clear(&entry);
     return status;

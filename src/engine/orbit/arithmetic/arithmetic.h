@@ -11,8 +11,7 @@
 struct arithmetic {
     int64_t shared_bits; /* the precision from which a second thread wins */
     /* NULL when memory runs out. Borrows `partner`, which may be NULL. */
-    void *(*create)(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                    struct helper_thread *helper_thread);
+    void *(*create)(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper);
     void (*destroy)(void *state);
     struct cfloatexp (*step)(void *state, int64_t bits);
     void (*get)(const void *state, mpfr_ptr real, mpfr_ptr imag);

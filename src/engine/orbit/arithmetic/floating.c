@@ -22,7 +22,7 @@ struct part {
 
 struct floating {
     struct part re, im;
-    struct helper_thread *helper_thread;
+    struct helper_thread *helper;
     alignas(CACHE_LINE) unsigned char significands[];
 };
 
@@ -41,8 +41,7 @@ static void part_init(struct part *part, mpfr_srcptr c, mpfr_prec_t precision,
     mpfr_set(part->c, c, MPFR_RNDN);
 }
 
-static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                    struct helper_thread *helper_thread)
+static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper)
 {
     const mpfr_prec_t precision = bits + GUARD_BITS + whole_bits(real) + whole_bits(imag);
     const size_t size = (mpfr_custom_get_size(precision) / CACHE_LINE + 1) * CACHE_LINE;
@@ -51,7 +50,7 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
         return NULL;
     part_init(&z->re, real, precision, z->significands, size);
     part_init(&z->im, imag, precision, z->significands + NUMBERS_IN_PART * size, size);
-    z->helper_thread = helper_thread;
+    z->helper = helper;
     return z;
 }
 
@@ -84,7 +83,7 @@ static struct cfloatexp step(void *state, int64_t bits)
 {
     (void)bits;
     struct floating *z = state;
-    helper_thread_share(z->helper_thread, compute_part, z);
+    helper_thread_share(z->helper, compute_part, z);
     mpfr_swap(z->re.value, z->re.next);
     mpfr_swap(z->im.value, z->im.next);
     return cfloatexp_from_parts(to_wide(z->re.value), to_wide(z->im.value));

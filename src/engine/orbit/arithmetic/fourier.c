@@ -37,7 +37,7 @@ static struct shape shape_for(int64_t bits, unsigned width, size_t lanes)
  * the three transforms (the forward one counts twice) errs by under 4 units of 2^-53 a level,
  * relative to the sum of the squared digits: Percival, "Rapid multiplication modulo the sum and
  * difference of highly composite numbers", 2003. The 64 covers the top and bottom levels, which
- * are plain sums of products here. */
+ * are plain sums of products here. Equation (2.5). */
 static bool is_exact(size_t digits, unsigned width)
 {
     const double squared_digits = ldexp(2 * (double)digits, 2 * (int)width - 2);
@@ -157,14 +157,14 @@ static bool plant_tree(struct fourier *z, size_t branches)
     return true;
 }
 
-void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                     struct helper_thread *helper_thread, size_t lanes)
+void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper,
+                     size_t lanes)
 {
     struct fourier *z = calloc(1, sizeof *z);
     if (!z)
         return NULL;
     z->lanes = lanes;
-    z->helper_thread = helper_thread;
+    z->helper = helper;
     z->width = WIDEST_DIGIT;
     while (!is_exact(digits_in(shape_for(bits, z->width, lanes), lanes), z->width))
         z->width--;

@@ -34,11 +34,11 @@ struct fourier {
     double *spectrum;
     struct roots trees[MOST_BRANCHES - FEWEST_BRANCHES + 1];
     int64_t *row; /* scratch: one part's digits */
-    struct helper_thread *helper_thread;
+    struct helper_thread *helper;
 };
 
-void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                     struct helper_thread *helper_thread, size_t lanes);
+void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper,
+                     size_t lanes);
 void fourier_destroy(void *state);
 void fourier_get(const void *state, mpfr_ptr real, mpfr_ptr imag);
 void fourier_set(void *state, mpfr_srcptr real, mpfr_srcptr imag);

@@ -316,15 +316,14 @@ static TARGET struct cfloatexp step(void *state, int64_t bits)
     struct fourier *z = state;
     fourier_begin_step(z, bits);
     cross_top(z, true);
-    helper_thread_share(bits >= SHARED_BITS ? z->helper_thread : NULL, square_half, z);
+    helper_thread_share(bits >= SHARED_BITS ? z->helper : NULL, square_half, z);
     cross_top(z, false);
     return fourier_end_step(z, carry(z));
 }
 
-static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                    struct helper_thread *helper_thread)
+static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper)
 {
-    return fourier_create(real, imag, bits, helper_thread, LANES);
+    return fourier_create(real, imag, bits, helper, LANES);
 }
 
 const struct arithmetic ARITHMETIC = {SHARED_BITS, create,      fourier_destroy,

@@ -1,5 +1,5 @@
 /* Waking a thread costs more than a step, so both sides spin. That only pays on an idle core:
- * an offer that is not taken in time is taken back, and a partner that keeps costing time is sent
+ * an offer that is not taken in time is taken back, and a helper that keeps costing time is sent
  * to sleep for a while. */
 #include "engine/orbit/arithmetic/helper_thread.h"
 
@@ -14,8 +14,8 @@
 
 #define SPINS_PER_CLOCK_READING 64
 #define YIELD_SECONDS 10e-6
-#define IDLE_SECONDS 200e-6  /* of spinning before the partner sleeps */
-#define STALL_SECONDS 200e-6 /* a longer wait suggests that the partner has lost its core */
+#define IDLE_SECONDS 200e-6  /* of spinning before the helper sleeps */
+#define STALL_SECONDS 200e-6 /* a longer wait suggests that the helper has lost its core */
 #define ABSENT_SECONDS 500e-6
 #define REST_PER_LOSS 8 /* time spent alone for each unit lost, which bounds the loss */
 
@@ -51,139 +51,136 @@ static void relax(void)
 }
 
 /* Whether the offer moved on from `state` within a short burst of spinning. */
-static bool spin_past(struct helper_thread *helper_thread, enum offer state)
+static bool spin_past(struct helper_thread *helper, enum offer state)
 {
     for (int spin = 0; spin < SPINS_PER_CLOCK_READING; spin++) {
-        if (atomic_load_explicit(&helper_thread->offer, memory_order_acquire) != state)
+        if (atomic_load_explicit(&helper->offer, memory_order_acquire) != state)
             return true;
         relax();
     }
     return false;
 }
 
-static void await_offer(struct helper_thread *helper_thread)
+static void await_offer(struct helper_thread *helper)
 {
-    if (spin_past(helper_thread, OFFER_NONE))
+    if (spin_past(helper, OFFER_NONE))
         return;
     const double start = clock_seconds();
     double idle = 0;
     while (idle < IDLE_SECONDS) {
-        if (spin_past(helper_thread, OFFER_NONE))
+        if (spin_past(helper, OFFER_NONE))
             return;
         idle = clock_seconds() - start;
         if (idle > YIELD_SECONDS)
             sched_yield(); /* the caller may be waiting for this very core */
     }
-    pthread_mutex_lock(&helper_thread->mutex);
-    helper_thread->asleep = true;
-    while (helper_thread->asleep && helper_thread->offer == OFFER_NONE)
-        pthread_cond_wait(&helper_thread->wake, &helper_thread->mutex);
-    helper_thread->asleep = false;
-    pthread_mutex_unlock(&helper_thread->mutex);
+    pthread_mutex_lock(&helper->mutex);
+    helper->asleep = true;
+    while (helper->asleep && helper->offer == OFFER_NONE)
+        pthread_cond_wait(&helper->wake, &helper->mutex);
+    helper->asleep = false;
+    pthread_mutex_unlock(&helper->mutex);
 }
 
 static void *serve(void *argument)
 {
-    struct helper_thread *helper_thread = argument;
+    struct helper_thread *helper = argument;
     for (;;) {
-        await_offer(helper_thread);
+        await_offer(helper);
         enum offer seen = OFFER_OPEN;
-        if (atomic_compare_exchange_strong(&helper_thread->offer, &seen, OFFER_TAKEN)) {
-            helper_thread->work(helper_thread->context, 1);
-            atomic_store_explicit(&helper_thread->offer, OFFER_NONE, memory_order_release);
+        if (atomic_compare_exchange_strong(&helper->offer, &seen, OFFER_TAKEN)) {
+            helper->work(helper->context, 1);
+            atomic_store_explicit(&helper->offer, OFFER_NONE, memory_order_release);
         } else if (seen == OFFER_QUIT) {
             return NULL;
         }
     }
 }
 
-static void post(struct helper_thread *helper_thread, enum offer offer)
+static void post(struct helper_thread *helper, enum offer offer)
 {
-    helper_thread->offer = offer;
-    if (helper_thread->asleep) {
-        pthread_mutex_lock(&helper_thread->mutex);
-        helper_thread->asleep = false;
-        pthread_mutex_unlock(&helper_thread->mutex);
-        pthread_cond_signal(&helper_thread->wake);
+    helper->offer = offer;
+    if (helper->asleep) {
+        pthread_mutex_lock(&helper->mutex);
+        helper->asleep = false;
+        pthread_mutex_unlock(&helper->mutex);
+        pthread_cond_signal(&helper->wake);
     }
 }
 
-static void note_absence(struct helper_thread *helper_thread)
+static void note_absence(struct helper_thread *helper)
 {
     const double now = clock_seconds();
-    if (helper_thread->absent_since == 0) {
-        helper_thread->absent_since = now;
-    } else if (now - helper_thread->absent_since > ABSENT_SECONDS) {
-        helper_thread->absent_since = 0;
-        helper_thread->resting_until = now + REST_PER_LOSS * IDLE_SECONDS;
+    if (helper->absent_since == 0) {
+        helper->absent_since = now;
+    } else if (now - helper->absent_since > ABSENT_SECONDS) {
+        helper->absent_since = 0;
+        helper->resting_until = now + REST_PER_LOSS * IDLE_SECONDS;
     }
 }
 
-static void await_result(struct helper_thread *helper_thread)
+static void await_result(struct helper_thread *helper)
 {
-    helper_thread->absent_since = 0;
-    if (spin_past(helper_thread, OFFER_TAKEN))
+    helper->absent_since = 0;
+    if (spin_past(helper, OFFER_TAKEN))
         return;
     const double start = clock_seconds();
-    while (!spin_past(helper_thread, OFFER_TAKEN))
+    while (!spin_past(helper, OFFER_TAKEN))
         if (clock_seconds() - start > STALL_SECONDS)
             sched_yield();
     const double now = clock_seconds();
     if (now - start > STALL_SECONDS)
-        helper_thread->resting_until = now + REST_PER_LOSS * (now - start);
+        helper->resting_until = now + REST_PER_LOSS * (now - start);
 }
 
-static bool is_resting(struct helper_thread *helper_thread)
+static bool is_resting(struct helper_thread *helper)
 {
-    if (helper_thread->resting_until != 0 && clock_seconds() >= helper_thread->resting_until)
-        helper_thread->resting_until = 0;
-    return helper_thread->resting_until != 0;
+    if (helper->resting_until != 0 && clock_seconds() >= helper->resting_until)
+        helper->resting_until = 0;
+    return helper->resting_until != 0;
 }
 
-void helper_thread_share(struct helper_thread *helper_thread, helper_thread_work *work,
-                         void *context)
+void helper_thread_share(struct helper_thread *helper, helper_thread_work *work, void *context)
 {
-    if (!helper_thread || is_resting(helper_thread)) {
+    if (!helper || is_resting(helper)) {
         work(context, 0);
         work(context, 1);
         return;
     }
-    helper_thread->work = work;
-    helper_thread->context = context;
-    post(helper_thread, OFFER_OPEN);
+    helper->work = work;
+    helper->context = context;
+    post(helper, OFFER_OPEN);
     work(context, 0);
-    enum offer seen = atomic_load_explicit(&helper_thread->offer, memory_order_acquire);
-    if (seen == OFFER_OPEN &&
-        atomic_compare_exchange_strong(&helper_thread->offer, &seen, OFFER_NONE)) {
+    enum offer seen = atomic_load_explicit(&helper->offer, memory_order_acquire);
+    if (seen == OFFER_OPEN && atomic_compare_exchange_strong(&helper->offer, &seen, OFFER_NONE)) {
         work(context, 1);
-        note_absence(helper_thread);
+        note_absence(helper);
     } else {
-        await_result(helper_thread);
+        await_result(helper);
     }
 }
 
 struct helper_thread *helper_thread_new(void)
 {
-    struct helper_thread *helper_thread =
-        aligned_alloc(alignof(struct helper_thread), sizeof *helper_thread);
-    if (!helper_thread)
+    struct helper_thread *helper = aligned_alloc(alignof(struct helper_thread), sizeof *helper);
+    if (!helper)
         return NULL;
-    *helper_thread = (struct helper_thread){.mutex = PTHREAD_MUTEX_INITIALIZER,
-                                            .wake = PTHREAD_COND_INITIALIZER};
-    if (pthread_create(&helper_thread->thread, NULL, serve, helper_thread) != 0) {
-        free(helper_thread);
+    *helper = (struct helper_thread){.mutex = PTHREAD_MUTEX_INITIALIZER,
+                                     .wake = PTHREAD_COND_INITIALIZER};
+    if (pthread_create(&helper->thread, NULL, serve, helper) != 0) {
+        free(helper);
         return NULL;
     }
-    return helper_thread;
+    return helper;
 }
 
-void helper_thread_free(struct helper_thread *helper_thread)
+void helper_thread_free(struct helper_thread *helper)
 {
-    if (!helper_thread)
+    if (!helper)
         return;
-    post(helper_thread, OFFER_QUIT);
-    pthread_join(helper_thread->thread, NULL);
-    pthread_cond_destroy(&helper_thread->wake);
-    pthread_mutex_destroy(&helper_thread->mutex);
-    free(helper_thread);
+    post(helper, OFFER_QUIT);
+    pthread_join(helper->thread, NULL);
+    pthread_cond_destroy(&helper->wake);
+    pthread_mutex_destroy(&helper->mutex);
+    free(helper);
 }

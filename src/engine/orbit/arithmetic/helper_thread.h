@@ -10,10 +10,9 @@ typedef void helper_thread_work(void *context, uint32_t half);
 
 /* NULL if no thread can be had, which the other functions take as "work alone". */
 struct helper_thread *helper_thread_new(void);
-void helper_thread_free(struct helper_thread *helper_thread);
+void helper_thread_free(struct helper_thread *helper);
 
 /* Calls work(context, 0) and work(context, 1), side by side while there is a core to spare. */
-void helper_thread_share(struct helper_thread *helper_thread, helper_thread_work *work,
-                         void *context);
+void helper_thread_share(struct helper_thread *helper, helper_thread_work *work, void *context);
 
 #endif

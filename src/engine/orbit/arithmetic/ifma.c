@@ -205,10 +205,9 @@ static void get(const void *state, mpfr_ptr real, mpfr_ptr imag)
     digits_to_mpfr(imag, z->z[IM].limbs, HALF, format_of(z->blocks));
 }
 
-static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                    struct helper_thread *helper_thread)
+static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper)
 {
-    (void)helper_thread;
+    (void)helper;
     struct ifma *z = aligned_alloc(alignof(struct ifma), sizeof *z);
     if (!z)
         return NULL;

@@ -94,10 +94,9 @@ static void set(void *state, mpfr_srcptr real, mpfr_srcptr imag)
     digits_from_mpfr(z->im, format_of(z->used), imag);
 }
 
-static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits,
-                    struct helper_thread *helper_thread)
+static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper)
 {
-    (void)helper_thread;
+    (void)helper;
     const size_t count = digits_for(bits);
     struct schoolbook *z = calloc(1, sizeof *z + 5 * count * sizeof *z->storage);
     if (!z)

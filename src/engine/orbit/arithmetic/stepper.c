@@ -2,6 +2,7 @@
 #include "engine/orbit/arithmetic/stepper.h"
 
 #include "base/error.h"
+#include "base/isa.h"
 #include "engine/orbit/arithmetic/arithmetic.h"
 
 #include <stdlib.h>
@@ -21,7 +22,7 @@ struct stepper {
     struct tier small, large;
     const struct tier *holder; /* of z */
     int64_t crossover;
-    struct helper_thread *helper_thread;
+    struct helper_thread *helper;
     mpfr_t real, imag; /* z on its way between the tiers */
 };
 
@@ -30,13 +31,6 @@ static bool fits_fixed_point(mpfr_srcptr x)
     return mpfr_cmp_si(x, -FIXED_POINT_LIMIT) > 0 && mpfr_cmp_si(x, FIXED_POINT_LIMIT) < 0;
 }
 
-#if defined(__x86_64__)
-static bool allows(const struct stepper_options *options, hadal_isa isa)
-{
-    return options->isa == HADAL_ISA_AUTO ? hadal_isa_available(isa) : options->isa == isa;
-}
-#endif
-
 /* The crossovers were measured on an AMD Zen 5. */
 static struct plan choose_plan(mpfr_srcptr real, mpfr_srcptr imag,
                                const struct stepper_options *options)
@@ -44,11 +38,12 @@ static struct plan choose_plan(mpfr_srcptr real, mpfr_srcptr imag,
     if (options->orbit == HADAL_ORBIT_MPFR || !fits_fixed_point(real) || !fits_fixed_point(imag))
         return (struct plan){&floating_arithmetic, NULL, INT64_MAX};
 #if defined(__x86_64__)
-    if (allows(options, HADAL_ISA_AVX512) && __builtin_cpu_supports("avx512ifma"))
+    const hadal_isa isa = isa_choose(options->isa);
+    if (isa_has_ifma(isa))
         return (struct plan){&ifma_arithmetic, &fourier_avx512_arithmetic, 22000};
-    if (allows(options, HADAL_ISA_AVX512))
+    if (isa == HADAL_ISA_AVX512)
         return (struct plan){&schoolbook_arithmetic, &fourier_avx512_arithmetic, 2500};
-    if (allows(options, HADAL_ISA_AVX2))
+    if (isa == HADAL_ISA_AVX2)
         return (struct plan){&schoolbook_arithmetic, &fourier_avx2_arithmetic, 3600};
 #endif
     return (struct plan){&schoolbook_arithmetic, &fourier_scalar_arithmetic, 18000};
@@ -66,18 +61,17 @@ hadal_status stepper_new(mpfr_srcptr real, mpfr_srcptr imag, const struct steppe
     const int64_t small_bits = needs_large ? plan.crossover : options->bits;
     if (options->threads > 1 && (small_bits >= plan.small->shared_bits ||
                                  (needs_large && options->bits >= plan.large->shared_bits)))
-        made->helper_thread = helper_thread_new();
+        made->helper = helper_thread_new();
 
     made->crossover = plan.crossover;
     made->holder = &made->small;
     made->small =
-        (struct tier){plan.small, plan.small->create(real, imag, small_bits, made->helper_thread)};
+        (struct tier){plan.small, plan.small->create(real, imag, small_bits, made->helper)};
     if (needs_large) {
         /* It must hold any z of the small tier exactly. */
         const int64_t least = plan.crossover + SPARE_BITS;
         const int64_t bits = options->bits > least ? options->bits : least;
-        made->large =
-            (struct tier){plan.large, plan.large->create(real, imag, bits, made->helper_thread)};
+        made->large = (struct tier){plan.large, plan.large->create(real, imag, bits, made->helper)};
     }
     if (!made->small.state || (needs_large && !made->large.state)) {
         stepper_free(made);
@@ -91,7 +85,7 @@ void stepper_free(struct stepper *stepper)
 {
     if (!stepper)
         return;
-    helper_thread_free(stepper->helper_thread);
+    helper_thread_free(stepper->helper);
     if (stepper->small.state)
         stepper->small.arithmetic->destroy(stepper->small.state);
     if (stepper->large.state)
