@@ -1,94 +1,67 @@
 #include "jobs/antialias.h"
 
-#include "base/error.h"
+#include "base/macros.h"
 #include "jobs/pattern.h"
 
-static hadal_status shade_batch(const struct antialias *antialias, struct antialias_space *space,
-                                struct sampler *sampler, size_t count, hadal_error *error)
-{
-    TRY(sampler_iterate(sampler, count, space->samples, NULL, error));
-    colourer_apply(antialias->colourer, space->samples, count, space->colours);
-    return HADAL_OK;
-}
+#define COLOURS_AT_ONCE 256u
 
-/* The pixels round the tile are iterated again here, so that no tile waits for another. */
-static hadal_status frame_tile(const struct antialias *antialias, struct antialias_space *space,
-                               struct sampler *sampler, const struct tile *tile, hadal_error *error)
+void antialias_add(const struct colourer *colourer, const struct samples *samples, size_t count,
+                   const uint16_t *owners, float weight, struct rgb *sums)
 {
-    const struct area area = tile->area;
-    const struct rgb *inside = tile->colours;
-    size_t count = 0;
-    uint16_t place = 0;
-    for (uint32_t y = 0; y < area.height + 2; y++) {
-        for (uint32_t x = 0; x < area.width + 2; x++, place++) {
-            if (x > 0 && x <= area.width && y > 0 && y <= area.height) {
-                space->framed[place] = *inside++;
-            } else {
-                space->owners[count] = place;
-                sampler->positions[count++] =
-                    view_position(sampler->view, area.x + x - 1.0, area.y + y - 1.0);
-            }
+    for (size_t first = 0; first < count; first += COLOURS_AT_ONCE) {
+        struct rgb colours[COLOURS_AT_ONCE];
+        const struct samples part = samples_from(samples, first);
+        const size_t length = MIN(count - first, COLOURS_AT_ONCE);
+        colourer_apply_planes(colourer, &part, length, colours);
+        for (size_t i = 0; i < length; i++) {
+            struct rgb *sum = &sums[owners ? owners[first + i] : first + i];
+            sum->r += weight * colours[i].r;
+            sum->g += weight * colours[i].g;
+            sum->b += weight * colours[i].b;
         }
     }
-    TRY(shade_batch(antialias, space, sampler, count, error));
-    for (size_t i = 0; i < count; i++)
-        space->framed[space->owners[i]] = space->colours[i];
-    return HADAL_OK;
 }
 
-static size_t choose_pixels(const struct antialias *antialias, struct antialias_space *space,
-                            struct area area)
+size_t extras_choose(struct extras *extras, struct area area, uint32_t total,
+                     const struct rgb *framed)
 {
     const size_t stride = area.width + 2;
     size_t count = 0;
     uint16_t pixel = 0;
     for (size_t y = 1; y <= area.height; y++)
         for (size_t x = 1; x <= area.width; x++, pixel++)
-            if (!antialias->adaptive || pattern_needs_more(&space->framed[y * stride + x], stride))
-                space->chosen[count++] = pixel;
-    return count;
+            if (!framed || pattern_needs_more(&framed[y * stride + x], stride))
+                extras->chosen[count++] = pixel;
+    extras->area = area;
+    extras->total = total;
+    return extras->count = count * (total - 1);
 }
 
-static hadal_status add_batch(const struct antialias *antialias, struct antialias_space *space,
-                              struct sampler *sampler, struct tile *tile, size_t count,
-                              hadal_error *error)
+void extras_locate(const struct extras *extras, const struct view *view, size_t first, size_t count,
+                   struct position *positions)
 {
-    TRY(shade_batch(antialias, space, sampler, count, error));
-    for (size_t i = 0; i < count; i++) {
-        struct rgb *sum = &tile->colours[space->owners[i]];
-        sum->r += space->colours[i].r;
-        sum->g += space->colours[i].g;
-        sum->b += space->colours[i].b;
+    const struct area area = extras->area;
+    const uint32_t each = extras->total - 1;
+    for (uint32_t number = (uint32_t)first; number < first + count; number++) {
+        const uint32_t pixel = extras->chosen[number / each];
+        *positions++ =
+            pattern_position(view, area.x + pixel % area.width, area.y + pixel / area.width,
+                             1 + number % each, extras->total);
     }
-    return HADAL_OK;
 }
 
-hadal_status antialias_tile(const struct antialias *antialias, struct antialias_space *space,
-                            struct sampler *sampler, struct tile *tile, hadal_error *error)
+void extras_blend(const struct extras *extras, const struct colourer *colourer,
+                  const struct samples *samples, size_t first, size_t count, struct rgb *colours)
 {
-    const struct area area = tile->area;
-    if (antialias->adaptive)
-        TRY(frame_tile(antialias, space, sampler, tile, error));
-    const size_t chosen = choose_pixels(antialias, space, area);
+    const uint32_t each = extras->total - 1;
+    uint16_t owners[ENGINE_BATCH];
+    for (uint32_t i = 0; i < count; i++)
+        owners[i] = extras->chosen[((uint32_t)first + i) / each];
+    antialias_add(colourer, samples, count, owners, 1, colours);
 
-    size_t count = 0;
-    for (size_t i = 0; i < chosen; i++) {
-        const uint16_t pixel = space->chosen[i];
-        const uint32_t x = area.x + pixel % area.width, y = area.y + pixel / area.width;
-        for (uint32_t k = 1; k < antialias->samples; k++) {
-            space->owners[count] = pixel;
-            sampler->positions[count++] =
-                pattern_position(sampler->view, x, y, k, antialias->samples);
-            if (count == ENGINE_BATCH || (i + 1 == chosen && k + 1 == antialias->samples)) {
-                TRY(add_batch(antialias, space, sampler, tile, count, error));
-                count = 0;
-            }
-        }
-    }
-    const float total = (float)antialias->samples;
-    for (size_t i = 0; i < chosen; i++) {
-        struct rgb *sum = &tile->colours[space->chosen[i]];
+    const float total = (float)extras->total;
+    for (size_t i = first / each; i < (first + count) / each; i++) {
+        struct rgb *sum = &colours[extras->chosen[i]];
         *sum = (struct rgb){sum->r / total, sum->g / total, sum->b / total};
     }
-    return HADAL_OK;
 }

@@ -9,6 +9,7 @@ libhadal_a_SOURCES += \
 	src/jobs/run.c src/jobs/run.h \
 	src/jobs/sampler.c src/jobs/sampler.h \
 	src/jobs/schedule.c \
+	src/jobs/survey.c src/jobs/survey.h \
 	src/jobs/tile.c src/jobs/tile.h \
 	src/jobs/tile_queue.c src/jobs/tile_queue.h
 

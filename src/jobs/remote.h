@@ -6,7 +6,7 @@
 
 struct schedule;
 
-/* Set job->farm to one. */
+/* Set job->remote to one. */
 struct remote {
     void *context;
     uint32_t threads; /* in all the other processes */

@@ -5,7 +5,6 @@
 #include "checkpoint/properties.h"
 #include "engine/engine.h"
 
-#define TILE_SIZE 64u
 #define FACT_COUNT (HADAL_FACT_LIMIT_SECONDS + 1)
 
 struct hadal_render {

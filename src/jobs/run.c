@@ -176,10 +176,8 @@ hadal_status run_close(struct run *run, hadal_status status, hadal_error *error)
     if (run->state)
         run->render->product->close(run->state);
     status = checkpointing_close(run, status, error);
-    for (uint32_t i = 0; run->workers && i < run->threads; i++) {
-        engine_worker_free(run->workers[i].engine);
-        buffer_clear(&run->workers[i].bytes);
-    }
+    for (uint32_t i = 0; run->workers && i < run->threads; i++)
+        worker_clear(&run->workers[i]);
     free(run->workers);
     engine_free(run->engine);
     buffer_clear(&run->survey_bytes);

@@ -5,16 +5,9 @@
 #include "checkpoint/store.h"
 #include "jobs/job.h"
 #include "jobs/render.h"
+#include "jobs/sampler.h"
 
 struct run;
-
-/* One thread's share of a run. */
-struct worker {
-    uint32_t index; /* below run->threads */
-    struct engine_worker *engine;
-    struct engine_tally tally;
-    struct buffer bytes; /* the scheduler's own */
-};
 
 /* A numbered list of tiles. A tile goes through `compute` or `unpack`, which leave it in space that
  * the product keeps for each worker, then perhaps `pack`, then `place`, all on one thread. */
@@ -64,7 +57,7 @@ struct run {
     bool follower;                 /* computes tiles for another process: no outputs or store */
     bool resumed;                  /* from a checkpoint; known after `open` */
     uint32_t threads;              /* here */
-    uint32_t all_threads;          /* with the farm's: what a window has to feed */
+    uint32_t all_threads;          /* with the other ranks': what a window has to feed */
     struct engine_options options; /* for the engine */
     struct view view;              /* its limit is settled once the run is prepared */
     struct engine *engine;         /* NULL when the method needs none */
@@ -73,7 +66,7 @@ struct run {
     void *state;               /* the product's */
     struct engine_tally tally; /* of the passes so far */
     struct checkpointing *checkpointing;
-    struct buffer survey_bytes; /* what the leader's `plan` leaves here, a follower's finds here */
+    struct buffer survey_bytes; /* the leader's survey, for the other ranks */
     char *spill_folder;
     double started;
 };

@@ -1,22 +1,38 @@
-/* Iterating points by whichever method a run uses. */
+/* Iterating points by whichever method a job uses. */
 #ifndef HADAL_JOBS_SAMPLER_H
 #define HADAL_JOBS_SAMPLER_H
 
-#include "jobs/run.h"
+#include "base/samples.h"
+#include "colour/colourer.h"
+#include "engine/engine.h"
 #include "oracle/oracle.h"
 
-/* For one thread. Exactly one of `engine` and `exact` is set. */
+/* Exactly one is set. Any threads may share it. */
 struct sampler {
-    const struct view *view;
     const struct engine *engine;
-    const struct oracle *exact;
-    struct worker *worker;
-    double points; /* iterated so far */
-    struct position positions[ENGINE_BATCH];
+    const struct oracle *oracle;
 };
 
-/* Iterates the first `count` positions. `rebases` may be NULL. */
-hadal_status sampler_iterate(struct sampler *sampler, size_t count, struct sample *samples,
-                             uint32_t *rebases, hadal_error *error);
+/* One thread's scratch space and sums. Start from {0}. */
+struct worker {
+    uint32_t index;               /* among the threads */
+    struct engine_worker *engine; /* made at its first use */
+    struct engine_tally tally;
+    double points;       /* iterated so far */
+    struct buffer bytes; /* the scheduler's own */
+};
+
+void worker_clear(struct worker *worker);
+
+/* As engine_iterate. */
+hadal_status sampler_iterate(const struct sampler *sampler, struct worker *worker,
+                             const struct position *positions, size_t count,
+                             const struct samples *samples, uint32_t *rebases, hadal_error *error);
+
+/* The centres of some pixels of the view. */
+hadal_status sampler_iterate_pixels(const struct sampler *sampler, struct worker *worker,
+                                    const struct view *view, const struct pixel *pixels,
+                                    size_t count, const struct samples *samples,
+                                    hadal_error *error);
 
 #endif

@@ -2,19 +2,23 @@
 #ifndef HADAL_JOBS_TILE_H
 #define HADAL_JOBS_TILE_H
 
+#include "base/samples.h"
 #include "colour/rgb.h"
-#include "jobs/render.h"
+#include "engine/engine.h"
+
+#define TILE_SIZE 64u
+#define TILE_PIXELS ((size_t)TILE_SIZE * TILE_SIZE)
 
 struct area {
     uint32_t x, y, width, height;
 };
 
+/* It borrows its arrays, which go row by row. */
 struct tile {
     struct area area;
-    bool has_distances;
-    uint64_t colouring; /* a fingerprint of what made `colours`, if they are to be kept; or 0 */
-    struct sample samples[TILE_SIZE * TILE_SIZE]; /* at the pixels' centres, row by row */
-    struct rgb colours[TILE_SIZE * TILE_SIZE];
+    struct samples samples; /* at the pixels' centres */
+    struct rgb *colours;    /* may be NULL */
+    uint64_t colouring;     /* a fingerprint of what made `colours`, if they are to be kept; or 0 */
 };
 
 static inline size_t area_pixels(struct area area)
@@ -23,12 +27,13 @@ static inline size_t area_pixels(struct area area)
 }
 
 /* About what it costs to pack such a tile, compress it and write it. */
-double tile_keep_seconds(size_t pixels, bool distances, bool colours);
+double tile_keep_seconds(size_t pixels, channel_mask channels, bool colours);
 
-/* docs/checkpoints.md gives the layout. */
+/* docs/formats.md gives the layout. */
 void tile_pack(const struct tile *tile, struct buffer *bytes);
 
-/* Fills in all but the area. Returns false unless the bytes are a tile with as many pixels. */
+/* Fills in the arrays and the fingerprint. Returns false unless the bytes are a sound tile with as
+ * many pixels, and with all of its channels. */
 bool tile_unpack(struct tile *tile, const struct buffer *bytes);
 
 #endif

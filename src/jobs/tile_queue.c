@@ -2,47 +2,47 @@
 
 #include <stdlib.h>
 
-bool dealer_init(struct dealer *dealer, uint64_t tiles, uint64_t group, uint32_t threads)
+bool tile_queue_init(struct tile_queue *queue, uint64_t tiles, uint64_t group_size,
+                     uint32_t threads)
 {
-    *dealer = (struct dealer){.tiles = tiles,
-                              .group = group,
-                              .threads = threads,
-                              .hands = calloc(threads, sizeof *dealer->hands)};
-    return dealer->hands != NULL;
+    *queue = (struct tile_queue){.tiles = tiles,
+                                 .group_size = group_size,
+                                 .threads = threads,
+                                 .groups = calloc(threads, sizeof *queue->groups)};
+    return queue->groups != NULL;
 }
 
-void dealer_clear(struct dealer *dealer)
+void tile_queue_clear(struct tile_queue *queue)
 {
-    free(dealer->hands);
+    free(queue->groups);
 }
 
-static bool can_play(const struct hand *hand, uint64_t horizon)
+static bool can_start(const struct tile_group *group, uint64_t horizon)
 {
-    return hand->next < hand->end && hand->next < horizon;
+    return group->next < group->end && group->next < horizon;
 }
 
-static struct hand *earliest_hand(const struct dealer *dealer, uint64_t horizon)
+static struct tile_group *earliest_group(const struct tile_queue *queue, uint64_t horizon)
 {
-    struct hand *earliest = NULL;
-    for (struct hand *hand = dealer->hands; hand < dealer->hands + dealer->threads; hand++)
-        if (can_play(hand, horizon) && (!earliest || hand->next < earliest->next))
-            earliest = hand;
+    struct tile_group *earliest = NULL;
+    for (struct tile_group *group = queue->groups; group < queue->groups + queue->threads; group++)
+        if (can_start(group, horizon) && (!earliest || group->next < earliest->next))
+            earliest = group;
     return earliest;
 }
 
-bool dealer_take(struct dealer *dealer, uint32_t thread, uint64_t horizon, uint64_t *tile)
+bool tile_queue_take(struct tile_queue *queue, uint32_t thread, uint64_t horizon, uint64_t *tile)
 {
-    struct hand *hand = &dealer->hands[thread];
-    const uint64_t left = dealer->tiles - dealer->next;
-    if (hand->next == hand->end && left > 0 && dealer->next < horizon) {
-        hand->next = dealer->next;
-        hand->end = dealer->next += left < dealer->group ? left : dealer->group;
+    struct tile_group *group = &queue->groups[thread];
+    const uint64_t left = queue->tiles - queue->next;
+    if (group->next == group->end && left > 0 && queue->next < horizon) {
+        group->next = queue->next;
+        group->end = queue->next += left < queue->group_size ? left : queue->group_size;
     }
-    if (!can_play(hand, horizon))
-        hand = earliest_hand(dealer, horizon);
-    if (!hand)
+    if (!can_start(group, horizon))
+        group = earliest_group(queue, horizon);
+    if (!group)
         return false;
-    *tile = hand->next++;
-    dealer->dealt++;
+    *tile = group->next++;
     return true;
 }

@@ -9,23 +9,23 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-struct hand {
+struct tile_group {
     uint64_t next, end;
 };
 
-struct dealer {
-    uint64_t tiles, group;
-    uint64_t next;  /* the first tile that is in no hand */
-    uint64_t dealt; /* how many have been taken */
+struct tile_queue {
+    uint64_t tiles, group_size;
+    uint64_t next; /* the first tile that is in no group */
     uint32_t threads;
-    struct hand *hands;
+    struct tile_group *groups;
 };
 
 /* False if memory runs out. */
-bool dealer_init(struct dealer *dealer, uint64_t tiles, uint64_t group, uint32_t threads);
-void dealer_clear(struct dealer *dealer);
+bool tile_queue_init(struct tile_queue *queue, uint64_t tiles, uint64_t group_size,
+                     uint32_t threads);
+void tile_queue_clear(struct tile_queue *queue);
 
 /* False if no tile before `horizon` is left. With groups of 1, any thread's number will do. */
-bool dealer_take(struct dealer *dealer, uint32_t thread, uint64_t horizon, uint64_t *tile);
+bool tile_queue_take(struct tile_queue *queue, uint32_t thread, uint64_t horizon, uint64_t *tile);
 
 #endif

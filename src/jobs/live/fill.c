@@ -1,38 +1,28 @@
-/* Computing a field: the orbit, the survey, each pass in turn, and then the smoothing. */
+/* Computing a grid: the orbit, the survey, each pass in turn, and then the smoothing. */
 #include "base/clock.h"
-#include "base/parallel.h"
+#include "base/macros.h"
+#include "base/work_queue.h"
 #include "jobs/live/live.h"
-#include "jobs/live/smoothing.h"
+#include "scene/scene.h"
 
-#define SURVEY_BATCH 512
+#include <stdlib.h>
 
-struct fill;
-
-/* Does one piece of a round, and adds the points that it iterated to `*points`. */
-typedef hadal_status piece_work(const struct fill *fill, struct live_worker *worker, size_t piece,
-                                size_t *points, hadal_error *error);
+#define SURVEY_PIECE 512
 
 struct fill {
     hadal_live *live;
-    struct field *field;
-    struct engine *engine;
+    struct grid *grid;
+    struct sampler sampler;
     struct colourer *colourer; /* for the smoothing */
+    struct grid_pass *pass;
     double started;
-
-    /* A round is a number of pieces that the threads share. */
-    piece_work *work;
-    struct field_pass *pass;
-    size_t pieces;
-    atomic_size_t next_piece;
 
     /* Under the live view's lock. */
     struct live_progress progress;
-    size_t pieces_done;
-    hadal_status status;
-    hadal_error *error;
+    size_t tiles_smoothed;
 };
 
-/* Under the lock. Once stopped, the live view's progress is that of a later field. */
+/* Under the lock. Once stopped, the live view's progress is that of a later grid. */
 static void publish(struct fill *fill, bool is_news)
 {
     hadal_live *live = fill->live;
@@ -58,138 +48,120 @@ static hadal_status report_orbit(void *context, int64_t length, double share, ha
     return HADAL_OK;
 }
 
-static hadal_status iterate(const struct fill *fill, struct live_worker *worker, size_t count,
-                            struct sample *samples, size_t *points, hadal_error *error)
+static void count_points(struct fill *fill, size_t points, bool is_news)
 {
-    if (!worker->engine)
-        TRY(engine_worker_new(&worker->engine, error));
-    struct engine_tally tally = {0};
-    *points += count;
-    return engine_iterate(fill->engine, worker->engine, worker->positions, count, samples, NULL,
-                          &tally, error);
-}
-
-static hadal_status sample_survey(const struct fill *fill, struct live_worker *worker, size_t piece,
-                                  size_t *points, hadal_error *error)
-{
-    struct field *field = fill->field;
-    const size_t first = piece * SURVEY_BATCH;
-    size_t count = 0;
-    for (; count < SURVEY_BATCH && first + count < field->survey_count; count++) {
-        const struct pixel pixel = field->survey_pixels[first + count];
-        worker->positions[count] = view_position(&field->view, pixel.x, pixel.y);
-    }
-    return iterate(fill, worker, count, field->survey + first, points, error);
-}
-
-static bool is_new_cell(const struct fill *fill, uint32_t x, uint32_t y)
-{
-    return fill->pass == fill->field->passes || (x | y) % 2 == 1;
-}
-
-static hadal_status sample_tile(const struct fill *fill, struct live_worker *worker, size_t piece,
-                                size_t *points, hadal_error *error)
-{
-    struct field_pass *pass = fill->pass;
-    struct field_tile *tile = &pass->tiles[piece];
-    size_t count = 0;
-    for (uint32_t y = tile->y; y < tile->y + tile->height; y++) {
-        for (uint32_t x = tile->x; x < tile->x + tile->width; x++) {
-            if (is_new_cell(fill, x, y))
-                worker->positions[count++] =
-                    view_position(&fill->field->view, x * pass->stride, y * pass->stride);
-        }
-    }
-    if (count > 0)
-        TRY(iterate(fill, worker, count, worker->samples, points, error));
-    const struct sample *next = worker->samples;
-    for (uint32_t y = tile->y; y < tile->y + tile->height; y++) {
-        for (uint32_t x = tile->x; x < tile->x + tile->width; x++) {
-            if (is_new_cell(fill, x, y))
-                *field_cell(fill->field, pass, x, y) = *next++;
-        }
-    }
-    atomic_store(&tile->state, TILE_SAMPLED);
-    atomic_fetch_add(&pass->sampled, 1);
-    return HADAL_OK;
-}
-
-static hadal_status smooth_tile(const struct fill *fill, struct live_worker *worker, size_t piece,
-                                size_t *points, hadal_error *error)
-{
-    struct field_tile *tile = &fill->pass->tiles[piece];
-    smoothing_choose(fill->field, tile, fill->colourer);
-    struct sample *extras = tile->extras;
-    size_t cursor = 0, count;
-    while ((count = smoothing_positions(fill->field, tile, &cursor, worker->positions)) > 0) {
-        TRY(iterate(fill, worker, count, extras, points, error));
-        extras += count;
-    }
-    if (extras > tile->extras)
-        atomic_store(&tile->state, TILE_SMOOTHED);
-    return HADAL_OK;
-}
-
-/* Under the lock. */
-static void count_piece(struct fill *fill, size_t points)
-{
-    const struct field *field = fill->field;
+    const struct grid *grid = fill->grid;
     struct live_progress *progress = &fill->progress;
-    fill->pieces_done++;
+    pthread_mutex_lock(&fill->live->lock);
     progress->samples += (double)points;
     progress->share = progress->phase == HADAL_LIVE_SMOOTHING
-                          ? (double)fill->pieces_done / (double)fill->pieces
-                          : progress->samples / ((double)field->view.width * field->view.height +
-                                                 (double)field->survey_count);
-    publish(fill, fill->work == sample_tile && fill->pieces_done == fill->pieces);
+                          ? (double)++fill->tiles_smoothed / (double)fill->pass->tile_count
+                          : progress->samples / ((double)grid->view.width * grid->view.height +
+                                                 (double)grid->survey.count);
+    publish(fill, is_news);
+    pthread_mutex_unlock(&fill->live->lock);
 }
 
-static void work_on_pieces(void *context, uint32_t thread)
+static hadal_status sample_survey(const struct survey *survey, uint32_t thread, size_t first,
+                                  size_t count, hadal_error *error)
+{
+    struct fill *fill = survey->context;
+    const struct samples samples = samples_from(&survey->samples, first);
+    TRY(sampler_iterate_pixels(&fill->sampler, &fill->live->workers[thread], &fill->grid->view,
+                               survey->pixels + first, count, &samples, error));
+    count_points(fill, count, false);
+    return HADAL_OK;
+}
+
+static hadal_status sample_tile(void *context, uint32_t thread, uint64_t index, hadal_error *error)
 {
     struct fill *fill = context;
-    hadal_live *live = fill->live;
-    hadal_status status = HADAL_OK;
-    for (size_t piece;
-         status == HADAL_OK && (piece = atomic_fetch_add(&fill->next_piece, 1)) < fill->pieces;) {
-        hadal_error error;
-        size_t points = 0;
-        if (atomic_load(&live->stop))
-            status = FAIL_INTERRUPTED(&error);
-        else
-            status = fill->work(fill, &live->workers[thread], piece, &points, &error);
-        pthread_mutex_lock(&live->lock);
-        if (status == HADAL_OK) {
-            count_piece(fill, points);
-        } else if (fill->status == HADAL_OK) {
-            fill->status = status;
-            *fill->error = error;
-        }
-        status = fill->status;
-        pthread_mutex_unlock(&live->lock);
+    const struct grid *grid = fill->grid;
+    struct grid_pass *pass = fill->pass;
+    const struct area area = pass->tiles[index].area;
+    struct pixel pixels[TILE_PIXELS];
+    size_t count = 0;
+    for (uint32_t y = area.y; y < area.y + area.height; y++)
+        for (uint32_t x = area.x; x < area.x + area.width; x++)
+            if (pass == grid->passes || (x | y) % 2 == 1)
+                pixels[count++] = (struct pixel){x * pass->stride, y * pass->stride};
+
+    struct samples samples;
+    TRY(samples_new(&samples, grid->samples.channels, count, error));
+    const hadal_status status = sampler_iterate_pixels(&fill->sampler, &fill->live->workers[thread],
+                                                       &grid->view, pixels, count, &samples, error);
+    for (size_t i = 0; status == HADAL_OK && i < count; i++)
+        samples_copy(&grid->samples, (size_t)pixels[i].y * grid->view.width + pixels[i].x, &samples,
+                     i, 1);
+    samples_free(&samples);
+    TRY(status);
+    atomic_store(&pass->tiles[index].state, TILE_SAMPLED);
+    count_points(fill, count, atomic_fetch_add(&pass->sampled, 1) + 1 == pass->tile_count);
+    return HADAL_OK;
+}
+
+/* Past the image's edge, the frame repeats that edge. */
+static void colour_with_frame(const struct fill *fill, struct area area, struct rgb *framed)
+{
+    const struct view *view = &fill->grid->view;
+    const uint32_t left = area.x > 0, right = area.x + area.width < view->width;
+    for (uint32_t y = 0; y < area.height + 2; y++, framed += area.width + 2) {
+        const struct pixel start = {area.x - left, MIN(MAX(area.y + y, 1U), view->height) - 1};
+        grid_colour_row(fill->grid, fill->pass, fill->colourer, start, 1, left + area.width + right,
+                        framed + 1 - left);
+        framed[0] = framed[1 - left];
+        framed[area.width + 1] = framed[area.width + right];
     }
 }
 
-static hadal_status run_round(struct fill *fill, piece_work *work, size_t pieces)
+static hadal_status smooth_tile(void *context, uint32_t thread, uint64_t index, hadal_error *error)
 {
-    const uint32_t threads = fill->live->options.threads;
-    fill->work = work;
-    fill->pieces = pieces;
-    fill->pieces_done = 0;
-    atomic_store(&fill->next_piece, 0);
-    parallel_run(pieces < threads ? (uint32_t)pieces : threads, work_on_pieces, fill);
-    return fill->status;
+    struct fill *fill = context;
+    const struct grid *grid = fill->grid;
+    struct grid_tile *tile = &fill->pass->tiles[index];
+    tile->extras = malloc(sizeof *tile->extras);
+    if (!tile->extras)
+        return FAIL_MEMORY(error);
+    struct rgb framed[FRAMED_PIXELS];
+    colour_with_frame(fill, tile->area, framed);
+    const size_t total = extras_choose(tile->extras, tile->area, grid->samples_per_pixel,
+                                       scene_adaptive(grid->scene) ? framed : NULL);
+    for (size_t first = 0; first < total; first += ENGINE_BATCH) {
+        struct position positions[ENGINE_BATCH];
+        const size_t count = MIN(total - first, (size_t)ENGINE_BATCH);
+        const struct samples samples = samples_from(&grid->samples, tile->first_extra + first);
+        extras_locate(tile->extras, &grid->view, first, count, positions);
+        TRY(sampler_iterate(&fill->sampler, &fill->live->workers[thread], positions, count,
+                            &samples, NULL, error));
+    }
+    if (total > 0)
+        atomic_store(&tile->state, TILE_SMOOTHED);
+    count_points(fill, total, false);
+    return HADAL_OK;
 }
 
-/* On success the engine becomes the lender, and belongs to the live view. */
-static hadal_status prepare_engine(struct fill *fill)
+static hadal_status work_on_tiles(struct fill *fill, work_task *task, hadal_error *error)
+{
+    struct work_queue queue = {WORK_QUEUE_INIT,
+                               .threads = fill->live->options.threads,
+                               .items = fill->pass->tile_count,
+                               .context = fill,
+                               .task = task,
+                               .stop = &fill->live->stop};
+    return work_queue_run(&queue, error);
+}
+
+/* On success the engine belongs to the live view, which keeps it for its orbit. */
+static hadal_status prepare_engine(struct fill *fill, hadal_error *error)
 {
     hadal_live *live = fill->live;
-    TRY(engine_new(&fill->field->view, &live->options, &fill->engine, fill->error));
-    fill->progress.reused_orbit = live->lender && engine_borrow_orbit(fill->engine, live->lender);
-    const hadal_status status = engine_prepare(fill->engine, report_orbit, fill, fill->error);
-    engine_free(status == HADAL_OK ? live->lender : fill->engine);
+    struct engine *engine = NULL;
+    TRY(engine_new(&fill->grid->view, &live->options, &engine, error));
+    fill->progress.reused_orbit = live->previous && engine_borrow_orbit(engine, live->previous);
+    const hadal_status status = engine_prepare(engine, report_orbit, fill, error);
+    engine_free(status == HADAL_OK ? live->previous : engine);
     if (status == HADAL_OK)
-        live->lender = fill->engine;
+        fill->sampler.engine = live->previous = engine;
     return status;
 }
 
@@ -202,30 +174,35 @@ static void begin_phase(struct fill *fill, hadal_live_phase phase)
     pthread_mutex_unlock(&fill->live->lock);
 }
 
-static hadal_status smooth(struct fill *fill)
+static hadal_status smooth(struct fill *fill, hadal_error *error)
 {
     hadal_live *live = fill->live;
     begin_phase(fill, HADAL_LIVE_SMOOTHING);
     pthread_mutex_lock(&live->lock);
-    const hadal_status made =
-        field_colourer(fill->field, live->style, &fill->colourer, fill->error);
+    const hadal_status made = grid_colourer(fill->grid, live->style, &fill->colourer, error);
     pthread_mutex_unlock(&live->lock);
     TRY(made);
-    const hadal_status status = run_round(fill, smooth_tile, fill->pass->tile_count);
+    const hadal_status status = work_on_tiles(fill, smooth_tile, error);
     colourer_free(fill->colourer);
     return status;
 }
 
-hadal_status live_fill(hadal_live *live, struct field *field, hadal_error *error)
+hadal_status live_fill(hadal_live *live, struct grid *grid, hadal_error *error)
 {
-    struct fill fill = {.live = live, .field = field, .started = clock_seconds(), .error = error};
-    TRY(prepare_engine(&fill));
-    fill.progress.iterations = engine_facts(fill.engine).iterations;
+    struct fill fill = {.live = live, .grid = grid, .started = clock_seconds()};
+    TRY(prepare_engine(&fill, error));
+    fill.progress.iterations = engine_facts(fill.sampler.engine).iterations;
     begin_phase(&fill, HADAL_LIVE_PIXELS);
-    TRY(run_round(&fill, sample_survey, (field->survey_count + SURVEY_BATCH - 1) / SURVEY_BATCH));
-    for (size_t i = 0; i < field->pass_count; i++) {
-        fill.pass = &field->passes[i];
-        TRY(run_round(&fill, sample_tile, fill.pass->tile_count));
+    grid->survey = (struct survey){.source = sample_survey,
+                                   .context = &fill,
+                                   .channels = grid->samples.channels,
+                                   .piece = SURVEY_PIECE,
+                                   .width = grid->view.width,
+                                   .height = grid->view.height};
+    TRY(survey_take(&grid->survey, live->options.threads, &live->stop, error));
+    for (size_t i = 0; i < grid->pass_count; i++) {
+        fill.pass = &grid->passes[i];
+        TRY(work_on_tiles(&fill, sample_tile, error));
     }
-    return field->samples_per_pixel > 1 ? smooth(&fill) : HADAL_OK;
+    return grid->samples_per_pixel > 1 ? smooth(&fill, error) : HADAL_OK;
 }

@@ -1,9 +1,9 @@
 /* Reading a live view. The reader colours the raw data itself, tile by tile as that has changed,
  * so new colours never wait for the iteration, and nothing is coloured that nobody looks at. */
-#include "base/parallel.h"
+#include "base/macros.h"
+#include "base/work_queue.h"
 #include "colour/settings.h"
 #include "jobs/live/live.h"
-#include "jobs/live/smoothing.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -15,17 +15,16 @@ struct hadal_frame {
     uint64_t shows, news; /* as in the live view when last read */
     uint32_t tag;
     struct live_progress progress;
-    struct field *field;
+    struct grid *grid;
     struct colourer *colourer;
     struct srgb_table srgb;
     bool dither;
 
     uint64_t picture;
-    const struct field_pass *pass; /* of the picture; NULL if there is none */
+    const struct grid_pass *pass; /* of the picture; NULL if there is none */
     double grain;
     uint8_t *rgb;
     uint8_t *painted; /* the state that each tile had when it was painted, or UNPAINTED */
-    atomic_size_t next_tile;
 };
 
 hadal_frame *hadal_frame_new(void)
@@ -42,7 +41,7 @@ void hadal_frame_free(hadal_frame *frame)
 {
     if (!frame)
         return;
-    field_release(frame->field);
+    grid_release(frame->grid);
     colourer_free(frame->colourer);
     free(frame->rgb);
     free(frame->painted);
@@ -50,37 +49,40 @@ void hadal_frame_free(hadal_frame *frame)
 }
 
 /* Until a tile is sampled, each cell borrows from the cell of the pass before that it lies in. */
-static void colour_cells(const hadal_frame *frame, const struct field_tile *tile, bool sampled,
+static void colour_cells(const hadal_frame *frame, const struct grid_tile *tile, bool sampled,
                          struct rgb *colours)
 {
     const uint32_t step = sampled ? 1 : 2;
-    for (uint32_t y = 0; y < tile->height; y++) {
-        struct rgb *row = colours + (size_t)y * tile->width;
+    for (uint32_t y = 0; y < tile->area.height; y++) {
+        struct rgb *row = colours + (size_t)y * tile->area.width;
         if (y % step != 0) {
-            memcpy(row, row - tile->width, tile->width * sizeof *row);
+            memcpy(row, row - tile->area.width, tile->area.width * sizeof *row);
             continue;
         }
-        struct sample samples[FIELD_TILE_SIDE];
-        size_t count = 0;
-        for (uint32_t x = 0; x < tile->width; x += step)
-            samples[count++] = *field_cell(frame->field, frame->pass, tile->x + x, tile->y + y);
-        colourer_apply(frame->colourer, samples, count, row);
-        for (uint32_t x = tile->width - 1; !sampled && x > 0; x--)
+        grid_colour_row(frame->grid, frame->pass, frame->colourer,
+                        (struct pixel){tile->area.x, tile->area.y + y}, step,
+                        (tile->area.width + step - 1) / step, row);
+        for (uint32_t x = tile->area.width - 1; !sampled && x > 0; x--)
             row[x] = row[x / 2];
     }
 }
 
-static void paint_tile(const hadal_frame *frame, const struct field_tile *tile,
+static void paint_tile(const hadal_frame *frame, const struct grid_tile *tile,
                        enum tile_state state)
 {
-    struct rgb colours[FIELD_TILE_CELLS];
+    struct rgb colours[TILE_PIXELS];
     colour_cells(frame, tile, state != TILE_EMPTY, colours);
-    if (state == TILE_SMOOTHED)
-        smoothing_blend(frame->field, tile, frame->colourer, colours);
-    for (uint32_t y = 0; y < tile->height; y++) {
-        const size_t first = (size_t)(tile->y + y) * frame->pass->width + tile->x;
-        srgb_encode_8(&frame->srgb, colours + (size_t)y * tile->width, tile->width, tile->y + y,
-                      frame->dither, frame->rgb + 3 * first);
+    const size_t extras = state == TILE_SMOOTHED ? tile->extras->count : 0;
+    for (size_t first = 0; first < extras; first += ENGINE_BATCH) {
+        const struct samples samples =
+            samples_from(&frame->grid->samples, tile->first_extra + first);
+        extras_blend(tile->extras, frame->colourer, &samples, first,
+                     MIN(extras - first, (size_t)ENGINE_BATCH), colours);
+    }
+    for (uint32_t y = 0; y < tile->area.height; y++) {
+        const size_t first = (size_t)(tile->area.y + y) * frame->pass->width + tile->area.x;
+        srgb_encode_8(&frame->srgb, colours + (size_t)y * tile->area.width, tile->area.width,
+                      tile->area.y + y, frame->dither, frame->rgb + 3 * first);
     }
 }
 
@@ -88,36 +90,34 @@ static void paint_tile(const hadal_frame *frame, const struct field_tile *tile,
  * during a drag may be all there is. */
 static bool is_in_the_way(const hadal_frame *frame)
 {
-    return frame->pass->stride == 1 && atomic_load(&frame->field->abandoned);
+    return frame->pass->stride == 1 && atomic_load(&frame->grid->abandoned);
 }
 
-static void paint_tiles(void *context, uint32_t thread)
+static hadal_status update_tile(void *context, uint32_t thread, uint64_t index, hadal_error *error)
 {
-    (void)thread;
+    (void)thread, (void)error;
     hadal_frame *frame = context;
-    for (size_t i; !is_in_the_way(frame) &&
-                   (i = atomic_fetch_add(&frame->next_tile, 1)) < frame->pass->tile_count;) {
-        const struct field_tile *tile = &frame->pass->tiles[i];
-        const enum tile_state state = atomic_load(&tile->state);
-        if (frame->painted[i] != state)
-            paint_tile(frame, tile, state);
-        frame->painted[i] = (uint8_t)state;
-    }
+    const struct grid_tile *tile = &frame->pass->tiles[index];
+    const enum tile_state state = atomic_load(&tile->state);
+    if (frame->painted[index] != state && !is_in_the_way(frame))
+        paint_tile(frame, tile, state);
+    frame->painted[index] = (uint8_t)state;
+    return HADAL_OK;
 }
 
 /* The last pass that is worth showing: it has a good part done, and something for the rest. */
-static const struct field_pass *finest_pass(const struct field *field)
+static const struct grid_pass *finest_pass(const struct grid *grid)
 {
-    for (const struct field_pass *pass = field->passes + field->pass_count - 1;; pass--) {
+    for (const struct grid_pass *pass = grid->passes + grid->pass_count - 1;; pass--) {
         const size_t sampled = atomic_load(&pass->sampled);
-        if (pass == field->passes)
+        if (pass == grid->passes)
             return sampled == pass->tile_count ? pass : NULL;
         if (sampled > pass->tile_count / 8)
             return pass;
     }
 }
 
-static bool start_picture(hadal_frame *frame, const struct field_pass *pass)
+static bool start_picture(hadal_frame *frame, const struct grid_pass *pass)
 {
     free(frame->rgb);
     free(frame->painted);
@@ -132,11 +132,11 @@ static bool start_picture(hadal_frame *frame, const struct field_pass *pass)
 static hadal_status paint(hadal_frame *frame, const struct colour_style *style, uint32_t threads,
                           hadal_error *error)
 {
-    const struct field_pass *pass = finest_pass(frame->field);
+    const struct grid_pass *pass = finest_pass(frame->grid);
     if (!pass)
         return HADAL_OK;
     if (!frame->colourer)
-        TRY(field_colourer(frame->field, style, &frame->colourer, error));
+        TRY(grid_colourer(frame->grid, style, &frame->colourer, error));
     frame->dither = style->dither;
     if (pass != frame->pass && !start_picture(frame, pass))
         return FAIL_MEMORY(error);
@@ -149,9 +149,8 @@ static hadal_status paint(hadal_frame *frame, const struct colour_style *style, 
     }
     if (changed == 0)
         return HADAL_OK;
-    const size_t useful = 1 + changed / TILES_PER_THREAD;
-    atomic_store(&frame->next_tile, 0);
-    parallel_run(useful < threads ? (uint32_t)useful : threads, paint_tiles, frame);
+    const uint32_t useful = (uint32_t)MIN(1 + changed / TILES_PER_THREAD, threads);
+    TRY(work_share(useful, pass->tile_count, update_tile, frame, error));
     frame->grain = pass->stride * (1 + (double)empty / (double)pass->tile_count);
     frame->picture++;
     if (is_in_the_way(frame))
@@ -178,9 +177,9 @@ hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double second
     struct colour_style *style = NULL;
     pthread_mutex_lock(&live->lock);
     await_news(live, frame, seconds);
-    struct field *old = frame->field;
-    frame->field = field_share(live->field);
-    const bool outdated = frame->shows != live->shows || frame->field != old;
+    struct grid *old = frame->grid;
+    frame->grid = grid_share(live->grid);
+    const bool outdated = frame->shows != live->shows || frame->grid != old;
     frame->shows = live->shows;
     frame->news = live->news;
     frame->tag = live->tag;
@@ -192,7 +191,7 @@ hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double second
         status = colour_style_copy(live->style, &style, error);
     pthread_mutex_unlock(&live->lock);
 
-    field_release(old);
+    grid_release(old);
     if (outdated) {
         colourer_free(frame->colourer);
         frame->colourer = NULL;
@@ -206,7 +205,7 @@ hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double second
 
 double hadal_frame_get(const hadal_frame *frame, hadal_frame_fact fact)
 {
-    const struct field_pass *pass = frame->pass;
+    const struct grid_pass *pass = frame->pass;
     switch (fact) {
     case HADAL_FRAME_TAG:
         return frame->tag;

@@ -1,6 +1,8 @@
 #include "jobs/live/grid.h"
 
 #include "base/error.h"
+#include "base/macros.h"
+#include "base/platform.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -17,13 +19,13 @@ static uint32_t divide_up(uint32_t size, uint32_t step)
 
 static size_t sample_bytes(const struct view *view)
 {
-    return (size_t)view->width * view->height * sizeof(struct sample);
+    return (size_t)view->width * view->height * samples_bytes(CHANNELS_OF_SAMPLE);
 }
 
-static double offset_from_centre(const struct field_tile *tile, const struct field_pass *pass)
+static double offset_from_centre(const struct grid_tile *tile, const struct grid_pass *pass)
 {
-    return hypot(tile->x + 0.5 * tile->width - 0.5 * pass->width,
-                 tile->y + 0.5 * tile->height - 0.5 * pass->height);
+    return hypot(tile->area.x + 0.5 * tile->area.width - 0.5 * pass->width,
+                 tile->area.y + 0.5 * tile->area.height - 0.5 * pass->height);
 }
 
 static int nearer_centre(const void *first, const void *second, void *pass)
@@ -32,106 +34,106 @@ static int nearer_centre(const void *first, const void *second, void *pass)
     return (a > b) - (a < b);
 }
 
-static bool pass_init(struct field_pass *pass, const struct view *view, uint32_t stride)
+static bool pass_init(struct grid_pass *pass, const struct view *view, uint32_t stride)
 {
     pass->stride = stride;
     pass->width = divide_up(view->width, stride);
     pass->height = divide_up(view->height, stride);
     /* Large tiles fill the vector lanes, but the few cells of a coarse pass must feed all cores. */
-    const uint32_t side = stride > 2 ? FIELD_TILE_SIDE / 2 : FIELD_TILE_SIDE;
+    const uint32_t side = stride > 2 ? TILE_SIZE / 2 : TILE_SIZE;
     pass->tiles = calloc((size_t)divide_up(pass->width, side) * divide_up(pass->height, side),
                          sizeof *pass->tiles);
     if (!pass->tiles)
         return false;
     for (uint32_t y = 0; y < pass->height; y += side) {
         for (uint32_t x = 0; x < pass->width; x += side) {
-            struct field_tile *tile = &pass->tiles[pass->tile_count++];
-            tile->x = x;
-            tile->y = y;
-            tile->width = pass->width - x < side ? pass->width - x : side;
-            tile->height = pass->height - y < side ? pass->height - y : side;
+            pass->tiles[pass->tile_count++].area =
+                (struct area){x, y, MIN(pass->width - x, side), MIN(pass->height - y, side)};
         }
     }
     qsort_r(pass->tiles, pass->tile_count, sizeof *pass->tiles, nearer_centre, pass);
     return true;
 }
 
-static hadal_status field_init(struct field *field, const hadal_scene *scene, uint64_t extra_bytes,
-                               hadal_error *error)
+static hadal_status grid_init(struct grid *grid, const hadal_scene *scene, uint64_t extra_bytes,
+                              hadal_error *error)
 {
-    TRY(hadal_scene_copy(scene, &field->scene, error));
-    const struct view *view = &field->view;
-    field->view = scene_view(field->scene);
+    TRY(hadal_scene_copy(scene, &grid->scene, error));
+    const struct view *view = &grid->view;
+    grid->view = scene_view(grid->scene);
     if ((uint64_t)view->width * view->height > HADAL_LIVE_MAX_PIXELS)
         return FAIL(error, HADAL_BAD_INPUT,
                     "a live view has at most %d pixels, and %" PRIu32 "x%" PRIu32 " is more",
                     HADAL_LIVE_MAX_PIXELS, view->width, view->height);
     const uint64_t affordable = 1 + extra_bytes / sample_bytes(view);
-    field->samples_per_pixel =
+    grid->samples_per_pixel =
         affordable < scene_samples(scene) ? (uint32_t)affordable : scene_samples(scene);
-    field->survey_count = survey_pixels(view->width, view->height, field->survey_pixels);
 
     /* Not malloc, which would keep such blocks in an arena of each thread that ever made one. Only
      * the pages that get samples take memory. */
-    void *pages = mmap(NULL, field->samples_per_pixel * sample_bytes(view), PROT_READ | PROT_WRITE,
-                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (pages == MAP_FAILED)
+    const size_t pixels = (size_t)view->width * view->height;
+    void *pages = platform_map_sparse(grid->samples_per_pixel * sample_bytes(view));
+    if (!pages)
         return FAIL_MEMORY(error);
-    field->samples = pages;
+    grid->samples = samples_in(pages, CHANNELS_OF_SAMPLE, grid->samples_per_pixel * pixels);
 
     uint32_t stride = 1;
     while (divide_up(view->width, stride) * divide_up(view->height, stride) > COARSEST_CELLS)
         stride *= 2;
     for (; stride > 0; stride /= 2) {
-        if (!pass_init(&field->passes[field->pass_count++], view, stride))
+        if (!pass_init(&grid->passes[grid->pass_count++], view, stride))
             return FAIL_MEMORY(error);
     }
-    const struct field_pass *last = &field->passes[field->pass_count - 1];
-    struct sample *room = field->samples + (size_t)view->width * view->height;
-    for (struct field_tile *tile = last->tiles; tile < last->tiles + last->tile_count; tile++) {
-        tile->extras = room;
-        room += (size_t)tile->width * tile->height * (field->samples_per_pixel - 1);
+    const struct grid_pass *last = &grid->passes[grid->pass_count - 1];
+    size_t room = pixels;
+    for (struct grid_tile *tile = last->tiles; tile < last->tiles + last->tile_count; tile++) {
+        tile->first_extra = room;
+        room += area_pixels(tile->area) * (grid->samples_per_pixel - 1);
     }
     return HADAL_OK;
 }
 
-hadal_status field_new(const hadal_scene *scene, uint64_t extra_bytes, struct field **field,
-                       hadal_error *error)
+hadal_status grid_new(const hadal_scene *scene, uint64_t extra_bytes, struct grid **grid,
+                      hadal_error *error)
 {
-    struct field *made = calloc(1, sizeof *made);
+    struct grid *made = calloc(1, sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
     atomic_init(&made->owners, 1);
-    const hadal_status status = field_init(made, scene, extra_bytes, error);
+    const hadal_status status = grid_init(made, scene, extra_bytes, error);
     if (status == HADAL_OK)
-        *field = made;
+        *grid = made;
     else
-        field_release(made);
+        grid_release(made);
     return status;
 }
 
-struct field *field_share(struct field *field)
+struct grid *grid_share(struct grid *grid)
 {
-    if (field)
-        atomic_fetch_add(&field->owners, 1);
-    return field;
+    if (grid)
+        atomic_fetch_add(&grid->owners, 1);
+    return grid;
 }
 
-void field_release(struct field *field)
+void grid_release(struct grid *grid)
 {
-    if (!field || atomic_fetch_sub(&field->owners, 1) > 1)
+    if (!grid || atomic_fetch_sub(&grid->owners, 1) > 1)
         return;
-    for (size_t i = 0; i < field->pass_count; i++)
-        free(field->passes[i].tiles);
-    if (field->samples)
-        munmap(field->samples, field->samples_per_pixel * sample_bytes(&field->view));
-    hadal_scene_free(field->scene);
-    free(field);
+    for (struct grid_pass *pass = grid->passes; pass < grid->passes + grid->pass_count; pass++) {
+        for (size_t i = 0; i < pass->tile_count; i++)
+            free(pass->tiles[i].extras);
+        free(pass->tiles);
+    }
+    if (grid->samples.counts)
+        munmap(grid->samples.counts, grid->samples_per_pixel * sample_bytes(&grid->view));
+    survey_clear(&grid->survey);
+    hadal_scene_free(grid->scene);
+    free(grid);
 }
 
-bool field_serves(const struct field *field, const hadal_scene *scene)
+bool grid_serves(const struct grid *grid, const hadal_scene *scene)
 {
-    const struct view a = field->view, b = scene_view(scene);
+    const struct view a = grid->view, b = scene_view(scene);
     for (int i = 0; i < 4; i++) {
         if (a.matrix[i / 2][i % 2] != b.matrix[i / 2][i % 2])
             return false;
@@ -140,13 +142,28 @@ bool field_serves(const struct field *field, const hadal_scene *scene)
            a.spacing.mantissa == b.spacing.mantissa && a.spacing.exponent == b.spacing.exponent &&
            a.width == b.width && a.height == b.height && a.iterations == b.iterations &&
            a.escape_radius == b.escape_radius &&
-           scene_samples(field->scene) == scene_samples(scene) &&
-           scene_adaptive(field->scene) == scene_adaptive(scene);
+           scene_samples(grid->scene) == scene_samples(scene) &&
+           scene_adaptive(grid->scene) == scene_adaptive(scene);
 }
 
-hadal_status field_colourer(const struct field *field, const struct colour_style *style,
-                            struct colourer **colourer, hadal_error *error)
+hadal_status grid_colourer(const struct grid *grid, const struct colour_style *style,
+                           struct colourer **colourer, hadal_error *error)
 {
-    return colourer_new(style, field->view.width, field->survey, field->survey_count, colourer,
-                        error);
+    return colourer_new_planes(style, grid->view.width, &grid->survey.samples, grid->survey.count,
+                               0, colourer, error);
+}
+
+void grid_colour_row(const struct grid *grid, const struct grid_pass *pass,
+                     const struct colourer *colourer, struct pixel start, uint32_t step,
+                     uint32_t count, struct rgb *colours)
+{
+    const size_t first = grid_cell(grid, pass, start.x, start.y), gap = (size_t)step * pass->stride;
+    int64_t room[TILE_SIZE * (1 + PLANES)];
+    struct samples row = samples_from(&grid->samples, first);
+    if (gap > 1) {
+        row = samples_in(room, grid->samples.channels, count);
+        for (size_t i = 0; i < count; i++)
+            samples_copy(&row, i, &grid->samples, first + i * gap, 1);
+    }
+    colourer_apply_planes(colourer, &row, count, colours);
 }

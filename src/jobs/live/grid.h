@@ -5,12 +5,10 @@
 #ifndef HADAL_JOBS_LIVE_GRID_H
 #define HADAL_JOBS_LIVE_GRID_H
 
-#include "colour/colourer.h"
-#include "engine/engine.h"
+#include "jobs/antialias.h"
+#include "jobs/survey.h"
 
-#define FIELD_TILE_SIDE 64 /* at most */
-#define FIELD_TILE_CELLS ((size_t)FIELD_TILE_SIDE * FIELD_TILE_SIDE)
-#define FIELD_MAX_PASSES 12
+#define GRID_MAX_PASSES 12
 
 enum tile_state {
     TILE_EMPTY,
@@ -19,52 +17,56 @@ enum tile_state {
 };
 
 /* What a state vouches for is written before it, and never changes afterwards. */
-struct field_tile {
-    uint32_t x, y, width, height; /* in cells */
+struct grid_tile {
+    struct area area; /* in cells */
     _Atomic(enum tile_state) state;
-    uint64_t smoothed[FIELD_TILE_SIDE]; /* bit x of word y: that cell has extra samples */
-    struct sample *extras;              /* those, cell by cell in rows */
+    struct extras *extras; /* once smoothed */
+    size_t first_extra;    /* its place among the grid's samples */
 };
 
-struct field_pass {
+struct grid_pass {
     uint32_t stride, width, height; /* in cells */
     size_t tile_count;
-    struct field_tile *tiles; /* in the order to work on them: from the centre outward */
-    atomic_size_t sampled;    /* tiles */
+    struct grid_tile *tiles; /* in the order to work on them: from the centre outward */
+    atomic_size_t sampled;   /* tiles */
 };
 
-struct field {
+struct grid {
     atomic_uint owners;
     atomic_bool abandoned; /* the live view has moved on */
     hadal_scene *scene;    /* as first shown; its colours may be out of date */
     struct view view;
     uint32_t samples_per_pixel; /* where it is smoothed, counting the centre */
-    struct sample *samples;     /* the centres of all pixels, then room for the tiles' extras */
-    size_t survey_count;        /* the survey is complete before any tile is sampled */
-    struct pixel survey_pixels[SURVEY_MAX];
-    struct sample survey[SURVEY_MAX];
+    struct samples samples;     /* the centres of all pixels, then room for the tiles' extras */
+    struct survey survey;       /* complete before any tile is sampled */
     size_t pass_count;
-    struct field_pass passes[FIELD_MAX_PASSES];
+    struct grid_pass passes[GRID_MAX_PASSES];
 };
 
 /* `extra_bytes` bounds the memory for anti-aliasing. */
-hadal_status field_new(const hadal_scene *scene, uint64_t extra_bytes, struct field **field,
-                       hadal_error *error);
+hadal_status grid_new(const hadal_scene *scene, uint64_t extra_bytes, struct grid **grid,
+                      hadal_error *error);
 
-/* Both are safe on any thread, and accept NULL. The last release frees the field. */
-struct field *field_share(struct field *field);
-void field_release(struct field *field);
+/* Both are safe on any thread, and accept NULL. The last release frees the grid. */
+struct grid *grid_share(struct grid *grid);
+void grid_release(struct grid *grid);
 
 /* Whether `scene` has the same raw data. */
-bool field_serves(const struct field *field, const hadal_scene *scene);
+bool grid_serves(const struct grid *grid, const hadal_scene *scene);
 
-hadal_status field_colourer(const struct field *field, const struct colour_style *style,
-                            struct colourer **colourer, hadal_error *error);
+hadal_status grid_colourer(const struct grid *grid, const struct colour_style *style,
+                           struct colourer **colourer, hadal_error *error);
 
-static inline struct sample *field_cell(const struct field *field, const struct field_pass *pass,
-                                        uint32_t x, uint32_t y)
+/* The place of a cell among the samples. */
+static inline size_t grid_cell(const struct grid *grid, const struct grid_pass *pass, uint32_t x,
+                               uint32_t y)
 {
-    return &field->samples[((size_t)y * field->view.width + x) * pass->stride];
+    return ((size_t)y * grid->view.width + x) * pass->stride;
 }
+
+/* Colours `count` cells of a row, from `start` on and `step` apart. */
+void grid_colour_row(const struct grid *grid, const struct grid_pass *pass,
+                     const struct colourer *colourer, struct pixel start, uint32_t step,
+                     uint32_t count, struct rgb *colours);
 
 #endif

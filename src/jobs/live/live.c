@@ -1,4 +1,4 @@
-/* Steering a live view: one thread, the conductor, always works on the newest scene. */
+/* Steering a live view: one thread, in the background, always works on the newest scene. */
 #include "jobs/live/live.h"
 
 #include "jobs/job.h"
@@ -9,7 +9,7 @@
 
 #define MOST_EXTRA_BYTES (UINT64_C(1) << 30)
 
-static void *conduct(void *context)
+static void *work_on_newest(void *context)
 {
     hadal_live *live = context;
     pthread_mutex_lock(&live->lock);
@@ -18,15 +18,15 @@ static void *conduct(void *context)
             pthread_cond_wait(&live->changed, &live->lock);
             continue;
         }
-        struct field *field = field_share(live->field);
+        struct grid *grid = grid_share(live->grid);
         live->waiting = false;
         live->working = true;
         atomic_store(&live->stop, false);
         pthread_mutex_unlock(&live->lock);
 
         hadal_error error = {{0}};
-        const hadal_status status = live_fill(live, field, &error);
-        field_release(field);
+        const hadal_status status = live_fill(live, grid, &error);
+        grid_release(grid);
 
         pthread_mutex_lock(&live->lock);
         if (!atomic_load(&live->stop)) {
@@ -46,10 +46,10 @@ static void *conduct(void *context)
 static void release(hadal_live *live)
 {
     for (uint32_t i = 0; live->workers && i < live->options.threads; i++)
-        engine_worker_free(live->workers[i].engine);
+        worker_clear(&live->workers[i]);
     free(live->workers);
-    engine_free(live->lender);
-    field_release(live->field);
+    engine_free(live->previous);
+    grid_release(live->grid);
     colour_style_free(live->style);
     pthread_cond_destroy(&live->changed);
     pthread_mutex_destroy(&live->lock);
@@ -69,14 +69,15 @@ hadal_status hadal_live_new(const hadal_job *job, hadal_live **live, hadal_error
                          .changed = PTHREAD_COND_INITIALIZER,
                          .progress.phase = HADAL_LIVE_STOPPED};
     made->options.stop = &made->stop;
-    made->options.distances = true; /* any colouring may follow */
+    made->options.channels = CHANNELS_OF_SAMPLE; /* any colouring may follow */
     /* Shared between the new orbit, the one on loan and the samples. */
     made->options.memory /= 3;
     made->extra_bytes =
         made->options.memory < MOST_EXTRA_BYTES ? made->options.memory : MOST_EXTRA_BYTES;
 
     made->workers = calloc(made->options.threads, sizeof *made->workers);
-    const int failure = made->workers ? pthread_create(&made->conductor, NULL, conduct, made) : 0;
+    const int failure =
+        made->workers ? pthread_create(&made->thread, NULL, work_on_newest, made) : 0;
     if (!made->workers || failure) {
         release(made);
         return failure ? FAIL_ERRNO(error, failure, "cannot start a thread") : FAIL_MEMORY(error);
@@ -94,24 +95,24 @@ void hadal_live_free(hadal_live *live)
     atomic_store(&live->stop, true);
     pthread_cond_broadcast(&live->changed);
     pthread_mutex_unlock(&live->lock);
-    pthread_join(live->conductor, NULL);
+    pthread_join(live->thread, NULL);
     release(live);
 }
 
-/* Under the lock. Leaves in `*old` a field for the caller to release outside it. */
-static hadal_status take_view(hadal_live *live, const hadal_scene *scene, struct field **old,
+/* Under the lock. Leaves in `*old` a grid for the caller to release outside it. */
+static hadal_status take_view(hadal_live *live, const hadal_scene *scene, struct grid **old,
                               hadal_error *error)
 {
-    if (live->progress.phase != HADAL_LIVE_STOPPED && field_serves(live->field, scene)) {
+    if (live->progress.phase != HADAL_LIVE_STOPPED && grid_serves(live->grid, scene)) {
         live->news++;
         return HADAL_OK;
     }
-    struct field *field;
-    TRY(field_new(scene, live->extra_bytes, &field, error));
-    *old = live->field;
+    struct grid *grid;
+    TRY(grid_new(scene, live->extra_bytes, &grid, error));
+    *old = live->grid;
     if (*old)
         atomic_store(&(*old)->abandoned, true);
-    live->field = field;
+    live->grid = grid;
     live->waiting = true;
     live->progress = (struct live_progress){.phase = HADAL_LIVE_ORBIT};
     live->status = HADAL_OK;
@@ -124,7 +125,7 @@ hadal_status hadal_live_show(hadal_live *live, const hadal_scene *scene, uint32_
 {
     struct colour_style *style;
     TRY(colour_style_copy(scene_colour(scene), &style, error));
-    struct field *old = NULL;
+    struct grid *old = NULL;
     pthread_mutex_lock(&live->lock);
     const hadal_status status = take_view(live, scene, &old, error);
     if (status == HADAL_OK) {
@@ -137,7 +138,7 @@ hadal_status hadal_live_show(hadal_live *live, const hadal_scene *scene, uint32_
     }
     pthread_mutex_unlock(&live->lock);
     colour_style_free(style);
-    field_release(old);
+    grid_release(old);
     return status;
 }
 

@@ -4,15 +4,9 @@
 
 #include "base/error.h"
 #include "jobs/live/grid.h"
+#include "jobs/sampler.h"
 
 #include <pthread.h>
-
-/* One thread's scratch space. */
-struct live_worker {
-    struct engine_worker *engine;
-    struct position positions[ENGINE_BATCH];
-    struct sample samples[ENGINE_BATCH];
-};
 
 struct live_progress {
     hadal_live_phase phase;
@@ -25,30 +19,30 @@ struct hadal_live {
     /* Fixed. */
     struct engine_options options;
     uint64_t extra_bytes;
-    pthread_t conductor;
+    pthread_t thread;
 
-    /* The conductor's own. */
-    struct engine *lender; /* the last engine that was prepared */
-    struct live_worker *workers;
+    /* The background thread's own. */
+    struct engine *previous; /* the last engine that was prepared */
+    struct worker *workers;
 
-    /* Set under the lock. While it is clear, the field being filled is the one below. */
+    /* Set under the lock. While it is clear, the grid being filled is the one below. */
     atomic_bool stop;
 
     pthread_mutex_t lock; /* guards the rest */
     pthread_cond_t changed;
-    struct field *field;
+    struct grid *grid;
     struct colour_style *style;
     uint32_t tag;
     uint64_t shows; /* counts the scenes shown */
     uint64_t news;  /* counts what a reader should be woken for */
-    bool waiting;   /* the field's work has not been started */
+    bool waiting;   /* the grid's work has not been started */
     bool working, closing;
     struct live_progress progress;
     hadal_status status;
     hadal_error error;
 };
 
-/* On the conductor: computes the whole field, and keeps live->progress up to date. */
-hadal_status live_fill(hadal_live *live, struct field *field, hadal_error *error);
+/* On the background thread: computes the whole grid, and keeps live->progress up to date. */
+hadal_status live_fill(hadal_live *live, struct grid *grid, hadal_error *error);
 
 #endif

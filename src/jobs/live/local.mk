@@ -3,7 +3,6 @@ libhadal_a_SOURCES += \
 	src/jobs/live/frame.c \
 	src/jobs/live/grid.c src/jobs/live/grid.h \
 	src/jobs/live/live.c src/jobs/live/live.h \
-	src/jobs/live/move.c \
-	src/jobs/live/smoothing.c src/jobs/live/smoothing.h
+	src/jobs/live/move.c
 
 check_PROGRAMS += tests/jobs/live/move tests/jobs/live/view

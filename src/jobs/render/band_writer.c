@@ -2,6 +2,8 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/macros.h"
+#include "base/platform.h"
 #include "colour/settings.h"
 #include "image/writer.h"
 #include "jobs/checkpointing.h"
@@ -10,8 +12,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 /* Bands beyond those that feed the threads let the work go on past a slow tile. They cost nothing
  * until that happens. */
@@ -21,18 +21,19 @@
 /* A picture that is quicker than this to make again is not worth waiting for the disk. */
 #define QUICK_SECONDS 1.0
 
+/* Its arrays follow it in the same block of memory. */
 struct band {
     struct band *next_spare;
     atomic_size_t missing; /* pixels */
     double *counts;
-    struct sample *samples;
+    struct samples samples;
     struct rgb *colours;
 };
 
-struct canvas {
+struct band_writer {
     const struct run *run;
     struct needs needs;
-    struct image_writer **writers;
+    struct image_writer **files;
     struct srgb_table *srgb; /* for an output in memory */
     uint32_t window;
 
@@ -41,7 +42,7 @@ struct canvas {
     struct band *spare;  /* the last used first, as it is still in the cache */
 };
 
-hadal_status canvas_needs(const hadal_render *render, struct needs *needs, hadal_error *error)
+hadal_status band_writer_needs(const hadal_render *render, struct needs *needs, hadal_error *error)
 {
     *needs = (struct needs){.colours = render->rgb != NULL};
     for (size_t i = 0; i < render->output_count; i++) {
@@ -61,25 +62,36 @@ static uint32_t band_count(const struct view *view)
 
 static uint32_t band_rows(const struct view *view, uint32_t top)
 {
-    return view->height - top < BAND_ROWS ? view->height - top : BAND_ROWS;
+    return MIN(view->height - top, BAND_ROWS);
 }
 
-static hadal_status reserve_bands(struct canvas *canvas, struct run *run, hadal_error *error)
+static size_t band_pixels(const struct band_writer *writer)
+{
+    return (size_t)writer->run->view.width * band_rows(&writer->run->view, 0);
+}
+
+static size_t band_bytes(const struct band_writer *writer)
+{
+    const struct needs needs = writer->needs;
+    return sizeof(struct band) +
+           band_pixels(writer) *
+               (needs.counts * sizeof(double) + needs.samples * samples_bytes(CHANNELS_OF_SAMPLE) +
+                needs.colours * sizeof(struct rgb));
+}
+
+static hadal_status reserve_bands(struct band_writer *writer, struct run *run, hadal_error *error)
 {
     const struct view *view = &run->view;
-    const struct needs needs = canvas->needs;
-    const uint64_t pixel_bytes = needs.counts * sizeof(double) +
-                                 needs.samples * sizeof(struct sample) +
-                                 needs.colours * sizeof(struct rgb);
-    const uint64_t bytes = pixel_bytes * view->width * band_rows(view, 0) + sizeof(struct band);
+    const struct needs needs = writer->needs;
+    const uint64_t bytes = band_bytes(writer);
     const uint64_t least = 1 + (uint64_t)run->all_threads * TILES_PER_THREAD * TILE_SIZE /
                                    (view->width + TILE_SIZE - 1);
     const double spare = fmin((double)SPARE_BAND_BYTES, (double)run->options.memory / 16);
     const double window = (double)least + fmax(floor(spare / (double)bytes), 0);
-    canvas->window = (uint32_t)fmin(window, band_count(view));
+    writer->window = (uint32_t)fmin(window, band_count(view));
 
     /* The window can straddle one band more, and a band being encoded takes as much again. */
-    const double held = fmin(canvas->window + 1.0, band_count(view));
+    const double held = fmin(writer->window + 1.0, band_count(view));
     const double encoding = needs.colours ? fmin(held, run->threads) / 2 : 0;
     return run_reserve(run, (uint64_t)((held + encoding) * (double)bytes),
                        "the bands of an image this wide", error);
@@ -96,201 +108,186 @@ static hadal_status check_memory_outputs(const struct run *run, hadal_error *err
     return HADAL_OK;
 }
 
-hadal_status canvas_open(struct run *run, struct needs needs, struct canvas **canvas,
-                         hadal_error *error)
+hadal_status band_writer_open(struct run *run, struct needs needs, struct band_writer **writer,
+                              hadal_error *error)
 {
     const hadal_render *render = run->render;
     TRY(check_memory_outputs(run, error));
-    struct canvas *made = *canvas = malloc(sizeof *made);
+    struct band_writer *made = *writer = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    *made =
-        (struct canvas){.run = run,
-                        .needs = needs,
-                        .writers = calloc(render->output_count + 1, sizeof(struct image_writer *)),
-                        .srgb = render->rgb ? malloc(sizeof *made->srgb) : NULL,
-                        .lock = PTHREAD_MUTEX_INITIALIZER,
-                        .bands = calloc(band_count(&run->view), sizeof(struct band *))};
-    if (!made->writers || !made->bands || (render->rgb && !made->srgb))
+    *made = (struct band_writer){
+        .run = run,
+        .needs = needs,
+        .files = calloc(render->output_count + 1, sizeof(struct image_writer *)),
+        .srgb = render->rgb ? malloc(sizeof *made->srgb) : NULL,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .bands = calloc(band_count(&run->view), sizeof(struct band *))};
+    if (!made->files || !made->bands || (render->rgb && !made->srgb))
         return FAIL_MEMORY(error);
     if (made->srgb)
         srgb_table_init(made->srgb);
     for (size_t i = 0; i < render->output_count; i++)
-        TRY(image_writer_open(render->outputs[i], &made->writers[i], error));
+        TRY(image_writer_open(render->outputs[i], &made->files[i], error));
     return reserve_bands(made, run, error);
 }
 
-static void free_band(struct band *band)
+void band_writer_free(struct band_writer *writer)
 {
-    if (!band)
+    if (!writer)
         return;
-    free(band->counts);
-    free(band->samples);
-    free(band->colours);
-    free(band);
-}
-
-void canvas_free(struct canvas *canvas)
-{
-    if (!canvas)
-        return;
-    for (size_t i = 0; canvas->writers && i < canvas->run->render->output_count; i++)
-        image_writer_discard(canvas->writers[i]);
-    for (uint32_t i = 0; canvas->bands && i < band_count(&canvas->run->view); i++)
-        free_band(canvas->bands[i]);
-    while (canvas->spare) {
-        struct band *band = canvas->spare;
-        canvas->spare = band->next_spare;
-        free_band(band);
+    for (size_t i = 0; writer->files && i < writer->run->render->output_count; i++)
+        image_writer_discard(writer->files[i]);
+    for (uint32_t i = 0; writer->bands && i < band_count(&writer->run->view); i++)
+        free(writer->bands[i]);
+    while (writer->spare) {
+        struct band *band = writer->spare;
+        writer->spare = band->next_spare;
+        free(band);
     }
-    pthread_mutex_destroy(&canvas->lock);
-    free(canvas->writers);
-    free(canvas->bands);
-    free(canvas->srgb);
-    free(canvas);
+    pthread_mutex_destroy(&writer->lock);
+    free(writer->files);
+    free(writer->bands);
+    free(writer->srgb);
+    free(writer);
 }
 
-uint32_t canvas_window(const struct canvas *canvas)
+uint32_t band_writer_window(const struct band_writer *writer)
 {
-    return canvas->window;
+    return writer->window;
 }
 
-hadal_status canvas_begin(struct canvas *canvas, const struct sample *survey, size_t survey_count,
-                          hadal_error *error)
+hadal_status band_writer_begin(struct band_writer *writer, const struct survey *survey,
+                               hadal_error *error)
 {
-    const struct run *run = canvas->run;
+    const struct run *run = writer->run;
     char *scene = NULL;
-    if (canvas->needs.colours)
+    if (writer->needs.colours)
         TRY(hadal_scene_text(run->render->scene, &scene, error));
     const struct image_header header = {.width = run->view.width,
                                         .height = run->view.height,
                                         .scene = scene,
                                         .style = scene_colour(run->render->scene),
                                         .iterations = run->view.iterations,
-                                        .survey = survey,
-                                        .survey_count = survey_count};
+                                        .survey_planes = &survey->samples,
+                                        .survey_count = survey->count};
     hadal_status status = HADAL_OK;
     for (size_t i = 0; status == HADAL_OK && i < run->render->output_count; i++)
-        status = image_writer_begin(canvas->writers[i], &header, error);
+        status = image_writer_begin(writer->files[i], &header, error);
     hadal_free(scene);
     return status;
 }
 
-/* Mapping the pages in one call costs about half as much as a fault for each. */
-static void *new_plane(size_t bytes)
+static struct band *new_band(const struct band_writer *writer)
 {
-    char *plane = malloc(bytes);
-#ifdef MADV_POPULATE_WRITE
-    const size_t page = (size_t)sysconf(_SC_PAGESIZE), skipped = -(uintptr_t)plane % page;
-    if (plane && bytes > skipped)
-        madvise(plane + skipped, (bytes - skipped) / page * page, MADV_POPULATE_WRITE);
-#endif
-    return plane;
-}
-
-static struct band *new_band(const struct canvas *canvas)
-{
-    const struct needs needs = canvas->needs;
-    const size_t pixels = (size_t)canvas->run->view.width * band_rows(&canvas->run->view, 0);
-    struct band *band = calloc(1, sizeof *band);
-    if (band && (!needs.counts || (band->counts = new_plane(pixels * sizeof *band->counts))) &&
-        (!needs.samples || (band->samples = new_plane(pixels * sizeof *band->samples))) &&
-        (!needs.colours || (band->colours = new_plane(pixels * sizeof *band->colours))))
-        return band;
-    free_band(band);
-    return NULL;
-}
-
-/* NULL if memory runs out. */
-static struct band *find_band(struct canvas *canvas, uint32_t top)
-{
-    const struct view *view = &canvas->run->view;
-    pthread_mutex_lock(&canvas->lock);
-    struct band *band = canvas->bands[top / BAND_ROWS];
-    if (!band) {
-        band = canvas->spare ? canvas->spare : new_band(canvas);
-        if (band) {
-            canvas->spare = band->next_spare;
-            atomic_store(&band->missing, (size_t)view->width * band_rows(view, top));
-        }
-        canvas->bands[top / BAND_ROWS] = band;
+    struct band *band = malloc(band_bytes(writer));
+    if (!band)
+        return NULL;
+    platform_advise(band, band_bytes(writer), PAGES_POPULATE);
+    const struct needs needs = writer->needs;
+    const size_t pixels = band_pixels(writer);
+    double *counts = (double *)(band + 1);
+    char *rest = (char *)(counts + needs.counts * pixels);
+    *band = (struct band){.counts = needs.counts ? counts : NULL};
+    if (needs.samples) {
+        band->samples = samples_in(rest, CHANNELS_OF_SAMPLE, pixels);
+        rest += pixels * samples_bytes(CHANNELS_OF_SAMPLE);
     }
-    pthread_mutex_unlock(&canvas->lock);
+    band->colours = needs.colours ? (void *)rest : NULL;
     return band;
 }
 
-static void retire_band(struct canvas *canvas, struct band *band, uint32_t top)
+/* NULL if memory runs out. */
+static struct band *find_band(struct band_writer *writer, uint32_t top)
 {
-    pthread_mutex_lock(&canvas->lock);
-    canvas->bands[top / BAND_ROWS] = NULL;
-    band->next_spare = canvas->spare;
-    canvas->spare = band;
-    pthread_mutex_unlock(&canvas->lock);
+    const struct view *view = &writer->run->view;
+    pthread_mutex_lock(&writer->lock);
+    struct band *band = writer->bands[top / BAND_ROWS];
+    if (!band) {
+        band = writer->spare ? writer->spare : new_band(writer);
+        if (band) {
+            writer->spare = band->next_spare;
+            atomic_store(&band->missing, (size_t)view->width * band_rows(view, top));
+        }
+        writer->bands[top / BAND_ROWS] = band;
+    }
+    pthread_mutex_unlock(&writer->lock);
+    return band;
 }
 
-static hadal_status write_band(const struct canvas *canvas, const struct band *band, uint32_t top,
-                               hadal_error *error)
+static void retire_band(struct band_writer *writer, struct band *band, uint32_t top)
 {
-    const hadal_render *render = canvas->run->render;
-    const size_t width = canvas->run->view.width;
-    const uint32_t rows = band_rows(&canvas->run->view, top);
+    pthread_mutex_lock(&writer->lock);
+    writer->bands[top / BAND_ROWS] = NULL;
+    band->next_spare = writer->spare;
+    writer->spare = band;
+    pthread_mutex_unlock(&writer->lock);
+}
+
+static hadal_status write_band(const struct band_writer *writer, const struct band *band,
+                               uint32_t top, hadal_error *error)
+{
+    const hadal_render *render = writer->run->render;
+    const size_t width = writer->run->view.width;
+    const uint32_t rows = band_rows(&writer->run->view, top);
     for (uint32_t row = 0; render->rgb && row < rows; row++)
-        srgb_encode_8(canvas->srgb, band->colours + row * width, width, top + row,
+        srgb_encode_8(writer->srgb, band->colours + row * width, width, top + row,
                       scene_colour(render->scene)->dither, render->rgb + 3 * width * (top + row));
     for (size_t i = 0; i < render->output_count; i++) {
-        struct image_writer *writer = canvas->writers[i];
-        if (image_writer_format(writer) == IMAGE_NPY)
-            TRY(image_writer_put_counts(writer, top, rows, band->counts, error));
+        struct image_writer *file = writer->files[i];
+        if (image_writer_format(file) == IMAGE_NPY)
+            TRY(image_writer_put_counts(file, top, rows, band->counts, error));
         else
-            TRY(image_writer_put(writer, top, rows, band->samples, band->colours, error));
+            TRY(image_writer_put_planes(file, top, rows, &band->samples, band->colours, error));
     }
     return HADAL_OK;
 }
 
-static void copy_counts(double *counts, const struct sample *samples, size_t count)
+static void copy_counts(double *counts, const struct samples *samples, size_t first, size_t count)
 {
     for (size_t i = 0; i < count; i++)
-        counts[i] = sample_smooth(&samples[i]);
+        counts[i] = samples_smooth(samples, first + i);
 }
 
-hadal_status canvas_put(struct canvas *canvas, const struct tile *tile, hadal_error *error)
+hadal_status band_writer_put(struct band_writer *writer, const struct tile *tile,
+                             hadal_error *error)
 {
     const struct area area = tile->area;
-    const size_t width = canvas->run->view.width;
+    const size_t width = writer->run->view.width;
     const uint32_t top = area.y - area.y % BAND_ROWS;
-    double *all_counts = canvas->run->render->counts;
-    struct band *band = find_band(canvas, top);
+    double *all_counts = writer->run->render->counts;
+    struct band *band = find_band(writer, top);
     if (!band)
         return FAIL_MEMORY(error);
 
     for (size_t row = 0; row < area.height; row++) {
         const size_t from = row * area.width, to = (area.y - top + row) * width + area.x;
         if (all_counts)
-            copy_counts(all_counts + top * width + to, tile->samples + from, area.width);
+            copy_counts(all_counts + top * width + to, &tile->samples, from, area.width);
         if (band->counts)
-            copy_counts(band->counts + to, tile->samples + from, area.width);
-        if (band->samples)
-            memcpy(band->samples + to, tile->samples + from, area.width * sizeof *band->samples);
+            copy_counts(band->counts + to, &tile->samples, from, area.width);
+        if (band->samples.counts)
+            samples_copy(&band->samples, to, &tile->samples, from, area.width);
         if (band->colours)
             memcpy(band->colours + to, tile->colours + from, area.width * sizeof *band->colours);
     }
     if (atomic_fetch_sub(&band->missing, area_pixels(area)) != area_pixels(area))
         return HADAL_OK;
-    const hadal_status status = write_band(canvas, band, top, error);
-    retire_band(canvas, band, top);
+    const hadal_status status = write_band(writer, band, top, error);
+    retire_band(writer, band, top);
     return status;
 }
 
-hadal_status canvas_commit(struct canvas *canvas, hadal_error *error)
+hadal_status band_writer_commit(struct band_writer *writer, hadal_error *error)
 {
-    const bool quick = clock_seconds() - canvas->run->started < QUICK_SECONDS &&
-                       !checkpointing_on_disk(canvas->run);
-    for (size_t i = 0; i < canvas->run->render->output_count; i++) {
-        struct image_writer *writer = canvas->writers[i];
-        canvas->writers[i] = NULL;
+    const bool quick = clock_seconds() - writer->run->started < QUICK_SECONDS &&
+                       !checkpointing_on_disk(writer->run);
+    for (size_t i = 0; i < writer->run->render->output_count; i++) {
+        struct image_writer *file = writer->files[i];
+        writer->files[i] = NULL;
         if (quick)
-            image_writer_skip_flush(writer);
-        TRY(image_writer_commit(writer, error));
+            image_writer_skip_flush(file);
+        TRY(image_writer_commit(file, error));
     }
     return HADAL_OK;
 }

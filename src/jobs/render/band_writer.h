@@ -3,6 +3,7 @@
 #define HADAL_JOBS_RENDER_BAND_WRITER_H
 
 #include "jobs/run.h"
+#include "jobs/survey.h"
 #include "jobs/tile.h"
 
 #define BAND_ROWS TILE_SIZE
@@ -13,25 +14,26 @@ struct needs {
 };
 
 /* Refuses an output of no known format. */
-hadal_status canvas_needs(const hadal_render *render, struct needs *needs, hadal_error *error);
+hadal_status band_writer_needs(const hadal_render *render, struct needs *needs, hadal_error *error);
 
-struct canvas;
+struct band_writer;
 
 /* Opens the outputs, and reserves the run's memory for the bands. Free it after a failure too. */
-hadal_status canvas_open(struct run *run, struct needs needs, struct canvas **canvas,
-                         hadal_error *error);
+hadal_status band_writer_open(struct run *run, struct needs needs, struct band_writer **writer,
+                              hadal_error *error);
 
 /* Leaves no trace of outputs that were not committed. Accepts NULL. */
-void canvas_free(struct canvas *canvas);
+void band_writer_free(struct band_writer *writer);
 
 /* Tiles in hand at one time must lie within so many bands' worth of tiles. */
-uint32_t canvas_window(const struct canvas *canvas);
+uint32_t band_writer_window(const struct band_writer *writer);
 
-hadal_status canvas_begin(struct canvas *canvas, const struct sample *survey, size_t survey_count,
-                          hadal_error *error);
+hadal_status band_writer_begin(struct band_writer *writer, const struct survey *survey,
+                               hadal_error *error);
 
 /* On any threads, for tiles that lie within one band. The tile that completes a band writes it. */
-hadal_status canvas_put(struct canvas *canvas, const struct tile *tile, hadal_error *error);
-hadal_status canvas_commit(struct canvas *canvas, hadal_error *error);
+hadal_status band_writer_put(struct band_writer *writer, const struct tile *tile,
+                             hadal_error *error);
+hadal_status band_writer_commit(struct band_writer *writer, hadal_error *error);
 
 #endif

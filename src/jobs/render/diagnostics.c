@@ -1,5 +1,6 @@
 #include "jobs/render/diagnostics.h"
 
+#include "base/macros.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -11,51 +12,52 @@
 
 #define NOT_ESCAPED INT64_C(-2) /* as a count that is next to none that escaped */
 
-static void note_count(struct census *census, int64_t count)
+static void note_count(struct diagnostics *diagnostics, int64_t count)
 {
     const int64_t level = count < 0 ? NOT_ESCAPED : count;
-    census->lowest = level < census->lowest ? level : census->lowest;
-    census->highest = level > census->highest ? level : census->highest;
+    diagnostics->lowest = MIN(level, diagnostics->lowest);
+    diagnostics->highest = MAX(level, diagnostics->highest);
 }
 
-static bool is_flat(const struct census *census)
+static bool is_flat(const struct diagnostics *diagnostics)
 {
-    return census->highest <= census->lowest + 1;
+    return diagnostics->highest <= diagnostics->lowest + 1;
 }
 
-void census_count(struct census *census, const struct sample *samples, size_t count, int64_t limit)
+void diagnostics_count(struct diagnostics *diagnostics, const int64_t *counts, size_t count,
+                       int64_t limit)
 {
     uint64_t undecided = 0, late = 0;
     for (size_t i = 0; i < count; i++) {
-        undecided += samples[i].count == SAMPLE_UNDECIDED;
-        late += samples[i].count > limit / 2;
+        undecided += counts[i] == SAMPLE_UNDECIDED;
+        late += counts[i] > limit / 2;
     }
-    census->late += late;
-    census->undecided += undecided;
-    for (size_t i = 0; i < count && is_flat(census); i++)
-        note_count(census, samples[i].count);
+    diagnostics->late += late;
+    diagnostics->undecided += undecided;
+    for (size_t i = 0; i < count && is_flat(diagnostics); i++)
+        note_count(diagnostics, counts[i]);
 }
 
-void census_merge(struct census *census, const struct census *other)
+void diagnostics_merge(struct diagnostics *diagnostics, const struct diagnostics *other)
 {
-    census->undecided += other->undecided;
-    census->late += other->late;
+    diagnostics->undecided += other->undecided;
+    diagnostics->late += other->late;
     if (other->lowest <= other->highest) {
-        note_count(census, other->lowest);
-        note_count(census, other->highest);
+        note_count(diagnostics, other->lowest);
+        note_count(diagnostics, other->highest);
     }
 }
 
-static void advise_on_limit(const struct census *census, const struct run *run)
+static void advise_on_limit(const struct diagnostics *diagnostics, const struct run *run)
 {
     const int64_t limit = scene_view(run->render->scene).iterations;
     const double pixels = (double)run->view.width * run->view.height;
-    const double share = (double)census->undecided / pixels;
+    const double share = (double)diagnostics->undecided / pixels;
     if (limit == ITERATIONS_AUTO || limit == ITERATIONS_MAX || share < MANY_UNDECIDED)
         return;
     /* A false black area is ringed by late escapes. Without them it is the set's own inside, which
      * a short limit leaves no time to prove. */
-    if ((double)census->late < MANY_LATE * pixels && share < MOST_UNDECIDED)
+    if ((double)diagnostics->late < MANY_LATE * pixels && share < MOST_UNDECIDED)
         return;
     int64_t better = run->engine ? engine_suggest_iterations(run->engine) : 0;
     if (better == 0)
@@ -67,11 +69,11 @@ static void advise_on_limit(const struct census *census, const struct run *run)
                 100 * share, limit, better);
 }
 
-static void advise_on_digits(const struct census *census, const struct run *run)
+static void advise_on_digits(const struct diagnostics *diagnostics, const struct run *run)
 {
     const uint64_t pixels = (uint64_t)run->view.width * run->view.height;
     uint64_t given = 0, needed = 0;
-    if (is_flat(census) && pixels > 1 &&
+    if (is_flat(diagnostics) && pixels > 1 &&
         hadal_scene_lacks_digits(run->render->scene, &given, &needed))
         job_say(run->job, HADAL_MESSAGE_WARNING,
                 "the picture is flat: this zoom needs about %" PRIu64 " decimal places, but the "
@@ -79,10 +81,10 @@ static void advise_on_digits(const struct census *census, const struct run *run)
                 needed, given);
 }
 
-void census_advise(const struct census *census, const struct run *run)
+void diagnostics_advise(const struct diagnostics *diagnostics, const struct run *run)
 {
     if (!run->job->on_message)
         return;
-    advise_on_digits(census, run);
-    advise_on_limit(census, run);
+    advise_on_digits(diagnostics, run);
+    advise_on_limit(diagnostics, run);
 }

@@ -1,9 +1,12 @@
 #include "jobs/render/picture.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "checkpoint/identity.h"
+#include "jobs/antialias.h"
 #include "jobs/render/band_writer.h"
-#include "jobs/render/survey.h"
+#include "jobs/render/diagnostics.h"
+#include "jobs/render/forecast.h"
 #include "scene/scene.h"
 
 #include <stdlib.h>
@@ -12,41 +15,107 @@
 /* One pixel in full MPFR can take seconds, so its tiles are small. */
 #define MPFR_TILE_SIZE 4u
 
+/* Points in one piece of the survey: few enough to share among threads. */
+#define ENGINE_SURVEY_PIECE 1024u
+#define MPFR_SURVEY_PIECE 16u
+
+/* What one thread works on. Pages that it never uses are never touched, and cost nothing. */
+struct tile_scratch {
+    struct diagnostics diagnostics;
+    struct tile tile;
+    struct position positions[ENGINE_BATCH];
+    struct rgb colours[TILE_PIXELS];
+    uint32_t rebases[TILE_PIXELS];
+
+    /* For anti-aliasing. */
+    struct samples more;
+    struct extras extras;
+    struct rgb framed[FRAMED_PIXELS];
+};
+
 struct picture {
     struct run *run;
     struct needs needs;
+    channel_mask channels;
     uint32_t tile_size, columns;
-    struct canvas *canvas; /* NULL for a follower */
-    struct desk *desks;
-    struct oracle *exact;
+    struct band_writer *bands;    /* NULL for a follower */
+    struct tile_scratch *scratch; /* one for each thread */
+    struct oracle *oracle;
+    struct sampler sampler;
+    struct survey survey;
     struct colourer *colourer;
-    struct antialias antialias;
     uint64_t colouring; /* the fingerprint of anti-aliased colours; 0 without anti-aliasing */
 };
 
-static struct desk *begin_tile(const struct picture *picture, const struct worker *worker,
-                               uint64_t number)
+static struct tile_scratch *begin_tile(const struct picture *picture, const struct worker *worker,
+                                       uint64_t number)
 {
     const struct view *view = &picture->run->view;
     const uint32_t size = picture->tile_size;
     const uint32_t x = (uint32_t)(number % picture->columns) * size;
     const uint32_t y = (uint32_t)(number / picture->columns) * size;
-    struct desk *desk = &picture->desks[worker->index];
-    desk->tile.area = (struct area){x, y, view->width - x < size ? view->width - x : size,
-                                    view->height - y < size ? view->height - y : size};
-    return desk;
+    struct tile_scratch *scratch = &picture->scratch[worker->index];
+    scratch->tile.area =
+        (struct area){x, y, MIN(view->width - x, size), MIN(view->height - y, size)};
+    return scratch;
+}
+
+static void colour_centres(const struct picture *picture, const struct tile *tile)
+{
+    colourer_apply_planes(picture->colourer, &tile->samples, area_pixels(tile->area),
+                          tile->colours);
+}
+
+/* The pixels round the tile are iterated again here, so that no tile waits for another. */
+static hadal_status frame_tile(const struct picture *picture, struct worker *worker,
+                               hadal_error *error)
+{
+    struct tile_scratch *scratch = &picture->scratch[worker->index];
+    const struct area area = scratch->tile.area;
+    const struct rgb *inside = scratch->colours;
+    uint16_t border[FRAMED_PIXELS - TILE_PIXELS], place = 0;
+    size_t count = 0;
+    for (uint32_t y = 0; y < area.height + 2; y++) {
+        for (uint32_t x = 0; x < area.width + 2; x++, place++) {
+            const bool within = x > 0 && x <= area.width && y > 0 && y <= area.height;
+            scratch->framed[place] = within ? *inside++ : (struct rgb){0};
+            if (within)
+                continue;
+            border[count] = place;
+            scratch->positions[count++] =
+                view_position(&picture->run->view, area.x + x - 1.0, area.y + y - 1.0);
+        }
+    }
+    TRY(sampler_iterate(&picture->sampler, worker, scratch->positions, count, &scratch->more, NULL,
+                        error));
+    antialias_add(picture->colourer, &scratch->more, count, border, 1, scratch->framed);
+    return HADAL_OK;
 }
 
 /* Anti-aliased colours cost iterations, so they belong to the tile's work and are kept with it. */
-static hadal_status add_samples(const struct picture *picture, struct desk *desk,
+static hadal_status add_samples(const struct picture *picture, struct worker *worker,
                                 hadal_error *error)
 {
-    struct tile *tile = &desk->tile;
+    struct tile_scratch *scratch = &picture->scratch[worker->index];
+    struct tile *tile = &scratch->tile;
     tile->colouring = picture->colouring;
     if (!picture->colouring)
         return HADAL_OK;
-    colourer_apply(picture->colourer, tile->samples, area_pixels(tile->area), tile->colours);
-    return antialias_tile(&picture->antialias, &desk->antialias, &desk->sampler, tile, error);
+    const hadal_scene *scene = picture->run->render->scene;
+    colour_centres(picture, tile);
+    if (scene_adaptive(scene))
+        TRY(frame_tile(picture, worker, error));
+    const size_t total = extras_choose(&scratch->extras, tile->area, scene_samples(scene),
+                                       scene_adaptive(scene) ? scratch->framed : NULL);
+    for (size_t first = 0; first < total; first += ENGINE_BATCH) {
+        const size_t count = MIN(total - first, (size_t)ENGINE_BATCH);
+        extras_locate(&scratch->extras, &picture->run->view, first, count, scratch->positions);
+        TRY(sampler_iterate(&picture->sampler, worker, scratch->positions, count, &scratch->more,
+                            NULL, error));
+        extras_blend(&scratch->extras, picture->colourer, &scratch->more, first, count,
+                     tile->colours);
+    }
+    return HADAL_OK;
 }
 
 static hadal_status compute_tile(void *context, struct worker *worker, uint64_t number,
@@ -54,44 +123,40 @@ static hadal_status compute_tile(void *context, struct worker *worker, uint64_t 
 {
     const struct picture *picture = context;
     const struct view *view = &picture->run->view;
-    struct desk *desk = begin_tile(picture, worker, number);
-    const struct area area = desk->tile.area;
+    struct tile_scratch *scratch = begin_tile(picture, worker, number);
+    const struct area area = scratch->tile.area;
     const struct position corner = view_position(view, area.x, area.y);
-    struct position *position = desk->sampler.positions;
+    struct position *position = scratch->positions;
     for (uint32_t x = 0; x < area.width; x++)
         position[x] = (struct position){corner.u + x, corner.v};
     for (size_t i = area.width; i < area_pixels(area); i++)
         position[i] = (struct position){position[i - area.width].u, position[i - area.width].v - 1};
 
     uint32_t *rebases = picture->run->render->rebases;
-    TRY(sampler_iterate(&desk->sampler, area_pixels(area), desk->tile.samples,
-                        rebases ? desk->rebases : NULL, error));
+    TRY(sampler_iterate(&picture->sampler, worker, position, area_pixels(area),
+                        &scratch->tile.samples, rebases ? scratch->rebases : NULL, error));
     for (size_t row = 0; rebases && row < area.height; row++)
-        memcpy(rebases + (area.y + row) * view->width + area.x, desk->rebases + row * area.width,
+        memcpy(rebases + (area.y + row) * view->width + area.x, scratch->rebases + row * area.width,
                area.width * sizeof *rebases);
-    desk->tile.has_distances = picture->run->options.distances;
-    return add_samples(picture, desk, error);
+    return add_samples(picture, worker, error);
 }
 
 static void pack_tile(void *context, struct worker *worker, uint64_t number, struct buffer *bytes)
 {
     (void)number;
     const struct picture *picture = context;
-    tile_pack(&picture->desks[worker->index].tile, bytes);
+    tile_pack(&picture->scratch[worker->index].tile, bytes);
 }
 
 static hadal_status unpack_tile(void *context, struct worker *worker, uint64_t number,
                                 const struct buffer *bytes, bool *stale, hadal_error *error)
 {
     const struct picture *picture = context;
-    struct desk *desk = begin_tile(picture, worker, number);
-    if (!tile_unpack(&desk->tile, bytes) ||
-        (picture->run->options.distances && !desk->tile.has_distances))
+    struct tile *tile = &begin_tile(picture, worker, number)->tile;
+    if (!tile_unpack(tile, bytes))
         return HADAL_BAD_INPUT;
-    *stale = picture->colouring && desk->tile.colouring != picture->colouring;
-    if (*stale)
-        return add_samples(picture, desk, error);
-    return HADAL_OK;
+    *stale = picture->colouring && tile->colouring != picture->colouring;
+    return *stale ? add_samples(picture, worker, error) : HADAL_OK;
 }
 
 static hadal_status place_tile(void *context, struct worker *worker, uint64_t number,
@@ -99,26 +164,42 @@ static hadal_status place_tile(void *context, struct worker *worker, uint64_t nu
 {
     (void)number;
     const struct picture *picture = context;
-    struct desk *desk = &picture->desks[worker->index];
-    struct tile *tile = &desk->tile;
-    census_count(&desk->census, tile->samples, area_pixels(tile->area),
-                 picture->run->view.iterations);
+    struct tile_scratch *scratch = &picture->scratch[worker->index];
+    const struct tile *tile = &scratch->tile;
+    diagnostics_count(&scratch->diagnostics, tile->samples.counts, area_pixels(tile->area),
+                      picture->run->view.iterations);
     if (picture->colourer && !picture->colouring)
-        colourer_apply(picture->colourer, tile->samples, area_pixels(tile->area), tile->colours);
-    return canvas_put(picture->canvas, tile, error);
+        colour_centres(picture, tile);
+    return band_writer_put(picture->bands, tile, error);
 }
 
 /* A follower cannot see an output in the leader's memory, so a setting stands for it. */
 static hadal_status find_needs(struct picture *picture, hadal_error *error)
 {
     hadal_render *render = picture->run->render;
-    TRY(canvas_needs(render, &picture->needs, error));
+    TRY(band_writer_needs(render, &picture->needs, error));
     if (picture->run->follower)
         picture->needs.colours = properties_integer(&render->settings, "colours") != 0;
     else
         properties_set_integer(&render->settings, "colours", picture->needs.colours);
     if (render->settings.packed.failed)
         return FAIL_MEMORY(error);
+    return HADAL_OK;
+}
+
+static hadal_status make_scratch(struct picture *picture, hadal_error *error)
+{
+    const uint32_t threads = picture->run->threads;
+    picture->scratch = calloc(threads, sizeof *picture->scratch);
+    if (!picture->scratch)
+        return FAIL_MEMORY(error);
+    for (struct tile_scratch *scratch = picture->scratch; scratch < picture->scratch + threads;
+         scratch++) {
+        scratch->diagnostics = DIAGNOSTICS_EMPTY;
+        scratch->tile.colours = scratch->colours;
+        TRY(samples_new(&scratch->tile.samples, picture->channels, TILE_PIXELS, error));
+        TRY(samples_new(&scratch->more, picture->channels, ENGINE_BATCH, error));
+    }
     return HADAL_OK;
 }
 
@@ -131,86 +212,78 @@ static hadal_status open_picture(struct run *run, void **state, hadal_error *err
     picture->tile_size = run->job->method == HADAL_METHOD_MPFR ? MPFR_TILE_SIZE : TILE_SIZE;
     picture->columns = (run->view.width + picture->tile_size - 1) / picture->tile_size;
     TRY(find_needs(picture, error));
-    run->options.distances =
-        run->job->method == HADAL_METHOD_MPFR || picture->needs.samples ||
-        (picture->needs.colours && colour_style_needs_distances(scene_colour(run->render->scene)));
+    picture->channels = CHANNEL_SMOOTH;
+    if (picture->needs.colours)
+        picture->channels |= colour_style_channels(scene_colour(run->render->scene));
+    /* Stored tiles have the angle and the distance together, or neither. */
+    if (picture->channels != CHANNEL_SMOOTH || picture->needs.samples ||
+        run->job->method == HADAL_METHOD_MPFR)
+        picture->channels = CHANNELS_OF_SAMPLE;
+    run->options.channels = picture->channels;
     if (!run->follower)
-        TRY(canvas_open(run, picture->needs, &picture->canvas, error));
-
-    /* Pages that a desk never uses are never touched, and cost nothing. */
-    picture->desks = calloc(run->threads, sizeof *picture->desks);
-    if (!picture->desks)
-        return FAIL_MEMORY(error);
-    return HADAL_OK;
+        TRY(band_writer_open(run, picture->needs, &picture->bands, error));
+    return make_scratch(picture, error);
 }
 
-static hadal_status furnish_desks(struct picture *picture, hadal_error *error)
+static hadal_status prepare_sampler(struct picture *picture, hadal_error *error)
 {
     struct run *run = picture->run;
-    if (!run->engine) {
-        TRY(oracle_new(&run->view, &run->job->stop, &picture->exact, error));
-        run->render->engine_facts.precision = oracle_precision(picture->exact);
-    }
-    for (uint32_t i = 0; i < run->threads; i++) {
-        struct desk *desk = &picture->desks[i];
-        desk->census = CENSUS_EMPTY;
-        desk->sampler.view = &run->view;
-        desk->sampler.engine = run->engine;
-        desk->sampler.exact = picture->exact;
-        desk->sampler.worker = &run->workers[i];
-    }
-    if (picture->exact)
-        return survey_forecast(run, picture->desks, error);
-    return HADAL_OK;
+    picture->sampler.engine = run->engine;
+    if (run->engine)
+        return HADAL_OK;
+    TRY(oracle_new(&run->view, &run->job->stop, &picture->oracle, error));
+    picture->sampler.oracle = picture->oracle;
+    run->render->engine_facts.precision = oracle_precision(picture->oracle);
+    return forecast_tell(run, picture->oracle, error);
 }
 
-static hadal_status prepare_colours(struct picture *picture, struct survey *survey,
-                                    hadal_error *error)
+static hadal_status iterate_survey(const struct survey *survey, uint32_t thread, size_t first,
+                                   size_t count, hadal_error *error)
+{
+    const struct picture *picture = survey->context;
+    const struct samples samples = samples_from(&survey->samples, first);
+    return sampler_iterate_pixels(&picture->sampler, &picture->run->workers[thread],
+                                  &picture->run->view, survey->pixels + first, count, &samples,
+                                  error);
+}
+
+static hadal_status prepare_colours(struct picture *picture, hadal_error *error)
 {
     struct run *run = picture->run;
     const hadal_scene *scene = run->render->scene;
-    const struct colour_style *style = scene_colour(scene);
-    if (picture->needs.samples || colour_style_needs_survey(style))
-        TRY(survey_take(survey, run, picture->desks, error));
-    TRY(colourer_new(style, run->view.width, survey->samples, survey->count, &picture->colourer,
-                     error));
-    picture->antialias =
-        (struct antialias){picture->colourer, scene_samples(scene), scene_adaptive(scene)};
-    if (picture->antialias.samples > 1)
+    struct survey *survey = &picture->survey;
+    *survey = (struct survey){.source = iterate_survey,
+                              .context = picture,
+                              .channels = picture->channels,
+                              .piece = run->engine ? ENGINE_SURVEY_PIECE : MPFR_SURVEY_PIECE,
+                              .width = run->view.width,
+                              .height = run->view.height};
+    if (picture->needs.samples || colour_style_needs_survey(scene_colour(scene)))
+        TRY(survey_take_in_run(survey, run, error));
+    TRY(colourer_new_planes(scene_colour(scene), run->view.width, &survey->samples, survey->count,
+                            0, &picture->colourer, error));
+    if (scene_samples(scene) > 1)
         return identity_colouring(scene, scene_adaptive(scene), &picture->colouring, error);
     return HADAL_OK;
-}
-
-static hadal_status begin_outputs(struct picture *picture, hadal_error *error)
-{
-    struct survey *survey = malloc(sizeof *survey);
-    if (!survey)
-        return FAIL_MEMORY(error);
-    survey->count = 0;
-    hadal_status status = HADAL_OK;
-    if (picture->needs.colours)
-        status = prepare_colours(picture, survey, error);
-    if (status == HADAL_OK && picture->canvas)
-        status = canvas_begin(picture->canvas, survey->samples, survey->count, error);
-    free(survey);
-    return status;
 }
 
 static hadal_status plan_picture(void *state, struct pass *pass, hadal_error *error)
 {
     struct picture *picture = state;
-    TRY(furnish_desks(picture, error));
-    TRY(begin_outputs(picture, error));
+    TRY(prepare_sampler(picture, error));
+    if (picture->needs.colours)
+        TRY(prepare_colours(picture, error));
+    if (picture->bands)
+        TRY(band_writer_begin(picture->bands, &picture->survey, error));
     const uint32_t size = picture->tile_size;
     const uint64_t rows = (picture->run->view.height + size - 1) / size;
-    const uint64_t bands = picture->canvas ? canvas_window(picture->canvas) : 1;
+    const uint64_t bands = picture->bands ? band_writer_window(picture->bands) : 1;
     *pass = (struct pass){.name = "tile",
                           .phase = "tiles",
                           .tiles = rows * picture->columns,
                           .window = bands * (BAND_ROWS / size) * picture->columns,
-                          .group = picture->exact ? 1 : picture->columns,
-                          .keep_seconds = tile_keep_seconds((size_t)size * size,
-                                                            picture->run->options.distances,
+                          .group = picture->oracle ? 1 : picture->columns,
+                          .keep_seconds = tile_keep_seconds((size_t)size * size, picture->channels,
                                                             picture->colouring != 0),
                           .context = picture,
                           .compute = compute_tile,
@@ -224,24 +297,29 @@ static hadal_status finish_picture(void *state, hadal_error *error)
 {
     const struct picture *picture = state;
     const struct run *run = picture->run;
-    TRY(canvas_commit(picture->canvas, error));
-    struct census census = CENSUS_EMPTY;
+    TRY(band_writer_commit(picture->bands, error));
+    struct diagnostics diagnostics = DIAGNOSTICS_EMPTY;
     for (uint32_t i = 0; i < run->threads; i++) {
-        census_merge(&census, &picture->desks[i].census);
-        run->render->facts[HADAL_FACT_SAMPLES] += picture->desks[i].sampler.points;
+        diagnostics_merge(&diagnostics, &picture->scratch[i].diagnostics);
+        run->render->facts[HADAL_FACT_SAMPLES] += run->workers[i].points;
     }
-    run->render->facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)census.undecided;
-    census_advise(&census, run);
+    run->render->facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)diagnostics.undecided;
+    diagnostics_advise(&diagnostics, run);
     return HADAL_OK;
 }
 
 static void close_picture(void *state)
 {
     struct picture *picture = state;
-    canvas_free(picture->canvas);
+    band_writer_free(picture->bands);
     colourer_free(picture->colourer);
-    oracle_free(picture->exact);
-    free(picture->desks);
+    oracle_free(picture->oracle);
+    survey_clear(&picture->survey);
+    for (uint32_t i = 0; picture->scratch && i < picture->run->threads; i++) {
+        samples_free(&picture->scratch[i].tile.samples);
+        samples_free(&picture->scratch[i].more);
+    }
+    free(picture->scratch);
     free(picture);
 }
 

@@ -1,11 +1,13 @@
 /* Colouring stored raw data, without iterating. */
 #include "base/clock.h"
 #include "base/error.h"
-#include "base/parallel.h"
+#include "base/macros.h"
+#include "base/work_queue.h"
 #include "colour/colourer.h"
 #include "image/reader.h"
 #include "image/writer.h"
 #include "jobs/job.h"
+#include "jobs/survey.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -14,6 +16,7 @@
 #include <string.h>
 
 #define BAND_ROWS 64u
+#define SURVEY_PIECE 512u
 #define BAND_PIXELS (1u << 20) /* fewer rows for an image so wide that they would pass this */
 
 struct hadal_data {
@@ -88,15 +91,13 @@ struct recolouring {
     struct colourer *colourer;
     struct image_writer *writer;
     uint32_t band_rows;
-    atomic_uint next_row;
-    atomic_int status; /* the first failure, which alone may write to `error` */
-    hadal_error *error;
+    struct work_queue queue;
 };
 
 /* Shading that was left to us is dropped where the data cannot give it. */
 static bool is_idle_shading(const struct recolouring *work, const char *key, const char *value)
 {
-    return !work->facts->distances && strcmp(value, "auto") == 0 &&
+    return !(work->facts->channels & CHANNEL_DISTANCE) && strcmp(value, "auto") == 0 &&
            (strcmp(key, "edges") == 0 || strcmp(key, "relief") == 0);
 }
 
@@ -113,7 +114,8 @@ static hadal_status take_colours(struct recolouring *work, const hadal_scene *co
         hadal_free(value);
         TRY(status);
     }
-    if (!work->facts->distances && colour_style_needs_distances(scene_colour(work->scene)))
+    if (colour_style_channels(scene_colour(work->scene)) & ~work->facts->channels &
+        CHANNEL_DISTANCE)
         return FAIL(error, HADAL_BAD_INPUT,
                     "%s holds no distances, which these colours need; an .exr from hadal does",
                     work->data->path);
@@ -127,38 +129,43 @@ static hadal_status take_colours(struct recolouring *work, const hadal_scene *co
     return set_number(work->scene, "image.samples", 1, error);
 }
 
-/* For a file that stores no survey. `survey` has room for a row of the image after its own. */
-static hadal_status take_survey(const struct recolouring *work, struct sample *survey,
-                                size_t *count, hadal_error *error)
+/* For a file that stores no survey. */
+static hadal_status read_survey(const struct survey *survey, uint32_t thread, size_t first,
+                                size_t count, hadal_error *error)
 {
-    struct pixel pixels[SURVEY_MAX];
-    struct sample *row = survey + SURVEY_MAX;
-    *count = survey_pixels(work->facts->width, work->facts->height, pixels);
-    for (size_t i = 0; i < *count; i++) {
-        if (work->job->stop)
-            return FAIL_INTERRUPTED(error);
-        if (i == 0 || pixels[i].y != pixels[i - 1].y)
-            TRY(raw_reader_get(work->data->reader, pixels[i].y, 1, row, error));
-        survey[i] = row[pixels[i].x];
+    (void)thread;
+    const struct recolouring *work = survey->context;
+    const struct pixel *pixels = survey->pixels;
+    struct samples row;
+    TRY(samples_new(&row, survey->channels, survey->width, error));
+    hadal_status status = HADAL_OK;
+    for (size_t i = first; status == HADAL_OK && i < first + count; i++) {
+        if (i == first || pixels[i].y != pixels[i - 1].y)
+            status = raw_reader_get_planes(work->data->reader, pixels[i].y, 1, &row, error);
+        samples_copy(&survey->samples, i, &row, pixels[i].x, 1);
     }
-    return HADAL_OK;
+    samples_free(&row);
+    return status;
 }
 
 static hadal_status make_colourer(struct recolouring *work, hadal_error *error)
 {
     const struct raw_facts *facts = work->facts;
     const struct colour_style *style = scene_colour(work->scene);
-    if (facts->survey || !colour_style_needs_survey(style))
-        return colourer_new(style, facts->width, facts->survey, facts->survey_count,
-                            &work->colourer, error);
-    struct sample *survey = calloc(SURVEY_MAX + facts->width, sizeof *survey);
-    if (!survey)
-        return FAIL_MEMORY(error);
-    size_t count;
-    hadal_status status = take_survey(work, survey, &count, error);
+    if (facts->survey_count > 0 || !colour_style_needs_survey(style))
+        return colourer_new_planes(style, facts->width, &facts->survey_planes, facts->survey_count,
+                                   0, &work->colourer, error);
+    struct survey survey = {.source = read_survey,
+                            .context = work,
+                            .channels = facts->channels,
+                            .piece = SURVEY_PIECE,
+                            .width = facts->width,
+                            .height = facts->height};
+    hadal_status status = survey_take(&survey, job_threads(work->job), &work->job->stop, error);
     if (status == HADAL_OK)
-        status = colourer_new(style, facts->width, survey, count, &work->colourer, error);
-    free(survey);
+        status = colourer_new_planes(style, facts->width, &survey.samples, survey.count, 0,
+                                     &work->colourer, error);
+    survey_clear(&survey);
     return status;
 }
 
@@ -176,41 +183,34 @@ static hadal_status begin_picture(struct recolouring *work, hadal_error *error)
     return status;
 }
 
-static hadal_status colour_bands(struct recolouring *work, uint32_t thread, struct sample *samples,
-                                 struct rgb *colours, hadal_error *error)
+static hadal_status colour_band(void *context, uint32_t thread, uint64_t band, hadal_error *error)
 {
-    if (!samples || !colours)
-        return FAIL_MEMORY(error);
-    const uint32_t height = work->facts->height;
-    while (work->status == HADAL_OK) {
-        const uint32_t y = atomic_fetch_add(&work->next_row, work->band_rows);
-        if (y >= height)
-            break;
-        if (thread == 0)
-            job_progress(work->job, "colour", (double)y / height);
-        if (work->job->stop)
-            return FAIL_INTERRUPTED(error);
-        const uint32_t rows = height - y < work->band_rows ? height - y : work->band_rows;
-        TRY(raw_reader_get(work->data->reader, y, rows, samples, error));
-        colourer_apply(work->colourer, samples, (size_t)rows * work->facts->width, colours);
-        TRY(image_writer_put(work->writer, y, rows, samples, colours, error));
+    (void)thread;
+    const struct recolouring *work = context;
+    const uint32_t y = (uint32_t)band * work->band_rows;
+    const uint32_t rows = MIN(work->facts->height - y, work->band_rows);
+    const size_t pixels = (size_t)rows * work->facts->width;
+    struct samples samples;
+    TRY(samples_new(&samples, work->facts->channels, pixels, error));
+    struct rgb *colours = malloc(pixels * sizeof *colours);
+    hadal_status status = colours
+                              ? raw_reader_get_planes(work->data->reader, y, rows, &samples, error)
+                              : FAIL_MEMORY(error);
+    if (status == HADAL_OK) {
+        colourer_apply_planes(work->colourer, &samples, pixels, colours);
+        status = image_writer_put_planes(work->writer, y, rows, &samples, colours, error);
     }
-    return HADAL_OK;
+    samples_free(&samples);
+    free(colours);
+    return status;
 }
 
-static void run_thread(void *context, uint32_t thread)
+static hadal_status report(void *context, hadal_error *error)
 {
+    (void)error;
     struct recolouring *work = context;
-    const size_t pixels = (size_t)work->band_rows * work->facts->width;
-    struct sample *samples = calloc(pixels, sizeof *samples);
-    struct rgb *colours = calloc(pixels, sizeof *colours);
-    hadal_error error;
-    const hadal_status status = colour_bands(work, thread, samples, colours, &error);
-    int none = HADAL_OK;
-    if (status != HADAL_OK && atomic_compare_exchange_strong(&work->status, &none, (int)status))
-        error_describe(work->error, "%s", error.message);
-    free(samples);
-    free(colours);
+    job_progress(work->job, "colour", (double)work->queue.finished / (double)work->queue.items);
+    return HADAL_OK;
 }
 
 static hadal_status recolour(struct recolouring *work, const hadal_scene *colours, const char *path,
@@ -225,12 +225,16 @@ static hadal_status recolour(struct recolouring *work, const hadal_scene *colour
     TRY(image_writer_open(path, &work->writer, error));
     TRY(make_colourer(work, error));
     TRY(begin_picture(work, error));
-    const uint32_t fitting = BAND_PIXELS / work->facts->width;
-    work->band_rows = fitting < BAND_ROWS ? fitting : BAND_ROWS;
-    const uint32_t bands = (work->facts->height - 1) / work->band_rows + 1;
-    const uint32_t threads = job_threads(work->job);
-    parallel_run(threads < bands ? threads : bands, run_thread, work);
-    TRY((hadal_status)work->status);
+    work->band_rows = MIN(BAND_PIXELS / work->facts->width, BAND_ROWS);
+    work->queue = (struct work_queue){WORK_QUEUE_INIT,
+                                      .threads = job_threads(work->job),
+                                      .items = (work->facts->height - 1) / work->band_rows + 1,
+                                      .context = work,
+                                      .task = colour_band,
+                                      .stop = &work->job->stop,
+                                      .tick = report};
+    job_progress(work->job, "colour", 0);
+    TRY(work_queue_run(&work->queue, error));
 
     struct image_writer *writer = work->writer;
     work->writer = NULL;
@@ -242,8 +246,7 @@ static hadal_status recolour(struct recolouring *work, const hadal_scene *colour
 hadal_status hadal_data_colour(const hadal_data *data, const hadal_scene *colours, const char *path,
                                hadal_job *job, hadal_error *error)
 {
-    struct recolouring work = {
-        .data = data, .facts = raw_reader_facts(data->reader), .job = job, .error = error};
+    struct recolouring work = {.data = data, .facts = raw_reader_facts(data->reader), .job = job};
     const hadal_status status = recolour(&work, colours, path, error);
     image_writer_discard(work.writer);
     colourer_free(work.colourer);
