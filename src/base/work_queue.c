@@ -1,10 +1,11 @@
 #include "base/work_queue.h"
 
+#include "base/clock.h"
+
 #include <mpfr.h>
 #include <stdlib.h>
-#include <time.h>
 
-#define TICK_NANOSECONDS 20000000L
+#define TICK_SECONDS 0.02
 
 struct helper {
     struct work_queue *queue;
@@ -85,24 +86,19 @@ static void *run_helper(void *argument)
     return NULL;
 }
 
-/* With the lock held. Returns whether the work goes on. */
-static bool wait_a_tick(struct work_queue *queue)
+bool wait_until(pthread_cond_t *condition, pthread_mutex_t *lock, double end)
 {
-    struct timespec until;
-    clock_gettime(CLOCK_MONOTONIC, &until);
-    until.tv_nsec += TICK_NANOSECONDS;
-    until.tv_sec += until.tv_nsec / 1000000000L;
-    until.tv_nsec %= 1000000000L;
-    if (queue->running > 0)
-        pthread_cond_clockwait(&queue->for_caller, &queue->lock, CLOCK_MONOTONIC, &until);
-    return queue->running > 0;
+    const struct timespec until = {(time_t)end, (long)(1e9 * (end - (double)(time_t)end))};
+    return pthread_cond_clockwait(condition, lock, CLOCK_MONOTONIC, &until) == 0;
 }
 
 static void supervise(struct work_queue *queue)
 {
     hadal_error error = {""};
     pthread_mutex_lock(&queue->lock);
-    while (wait_a_tick(queue)) {
+    while (queue->running > 0) {
+        if (wait_until(&queue->for_caller, &queue->lock, clock_seconds() + TICK_SECONDS))
+            continue;
         pthread_mutex_unlock(&queue->lock);
         const hadal_status status = queue->tick(queue->context, &error);
         pthread_mutex_lock(&queue->lock);

@@ -64,4 +64,7 @@ void work_queue_fail(struct work_queue *queue, hadal_status status, const hadal_
 hadal_status work_share(uint32_t threads, uint64_t items, work_task *task, void *context,
                         hadal_error *error);
 
+/* With the lock held, as pthread_cond_wait. Returns false once clock_seconds has reached `end`. */
+bool wait_until(pthread_cond_t *condition, pthread_mutex_t *lock, double end);
+
 #endif

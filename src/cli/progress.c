@@ -1,12 +1,12 @@
 #include "cli/progress.h"
 
+#include "base/clock.h"
 #include "cli/terminal.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 #define BAR_PERIOD 0.1
@@ -16,17 +16,10 @@
 #define BAR_CELLS 30
 #define COLUMNS_BESIDE_BAR 40
 
-static double seconds_now(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 void progress_init(struct progress *progress)
 {
     const char *terminal = getenv("TERM");
-    *progress = (struct progress){.started = seconds_now()};
+    *progress = (struct progress){.started = clock_seconds()};
     progress->on_terminal = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     progress->next_report =
         progress->started + (progress->on_terminal ? 2 * BAR_PERIOD : FIRST_LINE_DELAY);
@@ -66,7 +59,7 @@ static void draw_bar(struct progress *progress, double share, const char *remark
 void progress_show(void *context, const char *phase, double share)
 {
     struct progress *progress = context;
-    const struct progress_mark now = {seconds_now(), fmin(fmax(share, 0), 1)};
+    const struct progress_mark now = {clock_seconds(), fmin(fmax(share, 0), 1)};
     track_pace(progress, phase, now);
     if (now.time < progress->next_report)
         return;

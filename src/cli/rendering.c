@@ -1,5 +1,6 @@
 #include "cli/rendering.h"
 
+#include "base/macros.h"
 #include "cli/default_output.h"
 
 #include <math.h>
@@ -42,13 +43,13 @@ static void print_json(const hadal_render *render)
         json_text(&json, NULL, hadal_render_output(render, i));
     json_end_array(&json);
     json_text(&json, "isa", hadal_isa_name((hadal_isa)hadal_render_fact(render, HADAL_FACT_ISA)));
-    for (size_t i = 0; i < sizeof figures / sizeof *figures; i++)
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
         json_number(&json, figures[i].key, hadal_render_fact(render, figures[i].fact));
     if (hadal_render_fact(render, HADAL_FACT_FRAMES) > 0)
         json_number(&json, "frames", hadal_render_fact(render, HADAL_FACT_FRAMES));
     json_number(&json, "ranks", fmax(1, hadal_render_fact(render, HADAL_FACT_RANKS)));
     json_begin_object(&json, "seconds");
-    for (size_t i = 0; i < sizeof phases / sizeof *phases; i++)
+    for (size_t i = 0; i < COUNT_OF(phases); i++)
         json_number(&json, phases[i].key, hadal_render_fact(render, phases[i].fact));
     json_end_object(&json);
     json_end_object(&json);

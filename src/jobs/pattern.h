@@ -2,6 +2,7 @@
 #ifndef HADAL_JOBS_PATTERN_H
 #define HADAL_JOBS_PATTERN_H
 
+#include "base/macros.h"
 #include "base/random.h"
 #include "base/view.h"
 #include "colour/rgb.h"
@@ -37,7 +38,7 @@ static inline bool pattern_bends(float before, float centre, float after)
 static inline bool pattern_needs_more(const struct rgb *centre, size_t stride)
 {
     const size_t steps[] = {1, stride - 1, stride, stride + 1};
-    for (size_t i = 0; i < sizeof steps / sizeof *steps; i++) {
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
         const struct rgb *before = centre - steps[i], *after = centre + steps[i];
         if (pattern_bends(before->r, centre->r, after->r) ||
             pattern_bends(before->g, centre->g, after->g) ||

@@ -1,11 +1,11 @@
 /* Reading a live view. The reader colours the raw data itself, tile by tile as that has changed,
  * so new colours never wait for the iteration, and nothing is coloured that nobody looks at. */
+#include "base/clock.h"
 #include "base/macros.h"
 #include "base/work_queue.h"
 #include "colour/settings.h"
 #include "jobs/live/live.h"
 
-#include <errno.h>
 #include <stdlib.h>
 
 #define UNPAINTED UINT8_MAX
@@ -158,25 +158,14 @@ static hadal_status paint(hadal_frame *frame, const struct colour_style *style, 
     return HADAL_OK;
 }
 
-/* Under the lock. */
-static void await_news(hadal_live *live, const hadal_frame *frame, double seconds)
-{
-    struct timespec end;
-    clock_gettime(CLOCK_MONOTONIC, &end);
-    const int64_t nanoseconds = end.tv_nsec + (int64_t)(1e9 * fmin(fmax(seconds, 0), 1e6));
-    end.tv_sec += nanoseconds / 1000000000;
-    end.tv_nsec = nanoseconds % 1000000000;
-    while (live->news == frame->news &&
-           pthread_cond_clockwait(&live->changed, &live->lock, CLOCK_MONOTONIC, &end) != ETIMEDOUT)
-        ;
-}
-
 hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double seconds,
                              hadal_error *error)
 {
     struct colour_style *style = NULL;
     pthread_mutex_lock(&live->lock);
-    await_news(live, frame, seconds);
+    const double end = clock_seconds() + fmin(fmax(seconds, 0), 1e6);
+    while (live->news == frame->news && wait_until(&live->changed, &live->lock, end))
+        ;
     struct grid *old = frame->grid;
     frame->grid = grid_share(live->grid);
     const bool outdated = frame->shows != live->shows || frame->grid != old;

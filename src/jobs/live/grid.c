@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/macros.h"
 #include "base/platform.h"
+#include "checkpoint/identity.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -133,16 +134,7 @@ void grid_release(struct grid *grid)
 
 bool grid_serves(const struct grid *grid, const hadal_scene *scene)
 {
-    const struct view a = grid->view, b = scene_view(scene);
-    for (int i = 0; i < 4; i++) {
-        if (a.matrix[i / 2][i % 2] != b.matrix[i / 2][i % 2])
-            return false;
-    }
-    return strcmp(a.real, b.real) == 0 && strcmp(a.imag, b.imag) == 0 &&
-           a.spacing.mantissa == b.spacing.mantissa && a.spacing.exponent == b.spacing.exponent &&
-           a.width == b.width && a.height == b.height && a.iterations == b.iterations &&
-           a.escape_radius == b.escape_radius &&
-           scene_samples(grid->scene) == scene_samples(scene) &&
+    return !identity_difference(grid->scene, scene) &&
            scene_adaptive(grid->scene) == scene_adaptive(scene);
 }
 

@@ -1,6 +1,7 @@
 /* Steering a live view: one thread, in the background, always works on the newest scene. */
 #include "jobs/live/live.h"
 
+#include "base/macros.h"
 #include "jobs/job.h"
 #include "scene/scene.h"
 
@@ -72,8 +73,7 @@ hadal_status hadal_live_new(const hadal_job *job, hadal_live **live, hadal_error
     made->options.channels = CHANNELS_OF_SAMPLE; /* any colouring may follow */
     /* Shared between the new orbit, the one on loan and the samples. */
     made->options.memory /= 3;
-    made->extra_bytes =
-        made->options.memory < MOST_EXTRA_BYTES ? made->options.memory : MOST_EXTRA_BYTES;
+    made->extra_bytes = MIN(made->options.memory, MOST_EXTRA_BYTES);
 
     made->workers = calloc(made->options.threads, sizeof *made->workers);
     const int failure =
