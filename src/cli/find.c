@@ -2,6 +2,7 @@
 #include "cli/cli.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -62,16 +63,14 @@ static int search(struct cli *cli, hadal_find *find, const char *output)
 static int run(struct cli *cli)
 {
     CLI_TRY(cli_load_scene(cli));
-    char *usual_output;
-    if (asprintf(&usual_output, "%s-minibrot.toml", hadal_scene_name(cli->scene)) < 0)
-        return cli_fail(EXIT_FAILED, "out of memory");
+    char usual_output[PATH_MAX];
+    snprintf(usual_output, sizeof usual_output, "%s-minibrot.toml", hadal_scene_name(cli->scene));
     const char *output = argument_text(&cli->arguments, "--output");
     hadal_find *find = NULL;
     int status = cli_check(cli, hadal_find_new(cli->scene, &find, cli->error));
     if (status == EXIT_DONE)
         status = search(cli, find, output ? output : usual_output);
     hadal_find_free(find);
-    free(usual_output);
     return status;
 }
 

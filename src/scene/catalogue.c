@@ -8,6 +8,8 @@
 #include <unistd.h>
 
 #include "base/error.h"
+#include "base/platform.h"
+#include "scene/formats/format.h"
 #include "scene/text.h"
 
 struct item {
@@ -70,8 +72,7 @@ static void add_folder(hadal_catalogue *catalogue, const char *start, size_t siz
     DIR *listing = folder.failed ? NULL : opendir(folder.data);
     if (listing) {
         for (const struct dirent *file; (file = readdir(listing));)
-            if (file->d_name[0] != '.' &&
-                (text_ends_with(file->d_name, ".toml") || text_ends_with(file->d_name, ".kfr")))
+            if (file->d_name[0] != '.' && format_of_path(file->d_name))
                 add_file(catalogue, folder.data, file->d_name);
         closedir(listing);
     }
@@ -100,7 +101,7 @@ static void add_shipped_folders(hadal_catalogue *catalogue)
 {
     static const char source_mark[] = "/src/hadal.h";
     char path[PATH_MAX + sizeof source_mark] = "";
-    const bool known = readlink("/proc/self/exe", path, PATH_MAX - 1) > 0;
+    const bool known = platform_program_path(path);
     for (size_t level = 0; known && level < 4; level++) {
         char *slash = strrchr(path, '/');
         if (!slash)

@@ -314,7 +314,7 @@ void decimal_from_mpfr(mpfr_srcptr number, size_t digits, struct buffer *tidy)
         buffer_printf(tidy, "e%ld", (long)power - 1);
 }
 
-struct floatexp decimal_to_wide(const char *tidy)
+struct floatexp decimal_to_floatexp(const char *tidy)
 {
     MPFR_DECL_INIT(number, 53);
     decimal_to_mpfr(number, tidy);

@@ -37,7 +37,7 @@ bool decimal_equal(const char *tidy, const char *other);
 int64_t decimal_places(const char *tidy);
 
 double decimal_to_double(const char *tidy);
-struct floatexp decimal_to_wide(const char *tidy);
+struct floatexp decimal_to_floatexp(const char *tidy);
 
 /* These two are for sizes: the first reads 36 digits, and the second writes up to 36. */
 void decimal_to_mpfr(mpfr_ptr number, const char *tidy);

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/real_text.h"
 #include "scene/decimal.h"
 #include "scene/text.h"
 
@@ -36,6 +37,26 @@ hadal_status document_add(struct document *document, enum field_kind kind, const
     memcpy(field->key, key, strnlen(key, KEY_SIZE - 1));
     document->count++;
     return HADAL_OK;
+}
+
+bool key_is_among(const char *key, const char *names)
+{
+    while (*names) {
+        const size_t size = strcspn(names, " ");
+        if (strnlen(key, size) == size && same_letters(key, names, size) &&
+            (key[size] == '\0' || key[size] == '.'))
+            return true;
+        names += size + (names[size] == ' ');
+    }
+    return false;
+}
+
+const struct field *document_find_among(const struct document *document, const char *names)
+{
+    for (size_t i = 0; i < document->count; i++)
+        if (key_is_among(document->fields[i].key, names))
+            return &document->fields[i];
+    return NULL;
 }
 
 const struct field *document_find(const struct document *document, const char *key)

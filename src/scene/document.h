@@ -25,19 +25,29 @@ struct field {
     bool taken;
 };
 
-/* Start from {.origin = name, .error = error}. */
+/* Start with the first group set, and the rest zero. */
 struct document {
     const char *origin;
     hadal_error *error;
+    bool may_open_files; /* it is a file on disk, so it may name a palette beside it */
+    bool colours_only;   /* it serves as a palette, so its formula does not matter */
+
+    const char *text; /* from text_decode */
+    bool is_toml;
     struct field *fields;
     size_t count, capacity;
     struct buffer warnings; /* each ends in a NUL */
-    bool colours_only;      /* the file serves as a palette, so its formula does not matter */
 };
 
 void document_clear(struct document *document);
 hadal_status document_add(struct document *document, enum field_kind kind, const char *key,
                           const char *value, size_t line);
+
+/* Whether the key, or a table that holds it, is in `names`, which has spaces between them. */
+bool key_is_among(const char *key, const char *names);
+
+/* The first field that is among `names`, or NULL. */
+const struct field *document_find_among(const struct document *document, const char *names);
 
 /* The first field of this key, in any letter case, or NULL. */
 const struct field *document_find(const struct document *document, const char *key);

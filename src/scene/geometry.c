@@ -47,7 +47,7 @@ static struct matrix transform(const hadal_scene *scene)
 struct view scene_view(const hadal_scene *scene)
 {
     const double height = scene_number(scene, KEY_HEIGHT);
-    const struct floatexp zoom = decimal_to_wide(scene_value(scene, KEY_ZOOM));
+    const struct floatexp zoom = decimal_to_floatexp(scene_value(scene, KEY_ZOOM));
     const bool automatic = strcmp(scene_value(scene, KEY_ITERATIONS), "auto") == 0;
     struct view view = {
         .real = scene_value(scene, KEY_REAL),

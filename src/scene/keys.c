@@ -210,6 +210,19 @@ bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value)
     return rules[key].quoted || strcmp(text, "auto") == 0;
 }
 
+bool scene_same_key(const hadal_scene *a, const hadal_scene *b, size_t key)
+{
+    struct buffer first = {0}, second = {0};
+    scene_fetch(a, key, &first);
+    scene_fetch(b, key, &second);
+    const bool same = !first.failed && !second.failed &&
+                      (key >= KEY_REAL && key <= KEY_ZOOM ? decimal_equal(first.data, second.data)
+                                                          : strcmp(first.data, second.data) == 0);
+    buffer_clear(&first);
+    buffer_clear(&second);
+    return same;
+}
+
 const char *scene_value(const hadal_scene *scene, enum key key)
 {
     return scene->values[key] ? scene->values[key] : rules[key].standard;

@@ -29,7 +29,7 @@ struct hadal_scene {
     char *values[KEY_FIRST_COLOUR]; /* checked and tidy; NULL stands for the default */
     struct colour_style *colour;
     char *name; /* or NULL */
-    const char *format;
+    const struct format *format;
     struct buffer notes; /* each ends in a NUL */
     bool hides_palettes; /* as it was read, and until the user sets how the palette is laid on */
 };
@@ -43,6 +43,9 @@ hadal_status scene_hand_over(hadal_scene **scene, hadal_status status, hadal_err
 /* Whether the colouring has no use for a palette, or is fitted to one of Kalles Fraktaler's. Those
  * have up to 1,024 colours, of which a picture may span a few: another palette would show one. */
 bool scene_hides_palettes(const hadal_scene *scene);
+
+/* Takes what `source` has to give as a palette, which may leave it with other colours. */
+void scene_take_colours(hadal_scene *scene, hadal_scene *source);
 
 /* A key's full name, such as "view.zoom"; "" past the last key. */
 struct key_name {
@@ -62,6 +65,9 @@ hadal_status scene_store_number(hadal_scene *scene, size_t key, double value, ha
 
 /* Appends any key's value, and tells whether TOML needs quotes round it. */
 bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value);
+
+/* By value. False if memory runs out. */
+bool scene_same_key(const hadal_scene *a, const hadal_scene *b, size_t key);
 
 const char *scene_value(const hadal_scene *scene, enum key key);
 double scene_number(const hadal_scene *scene, enum key key);

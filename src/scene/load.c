@@ -9,7 +9,7 @@
 
 #include "image/format.h"
 #include "scene/catalogue.h"
-#include "scene/formats.h"
+#include "scene/formats/format.h"
 #include "scene/text.h"
 
 /* A picture in a file is mapped, but one from a pipe must be held whole. */
@@ -93,9 +93,11 @@ hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path, hada
     return status;
 }
 
-static hadal_status load_palette_beside(hadal_scene *scene, const char *scene_path,
-                                        const char *name, hadal_error *error)
+hadal_status scene_load_palette_beside(hadal_scene *scene, const struct document *document,
+                                       const char *name)
 {
+    hadal_error *error = document->error;
+    const char *scene_path = document->origin;
     const char *slash = strrchr(scene_path, '/');
     struct buffer path = {0};
     if (slash && *name != '/')
@@ -114,9 +116,9 @@ static hadal_status load_file(const char *path, hadal_scene **scene, hadal_error
     struct content content = {0};
     hadal_status status = path ? read_file(path, &content, error)
                                : read_content(STDIN_FILENO, origin, &content, error);
+    struct document document = {.origin = origin, .error = error, .may_open_files = true};
     if (status == HADAL_OK)
-        status =
-            scene_parse(content.bytes, content.size, origin, load_palette_beside, scene, error);
+        status = scene_parse(content.bytes, content.size, &document, scene);
     content_clear(&content);
     if (status != HADAL_OK || !path)
         return status;

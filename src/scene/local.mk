@@ -2,25 +2,25 @@ libhadal_a_SOURCES += \
 	src/scene/catalogue.c src/scene/catalogue.h \
 	src/scene/decimal.c src/scene/decimal.h \
 	src/scene/document.c src/scene/document.h \
-	src/scene/formats.h \
 	src/scene/formats/foreign.c src/scene/formats/foreign.h \
+	src/scene/formats/format.c src/scene/formats/format.h \
 	src/scene/formats/fraktaler3.c \
-	src/scene/formats/kalles_colours.c \
+	src/scene/formats/kalles.h src/scene/formats/kalles_colours.c \
 	src/scene/formats/kalles_fraktaler.c \
 	src/scene/formats/map.c \
 	src/scene/formats/native.c \
 	src/scene/formats/pasted.c \
+	src/scene/formats/pasted_number.c src/scene/formats/pasted_number.h \
 	src/scene/formats/rust_fractal.c \
+	src/scene/formats/toml.c src/scene/formats/toml.h \
+	src/scene/formats/toml_scanner.c src/scene/formats/toml_scanner.h \
 	src/scene/geometry.c \
 	src/scene/keys.c src/scene/keys.h \
 	src/scene/load.c \
 	src/scene/parse.c \
-	src/scene/pasted_number.c src/scene/pasted_number.h \
 	src/scene/save.c \
 	src/scene/scene.c src/scene/scene.h \
-	src/scene/text.c src/scene/text.h \
-	src/scene/toml.c src/scene/toml.h \
-	src/scene/toml_scanner.c src/scene/toml_scanner.h
+	src/scene/text.c src/scene/text.h
 
 # Built by tests/fuzz/run.
 EXTRA_PROGRAMS += tests/fuzz/picture tests/fuzz/scene tests/fuzz/value

@@ -1,29 +1,13 @@
 /* Writing a scene in the format that a file's name asks for. */
-#include <string.h>
-
 #include "base/output_file.h"
-#include "scene/formats.h"
-#include "scene/formats/foreign.h"
+#include "scene/formats/format.h"
 #include "scene/scene.h"
-#include "scene/text.h"
-
-#define TRANSFORM_KEYS "view.rotate view.stretch view.stretch_angle "
-
-static const struct format {
-    const char *extension;
-    void (*write)(const hadal_scene *scene, struct buffer *text);
-    const char *respelt; /* keys that it keeps, though they may read back as other text */
-} formats[] = {
-    {".f3.toml", fraktaler_write, TRANSFORM_KEYS},
-    {".toml", native_write, ""},
-    {".kfr", kalles_write, TRANSFORM_KEYS "colour.palette colour.blend colour.slopes colour.light"},
-};
 
 static hadal_status find_format(const char *path, const struct format **format, hadal_error *error)
 {
-    for (*format = formats; *format < formats + sizeof formats / sizeof *formats; ++*format)
-        if (text_ends_with(path, (*format)->extension))
-            return HADAL_OK;
+    *format = format_of_path(path);
+    if (*format && (*format)->write)
+        return HADAL_OK;
     return FAIL(error, HADAL_BAD_INPUT, "%s: expected a name that ends in .toml, .f3.toml or .kfr",
                 path);
 }
@@ -40,16 +24,10 @@ static void list_dropped(const hadal_scene *scene, const hadal_scene *read_back,
 {
     struct key_name name;
     for (size_t key = 0; (name = key_name(key)).text[0]; key++) {
-        struct buffer before = {0}, after = {0};
-        scene_fetch(scene, key, &before);
-        scene_fetch(read_back, key, &after);
-        list->failed |= before.failed || after.failed;
         const bool size_lost = (key == KEY_WIDTH || key == KEY_HEIGHT) && !read_back->values[key];
-        if (!list->failed && !key_is_among(name.text, format->respelt) &&
-            (size_lost || strcmp(before.data, after.data) != 0))
+        if (!key_is_among(name.text, format->respelt) &&
+            (size_lost || !scene_same_key(scene, read_back, key)))
             buffer_printf(list, "%s%s", list->size ? ", " : "", name.text);
-        buffer_clear(&before);
-        buffer_clear(&after);
     }
 }
 

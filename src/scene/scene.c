@@ -6,9 +6,7 @@
 #include <string.h>
 
 #include "colour/settings.h"
-#include "scene/decimal.h"
-#include "scene/formats/foreign.h"
-#include "scene/keys.h"
+#include "scene/formats/format.h"
 #include "scene/text.h"
 
 hadal_status scene_new_default(hadal_scene **scene, hadal_error *error)
@@ -21,7 +19,7 @@ hadal_status scene_new_default(hadal_scene **scene, hadal_error *error)
         colour_style_free(colour);
         return FAIL_MEMORY(error);
     }
-    **scene = (hadal_scene){.colour = colour, .format = "hadal"};
+    **scene = (hadal_scene){.colour = colour, .format = &native_format};
     return HADAL_OK;
 }
 
@@ -106,11 +104,27 @@ bool scene_hides_palettes(const hadal_scene *scene)
 
 static void show_palette(hadal_scene *scene)
 {
+    if (!scene->hides_palettes)
+        return;
+    scene->hides_palettes = false;
     scene->colour->method = METHOD_COUNT;
     scene->colour->transfer = TRANSFER_AUTO;
     scene->colour->period = NAN;
     SCENE_NOTE(scene, "so that the palette shows, colour.method is now count, and colour.transfer "
                       "and colour.period are auto");
+}
+
+void scene_take_colours(hadal_scene *scene, hadal_scene *source)
+{
+    struct colour_style *old = scene->colour;
+    if (source->format->stops_only) {
+        old->palette = source->colour->palette;
+        show_palette(scene);
+        return;
+    }
+    scene->colour = source->colour;
+    scene->hides_palettes = source->hides_palettes;
+    source->colour = old;
 }
 
 hadal_status hadal_scene_set(hadal_scene *scene, const char *key, const char *value,
@@ -120,9 +134,9 @@ hadal_status hadal_scene_set(hadal_scene *scene, const char *key, const char *va
     TRY(name_key(key, key_find(key, &found, error), error));
     TRY(name_key(key, scene_store(scene, found, value, error), error));
     const struct key_name name = key_name(found);
-    if (scene->hides_palettes && strcmp(name.text, "colour.palette") == 0)
+    if (strcmp(name.text, "colour.palette") == 0)
         show_palette(scene);
-    if (key_is_among(name.text, "colour.palette colour.method colour.transfer colour.period"))
+    if (key_is_among(name.text, "colour.method colour.transfer colour.period"))
         scene->hides_palettes = false;
     return HADAL_OK;
 }
@@ -150,7 +164,7 @@ const char *hadal_scene_name(const hadal_scene *scene)
 
 const char *hadal_scene_format(const hadal_scene *scene)
 {
-    return scene->format;
+    return scene->format->name;
 }
 
 const char *hadal_scene_note(const hadal_scene *scene, size_t index)
@@ -178,21 +192,11 @@ const struct colour_style *scene_colour(const hadal_scene *scene)
 
 bool scene_same_keys(const hadal_scene *a, const hadal_scene *b, const char *names)
 {
-    bool same = true;
     struct key_name name;
-    for (size_t key = 0; same && (name = key_name(key)).text[0]; key++) {
-        if (names && !key_is_among(name.text, names))
-            continue;
-        struct buffer first = {0}, second = {0};
-        scene_fetch(a, key, &first);
-        scene_fetch(b, key, &second);
-        same = !first.failed && !second.failed &&
-               (key >= KEY_REAL && key <= KEY_ZOOM ? decimal_equal(first.data, second.data)
-                                                   : strcmp(first.data, second.data) == 0);
-        buffer_clear(&first);
-        buffer_clear(&second);
-    }
-    return same;
+    for (size_t key = 0; (name = key_name(key)).text[0]; key++)
+        if ((!names || key_is_among(name.text, names)) && !scene_same_key(a, b, key))
+            return false;
+    return true;
 }
 
 void scene_swap(hadal_scene *a, hadal_scene *b)

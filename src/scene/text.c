@@ -138,6 +138,17 @@ const char *text_skip_blanks(const char *text)
     return text;
 }
 
+const char *text_line_end(const char *text)
+{
+    return text + strcspn(text, "\n");
+}
+
+const char *text_next_line(const char *text)
+{
+    const char *end = text_line_end(text);
+    return end + (*end == '\n');
+}
+
 bool text_is_fence(const char *text)
 {
     return strncmp(text, "```", 3) == 0;
@@ -161,10 +172,10 @@ bool text_same(const char *a, const char *b)
     return *a == *b;
 }
 
-bool text_ends_with(const char *text, const char *termination)
+bool text_ends_with(const char *text, const char *ending)
 {
-    const size_t size = strlen(text), ending_size = strlen(termination);
-    return size >= ending_size && text_same(text + size - ending_size, termination);
+    const size_t size = strlen(text), ending_size = strlen(ending);
+    return size >= ending_size && text_same(text + size - ending_size, ending);
 }
 
 #define ESCAPE_SIZE 8

@@ -29,6 +29,10 @@ bool text_is_blank(uint32_t character);
 /* Moves past spaces and tabs, and their look-alikes, but stops at a line's end. */
 const char *text_skip_blanks(const char *text);
 
+/* The newline or NUL that ends this line, and the start of the next. */
+const char *text_line_end(const char *text);
+const char *text_next_line(const char *text);
+
 /* Whether `text` starts with the three backquotes of a Markdown code block. */
 bool text_is_fence(const char *text);
 
@@ -38,7 +42,7 @@ void text_trim_end(struct buffer *text, size_t start);
 /* These fold the case of ASCII letters alone, whatever the locale. */
 char text_lower(char letter);
 bool text_same(const char *a, const char *b);
-bool text_ends_with(const char *text, const char *termination);
+bool text_ends_with(const char *text, const char *ending);
 
 /* Appends `value` as a TOML string. Control characters become escapes. */
 void text_append_quoted(struct buffer *text, const char *value);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "scene/formats.h"
+#include "scene/formats/format.h"
 #include "scene/scene.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
@@ -48,9 +48,9 @@ static inline void require_sound(const hadal_scene *scene)
     REQUIRE(
         fabs(fabs(view.matrix[0][0] * view.matrix[1][1] - view.matrix[0][1] * view.matrix[1][0]) -
              1) < 1e-3);
-    require_round_trip(scene, native_write, true);
-    require_round_trip(scene, kalles_write, false);
-    require_round_trip(scene, fraktaler_write, false);
+    require_round_trip(scene, native_format.write, true);
+    require_round_trip(scene, kalles_format.write, false);
+    require_round_trip(scene, fraktaler_format.write, false);
 }
 
 /* Bytes are either a sound scene, or bad input with a message that names the file. */

@@ -2,6 +2,7 @@
 #include "jobs/find/find.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "checkpoint/store.h"
 #include "jobs/find/decimals.h"
 #include "jobs/find/search.h"
@@ -33,7 +34,7 @@ static hadal_status check_target(const hadal_find *find, const struct view *view
 
 static void locate_target(const hadal_find *find, const struct view *view, struct point *target)
 {
-    const int64_t bits = (view->spacing.exponent < 0 ? -view->spacing.exponent : 0) + SPARE_BITS;
+    const int64_t bits = MAX(-view->spacing.exponent, 0) + SPARE_BITS;
     point_copy(target, target, bits);
     mpfr_strtofr(target->re, view->real, NULL, 10, MPFR_RNDN);
     mpfr_strtofr(target->im, view->imag, NULL, 10, MPFR_RNDN);
@@ -44,7 +45,7 @@ static void locate_target(const hadal_find *find, const struct view *view, struc
     const double im = view->matrix[1][0] * at.u + view->matrix[1][1] * at.v;
     struct point back;
     point_init(&back);
-    point_from_wide(&back, cfloatexp_scale(cfloatexp_make(-re, -im, 0), view->spacing));
+    point_from_floatexp(&back, cfloatexp_scale(cfloatexp_make(-re, -im, 0), view->spacing));
     point_subtract(target, target, &back, bits);
     point_clear(&back);
 }
@@ -64,8 +65,7 @@ static struct region region_of(const hadal_find *find, const struct view *view,
     return (struct region){
         target,
         cfloatexp_scale(cfloatexp_make(length * cos(angle), length * sin(angle), 0), view->spacing),
-        stretch * stretch, view->iterations > LONGEST_PERIOD ? view->iterations : LONGEST_PERIOD,
-        find->patience};
+        stretch * stretch, MAX(view->iterations, LONGEST_PERIOD), find->patience};
 }
 
 /* Refuses the checkpoint of another search. */

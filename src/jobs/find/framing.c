@@ -23,11 +23,8 @@ hadal_status framing_check_depth(double depth, hadal_error *error)
 static hadal_status set_from(hadal_scene *scene, const char *key, struct buffer *value,
                              hadal_error *error)
 {
-    if (value->failed) {
-        buffer_clear(value);
-        return FAIL_MEMORY(error);
-    }
-    const hadal_status status = hadal_scene_set(scene, key, value->data, error);
+    const hadal_status status =
+        value->failed ? FAIL_MEMORY(error) : hadal_scene_set(scene, key, value->data, error);
     buffer_clear(value);
     return status;
 }

@@ -11,9 +11,10 @@ struct nucleus {
     bool is_bulb;          /* a disc on another component, and so no minibrot */
 };
 
-/* Where a nucleus is wanted: within `leash` of the first guess, and within `radius` of `centre`. */
+/* Where a nucleus is wanted: within `max_move` of the first guess, and within `radius` of `centre`.
+ */
 struct bounds {
-    struct floatexp leash, radius;
+    struct floatexp max_move, radius;
     const struct point *centre;
 };
 

@@ -66,29 +66,17 @@ void point_divide(struct point *quotient, const struct point *a, const struct po
     point_clear(&inverse);
 }
 
-static void part_from_wide(mpfr_ptr part, double mantissa, int64_t exponent)
+static void part_from_floatexp(mpfr_ptr part, double mantissa, int64_t exponent)
 {
     mpfr_set_prec(part, 64);
     mpfr_set_d(part, mantissa, MPFR_RNDN);
     mpfr_mul_2si(part, part, exponent, MPFR_RNDN);
 }
 
-void point_from_wide(struct point *point, struct cfloatexp value)
+void point_from_floatexp(struct point *point, struct cfloatexp value)
 {
-    part_from_wide(point->re, value.re, value.exponent);
-    part_from_wide(point->im, value.im, value.exponent);
-}
-
-static struct floatexp part_to_wide(mpfr_srcptr part)
-{
-    long exponent;
-    const double mantissa = mpfr_get_d_2exp(&exponent, part, MPFR_RNDN);
-    return floatexp_make(mantissa, exponent);
-}
-
-struct cfloatexp point_to_wide(const struct point *point)
-{
-    return cfloatexp_from_parts(part_to_wide(point->re), part_to_wide(point->im));
+    part_from_floatexp(point->re, value.re, value.exponent);
+    part_from_floatexp(point->im, value.im, value.exponent);
 }
 
 /* A whole number in hexadecimal times a power of two, so that there is no decimal point. */

@@ -3,7 +3,7 @@
 #define HADAL_JOBS_FIND_POINT_H
 
 #include "base/buffer.h"
-#include "base/floatexp.h"
+#include "base/floatexp_mpfr.h"
 
 #include <mpfr.h>
 
@@ -22,8 +22,12 @@ void point_subtract(struct point *difference, const struct point *a, const struc
 void point_divide(struct point *quotient, const struct point *a, const struct point *b,
                   int64_t bits);
 
-void point_from_wide(struct point *point, struct cfloatexp value);
-struct cfloatexp point_to_wide(const struct point *point);
+void point_from_floatexp(struct point *point, struct cfloatexp value);
+
+static inline struct cfloatexp point_to_floatexp(const struct point *point)
+{
+    return cfloatexp_from_mpfr(point->re, point->im);
+}
 
 /* Appends the exact value as text with no spaces but one after each part. */
 void point_print(const struct point *point, struct buffer *text);

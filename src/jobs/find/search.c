@@ -9,6 +9,7 @@
 #include "jobs/find/search.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "jobs/job.h"
 
 #include <inttypes.h>
@@ -77,8 +78,8 @@ static bool meets_region(const struct search *search, double x, double y, double
 
 static void place(struct search *search, double x, double y, int64_t bits, struct point *c)
 {
-    point_from_wide(&search->scratch,
-                    cfloatexp_mul(search->region->axis, cfloatexp_make(-x, -y, 0)));
+    point_from_floatexp(&search->scratch,
+                        cfloatexp_mul(search->region->axis, cfloatexp_make(-x, -y, 0)));
     point_subtract(c, search->region->centre, &search->scratch, bits);
 }
 
@@ -92,7 +93,7 @@ static void in_axis_units(const struct search *search, struct cfloatexp offset, 
 
 static int64_t bits_for(struct floatexp radius)
 {
-    return (radius.exponent < 0 ? -radius.exponent : 0) + SPARE_BITS;
+    return MAX(-radius.exponent, 0) + SPARE_BITS;
 }
 
 static bool is_inside_bulb(const struct search *search, const struct cell *cell)
@@ -177,7 +178,7 @@ static hadal_status trace_cell(struct search *search, struct cell cell, struct p
         return HADAL_OK;
 
     const int64_t bound = trace.n + (trace.outcome != TRACE_NEAR_ZERO);
-    cell.bound = bound > cell.bound ? bound : cell.bound;
+    cell.bound = MAX(bound, cell.bound);
     cell.state = trace.outcome == TRACE_ENDED ? CELL_UNTRACED : CELL_BLURRED;
     const struct floatexp linear = floatexp_mul(cfloatexp_abs(trace.by_c), radius);
     if (trace.outcome == TRACE_NEAR_ZERO && bound == cell.bound &&
@@ -198,14 +199,14 @@ static hadal_status try_newton(struct search *search, const struct cell *cell,
     const struct bounds bounds = {true_length(search, radius_of(cell)), true_length(search, 1),
                                   search->region->centre};
     nucleus->period = cell->bound;
-    place(search, cell->guess_x, cell->guess_y, bits_for(bounds.leash), &nucleus->c);
+    place(search, cell->guess_x, cell->guess_y, bits_for(bounds.max_move), &nucleus->c);
     bool converged;
     TRY(nucleus_refine(search->tracer, nucleus, &bounds, &converged, error));
     if (!converged)
         return HADAL_OK;
     double x, y;
     point_subtract(&search->scratch, &nucleus->c, search->region->centre, 64);
-    in_axis_units(search, point_to_wide(&search->scratch), &x, &y);
+    in_axis_units(search, point_to_floatexp(&search->scratch), &x, &y);
     const bool in_region = meets_region(search, x, y, 0);
     *found = in_region && !nucleus->is_bulb;
     if (nucleus->is_bulb) {

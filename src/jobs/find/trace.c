@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/macros.h"
 #include "checkpoint/store.h"
 #include "engine/orbit/arithmetic/stepper.h"
 #include "jobs/find/journal.h"
@@ -54,8 +55,7 @@ static void advance_derivatives(struct trace *trace, const struct trace_request 
         trace->by_z_c = cfloatexp_add(cfloatexp_mul(slope, trace->by_z_c),
                                       cfloatexp_mul(slope_by_c, trace->by_z));
         const int64_t nearness = trace->z.exponent - trace->by_c.exponent;
-        if (nearness < trace->nearest_lower_exponent)
-            trace->nearest_lower_exponent = nearness;
+        trace->nearest_lower_exponent = MIN(nearness, trace->nearest_lower_exponent);
     }
     trace->by_z = trace->n == 0 ? one : cfloatexp_mul(slope, trace->by_z);
     trace->by_c = cfloatexp_add(cfloatexp_mul(slope, trace->by_c), one);
@@ -82,8 +82,8 @@ static enum trace_outcome judge(const struct trace *trace, const struct trace_re
 /* An error in z_n is worth a move of c by error / |dz_n/dc|, so later steps need fewer bits. */
 static int64_t bits_for_step(const struct trace *trace, int64_t most)
 {
-    const int64_t bits = most - (trace->by_c.exponent > 0 ? trace->by_c.exponent : 0);
-    return bits > FEWEST_BITS ? bits : FEWEST_BITS;
+    const int64_t lost = MAX(trace->by_c.exponent, 0);
+    return MAX(most - lost, FEWEST_BITS);
 }
 
 /* The search for a period ends about when the disc's image has grown to size 1. */
@@ -96,9 +96,9 @@ static double share_done(const struct trace *trace, const struct trace_request *
 }
 
 /* Reports, saves and obeys a cancellation, as each falls due. */
-static hadal_status attend(struct tracer *tracer, const struct trace_request *request,
-                           const struct trace *trace, const struct stepper *stepper,
-                           hadal_error *error)
+static hadal_status report_and_save(struct tracer *tracer, const struct trace_request *request,
+                                    const struct trace *trace, const struct stepper *stepper,
+                                    hadal_error *error)
 {
     const double now = clock_seconds();
     if (now - tracer->last_report >= REPORT_SECONDS || tracer->phase != tracer->reported_phase) {
@@ -125,11 +125,10 @@ static hadal_status attend(struct tracer *tracer, const struct trace_request *re
 static hadal_status iterate(struct tracer *tracer, const struct trace_request *request,
                             struct trace *trace, hadal_error *error)
 {
-    const struct stepper_options options = {
-        .orbit = tracer->job->orbit,
-        .isa = tracer->job->isa,
-        .bits = request->bits + SUM_BITS > FEWEST_BITS ? request->bits + SUM_BITS : FEWEST_BITS,
-        .threads = job_threads(tracer->job)};
+    const struct stepper_options options = {.orbit = tracer->job->orbit,
+                                            .isa = tracer->job->isa,
+                                            .bits = MAX(request->bits + SUM_BITS, FEWEST_BITS),
+                                            .threads = job_threads(tracer->job)};
     struct stepper *stepper;
     TRY(stepper_new(request->c->re, request->c->im, &options, &stepper, error));
     if (trace->n > 0)
@@ -143,7 +142,7 @@ static hadal_status iterate(struct tracer *tracer, const struct trace_request *r
             trace->z = stepper_step(stepper, bits_for_step(trace, options.bits));
             trace->outcome = judge(trace, request);
         }
-        status = attend(tracer, request, trace, stepper, error);
+        status = report_and_save(tracer, request, trace, stepper, error);
     }
     stepper_free(stepper);
     return status;

@@ -2,16 +2,13 @@
 
 #include <stdio.h>
 
-#include "base/real_text.h"
 #include "scene/decimal.h"
 #include "scene/scene.h"
 #include "scene/text.h"
 
-void foreign_announce(const struct document *document, hadal_scene *scene, const char *format,
-                      const char *remark)
+void foreign_announce(const struct document *document, hadal_scene *scene, const char *remark)
 {
-    scene->format = format;
-    SCENE_NOTE(scene, "%s: read as a %s file%s", document->origin, format, remark);
+    SCENE_NOTE(scene, "%s: read as a %s file%s", document->origin, scene->format->name, remark);
 }
 
 hadal_status foreign_copy(struct document *document, const char *theirs, hadal_scene *scene,
@@ -77,18 +74,6 @@ void foreign_warn_of_rest(const struct document *document, hadal_scene *scene,
         SCENE_NOTE(scene, "warning: %s: ignored unknown keys: %s", document->origin, unknown.text);
 }
 
-bool key_is_among(const char *key, const char *names)
-{
-    while (*names) {
-        const size_t size = strcspn(names, " ");
-        if (strnlen(key, size) == size && same_letters(key, names, size) &&
-            (key[size] == '\0' || key[size] == '.'))
-            return true;
-        names += size + (names[size] == ' ');
-    }
-    return false;
-}
-
 double foreign_stretch(double octaves)
 {
     const double scale = pow(10, 13 - floor(octaves * log10(2)));
@@ -100,6 +85,7 @@ int64_t foreign_iterations(const hadal_scene *scene)
     const int64_t limit = scene_view(scene).iterations;
     if (limit != ITERATIONS_AUTO)
         return limit;
-    const double decades = floatexp_log2(decimal_to_wide(scene_value(scene, KEY_ZOOM))) * log10(2);
+    const double decades =
+        floatexp_log2(decimal_to_floatexp(scene_value(scene, KEY_ZOOM))) * log10(2);
     return 10000 * (int64_t)fmax(1, ceil(decades));
 }

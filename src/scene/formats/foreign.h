@@ -2,11 +2,13 @@
 #ifndef HADAL_SCENE_FORMATS_FOREIGN_H
 #define HADAL_SCENE_FORMATS_FOREIGN_H
 
-#include "scene/keys.h"
+#include "scene/formats/format.h"
 
-/* Records the format, and notes it for the user. `remark` ends that line. */
-void foreign_announce(const struct document *document, hadal_scene *scene, const char *format,
-                      const char *remark);
+/* The keys that a format with another way to say them reads back as other text. */
+#define TRANSFORM_KEYS "view.rotate view.stretch view.stretch_angle "
+
+/* Notes the format for the user. `remark` ends that line. */
+void foreign_announce(const struct document *document, hadal_scene *scene, const char *remark);
 
 /* Their key `theirs`, if it is given, becomes our key `ours`. */
 hadal_status foreign_copy(struct document *document, const char *theirs, hadal_scene *scene,
@@ -35,9 +37,6 @@ void foreign_warn_of_colouring(const struct document *document, hadal_scene *sce
  * `tuning`, and once for all others, which may be mistyped. */
 void foreign_warn_of_rest(const struct document *document, hadal_scene *scene,
                           const char *colouring, const char *tuning);
-
-/* Whether the key, or a table that holds it, is in `names`, which has spaces between them. */
-bool key_is_among(const char *key, const char *names);
 
 /* 2^octaves to 14 digits, so that a stretch of 3 comes back from its logarithm as 3. */
 double foreign_stretch(double octaves);

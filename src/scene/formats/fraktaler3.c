@@ -5,19 +5,15 @@
 
 #include "base/real_text.h"
 #include "scene/decimal.h"
-#include "scene/formats.h"
 #include "scene/formats/foreign.h"
 #include "scene/text.h"
 
 #define TUNING_TABLES "bailout reference algorithm opencl newton render"
 
-bool fraktaler_recognises(const struct document *document)
+static bool fraktaler_recognises(const struct document *document)
 {
-    for (size_t i = 0; i < document->count; i++)
-        if (key_is_among(document->fields[i].key,
-                         "program location transform formula " TUNING_TABLES))
-            return true;
-    return false;
+    return !document_find_among(document, "view Re") &&
+           document_find_among(document, "program location transform formula " TUNING_TABLES);
 }
 
 static hadal_status check_formula_key(const struct document *document, const struct field *field)
@@ -100,9 +96,9 @@ static hadal_status read_image(struct document *document, hadal_scene *scene)
                          subframes > 0 ? (double)subframes : 1);
 }
 
-hadal_status fraktaler_read(struct document *document, hadal_scene *scene)
+static hadal_status fraktaler_read(struct document *document, hadal_scene *scene)
 {
-    foreign_announce(document, scene, "Fraktaler 3", "");
+    foreign_announce(document, scene, "");
     if (!document->colours_only)
         TRY(refuse_other_formulas(document));
     TRY(read_view(document, scene));
@@ -121,7 +117,7 @@ static void write_float(const char *key, double value, struct buffer *text)
     buffer_append_text(text, text->failed || strpbrk(text->data + start, ".e") ? "\n" : ".0\n");
 }
 
-void fraktaler_write(const hadal_scene *scene, struct buffer *text)
+static void fraktaler_write(const hadal_scene *scene, struct buffer *text)
 {
     static const char *const limits[] = {"iterations", "maximum_reference_iterations",
                                          "maximum_perturb_iterations", "maximum_bla_steps"};
@@ -143,3 +139,13 @@ void fraktaler_write(const hadal_scene *scene, struct buffer *text)
     write_float("transform.stretch_angle", scene_number(scene, KEY_STRETCH_ANGLE), text);
     write_float("transform.stretch_amount", 100 * log2(scene_number(scene, KEY_STRETCH)), text);
 }
+
+const struct format fraktaler_format = {
+    .name = "Fraktaler 3",
+    .extension = ".f3.toml",
+    .is_toml = true,
+    .recognises = fraktaler_recognises,
+    .read = fraktaler_read,
+    .write = fraktaler_write,
+    .respelt = TRANSFORM_KEYS,
+};

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/macros.h"
 #include "colour/settings.h"
-#include "scene/formats.h"
-#include "scene/formats/foreign.h"
+#include "scene/formats/kalles.h"
 #include "scene/text.h"
 
 /* The steps in one cycle of its palette. */
@@ -23,8 +23,6 @@ static const struct colouring {
     {METHOD_NEARNESS, TRANSFER_SQRT}, {METHOD_COUNT, TRANSFER_LOG_LOG},
     {METHOD_COUNT, TRANSFER_ATAN},    {METHOD_COUNT, TRANSFER_FOURTH_ROOT},
 };
-
-static const size_t colouring_count = sizeof colourings / sizeof *colourings;
 
 /* Our period for an IterDiv of 1. The range transfer alone ends at 1 where theirs ends at CYCLE. */
 static double unit_period(const struct colour_style *style)
@@ -102,7 +100,7 @@ static hadal_status read_cycle(struct document *document, hadal_scene *scene, st
     TRY(document_take_number(document, "IterDiv", &divisor));
     TRY(document_take_number(document, "ColorOffset", &offset));
     TRY(document_take_switch(document, "Smooth", &smooth));
-    if (method < 0 || method >= (double)colouring_count || method != floor(method)) {
+    if (method < 0 || method >= (double)(size_t)COUNT_OF(colourings) || method != floor(method)) {
         key_list_add(lost, "ColorMethod");
         method = 0;
     }
@@ -160,13 +158,8 @@ hadal_status kalles_read_colours(struct document *document, hadal_scene *scene)
 {
     struct key_list lost = {0};
     /* A bare location, as in a forum post, looks best in our own colouring. */
-    for (size_t i = 0; i < document->count; i++) {
-        if (key_is_among(document->fields[i].key,
-                         "Colors ColorMethod IterDiv ColorOffset Smooth")) {
-            TRY(read_cycle(document, scene, &lost));
-            break;
-        }
-    }
+    if (document_find_among(document, "Colors ColorMethod IterDiv ColorOffset Smooth"))
+        TRY(read_cycle(document, scene, &lost));
     TRY(read_colour_list(document, "Colors", scene, "palette"));
     TRY(read_colour_list(document, "InteriorColor", scene, "inside"));
     TRY(read_slopes(document, scene, &lost));
@@ -232,7 +225,7 @@ void kalles_write_colours(const hadal_scene *scene, struct buffer *text)
     if (style->palette.named == named_palette_at(0) && isnan(style->period))
         return;
     write_palette(style, text);
-    for (size_t i = 0; i < colouring_count; i++)
+    for (size_t i = 0; i < COUNT_OF(colourings); i++)
         if (colourings[i].method == style->method && colourings[i].transfer == style->transfer)
             kalles_write_number("ColorMethod", (double)i, text);
     if (!isnan(style->period))

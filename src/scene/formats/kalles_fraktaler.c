@@ -7,8 +7,7 @@
 #include <math.h>
 
 #include "base/real_text.h"
-#include "scene/formats.h"
-#include "scene/formats/foreign.h"
+#include "scene/formats/kalles.h"
 #include "scene/text.h"
 
 static hadal_status refuse_other_formulas(struct document *document)
@@ -71,11 +70,11 @@ static hadal_status read_transform(struct document *document, bool points_up, ha
                          amount == 0 ? 0 : g * (angle - rotate));
 }
 
-hadal_status kalles_read(struct document *document, hadal_scene *scene)
+static hadal_status kalles_read(struct document *document, hadal_scene *scene)
 {
     bool points_up = false;
     TRY(document_take_switch(document, "ImagPointsUp", &points_up));
-    foreign_announce(document, scene, "Kalles Fraktaler",
+    foreign_announce(document, scene,
                      document->colours_only ? ""
                      : points_up            ? ", with the imaginary axis pointing up"
                                             : ", with the imaginary axis pointing down");
@@ -94,7 +93,7 @@ void kalles_write_number(const char *key, double value, struct buffer *text)
     buffer_append_text(text, "\r\n");
 }
 
-void kalles_write(const hadal_scene *scene, struct buffer *text)
+static void kalles_write(const hadal_scene *scene, struct buffer *text)
 {
     buffer_printf(text, "Re: %s\r\nIm: %s\r\nZoom: %s\r\nIterations: %" PRId64 "\r\n",
                   scene_value(scene, KEY_REAL), scene_value(scene, KEY_IMAG),
@@ -110,3 +109,12 @@ void kalles_write(const hadal_scene *scene, struct buffer *text)
     kalles_write_number("StretchAmount", amount, text);
     kalles_write_colours(scene, text);
 }
+
+/* The reader of pasted locations tells this format, and makes its fields. */
+const struct format kalles_format = {
+    .name = "Kalles Fraktaler",
+    .extension = ".kfr",
+    .read = kalles_read,
+    .write = kalles_write,
+    .respelt = TRANSFORM_KEYS "colour.palette colour.blend colour.slopes colour.light",
+};

@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "colour/palette.h"
-#include "scene/formats.h"
+#include "scene/formats/format.h"
 #include "scene/text.h"
 
 /* Editors that scale from 64 levels write 256 for full brightness. */
@@ -23,8 +23,9 @@ static bool read_colour(const char *text, uint32_t *codes)
     return true;
 }
 
-hadal_status map_read(const char *text, struct document *document, struct buffer *stops)
+static hadal_status read_stops(struct document *document, struct buffer *stops)
 {
+    const char *text = document->text;
     size_t count = 0, note_line = 0;
     for (size_t line = 1; *text && *text != '\x1A'; line++, text += *text == '\n') {
         const char *first = text_skip_blanks(text);
@@ -50,3 +51,26 @@ hadal_status map_read(const char *text, struct document *document, struct buffer
         return FAIL(document->error, HADAL_BAD_INPUT, "%s holds no colours", document->origin);
     return stops->failed ? FAIL_MEMORY(document->error) : HADAL_OK;
 }
+
+static hadal_status map_read(struct document *document, hadal_scene *scene)
+{
+    struct buffer stops = {0};
+    hadal_status status = read_stops(document, &stops);
+    if (status == HADAL_OK)
+        status = colour_style_set(scene->colour, "palette", stops.data, document->error);
+    buffer_clear(&stops);
+    return status;
+}
+
+/* Nothing in its lines tells it from a damaged file of another kind. */
+static bool map_recognises(const struct document *document)
+{
+    return document->colours_only && text_ends_with(document->origin, ".map");
+}
+
+const struct format map_format = {
+    .name = "Fractint palette",
+    .stops_only = true,
+    .recognises = map_recognises,
+    .read = map_read,
+};

@@ -1,7 +1,7 @@
 /* hadal's own scene files. */
 #include <string.h>
 
-#include "scene/formats.h"
+#include "scene/formats/format.h"
 #include "scene/text.h"
 
 static hadal_status check_table(const struct document *document, const struct field *field)
@@ -35,7 +35,7 @@ static bool names_palette_file(size_t key, const char *value)
 
 /* A palette file sets other keys too, so it is read first and the scene's own keys win. */
 static hadal_status read_field(struct document *document, const struct field *field,
-                               palette_loader *load_palette, bool first_pass, hadal_scene *scene)
+                               bool first_pass, hadal_scene *scene)
 {
     if (field->kind == FIELD_TABLE)
         return check_table(document, field);
@@ -49,22 +49,20 @@ static hadal_status read_field(struct document *document, const struct field *fi
     const bool is_file = names_palette_file(key, field->value);
     if (is_file != first_pass)
         return HADAL_OK;
-    if (is_file && !load_palette)
+    if (is_file && !document->may_open_files)
         return FAIL_AT_FIELD(document, field,
                              "only a scene file on disk can name a palette file; "
                              "`hadal convert` writes a scene with the colours in it");
-    return document_locate(
-        document, field,
-        is_file ? load_palette(scene, document->origin, field->value, document->error)
-                : scene_store(scene, key, field->value, document->error));
+    return document_locate(document, field,
+                           is_file ? scene_load_palette_beside(scene, document, field->value)
+                                   : scene_store(scene, key, field->value, document->error));
 }
 
-hadal_status native_read(struct document *document, palette_loader *load_palette,
-                         hadal_scene *scene)
+static hadal_status native_read(struct document *document, hadal_scene *scene)
 {
     for (size_t pass = 0; pass < 2; pass++)
         for (size_t i = 0; i < document->count; i++)
-            TRY(read_field(document, &document->fields[i], load_palette, pass == 0, scene));
+            TRY(read_field(document, &document->fields[i], pass == 0, scene));
     const struct field *view = document_find(document, "view");
     for (size_t key = KEY_REAL; key <= KEY_ZOOM; key++)
         if (!scene->values[key])
@@ -76,7 +74,7 @@ hadal_status native_read(struct document *document, palette_loader *load_palette
 }
 
 /* Every key is written, so that a change of defaults cannot alter a stored scene. */
-void native_write(const hadal_scene *scene, struct buffer *text)
+static void native_write(const hadal_scene *scene, struct buffer *text)
 {
     struct key_name name, previous = {""};
     struct buffer value = {0};
@@ -99,6 +97,21 @@ void native_write(const hadal_scene *scene, struct buffer *text)
     text->failed |= value.failed;
     buffer_clear(&value);
 }
+
+static bool native_recognises(const struct document *document)
+{
+    return document_find(document, "view");
+}
+
+const struct format native_format = {
+    .name = "hadal",
+    .extension = ".toml",
+    .is_toml = true,
+    .recognises = native_recognises,
+    .read = native_read,
+    .write = native_write,
+    .respelt = "",
+};
 
 hadal_status hadal_scene_text(const hadal_scene *scene, char **text, hadal_error *error)
 {

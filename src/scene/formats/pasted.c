@@ -3,9 +3,8 @@
 #include <string.h>
 
 #include "scene/decimal.h"
-#include "scene/formats.h"
 #include "scene/formats/foreign.h"
-#include "scene/pasted_number.h"
+#include "scene/formats/pasted_number.h"
 #include "scene/text.h"
 
 /* The keys that only Kalles Fraktaler writes, and that hadal reads. */
@@ -193,7 +192,7 @@ static hadal_status read_kalles_key(struct reader *reader, const char *key, cons
     *end = start + strcspn(start, quoted ? "\"'\n" : *mark == '=' ? "#\n" : "\n");
     const bool is_list = key_is_among(key, "Colors InteriorColor");
     while (**end == '\n' && (is_list || *end == start) && decimal_continues(*end + 1))
-        *end = strchrnul(*end + 1, '\n');
+        *end = text_line_end(*end + 1);
     struct buffer value = {0};
     buffer_append(&value, start, (size_t)(*end - start));
     text_trim_end(&value, 0);
@@ -222,7 +221,7 @@ static hadal_status read_line(struct reader *reader, const char **cursor, size_t
         if (own) {
             TRY(read_kalles_key(reader, key, mark, *line, &end));
         } else if (*at == '#' && (at == first || at[-1] == ' ')) {
-            end = strchrnul(at, '\n');
+            end = text_line_end(at);
         } else if (end > at && sight(at, at == name, &sighting)) {
             sighting.line = *line;
             end = record(reader, &sighting);
@@ -317,11 +316,11 @@ static hadal_status read_lines(const char *text, struct reader *reader)
     return HADAL_OK;
 }
 
-bool pasted_recognises(const char *text)
+static bool pasted_recognises(const struct document *whole)
 {
     struct document document = {.origin = ""};
     struct reader reader = {.document = &document};
-    read_lines(text, &reader);
+    read_lines(whole->text, &reader);
     document_clear(&document);
     for (enum part part = 0; part < PART_COUNT; part++) {
         const struct sighting *seen = reader.found[part][0];
@@ -334,19 +333,17 @@ bool pasted_recognises(const char *text)
            (reader.found[PART_REAL][1]->label && reader.found[PART_IMAG][1]->label);
 }
 
-hadal_status pasted_read(const char *text, bool is_toml, struct document *document,
-                         hadal_scene *scene)
+static hadal_status pasted_read(struct document *document, hadal_scene *scene)
 {
     struct reader reader = {.document = document};
-    TRY(read_lines(text, &reader));
-    if (document->colours_only)
-        return kalles_read(document, scene);
-    reader.untidy &= !is_toml;
-    for (enum part part = 0; part < PART_COUNT; part++)
+    TRY(read_lines(document->text, &reader));
+    reader.untidy &= !document->is_toml;
+    for (enum part part = 0; part < PART_COUNT && !document->colours_only; part++)
         TRY(add_part(&reader, part));
-    if (reader.has_kalles_key || !reader.untidy)
-        return kalles_read(document, scene);
-    scene->format = "pasted location";
+    if (reader.has_kalles_key || !reader.untidy || document->colours_only) {
+        scene->format = &kalles_format;
+        return kalles_format.read(document, scene);
+    }
     SCENE_NOTE(scene, "%s: read as a pasted location, with the imaginary axis pointing up",
                document->origin);
     for (enum part part = 0; part < PART_COUNT; part++) {
@@ -359,3 +356,9 @@ hadal_status pasted_read(const char *text, bool is_toml, struct document *docume
     }
     return HADAL_OK;
 }
+
+const struct format pasted_format = {
+    .name = "pasted location",
+    .recognises = pasted_recognises,
+    .read = pasted_read,
+};

@@ -1,18 +1,15 @@
 /* rust-fractal's files: our view's keys with no table, and the imaginary axis pointing down. */
-#include "scene/formats.h"
 #include "scene/formats/foreign.h"
 
-bool rust_fractal_recognises(const struct document *document)
+static bool rust_fractal_recognises(const struct document *document)
 {
     /* With another word for a part of the place, it is a pasted location. */
-    for (size_t i = 0; i < document->count; i++)
-        if (key_is_among(document->fields[i].key, "imaginary im magnification magn radius") &&
-            !(document_find(document, "imag") && document_find(document, "zoom")))
-            return false;
-    return document_find(document, "real") || document_find(document, "imag");
+    const bool whole = document_find(document, "imag") && document_find(document, "zoom");
+    return document_find_among(document, "real imag") && !document_find(document, "Re") &&
+           (whole || !document_find_among(document, "imaginary im magnification magn radius"));
 }
 
-hadal_status rust_fractal_read(struct document *document, hadal_scene *scene)
+static hadal_status rust_fractal_read(struct document *document, hadal_scene *scene)
 {
     /* Read as rust-fractal's, one of our own scenes would silently come out upside down. */
     for (const struct field *field = document->fields; field < document->fields + document->count;
@@ -22,7 +19,7 @@ hadal_status rust_fractal_read(struct document *document, hadal_scene *scene)
             return FAIL_AT_FIELD(document, field,
                                  "a rust-fractal file has no such key; if this is a hadal scene, "
                                  "put a line [view] above real, imag and zoom");
-    foreign_announce(document, scene, "rust-fractal",
+    foreign_announce(document, scene,
                      ", with the imaginary axis pointing down (a hadal scene has a [view] table)");
     static const char *const required[] = {"real", "imag", "zoom"};
     for (size_t i = 0; i < sizeof required / sizeof *required; i++) {
@@ -44,3 +41,10 @@ hadal_status rust_fractal_read(struct document *document, hadal_scene *scene)
                          "valid_iteration_probe_multiplier auto_adjust_iterations experimental");
     return HADAL_OK;
 }
+
+const struct format rust_fractal_format = {
+    .name = "rust-fractal",
+    .is_toml = true,
+    .recognises = rust_fractal_recognises,
+    .read = rust_fractal_read,
+};

@@ -1,4 +1,4 @@
-#include "scene/toml_scanner.h"
+#include "scene/formats/toml_scanner.h"
 
 #include <stdlib.h>
 
@@ -21,7 +21,7 @@ bool scanner_accept(struct scanner *scanner, char mark)
 static void skip_comment(struct scanner *scanner)
 {
     if (scanner_accept(scanner, '#') || text_is_fence(scanner->next))
-        scanner->next = strchrnul(scanner->next, '\n');
+        scanner->next = text_line_end(scanner->next);
 }
 
 void scanner_skip_lines(struct scanner *scanner)
@@ -55,14 +55,14 @@ hadal_status scanner_end_line(struct scanner *scanner)
 static uint32_t digit_value(char digit)
 {
     static const char digits[] = "0123456789abcdef";
-    return (uint32_t)(strchrnul(digits, text_lower(digit)) - digits);
+    return (uint32_t)strcspn(digits, (char[]){text_lower(digit), 0});
 }
 
 static hadal_status read_escape(struct scanner *scanner, struct buffer *value)
 {
     static const char letters[] = "btnfr\"\\", meanings[] = "\b\t\n\f\r\"\\";
     const char letter = scanner->next[1];
-    const size_t simple = (size_t)(strchrnul(letters, letter) - letters);
+    const size_t simple = strcspn(letters, (char[]){letter, 0});
     if (letters[simple]) {
         buffer_append(value, &meanings[simple], 1);
         scanner->next += 2;

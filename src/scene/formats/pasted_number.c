@@ -1,4 +1,4 @@
-#include "scene/pasted_number.h"
+#include "scene/formats/pasted_number.h"
 
 #include <string.h>
 

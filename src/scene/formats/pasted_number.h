@@ -1,6 +1,6 @@
 /* Numbers in prose: 1.5 x 10^100, 2^400, 1,500,000. */
-#ifndef HADAL_SCENE_PASTED_NUMBER_H
-#define HADAL_SCENE_PASTED_NUMBER_H
+#ifndef HADAL_SCENE_FORMATS_PASTED_NUMBER_H
+#define HADAL_SCENE_FORMATS_PASTED_NUMBER_H
 
 #include "base/buffer.h"
 

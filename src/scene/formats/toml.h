@@ -1,6 +1,6 @@
 /* A reader for TOML 1.0, which also takes numbers as people paste them. */
-#ifndef HADAL_SCENE_TOML_H
-#define HADAL_SCENE_TOML_H
+#ifndef HADAL_SCENE_FORMATS_TOML_H
+#define HADAL_SCENE_FORMATS_TOML_H
 
 #include "scene/document.h"
 

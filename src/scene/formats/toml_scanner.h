@@ -1,6 +1,6 @@
 /* The words of TOML: strings, names and values without quotes. */
-#ifndef HADAL_SCENE_TOML_SCANNER_H
-#define HADAL_SCENE_TOML_SCANNER_H
+#ifndef HADAL_SCENE_FORMATS_TOML_SCANNER_H
+#define HADAL_SCENE_FORMATS_TOML_SCANNER_H
 
 #include "scene/document.h"
 

@@ -1,11 +1,11 @@
-#include "scene/toml.h"
+#include "scene/formats/toml.h"
 
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "scene/formats/toml_scanner.h"
 #include "scene/text.h"
-#include "scene/toml_scanner.h"
 
 #define DEPTH_MAX 64
 
@@ -244,7 +244,11 @@ hadal_status toml_parse(const char *text, struct document *document)
     struct parser parser = {.scanner = {text, 1, document, NULL}, .document = document};
     warn_of_control_characters(text, document);
     const hadal_status status = read_lines(&parser);
-    tdestroy(parser.names, free);
+    while (parser.names) {
+        struct name *root = *(struct name **)parser.names;
+        tdelete(root, &parser.names, compare_names);
+        free(root);
+    }
     buffer_clear(&parser.word);
     return status;
 }
