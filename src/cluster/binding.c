@@ -1,9 +1,8 @@
 #include "cluster/binding.h"
 
+#include "base/platform.h"
 #include "jobs/job.h"
 
-#include <sched.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -35,39 +34,24 @@ static bool is_request(const char *word)
                            settings);
 }
 
-static FILE *open_of_process(pid_t process, const char *name)
-{
-    char path[64];
-    snprintf(path, sizeof path, "/proc/%ld/%s", (long)process, name);
-    return fopen(path, "re");
-}
-
 /* mpirun or its daemon, beyond any scripts between; 0 if there is none. */
 static pid_t find_launcher(bool *is_daemon)
 {
     static const char *const fronts[] = {"mpirun", "mpiexec", "orterun", "prterun", NULL};
     static const char *const daemons[] = {"orted", "prte", NULL};
-    for (pid_t process = getppid(); process > 0;) {
-        FILE *const file = open_of_process(process, "stat"); /* number (name) state parent ... */
-        if (!file)
-            break;
-        char line[128];
-        const char *const name = fgets(line, sizeof line, file) ? strchr(line, '(') : NULL;
-        fclose(file);
-        const char *const rest = name ? strrchr(name, ')') : NULL;
-        if (!rest)
-            break;
-        *is_daemon = !starts_with_any(name + 1, fronts);
-        if (!*is_daemon || starts_with_any(name + 1, daemons))
+    char name[16];
+    for (pid_t process = getppid(), parent; platform_describe_process(process, name, &parent);
+         process = parent) {
+        *is_daemon = !starts_with_any(name, fronts);
+        if (!*is_daemon || starts_with_any(name, daemons))
             return process;
-        process = (pid_t)strtol(rest + strlen(") S"), NULL, 10);
     }
     return 0;
 }
 
 static void look_at_command(pid_t launcher, uint32_t facts[BINDING_FACTS])
 {
-    FILE *const file = open_of_process(launcher, "cmdline");
+    FILE *const file = platform_open_command_line(launcher);
     if (!file)
         return;
     facts[BINDING_KNOWN] = true;
@@ -96,15 +80,13 @@ void binding_undo(const uint32_t facts[BINDING_FACTS], const hadal_job *job, boo
         return;
     bool is_daemon;
     const pid_t launcher = find_launcher(&is_daemon);
-    cpu_set_t mine, all;
-    if (!launcher || sched_getaffinity(0, sizeof mine, &mine) != 0 ||
-        sched_getaffinity(launcher, sizeof all, &all) != 0)
-        return;
-    if (facts[BINDING_KNOWN])
-        sched_setaffinity(0, sizeof all, &all);
-    else if (speak && CPU_COUNT(&mine) < CPU_COUNT(&all))
+    uint32_t cores[PLATFORM_MAX_CORES];
+    const uint32_t mine = platform_affinity(0, cores), all = platform_affinity(launcher, cores);
+    if (launcher && facts[BINDING_KNOWN])
+        platform_take_affinity(launcher);
+    else if (speak && mine < all)
         job_say(job, HADAL_MESSAGE_WARNING,
                 "mpirun has bound rank 0 to %d of its node's %d cores; unless that is meant, give "
                 "it --bind-to none",
-                CPU_COUNT(&mine), CPU_COUNT(&all));
+                (int)mine, (int)all);
 }

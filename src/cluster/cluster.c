@@ -6,26 +6,21 @@
 #include "cluster/binding.h"
 #include "cluster/launcher.h"
 
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* Each core is split evenly among the ranks that may run on it, and the memory among them all. */
 static bool share_node(hadal_cluster *cluster)
 {
-    cpu_set_t mine;
-    if (sched_getaffinity(0, sizeof mine, &mine) != 0)
-        memset(&mine, 0xFF, sizeof mine);
-    uint32_t users[CPU_SETSIZE], neighbours = 1;
-    for (size_t core = 0; core < CPU_SETSIZE; core++)
-        users[core] = CPU_ISSET(core, &mine) != 0;
-    if (!cluster->calls->sum(cluster->link, true, users, CPU_SETSIZE) ||
+    uint32_t mine[PLATFORM_MAX_CORES], users[PLATFORM_MAX_CORES], neighbours = 1;
+    const uint32_t count = platform_affinity(0, mine);
+    memcpy(users, mine, sizeof users);
+    if (!cluster->calls->sum(cluster->link, true, users, PLATFORM_MAX_CORES) ||
         !cluster->calls->sum(cluster->link, true, &neighbours, 1))
         return false;
     double share = 0;
-    for (size_t core = 0; core < CPU_SETSIZE; core++)
-        if (CPU_ISSET(core, &mine))
-            share += 1.0 / users[core] / CPU_COUNT(&mine);
+    for (size_t core = 0; core < PLATFORM_MAX_CORES; core++)
+        share += mine[core] ? 1.0 / users[core] / count : 0;
 
     hadal_job *const job = cluster->job;
     if (job->threads == 0)

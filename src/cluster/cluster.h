@@ -1,8 +1,8 @@
 /* What the leader, which is rank 0, and its followers share.
  *
  * With its engine prepared, the leader posts START and broadcasts blobs: the run's
- * recipe, the brief, and the orbit's segments up to an empty one. A follower answers READY once it
- * has prepared the same run, then gives a RESULT for each TILE, until a FAILURE. END may come at
+ * manifest, the survey, and the orbit's segments up to an empty one. A follower answers READY once
+ * it has prepared the same run, then gives a RESULT for each TILE, until a FAILURE. END may come at
  * any time but during the broadcast, and GOODBYE is the last word. */
 #ifndef HADAL_CLUSTER_CLUSTER_H
 #define HADAL_CLUSTER_CLUSTER_H
@@ -20,13 +20,13 @@ enum tag {
     TAG_START,
     TAG_READY,   /* uint32_t: how many tiles it can hold */
     TAG_TILE,    /* uint64_t */
-    TAG_RESULT,  /* a struct result, then the packed tile */
+    TAG_RESULT,  /* a struct result_header, then the packed tile */
     TAG_FAILURE, /* text */
     TAG_END,
     TAG_GOODBYE
 };
 
-struct result {
+struct result_header {
     uint64_t tile;
     struct engine_tally tally;
 };
@@ -56,11 +56,11 @@ hadal_status cluster_broadcast(hadal_cluster *cluster, hadal_error *error);
 
 /* Sleeps between looks at the link, for longer the longer it has been since `busy`, a time by
  * clock_seconds. MPI's own waits would spin on a core that the tiles need. */
-void cluster_doze(double busy);
+void cluster_sleep(double busy);
 
 bool cluster_cancelled(const hadal_cluster *cluster);
 
-/* The farm's `serve`. */
+/* The remote's `serve`. */
 hadal_status leader_serve(void *context, const struct run *run, struct schedule *schedule,
                           hadal_error *error);
 

@@ -4,9 +4,9 @@
 #include "base/clock.h"
 #include "base/error.h"
 
-#define DOZE_SHARE 0.125 /* of the time spent idle */
-#define LEAST_DOZE 20e-6
-#define MOST_DOZE 5e-3
+#define SLEEP_SHARE 0.125 /* of the time spent idle */
+#define LEAST_SLEEP 20e-6
+#define MOST_SLEEP 5e-3
 
 static hadal_status lose_touch(hadal_cluster *cluster, hadal_error *error)
 {
@@ -27,9 +27,10 @@ hadal_status cluster_receive(hadal_cluster *cluster, struct message *message, ha
     return cluster->calls->receive(cluster->link, message) ? HADAL_OK : lose_touch(cluster, error);
 }
 
-void cluster_doze(double busy)
+void cluster_sleep(double busy)
 {
-    const double seconds = fmin(fmax(DOZE_SHARE * (clock_seconds() - busy), LEAST_DOZE), MOST_DOZE);
+    const double seconds =
+        fmin(fmax(SLEEP_SHARE * (clock_seconds() - busy), LEAST_SLEEP), MOST_SLEEP);
     nanosleep(&(struct timespec){.tv_nsec = (long)(1e9 * seconds)}, NULL);
 }
 
@@ -42,7 +43,7 @@ static hadal_status broadcast(hadal_cluster *cluster, void *bytes, size_t size, 
 {
     if (!cluster->calls->broadcast(cluster->link, bytes, size))
         return lose_touch(cluster, error);
-    for (const double start = clock_seconds();; cluster_doze(start)) {
+    for (const double start = clock_seconds();; cluster_sleep(start)) {
         bool done;
         if (!cluster->calls->broadcast_done(cluster->link, &done))
             return lose_touch(cluster, error);

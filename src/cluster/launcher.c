@@ -3,11 +3,10 @@
 #include "cluster/launcher.h"
 
 #include "base/error.h"
+#include "base/platform.h"
 
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -57,8 +56,8 @@ bool launcher_first_task(void)
 /* In a build tree the module is beside the program. */
 static const char *module_path(char path[PATH_MAX])
 {
-    const ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - sizeof LINK_MODULE);
-    char *const slash = length > 0 ? memrchr(path, '/', (size_t)length) : NULL;
+    const bool fits = platform_program_path(path) && strlen(path) < PATH_MAX - sizeof LINK_MODULE;
+    char *const slash = fits ? strrchr(path, '/') : NULL;
     if (slash)
         memcpy(slash + 1, LINK_MODULE, sizeof LINK_MODULE);
     return slash && access(path, F_OK) == 0 ? path : HADAL_PKGLIBDIR "/" LINK_MODULE;

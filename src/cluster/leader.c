@@ -73,8 +73,8 @@ static hadal_status take_in(struct leader *leader, const struct message *message
         make_room(leader, message->rank, *(const uint32_t *)message->bytes);
         return HADAL_OK;
     }
-    if (message->tag == TAG_RESULT && message->size >= sizeof(struct result)) {
-        const struct result *const result = message->bytes;
+    if (message->tag == TAG_RESULT && message->size >= sizeof(struct result_header)) {
+        const struct result_header *const result = message->bytes;
         make_room(leader, message->rank, 1);
         leader->received++;
         return schedule_deliver(leader->schedule, result->tile, result + 1,
@@ -110,7 +110,7 @@ static hadal_status lead(struct leader *leader, hadal_error *error)
         TRY(hand_out(leader, error));
         TRY(cluster_receive(leader->cluster, &message, error));
         if (!message.bytes) {
-            cluster_doze(busy);
+            cluster_sleep(busy);
             continue;
         }
         const hadal_status status = take_in(leader, &message, error);
@@ -152,7 +152,7 @@ void leader_dismiss(hadal_cluster *cluster)
         else if (cluster_cancelled(cluster) && clock_seconds() - start > PARTING_SECONDS)
             cluster->broken = true;
         else
-            cluster_doze(start);
+            cluster_sleep(start);
         free(message.bytes);
     }
 }

@@ -8,8 +8,8 @@
 
 /* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows MPI_Wait, but not MPI_Test. */
 
-struct parcel {
-    struct parcel *next;
+struct outgoing {
+    struct outgoing *next;
     MPI_Request request;
     char bytes[];
 };
@@ -17,7 +17,7 @@ struct parcel {
 struct link {
     MPI_Comm all, node;
     bool owns_mpi; /* false if the program had started MPI itself */
-    struct parcel *posted;
+    struct outgoing *posted;
     struct message incoming;
     MPI_Request receiving, broadcasting;
 };
@@ -56,32 +56,32 @@ static bool sum(struct link *link, bool on_node, uint32_t *values, int count)
 
 static bool post(struct link *link, int rank, int tag, const void *bytes, size_t size)
 {
-    struct parcel *const parcel = size <= INT_MAX ? malloc(sizeof *parcel + size) : NULL;
-    if (!parcel)
+    struct outgoing *const outgoing = size <= INT_MAX ? malloc(sizeof *outgoing + size) : NULL;
+    if (!outgoing)
         return false;
     if (size > 0)
-        memcpy(parcel->bytes, bytes, size);
-    if (MPI_Isend(parcel->bytes, (int)size, MPI_BYTE, rank, tag, link->all, &parcel->request) !=
+        memcpy(outgoing->bytes, bytes, size);
+    if (MPI_Isend(outgoing->bytes, (int)size, MPI_BYTE, rank, tag, link->all, &outgoing->request) !=
         MPI_SUCCESS) {
-        free(parcel);
+        free(outgoing);
         return false;
     }
-    parcel->next = link->posted;
-    link->posted = parcel;
+    outgoing->next = link->posted;
+    link->posted = outgoing;
     return true;
 }
 
 static bool free_delivered(struct link *link)
 {
-    for (struct parcel **place = &link->posted, *parcel; (parcel = *place);) {
+    for (struct outgoing **place = &link->posted, *outgoing; (outgoing = *place);) {
         int delivered;
-        if (MPI_Test(&parcel->request, &delivered, MPI_STATUS_IGNORE) != MPI_SUCCESS)
+        if (MPI_Test(&outgoing->request, &delivered, MPI_STATUS_IGNORE) != MPI_SUCCESS)
             return false;
         if (delivered) {
-            *place = parcel->next;
-            free(parcel);
+            *place = outgoing->next;
+            free(outgoing);
         } else {
-            place = &parcel->next;
+            place = &outgoing->next;
         }
     }
     return true;
@@ -145,8 +145,8 @@ static void leave(struct link *link, bool together)
         if (link->owns_mpi)
             MPI_Finalize();
     }
-    for (struct parcel *parcel; (parcel = link->posted); free(parcel))
-        link->posted = parcel->next;
+    for (struct outgoing *outgoing; (outgoing = link->posted); free(outgoing))
+        link->posted = outgoing->next;
     free(link->incoming.bytes);
     free(link);
 }

@@ -16,7 +16,7 @@ struct follower {
     hadal_job *job; /* not the cluster's, whose cancellation is to mean a signal alone */
     hadal_render *render;
     struct run run;
-    struct crew *crew;
+    struct worker_pool *pool;
     struct buffer result;
     bool run_opened, said_ready, said_failure, ended;
 
@@ -43,8 +43,8 @@ static hadal_status open_run(struct follower *follower, const struct properties 
     return run_open(&follower->run, follower->render, job, true, error);
 }
 
-static hadal_status keep_brief(struct run *run, const struct buffer *survey_bytes,
-                               hadal_error *error)
+static hadal_status keep_survey(struct run *run, const struct buffer *survey_bytes,
+                                hadal_error *error)
 {
     if (survey_bytes->size > 0)
         buffer_append(&run->survey_bytes, survey_bytes->data, survey_bytes->size);
@@ -62,14 +62,14 @@ static hadal_status start(struct follower *follower, hadal_error *error)
     *status = open_run(follower, &(const struct properties){*blob}, failure);
     TRY(cluster_broadcast(cluster, error));
     if (*status == HADAL_OK)
-        *status = keep_brief(&follower->run, blob, failure);
+        *status = keep_survey(&follower->run, blob, failure);
     do {
         TRY(cluster_broadcast(cluster, error));
         if (*status == HADAL_OK && blob->size > 0)
             *status = engine_import_segment(follower->run.engine, blob->data, blob->size, failure);
     } while (blob->size > 0);
     if (*status == HADAL_OK)
-        *status = crew_start(&follower->run, &follower->crew, failure);
+        *status = worker_pool_start(&follower->run, &follower->pool, failure);
     return HADAL_OK;
 }
 
@@ -80,10 +80,10 @@ static hadal_status obey(struct follower *follower, const struct message *messag
         return start(follower, error);
     if (message->tag == TAG_END)
         follower->ended = true;
-    if (message->tag == TAG_TILE && message->size == sizeof(uint64_t) && follower->crew &&
+    if (message->tag == TAG_TILE && message->size == sizeof(uint64_t) && follower->pool &&
         follower->status == HADAL_OK)
         follower->status =
-            crew_give(follower->crew, *(const uint64_t *)message->bytes, &follower->failure);
+            worker_pool_give(follower->pool, *(const uint64_t *)message->bytes, &follower->failure);
     return HADAL_OK;
 }
 
@@ -92,14 +92,14 @@ static hadal_status report(struct follower *follower, bool *said, hadal_error *e
 {
     hadal_cluster *const cluster = follower->cluster;
     *said = true;
-    if (follower->status == HADAL_OK && follower->crew) {
-        const uint32_t room = follower->said_ready ? 0 : crew_room(follower->crew);
+    if (follower->status == HADAL_OK && follower->pool) {
+        const uint32_t room = follower->said_ready ? 0 : worker_pool_room(follower->pool);
         if (room > 0) {
             follower->said_ready = true;
             return cluster_post(cluster, 0, TAG_READY, &room, sizeof room, error);
         }
         struct buffer *const result = &follower->result;
-        follower->status = crew_take(follower->crew, result, &follower->failure);
+        follower->status = worker_pool_take(follower->pool, result, &follower->failure);
         if (result->size > 0)
             return cluster_post(cluster, 0, TAG_RESULT, result->data, result->size, error);
     }
@@ -133,7 +133,7 @@ static hadal_status follow(struct follower *follower, hadal_error *error)
         if (said || message.bytes)
             busy = now;
         else
-            cluster_doze(busy);
+            cluster_sleep(busy);
         const hadal_status status = message.bytes ? obey(follower, &message, error) : HADAL_OK;
         free(message.bytes);
         TRY(status);
@@ -147,7 +147,7 @@ hadal_status hadal_cluster_serve(hadal_cluster *cluster, hadal_error *error)
         return FAIL(error, HADAL_BAD_INPUT, "rank 0 runs the render, and does not serve");
     struct follower follower = {.cluster = cluster};
     hadal_status status = follow(&follower, error);
-    crew_free(follower.crew);
+    worker_pool_free(follower.pool);
     if (follower.run_opened)
         run_close(&follower.run, follower.status, NULL);
     hadal_render_free(follower.render);

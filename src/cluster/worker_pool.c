@@ -1,25 +1,24 @@
 #include "cluster/worker_pool.h"
 
 #include "base/error.h"
-#include "base/parallel.h"
+#include "base/work_queue.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <stdlib.h>
 
-struct crew {
+struct worker_pool {
     struct run *run;
     pthread_t thread;
-    pthread_mutex_t lock;
-    pthread_cond_t given;
+
+    struct work_queue queue; /* its lock guards the rest */
     bool ready, dismissed;
-    hadal_status status;
+    hadal_status status; /* set once the threads have ended */
     hadal_error failure;
 
     /* Two rings of `room` places, in which number n is at n % room. */
     uint32_t room;
     uint64_t *tiles;
-    struct buffer *results;
+    struct buffer *results; /* and after the ring, the one that each thread is filling */
     uint64_t tiles_given, tiles_begun, results_made, results_taken;
 };
 
@@ -30,88 +29,74 @@ static void swap(struct buffer *a, struct buffer *b)
     *b = held;
 }
 
-/* With the lock held. */
-static void note(struct crew *crew, hadal_status status, const hadal_error *error)
+static enum work_offer take(void *context, uint32_t thread, uint64_t *tile)
 {
-    if (status != HADAL_OK && crew->status == HADAL_OK) {
-        crew->status = status;
-        crew->failure = *error;
-    }
+    (void)thread;
+    struct worker_pool *const pool = context;
+    pool->ready = true;
+    if (pool->dismissed || pool->tiles_begun == pool->tiles_given)
+        return pool->dismissed ? WORK_NO_MORE : WORK_NOT_YET;
+    *tile = pool->tiles[pool->tiles_begun++ % pool->room];
+    return WORK_ITEM;
 }
 
-static hadal_status compute(const struct pass *pass, struct worker *worker, uint64_t tile,
-                            struct buffer *bytes, hadal_error *error)
+static hadal_status compute(void *context, uint32_t thread, uint64_t tile, hadal_error *error)
 {
+    const struct worker_pool *const pool = context;
+    const struct pass *const pass = &pool->run->pass;
+    struct worker *const worker = &pool->run->workers[thread];
+    struct buffer *const bytes = &pool->results[pool->room + thread];
     if (tile >= pass->tiles)
         return FAIL(error, HADAL_FAILED, "given a tile that the run does not have");
     worker->tally = (struct engine_tally){0};
     TRY(pass->compute(pass->context, worker, tile, error));
-    const struct result result = {tile, worker->tally};
+    const struct result_header header = {tile, worker->tally};
     bytes->size = 0;
-    buffer_append(bytes, &result, sizeof result);
+    buffer_append(bytes, &header, sizeof header);
     pass->pack(pass->context, worker, tile, bytes);
     return bytes->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
-static void work(void *context, uint32_t thread)
+static void keep_result(void *context, uint32_t thread, uint64_t tile)
 {
-    struct crew *const crew = context;
-    struct buffer bytes = {0};
-    hadal_error error;
-    pthread_mutex_lock(&crew->lock);
-    while (!crew->dismissed && crew->status == HADAL_OK) {
-        if (crew->tiles_begun == crew->tiles_given) {
-            pthread_cond_wait(&crew->given, &crew->lock);
-            continue;
-        }
-        const uint64_t tile = crew->tiles[crew->tiles_begun++ % crew->room];
-        pthread_mutex_unlock(&crew->lock);
-        const hadal_status status =
-            compute(&crew->run->pass, &crew->run->workers[thread], tile, &bytes, &error);
-        pthread_mutex_lock(&crew->lock);
-        note(crew, status, &error);
-        if (status == HADAL_OK)
-            swap(&bytes, &crew->results[crew->results_made++ % crew->room]);
-    }
-    pthread_mutex_unlock(&crew->lock);
-    buffer_clear(&bytes);
+    (void)tile;
+    struct worker_pool *const pool = context;
+    swap(&pool->results[pool->room + thread], &pool->results[pool->results_made++ % pool->room]);
 }
 
 static void *prepare_and_work(void *context)
 {
-    struct crew *const crew = context;
-    hadal_error error;
-    const hadal_status status = run_prepare(crew->run, &error);
-    pthread_mutex_lock(&crew->lock);
-    note(crew, status, &error);
-    crew->ready = status == HADAL_OK;
-    pthread_mutex_unlock(&crew->lock);
-    parallel_run(crew->run->threads, work, crew);
+    struct worker_pool *const pool = context;
+    hadal_status status = run_prepare(pool->run, &pool->failure);
+    if (status == HADAL_OK)
+        status = work_queue_run(&pool->queue, &pool->failure);
+    work_queue_lock(&pool->queue);
+    pool->status = status;
+    work_queue_unlock(&pool->queue);
     return NULL;
 }
 
-static void release(struct crew *crew)
+static void release(struct worker_pool *pool)
 {
-    for (size_t i = 0; crew->results && i < crew->room; i++)
-        buffer_clear(&crew->results[i]);
-    free(crew->results);
-    free(crew->tiles);
-    pthread_cond_destroy(&crew->given);
-    pthread_mutex_destroy(&crew->lock);
-    free(crew);
+    for (size_t i = 0; pool->results && i < pool->room + pool->queue.threads; i++)
+        buffer_clear(&pool->results[i]);
+    free(pool->results);
+    free(pool->tiles);
+    free(pool);
 }
 
-hadal_status crew_start(struct run *run, struct crew **crew, hadal_error *error)
+hadal_status worker_pool_start(struct run *run, struct worker_pool **pool, hadal_error *error)
 {
-    struct crew *const made = malloc(sizeof *made);
+    struct worker_pool *const made = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    *made = (struct crew){.run = run,
-                          .lock = PTHREAD_MUTEX_INITIALIZER,
-                          .given = PTHREAD_COND_INITIALIZER,
-                          .room = TILES_PER_THREAD * run->threads};
+    *made =
+        (struct worker_pool){.run = run,
+                             .queue = {WORK_QUEUE_INIT, .threads = run->threads, .context = made,
+                                       .take = take, .task = compute, .done = keep_result},
+                             .room = TILES_PER_THREAD * run->threads};
     made->tiles = calloc(made->room, sizeof *made->tiles);
-    made->results = calloc(made->room, sizeof *made->results);
+    made->results = calloc(made->room + run->threads, sizeof *made->results);
     const int number = made->tiles && made->results
                            ? pthread_create(&made->thread, NULL, prepare_and_work, made)
                            : ENOMEM;
@@ -119,51 +104,49 @@ hadal_status crew_start(struct run *run, struct crew **crew, hadal_error *error)
         release(made);
         return FAIL_ERRNO(error, number, "cannot start a thread");
     }
-    *crew = made;
+    *pool = made;
     return HADAL_OK;
 }
 
-void crew_free(struct crew *crew)
+void worker_pool_free(struct worker_pool *pool)
 {
-    if (!crew)
+    if (!pool)
         return;
-    hadal_job_cancel(crew->run->job);
-    pthread_mutex_lock(&crew->lock);
-    crew->dismissed = true;
-    pthread_cond_broadcast(&crew->given);
-    pthread_mutex_unlock(&crew->lock);
-    pthread_join(crew->thread, NULL);
-    release(crew);
+    hadal_job_cancel(pool->run->job);
+    work_queue_lock(&pool->queue);
+    pool->dismissed = true;
+    work_queue_unlock(&pool->queue);
+    pthread_join(pool->thread, NULL);
+    release(pool);
 }
 
-uint32_t crew_room(struct crew *crew)
+uint32_t worker_pool_room(struct worker_pool *pool)
 {
-    pthread_mutex_lock(&crew->lock);
-    const uint32_t room = crew->ready ? crew->room : 0;
-    pthread_mutex_unlock(&crew->lock);
+    work_queue_lock(&pool->queue);
+    const uint32_t room = pool->ready ? pool->room : 0;
+    work_queue_unlock(&pool->queue);
     return room;
 }
 
-hadal_status crew_give(struct crew *crew, uint64_t tile, hadal_error *error)
+hadal_status worker_pool_give(struct worker_pool *pool, uint64_t tile, hadal_error *error)
 {
-    pthread_mutex_lock(&crew->lock);
-    const bool fits = crew->tiles_given - crew->results_taken < crew->room;
+    work_queue_lock(&pool->queue);
+    const bool fits = pool->tiles_given - pool->results_taken < pool->room;
     if (fits)
-        crew->tiles[crew->tiles_given++ % crew->room] = tile;
-    pthread_cond_signal(&crew->given);
-    pthread_mutex_unlock(&crew->lock);
+        pool->tiles[pool->tiles_given++ % pool->room] = tile;
+    work_queue_unlock(&pool->queue);
     return fits ? HADAL_OK : FAIL(error, HADAL_FAILED, "given more tiles than it asked for");
 }
 
-hadal_status crew_take(struct crew *crew, struct buffer *result, hadal_error *error)
+hadal_status worker_pool_take(struct worker_pool *pool, struct buffer *result, hadal_error *error)
 {
     result->size = 0;
-    pthread_mutex_lock(&crew->lock);
-    const hadal_status status = crew->status;
+    work_queue_lock(&pool->queue);
+    const hadal_status status = pool->status;
     if (status != HADAL_OK)
-        error_describe(error, "%s", crew->failure.message);
-    else if (crew->results_taken < crew->results_made)
-        swap(result, &crew->results[crew->results_taken++ % crew->room]);
-    pthread_mutex_unlock(&crew->lock);
+        error_describe(error, "%s", pool->failure.message);
+    else if (pool->results_taken < pool->results_made)
+        swap(result, &pool->results[pool->results_taken++ % pool->room]);
+    work_queue_unlock(&pool->queue);
     return status;
 }

@@ -53,12 +53,12 @@ struct judgement judge_by_estimate(const struct bound *bound, const struct oracl
     return judgement;
 }
 
-hadal_status judge_point(const struct oracle *exact, const struct bound *bound,
+hadal_status judge_point(const struct oracle *oracle, const struct bound *bound,
                          struct position position, double claim, struct judgement *judgement,
                          hadal_error *error)
 {
     struct oracle_point point;
-    TRY(oracle_iterate(exact, position, &point, error));
+    TRY(oracle_iterate(oracle, position, &point, error));
     *judgement = judge_by_estimate(bound, &point, claim);
     if (judgement->verdict != VERDICT_WRONG || isnan(claim))
         return HADAL_OK;
@@ -72,7 +72,7 @@ hadal_status judge_point(const struct oracle *exact, const struct bound *bound,
         const double angle = heading + 2 * M_PI * turns[i];
         const struct position nearby = {position.u + bound->tolerance * cos(angle),
                                         position.v + bound->tolerance * sin(angle)};
-        TRY(oracle_iterate(exact, nearby, &point, error));
+        TRY(oracle_iterate(oracle, nearby, &point, error));
         if (difference(smooth_count(&point), judgement->truth) >=
             excess(bound, judgement->truth, claim)) {
             judgement->verdict = VERDICT_UNRESOLVED;

@@ -35,7 +35,7 @@ struct judgement judge_by_estimate(const struct bound *bound, const struct oracl
 
 /* Iterates the point and judges by the estimate. Before it calls the claim wrong it makes sure,
  * from up to four more points, that MPFR's answer does not move as much within the tolerance. */
-hadal_status judge_point(const struct oracle *exact, const struct bound *bound,
+hadal_status judge_point(const struct oracle *oracle, const struct bound *bound,
                          struct position position, double claim, struct judgement *judgement,
                          hadal_error *error);
 

@@ -57,10 +57,10 @@ static mpfr_prec_t precision_for(const struct view *view, int64_t spare_bits)
     return (mpfr_prec_t)((bits + 63) / 64 * 64);
 }
 
-hadal_status oracle_new(const struct view *view, const atomic_bool *stop, struct oracle **exact,
+hadal_status oracle_new(const struct view *view, const atomic_bool *stop, struct oracle **oracle,
                         hadal_error *error)
 {
-    *exact = NULL;
+    *oracle = NULL;
     if (view->iterations == ITERATIONS_AUTO)
         return FAIL(error, HADAL_BAD_INPUT, "iterating in MPFR needs a settled iteration limit");
     struct oracle *made = malloc(sizeof *made);
@@ -77,21 +77,21 @@ hadal_status oracle_new(const struct view *view, const atomic_bool *stop, struct
         oracle_free(made);
         return FAIL(error, HADAL_BAD_INPUT, "the centre is not a pair of decimal numbers");
     }
-    *exact = made;
+    *oracle = made;
     return HADAL_OK;
 }
 
-void oracle_free(struct oracle *exact)
+void oracle_free(struct oracle *oracle)
 {
-    if (!exact)
+    if (!oracle)
         return;
-    mpfr_clears(exact->real, exact->imag, (mpfr_ptr)NULL);
-    free(exact);
+    mpfr_clears(oracle->real, oracle->imag, (mpfr_ptr)NULL);
+    free(oracle);
 }
 
-int64_t oracle_precision(const struct oracle *exact)
+int64_t oracle_precision(const struct oracle *oracle)
 {
-    return precision_for(&exact->view, FIRST_SPARE_BITS);
+    return precision_for(&oracle->view, FIRST_SPARE_BITS);
 }
 
 static struct floatexp round_part(mpfr_srcptr part)
@@ -120,7 +120,7 @@ static void place(mpfr_ptr part, mpfr_srcptr centre, const double row[2], struct
     mpfr_add(part, part, centre, MPFR_RNDN);
 }
 
-static void attempt_init(struct attempt *attempt, const struct oracle *exact,
+static void attempt_init(struct attempt *attempt, const struct oracle *oracle,
                          struct position position, mpfr_prec_t precision)
 {
     struct number *numbers[] = {&attempt->c, &attempt->z, &attempt->mark, &attempt->scratch};
@@ -129,10 +129,10 @@ static void attempt_init(struct attempt *attempt, const struct oracle *exact,
         mpfr_set_zero(numbers[i]->re, 1);
         mpfr_set_zero(numbers[i]->im, 1);
     }
-    const struct view *view = &exact->view;
-    place(attempt->c.re, exact->real, view->matrix[0], view->spacing, position,
+    const struct view *view = &oracle->view;
+    place(attempt->c.re, oracle->real, view->matrix[0], view->spacing, position,
           attempt->scratch.re);
-    place(attempt->c.im, exact->imag, view->matrix[1], view->spacing, position,
+    place(attempt->c.im, oracle->imag, view->matrix[1], view->spacing, position,
           attempt->scratch.re);
     attempt->rounded = attempt->derivative = cfloatexp_make(0, 0, 0);
     attempt->n = 0;
@@ -189,7 +189,7 @@ static bool is_real_member(const struct number *c)
     return mpfr_zero_p(c->im) && mpfr_cmp_d(c->re, -2) > 0 && mpfr_cmp_d(c->re, 0.25) < 0;
 }
 
-static enum outcome run(const struct oracle *exact, struct attempt *attempt, bool last_try)
+static enum outcome run(const struct oracle *oracle, struct attempt *attempt, bool last_try)
 {
     const struct floatexp one = floatexp_make(1, 0);
     const struct floatexp rounding = floatexp_make(8, -mpfr_get_prec(attempt->z.re));
@@ -198,8 +198,8 @@ static enum outcome run(const struct oracle *exact, struct attempt *attempt, boo
     struct trap trap = trap_start();
     int64_t next_mark = 1;
 
-    while (attempt->n < exact->view.iterations) {
-        if (exact->stop && atomic_load_explicit(exact->stop, memory_order_relaxed))
+    while (attempt->n < oracle->view.iterations) {
+        if (oracle->stop && atomic_load_explicit(oracle->stop, memory_order_relaxed))
             return OUTCOME_STOPPED;
         /* e <- (2|z| + e) e + rounding (|z|^2 + |c| + 1) */
         error =
@@ -214,7 +214,7 @@ static enum outcome run(const struct oracle *exact, struct attempt *attempt, boo
                 return OUTCOME_IN_DOUBT;
             error = one; /* no longer a bound, but too large to prove anything */
         }
-        if (has_escaped(attempt, size, exact->view.escape_radius))
+        if (has_escaped(attempt, size, oracle->view.escape_radius))
             return OUTCOME_ESCAPED;
 
         if (attempt->n > 1 && trap_contracts(&trap) &&
@@ -279,22 +279,22 @@ static void describe_stay(const struct view *view, const struct attempt *attempt
         1 / floatexp_to_double(floatexp_mul(cfloatexp_abs(attempt->derivative), view->spacing));
 }
 
-hadal_status oracle_iterate(const struct oracle *exact, struct position position,
+hadal_status oracle_iterate(const struct oracle *oracle, struct position position,
                             struct oracle_point *point, hadal_error *error)
 {
     *point = (struct oracle_point){0};
     enum outcome outcome = OUTCOME_IN_DOUBT;
     for (int64_t spare = FIRST_SPARE_BITS; outcome == OUTCOME_IN_DOUBT; spare *= 4) {
-        const mpfr_prec_t precision = precision_for(&exact->view, spare);
+        const mpfr_prec_t precision = precision_for(&oracle->view, spare);
         struct attempt attempt;
-        attempt_init(&attempt, exact, position, precision);
-        outcome = run(exact, &attempt, spare >= MOST_SPARE_BITS);
+        attempt_init(&attempt, oracle, position, precision);
+        outcome = run(oracle, &attempt, spare >= MOST_SPARE_BITS);
         point->precision = precision;
         point->steps += attempt.n;
         if (outcome == OUTCOME_ESCAPED)
-            describe_escape(&exact->view, &attempt, point);
+            describe_escape(&oracle->view, &attempt, point);
         else if (outcome == OUTCOME_INSIDE || outcome == OUTCOME_AT_LIMIT)
-            describe_stay(&exact->view, &attempt, outcome, point);
+            describe_stay(&oracle->view, &attempt, outcome, point);
         attempt_clear(&attempt);
     }
     return outcome == OUTCOME_STOPPED ? FAIL_INTERRUPTED(error) : HADAL_OK;

@@ -13,12 +13,12 @@ struct oracle;
 
 /* Copies the view, whose limit must be settled: not ITERATIONS_AUTO. Once `stop` is set, work ends
  * within one iteration, with HADAL_INTERRUPTED; it may be NULL. */
-hadal_status oracle_new(const struct view *view, const atomic_bool *stop, struct oracle **exact,
+hadal_status oracle_new(const struct view *view, const atomic_bool *stop, struct oracle **oracle,
                         hadal_error *error);
-void oracle_free(struct oracle *exact);
+void oracle_free(struct oracle *oracle);
 
 /* The bits that every point starts with. */
-int64_t oracle_precision(const struct oracle *exact);
+int64_t oracle_precision(const struct oracle *oracle);
 
 struct oracle_point {
     struct sample sample; /* with angle and distance */
@@ -28,7 +28,7 @@ struct oracle_point {
     int64_t steps;        /* iterations done, at all precisions */
 };
 
-hadal_status oracle_iterate(const struct oracle *exact, struct position position,
+hadal_status oracle_iterate(const struct oracle *oracle, struct position position,
                             struct oracle_point *point, hadal_error *error);
 
 #endif

@@ -10,8 +10,8 @@
 #include "base/floatexp.h"
 
 struct trap {
-    struct floatexp gain; /* A */
-    struct floatexp bend; /* S */
+    struct floatexp gain;      /* A */
+    struct floatexp curvature; /* S */
 };
 
 static inline struct trap trap_start(void)
@@ -23,7 +23,7 @@ static inline struct trap trap_start(void)
 static inline void trap_step(struct trap *trap, struct floatexp size)
 {
     const struct floatexp slope = {size.mantissa, size.exponent + 1};
-    trap->bend = floatexp_add(trap->bend, floatexp_div(trap->gain, slope));
+    trap->curvature = floatexp_add(trap->curvature, floatexp_div(trap->gain, slope));
     trap->gain = floatexp_mul(trap->gain, slope);
 }
 
@@ -36,7 +36,7 @@ static inline bool trap_contracts(const struct trap *trap)
 static inline bool trap_closes(const struct trap *trap, struct floatexp moved)
 {
     const double slack = 1 - floatexp_to_double(trap->gain);
-    return 8 * floatexp_to_double(floatexp_mul(moved, trap->bend)) <= slack * slack;
+    return 8 * floatexp_to_double(floatexp_mul(moved, trap->curvature)) <= slack * slack;
 }
 
 #endif

@@ -70,6 +70,7 @@ class Alone(ProductTest):
                               capture_output=True, text=True, timeout=PATIENCE)
         return json.loads(done.stdout)["threads"], done.stderr
 
+    @unittest.skipIf(os.environ.get("HADAL_POSIX") == "yes", "POSIX cannot bind")
     def test_the_default_binding_of_open_mpi_5_is_undone_or_told(self):
         cores = self.facts(*self.TINY)["threads"]
         if cores == 1:

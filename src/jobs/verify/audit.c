@@ -4,12 +4,11 @@
 
 #include "base/clock.h"
 #include "base/error.h"
-#include "base/parallel.h"
 #include "base/random.h"
+#include "base/work_queue.h"
 #include "jobs/job.h"
 #include "jobs/verify/suspects.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
 /* Bits of a pixel's state. */
@@ -24,21 +23,19 @@ struct auditor {
     const struct claim *claim;
     const struct audit_plan *plan;
     const hadal_job *job;
-    struct oracle *exact;
+    struct oracle *oracle;
     struct oracle *hasty; /* with a lower limit, for suspects; NULL if the limit is affordable */
     double affordable;    /* iterations */
     struct bound bound;
     double start;
 
-    pthread_mutex_t lock; /* for the rest */
-    struct buffer checks; /* of struct check */
+    struct work_queue queue; /* its lock guards the rest */
+    struct buffer checks;    /* of struct check */
     uint8_t *states;
     uint64_t taken; /* pixels being checked, or done */
     uint64_t turn, random;
     uint64_t *suspects;
     size_t suspect_count, next_suspect;
-    hadal_status status;
-    hadal_error *error;
 };
 
 /* From 0 to 1. */
@@ -73,36 +70,47 @@ static struct check *checks_of(const struct auditor *auditor)
     return (struct check *)(void *)auditor->checks.data;
 }
 
+static enum work_offer take(void *context, uint32_t thread, uint64_t *place)
+{
+    (void)thread;
+    struct auditor *auditor = context;
+    if (share_done(auditor) >= 1 || !buffer_extend(&auditor->checks, sizeof(struct check)))
+        return WORK_NO_MORE;
+    const uint64_t pixel = choose(auditor);
+    *place = auditor->turn++;
+    checks_of(auditor)[*place] = (struct check){.pixel = pixel};
+    auditor->states[pixel] |= TAKEN;
+    auditor->taken++;
+    return WORK_ITEM;
+}
+
 /* Called with the lock held, which it lets go meanwhile. */
-static hadal_status judge(struct auditor *auditor, const struct oracle *exact, struct check *check,
+static hadal_status judge(struct auditor *auditor, const struct oracle *oracle, struct check *check,
                           hadal_error *error)
 {
     const struct view *view = &auditor->claim->view;
     const uint64_t x = check->pixel % view->width, y = check->pixel / view->width;
-    pthread_mutex_unlock(&auditor->lock);
+    work_queue_unlock(&auditor->queue);
     const hadal_status status =
-        judge_point(exact, &auditor->bound, view_position(view, (double)x, (double)y),
+        judge_point(oracle, &auditor->bound, view_position(view, (double)x, (double)y),
                     auditor->claim->counts[check->pixel], &check->judgement, error);
-    pthread_mutex_lock(&auditor->lock);
+    work_queue_lock(&auditor->queue);
     return status;
 }
 
-/* Called with the lock held. A suspect that is given up leaves a gap in the checks. */
-static hadal_status check_next(struct auditor *auditor, hadal_error *error)
+/* A suspect that is given up leaves a gap in the checks. */
+static hadal_status check_pixel(void *context, uint32_t thread, uint64_t place, hadal_error *error)
 {
-    if (!buffer_extend(&auditor->checks, sizeof(struct check)))
-        return FAIL_MEMORY(error);
-    struct check check = {.pixel = choose(auditor)};
-    const uint64_t place = auditor->turn++;
+    (void)thread;
+    struct auditor *auditor = context;
+    work_queue_lock(&auditor->queue);
+    struct check check = checks_of(auditor)[place];
     uint8_t *state = &auditor->states[check.pixel];
-    *state |= TAKEN;
-    auditor->taken++;
-
     const bool hasty = auditor->hasty && !(*state & DRAWN);
-    TRY(judge(auditor, hasty ? auditor->hasty : auditor->exact, &check, error));
-    if (hasty && check.judgement.at_limit) {
+    hadal_status status = judge(auditor, hasty ? auditor->hasty : auditor->oracle, &check, error);
+    if (status == HADAL_OK && hasty && check.judgement.at_limit) {
         if (*state & DRAWN || auditor->claim->counts[check.pixel] <= auditor->affordable) {
-            TRY(judge(auditor, auditor->exact, &check, error));
+            status = judge(auditor, auditor->oracle, &check, error);
         } else {
             *state = 0;
             auditor->taken--;
@@ -110,29 +118,19 @@ static hadal_status check_next(struct auditor *auditor, hadal_error *error)
         }
     }
     checks_of(auditor)[place] = check;
-    return HADAL_OK;
+    work_queue_unlock(&auditor->queue);
+    return status;
 }
 
-static void work(void *context, uint32_t thread)
+static hadal_status show_progress(void *context, hadal_error *error)
 {
+    (void)error;
     struct auditor *auditor = context;
-    hadal_error error;
-    double next_report = 0;
-    pthread_mutex_lock(&auditor->lock);
-    while (auditor->status == HADAL_OK && share_done(auditor) < 1) {
-        if (thread == 0 && clock_seconds() >= next_report) {
-            const double share = share_done(auditor);
-            pthread_mutex_unlock(&auditor->lock);
-            job_progress(auditor->job, "verify", share);
-            pthread_mutex_lock(&auditor->lock);
-            next_report = clock_seconds() + 0.05;
-            continue;
-        }
-        const hadal_status status = check_next(auditor, &error);
-        if (status != HADAL_OK)
-            auditor->status = FAIL(auditor->error, status, "%s", error.message);
-    }
-    pthread_mutex_unlock(&auditor->lock);
+    work_queue_lock(&auditor->queue);
+    const double share = share_done(auditor);
+    work_queue_unlock(&auditor->queue);
+    job_progress(auditor->job, "verify", share);
+    return HADAL_OK;
 }
 
 /* A suspect may take a fifth of the time, or as long as a few ordinary pixels. */
@@ -150,7 +148,7 @@ static double affordable_iterations(const struct auditor *auditor)
     }
     /* A rough fit to MPFR on a desktop core. */
     const double step_seconds =
-        2e-7 * (1 + pow((double)oracle_precision(auditor->exact) / 900, 1.5));
+        2e-7 * (1 + pow((double)oracle_precision(auditor->oracle) / 900, 1.5));
     return ceil(fmax(auditor->plan->seconds / 5 / step_seconds, 4 * sum / fmax(escaped, 1)));
 }
 
@@ -160,7 +158,7 @@ static hadal_status set_up(struct auditor *auditor, hadal_error *error)
     auditor->states = calloc(claim_pixels(claim), 1);
     if (!auditor->states)
         return FAIL_MEMORY(error);
-    TRY(oracle_new(&claim->view, &auditor->job->stop, &auditor->exact, error));
+    TRY(oracle_new(&claim->view, &auditor->job->stop, &auditor->oracle, error));
     auditor->affordable = affordable_iterations(auditor);
     if (auditor->affordable < (double)claim->view.iterations) {
         struct view view = claim->view;
@@ -171,11 +169,12 @@ static hadal_status set_up(struct auditor *auditor, hadal_error *error)
                          &auditor->suspect_count, error);
 }
 
-static hadal_status check_pixels(struct auditor *auditor)
+static hadal_status check_pixels(struct auditor *auditor, hadal_error *error)
 {
-    TRY(set_up(auditor, auditor->error));
-    parallel_run(job_threads(auditor->job), work, auditor);
-    TRY(auditor->status);
+    TRY(set_up(auditor, error));
+    TRY(work_queue_run(&auditor->queue, error));
+    if (auditor->checks.failed)
+        return FAIL_MEMORY(error);
 
     struct check *checks = checks_of(auditor), *kept = checks;
     const bool whole_image = auditor->taken == claim_pixels(auditor->claim);
@@ -197,16 +196,16 @@ hadal_status audit_run(const struct claim *claim, const struct audit_plan *plan,
                               .job = job,
                               .bound = accuracy_for(&claim->view, job->exact),
                               .start = clock_seconds(),
-                              .lock = PTHREAD_MUTEX_INITIALIZER,
-                              .random = plan->seed,
-                              .error = error};
-    const hadal_status status = check_pixels(&auditor);
+                              .queue = {WORK_QUEUE_INIT, .threads = job_threads(job),
+                                        .context = &auditor, .take = take, .task = check_pixel,
+                                        .tick = show_progress},
+                              .random = plan->seed};
+    const hadal_status status = check_pixels(&auditor, error);
     if (status == HADAL_OK)
         *audit = (struct audit){auditor.bound, checks_of(&auditor), auditor.taken};
     else
         buffer_clear(&auditor.checks);
-    pthread_mutex_destroy(&auditor.lock);
-    oracle_free(auditor.exact);
+    oracle_free(auditor.oracle);
     oracle_free(auditor.hasty);
     free(auditor.suspects);
     free(auditor.states);

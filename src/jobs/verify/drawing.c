@@ -1,5 +1,7 @@
 #include "jobs/verify/drawing.h"
 
+#include "base/macros.h"
+
 /* Rows from the top, so that row r, column c is at r * LETTER_WIDTH + c. */
 static const char *const letters[128] = {
     ['A'] = ".###. #...# #...# ##### #...# #...# #...#",
@@ -46,8 +48,8 @@ static const char *const letters[128] = {
 
 void canvas_fill(struct canvas *canvas, struct box box, struct rgb colour)
 {
-    for (int64_t y = box.y > 0 ? box.y : 0; y < box.y + box.height && y < canvas->height; y++)
-        for (int64_t x = box.x > 0 ? box.x : 0; x < box.x + box.width && x < canvas->width; x++)
+    for (int64_t y = MAX(box.y, 0); y < MIN(box.y + box.height, canvas->height); y++)
+        for (int64_t x = MAX(box.x, 0); x < MIN(box.x + box.width, canvas->width); x++)
             canvas->pixels[y * canvas->width + x] = colour;
 }
 

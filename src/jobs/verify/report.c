@@ -1,7 +1,8 @@
 #include "jobs/verify/report.h"
 
 #include "base/error.h"
-#include "colour/colourer.h"
+#include "base/macros.h"
+#include "jobs/survey.h"
 #include "jobs/verify/drawing.h"
 
 #include <stdio.h>
@@ -30,12 +31,12 @@ struct layout {
 
 static struct layout lay_out(const struct view *view, bool side_by_side)
 {
-    const int64_t side = view->width > view->height ? view->width : view->height;
+    const int64_t side = MAX(view->width, view->height);
     struct layout layout = {.magnification = (LEAST_PANEL_SIDE + side - 1) / side};
     layout.panel_width = layout.magnification * view->width;
     layout.panel_height = layout.magnification * view->height;
     const int64_t panels = (side_by_side ? 3 : 1) * (layout.panel_width + MARGIN) - MARGIN;
-    layout.width = MARGIN + (panels > LEGEND_WIDTH ? panels : LEGEND_WIDTH) + MARGIN;
+    layout.width = MARGIN + MAX(panels, LEGEND_WIDTH) + MARGIN;
     layout.height = layout.panel_height + (int64_t)(3 * MARGIN + 4 * LINE);
     return layout;
 }
@@ -101,22 +102,38 @@ static struct sample sample_at(const struct view *view, const double *counts, ui
                            .distance_v = flat ? 0 : (float)(-v / steepness)};
 }
 
+struct panel {
+    const struct view *view;
+    const double *counts;
+};
+
+static hadal_status survey_panel(const struct survey *survey, uint32_t thread, size_t first,
+                                 size_t count, hadal_error *error)
+{
+    (void)thread, (void)error;
+    const struct panel *panel = survey->context;
+    for (size_t i = first; i < first + count; i++)
+        samples_set(
+            &survey->samples, i,
+            sample_at(panel->view, panel->counts, survey->pixels[i].x, survey->pixels[i].y));
+    return HADAL_OK;
+}
+
 static hadal_status make_colourer(const struct report *report, const double *counts,
                                   struct colourer **colourer, hadal_error *error)
 {
-    struct {
-        struct pixel pixels[SURVEY_MAX];
-        struct sample samples[SURVEY_MAX];
-    } *survey = malloc(sizeof *survey);
-    if (!survey)
-        return FAIL_MEMORY(error);
-    const struct view *view = &report->claim->view;
-    const size_t count = survey_pixels(view->width, view->height, survey->pixels);
-    for (size_t i = 0; i < count; i++)
-        survey->samples[i] = sample_at(view, counts, survey->pixels[i].x, survey->pixels[i].y);
-    const hadal_status status =
-        colourer_new(report->style, view->width, survey->samples, count, colourer, error);
-    free(survey);
+    struct panel panel = {&report->claim->view, counts};
+    struct survey survey = {survey_panel,
+                            &panel,
+                            CHANNELS_OF_SAMPLE,
+                            .piece = SURVEY_MAX,
+                            .width = panel.view->width,
+                            .height = panel.view->height};
+    hadal_status status = survey_take(&survey, 1, NULL, error);
+    if (status == HADAL_OK)
+        status = colourer_new_planes(report->style, survey.width, &survey.samples, survey.count, 0,
+                                     colourer, error);
+    survey_clear(&survey);
     return status;
 }
 
@@ -151,9 +168,13 @@ static void draw_counts(struct sheet *sheet, int64_t panel, const char *title, c
     const struct view *view = &sheet->report->claim->view;
     for (uint32_t y = 0; y < view->height; y++) {
         for (uint32_t x = 0; x < view->width; x++) {
-            const struct sample sample = sample_at(view, counts, x, y);
+            struct sample one = sample_at(view, counts, x, y);
+            const struct samples sample = {
+                CHANNELS_OF_SAMPLE,
+                &one.count,
+                {&one.fraction, &one.angle, &one.distance_u, &one.distance_v}};
             struct rgb colour;
-            colourer_apply(sheet->colourer, &sample, 1, &colour);
+            colourer_apply_planes(sheet->colourer, &sample, 1, &colour);
             canvas_fill(&sheet->canvas, pixel_box(sheet, panel, (uint64_t)y * view->width + x, 0),
                         colour);
         }
@@ -247,7 +268,7 @@ static hadal_status put(const struct canvas *canvas, struct image_writer *writer
     const struct image_header header = {.width = (uint32_t)canvas->width,
                                         .height = (uint32_t)canvas->height};
     TRY(image_writer_begin(writer, &header, error));
-    return image_writer_put(writer, 0, header.height, NULL, canvas->pixels, error);
+    return image_writer_put_planes(writer, 0, header.height, NULL, canvas->pixels, error);
 }
 
 hadal_status report_write(const struct report *report, struct image_writer *writer,

@@ -1,11 +1,11 @@
 #include "jobs/verify/stored.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "image/reader.h"
 #include "jobs/job.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 
 enum {
     BAND_ROWS = 32
@@ -27,19 +27,18 @@ static hadal_status read_counts(const struct raw_reader *reader, struct claim *c
                                 int64_t *highest, hadal_error *error)
 {
     const size_t width = claim->view.width;
-    struct sample *band = malloc(width * BAND_ROWS * sizeof *band);
-    if (!band)
-        return FAIL_MEMORY(error);
+    struct samples band;
+    TRY(samples_new(&band, CHANNEL_SMOOTH, width * BAND_ROWS, error));
     hadal_status status = HADAL_OK;
     for (uint32_t y = 0; y < claim->view.height && status == HADAL_OK; y += BAND_ROWS) {
-        const uint32_t left = claim->view.height - y, rows = left < BAND_ROWS ? left : BAND_ROWS;
-        status = raw_reader_get(reader, y, rows, band, error);
+        const uint32_t rows = MIN(claim->view.height - y, (uint32_t)BAND_ROWS);
+        status = raw_reader_get_planes(reader, y, rows, &band, error);
         for (size_t i = 0; i < rows * width && status == HADAL_OK; i++) {
-            claim->counts[y * width + i] = sample_smooth(&band[i]);
-            *highest = band[i].count > *highest ? band[i].count : *highest;
+            claim->counts[y * width + i] = samples_smooth(&band, i);
+            *highest = MAX(*highest, band.counts[i]);
         }
     }
-    free(band);
+    samples_free(&band);
     return status;
 }
 
@@ -78,7 +77,6 @@ hadal_status stored_claim(const char *path, const hadal_job *job, struct claim *
 
     TRY(settle_limit(job, view, error));
     /* Another release or program may have gone further, which is no fault. */
-    if (highest > view->iterations)
-        view->iterations = highest;
+    view->iterations = MAX(view->iterations, highest);
     return HADAL_OK;
 }

@@ -3,6 +3,7 @@
 #include "jobs/verify/suspects.h"
 
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/random.h"
 
 #include <stdlib.h>
@@ -111,7 +112,7 @@ static const struct kind {
 } kinds[] = {{flat_blob, false}, {high_count, true},       {much_rebased, true},
              {corner, false},    {spike, false},           {flat_blob, false},
              {black_rim, false}, {beside_reference, false}};
-#define KINDS (sizeof kinds / sizeof kinds[0])
+#define KINDS COUNT_OF(kinds)
 
 struct candidate {
     double score;
