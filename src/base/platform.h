@@ -5,8 +5,9 @@
 
 #include <limits.h>
 #include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <sys/types.h>
 
 /* What this process may use, within its affinity mask, resource limits and cgroup: at least one
  * core, and bytes. `root` is the folder that holds /proc and /sys, which is "" outside tests. */
@@ -15,11 +16,18 @@ uint64_t platform_free_memory(const char *root);
 
 #define PLATFORM_MAX_CORES 1024
 
-/* Sets to 1 the cores that this thread may run on, and the others to 0. */
-void platform_affinity(uint32_t allowed[PLATFORM_MAX_CORES]);
+/* Sets to 1 the cores that a process may run on, and the others to 0, and returns how many there
+ * are. Process 0 is this thread. */
+uint32_t platform_affinity(pid_t process, uint32_t allowed[PLATFORM_MAX_CORES]);
 
-/* Lets this thread run wherever the parent process may. */
-void platform_take_parent_affinity(void);
+/* Lets this thread run wherever that process may. */
+void platform_take_affinity(pid_t process);
+
+/* Another process's short name and parent, if they can be known. */
+bool platform_describe_process(pid_t process, char name[16], pid_t *parent);
+
+/* Its command's words, each ended by a null byte; or NULL. */
+FILE *platform_open_command_line(pid_t process);
 
 /* The running program's file, if it can be known. */
 bool platform_program_path(char path[PATH_MAX]);

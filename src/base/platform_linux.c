@@ -174,19 +174,49 @@ uint64_t platform_free_memory(const char *root)
     return MIN(shared, own);
 }
 
-void platform_affinity(uint32_t allowed[PLATFORM_MAX_CORES])
+uint32_t platform_affinity(pid_t process, uint32_t allowed[PLATFORM_MAX_CORES])
 {
     cpu_set_t cores;
-    const bool known = sched_getaffinity(0, sizeof cores, &cores) == 0;
+    if (sched_getaffinity(process, sizeof cores, &cores) != 0)
+        memset(&cores, 0xFF, sizeof cores);
     for (size_t core = 0; core < PLATFORM_MAX_CORES; core++)
-        allowed[core] = !known || CPU_ISSET(core, &cores);
+        allowed[core] = CPU_ISSET(core, &cores) != 0;
+    return (uint32_t)CPU_COUNT(&cores);
 }
 
-void platform_take_parent_affinity(void)
+void platform_take_affinity(pid_t process)
 {
     cpu_set_t cores;
-    if (sched_getaffinity(getppid(), sizeof cores, &cores) == 0)
+    if (sched_getaffinity(process, sizeof cores, &cores) == 0)
         sched_setaffinity(0, sizeof cores, &cores);
+}
+
+static FILE *open_of_process(pid_t process, const char *name)
+{
+    char folder[32];
+    snprintf(folder, sizeof folder, "/proc/%ld", (long)process);
+    return open_in(folder, name);
+}
+
+bool platform_describe_process(pid_t process, char name[16], pid_t *parent)
+{
+    FILE *const file = open_of_process(process, "stat"); /* number (name) state parent ... */
+    if (!file)
+        return false;
+    char line[128];
+    const char *const start = fgets(line, sizeof line, file) ? strchr(line, '(') : NULL;
+    const char *const end = start ? strrchr(start, ')') : NULL;
+    fclose(file);
+    if (!end)
+        return false;
+    snprintf(name, 16, "%.*s", (int)(end - start - 1), start + 1);
+    *parent = (pid_t)strtol(end + strlen(") S"), NULL, 10);
+    return true;
+}
+
+FILE *platform_open_command_line(pid_t process)
+{
+    return open_of_process(process, "cmdline");
 }
 
 bool platform_program_path(char path[PATH_MAX])

@@ -36,14 +36,31 @@ uint64_t platform_free_memory(const char *root)
     return bytes / 2;
 }
 
-void platform_affinity(uint32_t allowed[PLATFORM_MAX_CORES])
+uint32_t platform_affinity(pid_t process, uint32_t allowed[PLATFORM_MAX_CORES])
 {
+    (void)process;
     for (size_t core = 0; core < PLATFORM_MAX_CORES; core++)
         allowed[core] = 1;
+    return PLATFORM_MAX_CORES;
 }
 
-void platform_take_parent_affinity(void)
+void platform_take_affinity(pid_t process)
 {
+    (void)process;
+}
+
+bool platform_describe_process(pid_t process, char name[16], pid_t *parent)
+{
+    (void)process;
+    name[0] = '\0';
+    *parent = 0;
+    return false;
+}
+
+FILE *platform_open_command_line(pid_t process)
+{
+    (void)process;
+    return NULL;
 }
 
 bool platform_program_path(char path[PATH_MAX])
