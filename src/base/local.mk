@@ -9,7 +9,6 @@ libhadal_a_SOURCES += \
 	src/base/library.c \
 	src/base/macros.h \
 	src/base/output_file.c src/base/output_file.h \
-	src/base/parallel.c src/base/parallel.h \
 	src/base/platform.h \
 	src/base/random.h \
 	src/base/real_text.c src/base/real_text.h \
