@@ -1,4 +1,5 @@
-#include "cli/browser.h"
+/* Opening an address in the user's web browser. */
+#include "cli/cli.h"
 
 #include <errno.h>
 #include <signal.h>

@@ -88,6 +88,9 @@ __attribute__((format(printf, 2, 3))) int cli_fail(int status, const char *forma
 /* A line on stderr, unless --quiet. */
 __attribute__((format(printf, 2, 3))) void cli_note(struct cli *cli, const char *format, ...);
 
+/* Runs the first command of $BROWSER that starts, or else xdg-open. A failure is only a note. */
+void cli_open_browser(struct cli *cli, const char *address);
+
 void cli_print_help(void);
 void cli_print_command_help(const struct command *command);
 

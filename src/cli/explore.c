@@ -1,6 +1,6 @@
 /* hadal explore */
 #include "explore/explore.h"
-#include "cli/browser.h"
+#include "cli/cli.h"
 
 #include <signal.h>
 #include <string.h>
@@ -50,19 +50,18 @@ static int run(struct cli *cli)
     sigaddset(&termination, SIGHUP);
     pthread_sigmask(SIG_BLOCK, &termination, &before);
 
-    char text[EXPLORER_TEXT_SIZE];
+    char address[EXPLORER_ADDRESS_SIZE];
     const struct explorer_settings settings = {.scene = cli->scene,
                                                .placed = gives_place(&cli->arguments),
                                                .job = cli->job,
                                                .port = (uint16_t)port};
-    struct explorer *explorer = explorer_start(&settings, text);
-    if (!explorer)
-        return cli_fail(EXIT_FAILED, "%s", text);
-    puts(text);
+    struct explorer *explorer = NULL;
+    CLI_TRY(cli_check(cli, explorer_start(&settings, &explorer, address, cli->error)));
+    puts(address);
     fflush(stdout);
     cli_note(cli, "the explorer is at this address until you press Ctrl-C");
     if (!argument_text(&cli->arguments, "--no-browser"))
-        cli_open_browser(cli, text);
+        cli_open_browser(cli, address);
 
     while (!cli_caught_signal())
         sigsuspend(&before);

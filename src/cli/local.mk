@@ -23,4 +23,4 @@ hadal_SOURCES += src/cli/find.c
 hadal_SOURCES += src/cli/render.c src/cli/resume.c src/cli/rendering.c src/cli/rendering.h
 hadal_SOURCES += src/cli/verify.c
 hadal_SOURCES += src/cli/zoom.c src/cli/ranks.c src/cli/ranks.h
-hadal_SOURCES += src/cli/explore.c src/cli/browser.c src/cli/browser.h
+hadal_SOURCES += src/cli/explore.c src/cli/browser.c

@@ -6,7 +6,7 @@
 
 struct explorer;
 
-#define EXPLORER_TEXT_SIZE 256
+#define EXPLORER_ADDRESS_SIZE 64
 
 /* The scene and the job must outlast the explorer. */
 struct explorer_settings {
@@ -16,10 +16,9 @@ struct explorer_settings {
     uint16_t port;        /* 0 for any free one */
 };
 
-/* Serves on other threads, which need SIGPIPE ignored. `text` gets the address to open or, if the
- * result is NULL, the cause. */
-struct explorer *explorer_start(const struct explorer_settings *settings,
-                                char text[EXPLORER_TEXT_SIZE]);
+/* Serves on other threads, which need SIGPIPE ignored. */
+hadal_status explorer_start(const struct explorer_settings *settings, struct explorer **explorer,
+                            char address[EXPLORER_ADDRESS_SIZE], hadal_error *error);
 
 /* Cancels all work, closes the connections and frees the explorer. */
 void explorer_stop(struct explorer *explorer);

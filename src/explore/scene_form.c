@@ -21,11 +21,11 @@ static bool refuse_form(struct request *request)
 
 bool form_read_scene(struct request *request)
 {
-    if (!request->body || strlen(request->body) != request->size)
+    if (!request->body.data || strlen(request->body.data) != request->body.size)
         return refuse_form(request);
     if (!request_check(request, hadal_scene_new("0", "0", "1", &request->scene, request->error)))
         return false;
-    for (char *key = request->body, *rest; key; key = rest) {
+    for (char *key = request->body.data, *rest; key; key = rest) {
         if ((rest = strchr(key, '&')))
             *rest++ = '\0';
         char *value = strchr(key, '=');

@@ -89,18 +89,18 @@ static const char *origin_of(const struct request *request)
 
 void route_open(struct request *request)
 {
-    if (request_check(request,
-                      hadal_scene_parse(request->body ? request->body : "", request->size,
-                                        origin_of(request), &request->scene, request->error)))
+    if (request_check(request, hadal_scene_parse(request->body.data ? request->body.data : "",
+                                                 request->body.size, origin_of(request),
+                                                 &request->scene, request->error)))
         form_send_scene(request);
 }
 
 void route_palette(struct request *request)
 {
     if (request_check(request, hadal_scene_new("0", "0", "1", &request->scene, request->error)) &&
-        request_check(request,
-                      hadal_scene_parse_palette(request->scene, request->body ? request->body : "",
-                                                request->size, origin_of(request), request->error)))
+        request_check(request, hadal_scene_parse_palette(
+                                   request->scene, request->body.data ? request->body.data : "",
+                                   request->body.size, origin_of(request), request->error)))
         form_send_scene(request);
 }
 

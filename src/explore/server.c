@@ -74,23 +74,10 @@ static bool begin(struct request *request, const char *method, const char *url)
 
 static void take_body(struct request *request, const char *bytes, size_t size)
 {
-    if (size > MAX_REQUEST_BYTES - request->size) {
+    if (size > MAX_REQUEST_BYTES - request->body.size)
         refuse_size(request);
-        return;
-    }
-    if (request->size + size >= request->capacity) {
-        request->capacity = 2 * (request->size + size);
-        char *grown = realloc(request->body, request->capacity);
-        if (!grown) {
-            request->route = NULL;
-            request_lacks_memory(request);
-            return;
-        }
-        request->body = grown;
-    }
-    memcpy(request->body + request->size, bytes, size);
-    request->size += size;
-    request->body[request->size] = '\0';
+    else
+        buffer_append(&request->body, bytes, size);
 }
 
 /* Called once for the headers, once for each piece of the body, and once more at its end. */
@@ -115,6 +102,8 @@ static enum MHD_Result handle(void *context, struct MHD_Connection *connection, 
             take_body(request, bytes, *size);
         *size = 0;
         return MHD_YES;
+    } else if (request->body.failed) {
+        request_lacks_memory(request);
     } else if (request->route) {
         request->route->run(request);
     }
@@ -137,7 +126,7 @@ static void finish(void *context, struct MHD_Connection *connection, void **stat
     free(request->written);
     hadal_scene_free(request->scene);
     hadal_error_free(request->error);
-    free(request->body);
+    buffer_clear(&request->body);
     free(request);
     *state = NULL;
 }
@@ -174,51 +163,42 @@ static int listen_on_loopback(uint16_t *port)
     return listener;
 }
 
-static bool start(struct explorer *explorer, uint16_t port, char text[EXPLORER_TEXT_SIZE])
+static hadal_status start(struct explorer *explorer, char address[EXPLORER_ADDRESS_SIZE],
+                          hadal_error *error)
 {
     const char *unloadable = httpd_load(&explorer->httpd);
-    if (unloadable) {
-        snprintf(text, EXPLORER_TEXT_SIZE, "the explorer needs the package libmicrohttpd12: %s",
-                 unloadable);
-        return false;
-    }
-    if (!make_token(explorer->token)) {
-        snprintf(text, EXPLORER_TEXT_SIZE, "cannot make a random token: %s", strerror(errno));
-        return false;
-    }
+    if (unloadable)
+        return FAIL(error, HADAL_FAILED, "the explorer needs the package libmicrohttpd12: %s",
+                    unloadable);
+    if (!make_token(explorer->token))
+        return FAIL_ERRNO(error, errno, "cannot make a random token");
+    uint16_t port = explorer->settings.port;
     const int listener = listen_on_loopback(&port);
-    if (listener < 0) {
-        snprintf(text, EXPLORER_TEXT_SIZE, "cannot listen on port %d of 127.0.0.1: %s", port,
-                 strerror(errno));
-        return false;
-    }
+    if (listener < 0)
+        return FAIL_ERRNO(error, errno, "cannot listen on port %d of 127.0.0.1", port);
     explorer->daemon = explorer->httpd.start_daemon(
         MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL,
         handle, explorer, MHD_OPTION_LISTEN_SOCKET, listener, MHD_OPTION_NOTIFY_COMPLETED, finish,
         NULL, MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
         (unsigned)IDLE_SECONDS, MHD_OPTION_END);
-    if (explorer->daemon)
-        snprintf(text, EXPLORER_TEXT_SIZE, "http://127.0.0.1:%d/%s/", port, explorer->token);
-    else
-        snprintf(text, EXPLORER_TEXT_SIZE, "libmicrohttpd could not start the server");
-    return explorer->daemon != NULL;
+    snprintf(address, EXPLORER_ADDRESS_SIZE, "http://127.0.0.1:%d/%s/", port, explorer->token);
+    return explorer->daemon ? HADAL_OK
+                            : FAIL(error, HADAL_FAILED, "libmicrohttpd could not start the server");
 }
 
-struct explorer *explorer_start(const struct explorer_settings *settings,
-                                char text[EXPLORER_TEXT_SIZE])
+hadal_status explorer_start(const struct explorer_settings *settings, struct explorer **explorer,
+                            char address[EXPLORER_ADDRESS_SIZE], hadal_error *error)
 {
-    struct explorer *explorer = malloc(sizeof *explorer);
-    if (!explorer) {
-        snprintf(text, EXPLORER_TEXT_SIZE, "out of memory");
-        return NULL;
-    }
-    *explorer = (struct explorer){.settings = *settings,
-                                  .lock = PTHREAD_MUTEX_INITIALIZER,
-                                  .task_ended = PTHREAD_COND_INITIALIZER};
-    if (start(explorer, settings->port, text))
-        return explorer;
-    free(explorer);
-    return NULL;
+    *explorer = malloc(sizeof **explorer);
+    if (!*explorer)
+        return FAIL_MEMORY(error);
+    **explorer = (struct explorer){.settings = *settings,
+                                   .lock = PTHREAD_MUTEX_INITIALIZER,
+                                   .task_ended = PTHREAD_COND_INITIALIZER};
+    const hadal_status status = start(*explorer, address, error);
+    if (status != HADAL_OK)
+        free(*explorer);
+    return status;
 }
 
 void explorer_stop(struct explorer *explorer)

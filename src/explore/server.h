@@ -2,6 +2,8 @@
 #ifndef HADAL_EXPLORE_SERVER_H
 #define HADAL_EXPLORE_SERVER_H
 
+#include "base/buffer.h"
+#include "base/error.h"
 #include "base/json.h"
 #include "base/macros.h"
 #include "explore/explore.h"
@@ -40,8 +42,7 @@ struct request {
     struct explorer *explorer;
     struct MHD_Connection *connection;
     const struct route *route;
-    char *body; /* with a NUL after `size` bytes; NULL if there was none */
-    size_t size, capacity;
+    struct buffer body;
     hadal_error *error;
     hadal_scene *scene; /* if a route made one; freed with the request */
 

@@ -71,7 +71,7 @@ static void perform(struct task *task)
     if (!aside || fclose(aside) != 0 || !intact) {
         send_text(task, "error", "out of memory");
     } else if (status != HADAL_OK) {
-        send_text(task, "error", task->failure ? task->failure : hadal_error_message(task->error));
+        send_text(task, "error", hadal_error_message(task->error));
     } else {
         fputs(text, task->stream);
         end_record(task);

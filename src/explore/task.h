@@ -17,7 +17,6 @@ struct task {
     double arguments[3];
     hadal_job *job;
     hadal_error *error;
-    const char *failure; /* to tell in place of `error`, for a cause outside the library */
     FILE *attachment;
 
     FILE *stream;    /* to the client */

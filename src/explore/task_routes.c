@@ -96,19 +96,14 @@ static hadal_status render_file(struct task *task, const char *path)
     return status;
 }
 
-static hadal_status fail(struct task *task, const char *cause)
-{
-    task->failure = cause;
-    return HADAL_FAILED;
-}
-
 static hadal_status render_picture(struct task *task, struct json *result)
 {
     const char *parent = getenv("TMPDIR");
     char folder[PATH_MAX], path[PATH_MAX + 16];
     snprintf(folder, sizeof folder, "%s/hadal-XXXXXX", parent && *parent ? parent : "/tmp");
     if (!mkdtemp(folder))
-        return fail(task, "cannot make a temporary folder for the picture; check $TMPDIR");
+        return FAIL(task->error, HADAL_FAILED,
+                    "cannot make a temporary folder for the picture; check $TMPDIR");
     snprintf(path, sizeof path, "%s/picture.png", folder);
     const hadal_status status = render_file(task, path);
     task->attachment = status == HADAL_OK ? fopen(path, "rbe") : NULL;
@@ -117,7 +112,8 @@ static hadal_status render_picture(struct task *task, struct json *result)
     if (status != HADAL_OK)
         return status;
     if (!task->attachment || fseeko(task->attachment, 0, SEEK_END) != 0)
-        return fail(task, "cannot read the picture back from the temporary folder");
+        return FAIL(task->error, HADAL_FAILED,
+                    "cannot read the picture back from the temporary folder");
     json_integer(result, "bytes", ftello(task->attachment));
     rewind(task->attachment);
     return HADAL_OK;
