@@ -43,27 +43,21 @@ static void show_message(void *context, hadal_message kind, const char *text)
     }
 }
 
-static int configure_method(const struct arguments *arguments, hadal_job *job)
+static int configure_computing(const struct arguments *arguments, hadal_job *job)
 {
-    int orbit = 0, glitches = 0, method = 0;
+    int orbit = 0, glitches = 0, method = 0, isa = 0;
+    int64_t threads = 0;
+    uint64_t memory = 0;
     CLI_TRY(argument_choice(arguments, "--orbit", ORBIT_CHOICES, &orbit));
     CLI_TRY(argument_choice(arguments, "--glitches", GLITCH_CHOICES, &glitches));
     CLI_TRY(argument_choice(arguments, "--method", METHOD_CHOICES, &method));
+    CLI_TRY(argument_choice(arguments, "--isa", ISA_CHOICES, &isa));
+    CLI_TRY(argument_integer(arguments, "--threads", 1, HADAL_MAX_THREADS, &threads));
+    CLI_TRY(argument_bytes(arguments, "--memory", &memory));
     hadal_job_set_orbit(job, (hadal_orbit)orbit);
     hadal_job_set_glitches(job, (hadal_glitches)glitches);
     hadal_job_set_method(job, (hadal_method)method);
     hadal_job_set_exact(job, argument_text(arguments, "--exact"));
-    return EXIT_DONE;
-}
-
-static int configure_machine(const struct arguments *arguments, hadal_job *job)
-{
-    int isa = 0;
-    int64_t threads = 0;
-    uint64_t memory = 0;
-    CLI_TRY(argument_choice(arguments, "--isa", ISA_CHOICES, &isa));
-    CLI_TRY(argument_integer(arguments, "--threads", 1, HADAL_MAX_THREADS, &threads));
-    CLI_TRY(argument_bytes(arguments, "--memory", &memory));
     hadal_job_set_isa(job, (hadal_isa)isa);
     hadal_job_set_threads(job, (uint32_t)threads);
     hadal_job_set_memory(job, memory);
@@ -93,7 +87,6 @@ int cli_configure_job(struct cli *cli)
     if (!cli->quiet)
         hadal_job_on_progress(cli->job, progress_show, &cli->progress);
     hadal_job_on_message(cli->job, show_message, cli);
-    CLI_TRY(configure_method(&cli->arguments, cli->job));
-    CLI_TRY(configure_machine(&cli->arguments, cli->job));
+    CLI_TRY(configure_computing(&cli->arguments, cli->job));
     return configure_checkpoint(cli);
 }

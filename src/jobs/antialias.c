@@ -1,9 +1,47 @@
 #include "jobs/antialias.h"
 
 #include "base/macros.h"
-#include "jobs/pattern.h"
+#include "base/random.h"
 
 #define COLOURS_AT_ONCE 256u
+
+/* Sample `k` of `total` in pixel (x, y), for k from 1; sample 0 is the pixel's centre.
+ *
+ * The points are the golden lattice (k / total, k / phi), which is well spread for any total. One
+ * pattern in every pixel would make moire of its own, so each pixel turns and mirrors it, and each
+ * point moves within its own 1 / total. */
+static struct position sample_position(const struct view *view, uint32_t x, uint32_t y, uint32_t k,
+                                       uint32_t total)
+{
+    uint64_t pixel_state = (uint64_t)y << 32 | x;
+    const uint64_t turn = random_next(&pixel_state);
+    uint64_t state = turn + k;
+    double a = (k + random_unit(&state) - 0.5) / total;
+    double b = k * 0.6180339887498949 + (random_unit(&state) - 0.5) / total;
+    a = (turn & 1 ? -1 : 1) * (a - (double)(int64_t)(a + 0.5));
+    b = (turn & 2 ? -1 : 1) * (b - (double)(int64_t)(b + 0.5));
+    return view_position(view, x + (turn & 4 ? a : b), y + (turn & 4 ? b : a));
+}
+
+/* Square roots stand in for sRGB's curve. The limit is an error of about two codes. */
+static bool bends(float before, float centre, float after)
+{
+    return fabsf(sqrtf(before) + sqrtf(after) - 2 * sqrtf(centre)) > 4.0F / 255;
+}
+
+/* `centre` is in a grid of colours with `stride` to a row, and has all eight neighbours. Where
+ * colour changes evenly the centre is already the pixel's mean, so only a bend calls for more. */
+static bool needs_more(const struct rgb *centre, size_t stride)
+{
+    const size_t steps[] = {1, stride - 1, stride, stride + 1};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        const struct rgb *before = centre - steps[i], *after = centre + steps[i];
+        if (bends(before->r, centre->r, after->r) || bends(before->g, centre->g, after->g) ||
+            bends(before->b, centre->b, after->b))
+            return true;
+    }
+    return false;
+}
 
 void antialias_add(const struct colourer *colourer, const struct samples *samples, size_t count,
                    const uint16_t *owners, float weight, struct rgb *sums)
@@ -30,7 +68,7 @@ size_t extras_choose(struct extras *extras, struct area area, uint32_t total,
     uint16_t pixel = 0;
     for (size_t y = 1; y <= area.height; y++)
         for (size_t x = 1; x <= area.width; x++, pixel++)
-            if (!framed || pattern_needs_more(&framed[y * stride + x], stride))
+            if (!framed || needs_more(&framed[y * stride + x], stride))
                 extras->chosen[count++] = pixel;
     extras->area = area;
     extras->total = total;
@@ -45,8 +83,8 @@ void extras_locate(const struct extras *extras, const struct view *view, size_t 
     for (uint32_t number = (uint32_t)first; number < first + count; number++) {
         const uint32_t pixel = extras->chosen[number / each];
         *positions++ =
-            pattern_position(view, area.x + pixel % area.width, area.y + pixel / area.width,
-                             1 + number % each, extras->total);
+            sample_position(view, area.x + pixel % area.width, area.y + pixel / area.width,
+                            1 + number % each, extras->total);
     }
 }
 

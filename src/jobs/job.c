@@ -15,11 +15,8 @@
 hadal_job *hadal_job_new(void)
 {
     hadal_job *job = calloc(1, sizeof *job);
-    if (job) {
+    if (job)
         job->checkpoint_interval = DEFAULT_CHECKPOINT_INTERVAL;
-        atomic_init(&job->cancelled, false);
-        atomic_init(&job->stop, false);
-    }
     return job;
 }
 
@@ -183,20 +180,6 @@ void job_say(const hadal_job *job, hadal_message kind, const char *format, ...)
         job->on_message(job->message_context, kind, text);
 }
 
-static hadal_status open_store(const hadal_job *job, const char *output, struct store **store,
-                               hadal_error *error)
-{
-    if (job->checkpoint)
-        return store_open(job->checkpoint, job->restart, job->on_message, job->message_context,
-                          store, error);
-    char *path = NULL;
-    TRY(path_default_checkpoint(output, &path, error));
-    const hadal_status status =
-        store_open(path, job->restart, job->on_message, job->message_context, store, error);
-    free(path);
-    return status;
-}
-
 hadal_status job_open_store(hadal_job *job, const char *output, const char *kind,
                             struct store **store, hadal_error *error)
 {
@@ -206,7 +189,13 @@ hadal_status job_open_store(hadal_job *job, const char *output, const char *kind
     if (job->checkpoint_interval == 0 || (!job->checkpoint && !output))
         return HADAL_OK;
     struct store *opened = NULL;
-    TRY(open_store(job, output, &opened, error));
+    char *beside = NULL;
+    if (!job->checkpoint)
+        TRY(path_default_checkpoint(output, &beside, error));
+    const hadal_status status = store_open(beside ? beside : job->checkpoint, job->restart,
+                                           job->on_message, job->message_context, &opened, error);
+    free(beside);
+    TRY(status);
     struct properties *properties = store_properties(opened);
     if (store_resumed(opened) && !properties_match(properties, "kind", kind)) {
         error_describe(error, "the checkpoint %s is not from `hadal %s`; --restart discards it",

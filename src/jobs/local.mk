@@ -3,15 +3,13 @@ libhadal_a_SOURCES += \
 	src/jobs/checkpointing.c src/jobs/checkpointing.h \
 	src/jobs/job.c src/jobs/job.h \
 	src/jobs/manifest.c src/jobs/manifest.h \
-	src/jobs/pattern.h \
 	src/jobs/remote.h \
 	src/jobs/render.c src/jobs/render.h \
 	src/jobs/run.c src/jobs/run.h \
 	src/jobs/sampler.c src/jobs/sampler.h \
 	src/jobs/schedule.c \
 	src/jobs/survey.c src/jobs/survey.h \
-	src/jobs/tile.c src/jobs/tile.h \
-	src/jobs/tile_queue.c src/jobs/tile_queue.h
+	src/jobs/tile.c src/jobs/tile.h
 
 hadal_SOURCES += src/cli/default_output.c src/cli/default_output.h
 

@@ -140,7 +140,6 @@ static hadal_status impose_limit(struct run *run, int64_t limit, hadal_error *er
 
 static hadal_status prepare_engine(struct run *run, hadal_error *error)
 {
-    hadal_render *render = run->render;
     job_progress(run->job, "orbit", 0);
     TRY(prepare_and_time(run, error));
     const int64_t earlier = earlier_limit(run);
@@ -154,7 +153,7 @@ static hadal_status prepare_engine(struct run *run, hadal_error *error)
         engine_free(run->engine);
         run->engine = NULL;
     } else {
-        render->engine_facts = facts;
+        run->render->engine_facts = facts;
     }
     return HADAL_OK;
 }
@@ -185,8 +184,10 @@ hadal_status run_close(struct run *run, hadal_status status, hadal_error *error)
     return status;
 }
 
-static void record_facts(const struct run *run)
+static void record_facts(struct run *run)
 {
+    for (uint32_t i = 0; run->workers && i < run->threads; i++)
+        tally_add(&run->tally, &run->workers[i].tally);
     const struct engine_facts *engine = &run->render->engine_facts;
     const struct engine_tally *tally = &run->tally;
     double *facts = run->render->facts;

@@ -64,7 +64,7 @@ struct run {
     struct worker *workers;
     struct pass pass;          /* the main one */
     void *state;               /* the product's */
-    struct engine_tally tally; /* of the passes so far */
+    struct engine_tally tally; /* of the other ranks, and at the end of all */
     struct checkpointing *checkpointing;
     struct buffer survey_bytes; /* the leader's survey, for the other ranks */
     char *spill_folder;

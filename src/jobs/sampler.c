@@ -8,6 +8,15 @@ void worker_clear(struct worker *worker)
     buffer_clear(&worker->bytes);
 }
 
+void tally_add(struct engine_tally *sum, const struct engine_tally *part)
+{
+    sum->iterations += part->iterations;
+    sum->steps += part->steps;
+    sum->rebases += part->rebases;
+    sum->references += part->references;
+    sum->repaired += part->repaired;
+}
+
 hadal_status sampler_iterate(const struct sampler *sampler, struct worker *worker,
                              const struct position *positions, size_t count,
                              const struct samples *samples, uint32_t *rebases, hadal_error *error)

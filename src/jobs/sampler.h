@@ -23,6 +23,7 @@ struct worker {
 };
 
 void worker_clear(struct worker *worker);
+void tally_add(struct engine_tally *sum, const struct engine_tally *part);
 
 /* As engine_iterate. */
 hadal_status sampler_iterate(const struct sampler *sampler, struct worker *worker,

@@ -5,7 +5,6 @@
 #include "base/work_queue.h"
 #include "jobs/checkpointing.h"
 #include "jobs/remote.h"
-#include "jobs/tile_queue.h"
 
 #include <stdlib.h>
 
@@ -23,22 +22,26 @@ enum step {
     STEP_CONSUME
 };
 
+struct thread_state {
+    enum step step;
+    uint64_t next, end; /* the tiles of its group that have not started */
+};
+
 struct schedule {
     struct run *run;
     const struct pass *pass;
     const struct remote *remote;
-    uint64_t window;
-    enum step *steps; /* by thread */
+    uint64_t window, group;
     atomic_uint_least64_t resumed;
 
     struct work_queue queue; /* its lock guards all below */
-    struct tile_queue tiles;
+    struct thread_state *threads;
+    uint64_t next;   /* the first tile that is in no thread's group */
     uint64_t done;   /* every tile before this one is placed and consumed */
     uint64_t placed; /* how many are, in any order */
     bool *is_placed; /* by tile modulo the window */
     bool consuming;
     struct delivery *deliveries, **deliveries_end;
-    struct engine_tally remote_tally;
 };
 
 static bool stopping(const struct schedule *schedule)
@@ -54,10 +57,27 @@ static hadal_status stop_on_failure(const struct schedule *schedule, hadal_statu
     return status;
 }
 
-/* The first tile that may not start yet. */
-static uint64_t horizon(const struct schedule *schedule)
+/* A thread takes a group of tiles in a row, so that a band stays in one core's cache: passing its
+ * lines between cores can cost more than the tiles do. A thread that can have no group of its own
+ * helps with the earliest that is open. With groups of 1, any thread's state will do. */
+static bool take_tile(struct schedule *schedule, struct thread_state *own, uint64_t *tile)
 {
-    return checkpointing_congested(schedule->run) ? 0 : schedule->done + schedule->window;
+    if (checkpointing_congested(schedule->run))
+        return false;
+    const uint64_t horizon = MIN(schedule->done + schedule->window, schedule->pass->tiles);
+    if (own->next == own->end && schedule->next < horizon) {
+        own->next = schedule->next;
+        own->end = schedule->next = MIN(own->next + schedule->group, schedule->pass->tiles);
+    }
+    struct thread_state *chosen = own->next < MIN(own->end, horizon) ? own : NULL;
+    for (uint32_t i = 0; chosen != own && i < schedule->run->threads; i++) {
+        struct thread_state *other = &schedule->threads[i];
+        if (other->next < MIN(other->end, chosen ? chosen->next : horizon))
+            chosen = other;
+    }
+    if (chosen)
+        *tile = chosen->next++;
+    return chosen != NULL;
 }
 
 static hadal_status keep(const struct schedule *schedule, struct worker *worker, uint64_t tile,
@@ -136,14 +156,14 @@ static enum work_offer take_step(void *context, uint32_t thread, uint64_t *tile)
     if (schedule->done == schedule->pass->tiles)
         return WORK_NO_MORE;
     if (schedule->is_placed[schedule->done % schedule->window] && !schedule->consuming) {
-        schedule->steps[thread] = STEP_CONSUME;
+        schedule->threads[thread].step = STEP_CONSUME;
         schedule->consuming = true;
         *tile = schedule->done;
     } else if (schedule->deliveries) {
-        schedule->steps[thread] = STEP_ACCEPT;
+        schedule->threads[thread].step = STEP_ACCEPT;
         *tile = take_delivery(schedule, &schedule->run->workers[thread]);
-    } else if (tile_queue_take(&schedule->tiles, thread, horizon(schedule), tile)) {
-        schedule->steps[thread] = STEP_OBTAIN;
+    } else if (take_tile(schedule, &schedule->threads[thread], tile)) {
+        schedule->threads[thread].step = STEP_OBTAIN;
     } else {
         return WORK_NOT_YET;
     }
@@ -155,7 +175,7 @@ static hadal_status do_step(void *context, uint32_t thread, uint64_t tile, hadal
     struct schedule *schedule = context;
     const struct pass *pass = schedule->pass;
     struct worker *worker = &schedule->run->workers[thread];
-    const enum step step = schedule->steps[thread];
+    const enum step step = schedule->threads[thread].step;
     hadal_status status = step == STEP_CONSUME  ? pass->consume(pass->context, tile, error)
                           : step == STEP_ACCEPT ? accept_delivery(schedule, worker, tile, error)
                                                 : obtain(schedule, worker, tile, error);
@@ -167,7 +187,7 @@ static hadal_status do_step(void *context, uint32_t thread, uint64_t tile, hadal
 static void note_step(void *context, uint32_t thread, uint64_t tile)
 {
     struct schedule *schedule = context;
-    const bool consumed = schedule->steps[thread] == STEP_CONSUME;
+    const bool consumed = schedule->threads[thread].step == STEP_CONSUME;
     schedule->is_placed[tile % schedule->window] = !consumed;
     schedule->placed += !consumed;
     schedule->done += consumed;
@@ -213,19 +233,10 @@ bool schedule_claim(struct schedule *schedule, uint64_t *tile)
 {
     work_queue_lock(&schedule->queue);
     const bool got = !stopping(schedule) &&
-                     !checkpointing_has_tile(schedule->run, schedule->pass, schedule->tiles.next) &&
-                     tile_queue_take(&schedule->tiles, 0, horizon(schedule), tile);
+                     !checkpointing_has_tile(schedule->run, schedule->pass, schedule->next) &&
+                     take_tile(schedule, schedule->threads, tile);
     work_queue_unlock(&schedule->queue);
     return got;
-}
-
-static void add_tally(struct engine_tally *sum, const struct engine_tally *part)
-{
-    sum->iterations += part->iterations;
-    sum->steps += part->steps;
-    sum->rebases += part->rebases;
-    sum->references += part->references;
-    sum->repaired += part->repaired;
 }
 
 hadal_status schedule_deliver(struct schedule *schedule, uint64_t tile, const void *bytes,
@@ -243,7 +254,7 @@ hadal_status schedule_deliver(struct schedule *schedule, uint64_t tile, const vo
     work_queue_lock(&schedule->queue);
     *schedule->deliveries_end = delivery;
     schedule->deliveries_end = &delivery->next;
-    add_tally(&schedule->remote_tally, tally);
+    tally_add(&schedule->run->tally, tally);
     work_queue_unlock(&schedule->queue);
     return HADAL_OK;
 }
@@ -269,17 +280,13 @@ static void conclude(struct schedule *schedule)
     if (atomic_load(&run->job->cancelled))
         atomic_store(&run->job->stop, true);
 
-    run->tally = schedule->remote_tally;
-    for (uint32_t i = 0; i < run->threads; i++)
-        add_tally(&run->tally, &run->workers[i].tally);
     if (schedule->pass == &run->pass)
         run->render->facts[HADAL_FACT_RESUMED_TILES] = (double)atomic_load(&schedule->resumed);
 
     while (schedule->deliveries)
         take_delivery(schedule, &run->workers[0]);
-    tile_queue_clear(&schedule->tiles);
     free(schedule->is_placed);
-    free(schedule->steps);
+    free(schedule->threads);
 }
 
 hadal_status run_pass(struct run *run, const struct pass *pass, hadal_error *error)
@@ -291,17 +298,16 @@ hadal_status run_pass(struct run *run, const struct pass *pass, hadal_error *err
         .pass = pass,
         .remote = pass == &run->pass ? run->job->remote : NULL,
         .window = MIN(pass->window, pass->tiles),
-        .steps = calloc(run->threads, sizeof *schedule.steps),
+        .threads = calloc(run->threads, sizeof *schedule.threads),
         .queue = {WORK_QUEUE_INIT, .threads = (uint32_t)MIN(pass->tiles, run->threads),
                   .context = &schedule, .task = do_step, .stop = &run->job->stop, .take = take_step,
                   .done = note_step, .tick = report_and_save},
         .deliveries_end = &schedule.deliveries};
     schedule.is_placed = calloc(schedule.window, sizeof *schedule.is_placed);
-    const uint64_t group = schedule.remote || pass->group == 0 ? 1 : pass->group;
-    const bool ready = schedule.steps && schedule.is_placed &&
-                       tile_queue_init(&schedule.tiles, pass->tiles, group, run->threads);
+    schedule.group = schedule.remote || pass->group == 0 ? 1 : pass->group;
     job_progress(run->job, pass->phase, 0);
-    const hadal_status status = ready ? run_threads(&schedule, error) : FAIL_MEMORY(error);
+    const hadal_status status =
+        schedule.threads && schedule.is_placed ? run_threads(&schedule, error) : FAIL_MEMORY(error);
     conclude(&schedule);
     if (status == HADAL_OK)
         job_progress(run->job, pass->phase, 1);

@@ -1,7 +1,7 @@
 /* Anti-aliasing spreads its samples, averages light, and spends them where they matter. */
+#include "jobs/antialias.h"
 #include "../support/test.h"
 #include "hadal.h"
-#include "jobs/pattern.h"
 
 enum {
     PIXELS = 96 * 72
@@ -89,8 +89,11 @@ static void samples_cover_the_pixel_evenly(void **state)
         const uint32_t x = total % 1000, y = 7 * total % 1000;
         const struct position centre = view_position(&view, x, y);
         double quarters[4] = {0};
+        static struct extras extras;
+        extras_choose(&extras, (struct area){x, y, 1, 1}, total, NULL);
         for (uint32_t k = 1; k < total; k++) {
-            const struct position at = pattern_position(&view, x, y, k, total);
+            struct position at;
+            extras_locate(&extras, &view, k - 1, 1, &at);
             assert_true(fabs(at.u - centre.u) <= 0.5 && fabs(at.v - centre.v) <= 0.5);
             quarters[2 * (at.u > centre.u) + (at.v > centre.v)]++;
         }

@@ -37,14 +37,19 @@ static void publish(struct fill *fill, bool is_news)
     }
 }
 
-static hadal_status report_orbit(void *context, int64_t length, double share, hadal_error *error)
+static void report(struct fill *fill, hadal_live_phase phase, double share)
 {
-    (void)length, (void)error;
-    struct fill *fill = context;
     pthread_mutex_lock(&fill->live->lock);
+    fill->progress.phase = phase;
     fill->progress.share = share;
     publish(fill, false);
     pthread_mutex_unlock(&fill->live->lock);
+}
+
+static hadal_status report_orbit(void *context, int64_t length, double share, hadal_error *error)
+{
+    (void)length, (void)error;
+    report(context, HADAL_LIVE_ORBIT, share);
     return HADAL_OK;
 }
 
@@ -165,19 +170,10 @@ static hadal_status prepare_engine(struct fill *fill, hadal_error *error)
     return status;
 }
 
-static void begin_phase(struct fill *fill, hadal_live_phase phase)
-{
-    pthread_mutex_lock(&fill->live->lock);
-    fill->progress.phase = phase;
-    fill->progress.share = 0;
-    publish(fill, false);
-    pthread_mutex_unlock(&fill->live->lock);
-}
-
 static hadal_status smooth(struct fill *fill, hadal_error *error)
 {
     hadal_live *live = fill->live;
-    begin_phase(fill, HADAL_LIVE_SMOOTHING);
+    report(fill, HADAL_LIVE_SMOOTHING, 0);
     pthread_mutex_lock(&live->lock);
     const hadal_status made = grid_colourer(fill->grid, live->style, &fill->colourer, error);
     pthread_mutex_unlock(&live->lock);
@@ -192,7 +188,7 @@ hadal_status live_fill(hadal_live *live, struct grid *grid, hadal_error *error)
     struct fill fill = {.live = live, .grid = grid, .started = clock_seconds()};
     TRY(prepare_engine(&fill, error));
     fill.progress.iterations = engine_facts(fill.sampler.engine).iterations;
-    begin_phase(&fill, HADAL_LIVE_PIXELS);
+    report(&fill, HADAL_LIVE_PIXELS, 0);
     grid->survey = (struct survey){.source = sample_survey,
                                    .context = &fill,
                                    .channels = grid->samples.channels,

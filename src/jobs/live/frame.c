@@ -195,34 +195,19 @@ hadal_status hadal_live_read(hadal_live *live, hadal_frame *frame, double second
 double hadal_frame_get(const hadal_frame *frame, hadal_frame_fact fact)
 {
     const struct grid_pass *pass = frame->pass;
-    switch (fact) {
-    case HADAL_FRAME_TAG:
-        return frame->tag;
-    case HADAL_FRAME_PICTURE:
-        return (double)frame->picture;
-    case HADAL_FRAME_PHASE:
-        return frame->progress.phase;
-    case HADAL_FRAME_SHARE:
-        return frame->progress.share;
-    case HADAL_FRAME_WIDTH:
-        return pass ? pass->width : 0;
-    case HADAL_FRAME_HEIGHT:
-        return pass ? pass->height : 0;
-    case HADAL_FRAME_STRIDE:
-        return pass ? pass->stride : 0;
-    case HADAL_FRAME_GRAIN:
-        return pass ? frame->grain : 0;
-    case HADAL_FRAME_ITERATIONS:
-        return (double)frame->progress.iterations;
-    case HADAL_FRAME_SAMPLES:
-        return frame->progress.samples;
-    case HADAL_FRAME_REUSED_ORBIT:
-        return frame->progress.reused_orbit;
-    case HADAL_FRAME_SECONDS:
-        return frame->progress.seconds;
-    default:
-        return 0;
-    }
+    const double facts[] = {[HADAL_FRAME_TAG] = frame->tag,
+                            [HADAL_FRAME_PICTURE] = (double)frame->picture,
+                            [HADAL_FRAME_PHASE] = frame->progress.phase,
+                            [HADAL_FRAME_SHARE] = frame->progress.share,
+                            [HADAL_FRAME_WIDTH] = pass ? pass->width : 0,
+                            [HADAL_FRAME_HEIGHT] = pass ? pass->height : 0,
+                            [HADAL_FRAME_STRIDE] = pass ? pass->stride : 0,
+                            [HADAL_FRAME_GRAIN] = pass ? frame->grain : 0,
+                            [HADAL_FRAME_ITERATIONS] = (double)frame->progress.iterations,
+                            [HADAL_FRAME_SAMPLES] = frame->progress.samples,
+                            [HADAL_FRAME_REUSED_ORBIT] = frame->progress.reused_orbit,
+                            [HADAL_FRAME_SECONDS] = frame->progress.seconds};
+    return (size_t)fact < COUNT_OF(facts) ? facts[fact] : 0;
 }
 
 const uint8_t *hadal_frame_rgb(const hadal_frame *frame)

@@ -51,11 +51,8 @@ static hadal_status set_decimal(hadal_scene *scene, const char *key, const mpz_t
     }
     if (exponent != 0)
         buffer_printf(&text, "e%ld", exponent);
-    if (text.failed) {
-        buffer_clear(&text);
-        return FAIL_MEMORY(error);
-    }
-    const hadal_status status = hadal_scene_set(scene, key, text.data, error);
+    const hadal_status status =
+        text.failed ? FAIL_MEMORY(error) : hadal_scene_set(scene, key, text.data, error);
     buffer_clear(&text);
     return status;
 }

@@ -1,27 +1,19 @@
 #include "jobs/render/diagnostics.h"
 
-#include "base/macros.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 
 /* As shares of the pixels. */
 #define MANY_UNDECIDED 0.01
 #define MOST_UNDECIDED 0.5
 #define MANY_LATE 0.005
 
-#define NOT_ESCAPED INT64_C(-2) /* as a count that is next to none that escaped */
-
-static void note_count(struct diagnostics *diagnostics, int64_t count)
-{
-    const int64_t level = count < 0 ? NOT_ESCAPED : count;
-    diagnostics->lowest = MIN(level, diagnostics->lowest);
-    diagnostics->highest = MAX(level, diagnostics->highest);
-}
-
 static bool is_flat(const struct diagnostics *diagnostics)
 {
-    return diagnostics->highest <= diagnostics->lowest + 1;
+    const int64_t even = diagnostics->levels[0], odd = diagnostics->levels[1];
+    return !diagnostics->varied && (!even || !odd || llabs(even - odd) == 1);
 }
 
 void diagnostics_count(struct diagnostics *diagnostics, const int64_t *counts, size_t count,
@@ -34,17 +26,12 @@ void diagnostics_count(struct diagnostics *diagnostics, const int64_t *counts, s
     }
     diagnostics->late += late;
     diagnostics->undecided += undecided;
-    for (size_t i = 0; i < count && is_flat(diagnostics); i++)
-        note_count(diagnostics, counts[i]);
-}
-
-void diagnostics_merge(struct diagnostics *diagnostics, const struct diagnostics *other)
-{
-    diagnostics->undecided += other->undecided;
-    diagnostics->late += other->late;
-    if (other->lowest <= other->highest) {
-        note_count(diagnostics, other->lowest);
-        note_count(diagnostics, other->highest);
+    for (size_t i = 0; i < count && !diagnostics->varied; i++) {
+        const int64_t level = counts[i] < 0 ? 1 : counts[i] + 3;
+        atomic_int_least64_t *seen = &diagnostics->levels[level % 2];
+        const int64_t before = *seen == level ? level : atomic_exchange(seen, level);
+        if (before != 0 && before != level)
+            diagnostics->varied = true;
     }
 }
 

@@ -4,17 +4,17 @@
 
 #include "jobs/run.h"
 
+/* Start from {0}. Any threads may count into one. */
 struct diagnostics {
-    uint64_t undecided;
-    uint64_t late;           /* escaped in the second half of the limit */
-    int64_t lowest, highest; /* of the counts, but only until they show that it is not flat */
+    atomic_uint_least64_t undecided;
+    atomic_uint_least64_t late; /* escaped in the second half of the limit */
+    /* The even and the odd count last seen, plus 3; 0 for none. A flat picture has one of each. */
+    atomic_int_least64_t levels[2];
+    atomic_bool varied;
 };
-
-#define DIAGNOSTICS_EMPTY ((struct diagnostics){.lowest = INT64_MAX - 1, .highest = INT64_MIN})
 
 void diagnostics_count(struct diagnostics *diagnostics, const int64_t *counts, size_t count,
                        int64_t limit);
-void diagnostics_merge(struct diagnostics *diagnostics, const struct diagnostics *other);
 
 /* Warns, through the job, of a limit that was too low or a centre that has lost digits. */
 void diagnostics_advise(const struct diagnostics *diagnostics, const struct run *run);

@@ -21,7 +21,6 @@
 
 /* What one thread works on. Pages that it never uses are never touched, and cost nothing. */
 struct tile_scratch {
-    struct diagnostics diagnostics;
     struct tile tile;
     struct position positions[ENGINE_BATCH];
     struct rgb colours[TILE_PIXELS];
@@ -43,6 +42,7 @@ struct picture {
     struct oracle *oracle;
     struct sampler sampler;
     struct survey survey;
+    struct diagnostics diagnostics;
     struct colourer *colourer;
     uint64_t colouring; /* the fingerprint of anti-aliased colours; 0 without anti-aliasing */
 };
@@ -163,10 +163,9 @@ static hadal_status place_tile(void *context, struct worker *worker, uint64_t nu
                                hadal_error *error)
 {
     (void)number;
-    const struct picture *picture = context;
-    struct tile_scratch *scratch = &picture->scratch[worker->index];
-    const struct tile *tile = &scratch->tile;
-    diagnostics_count(&scratch->diagnostics, tile->samples.counts, area_pixels(tile->area),
+    struct picture *picture = context;
+    const struct tile *tile = &picture->scratch[worker->index].tile;
+    diagnostics_count(&picture->diagnostics, tile->samples.counts, area_pixels(tile->area),
                       picture->run->view.iterations);
     if (picture->colourer && !picture->colouring)
         colour_centres(picture, tile);
@@ -195,7 +194,6 @@ static hadal_status make_scratch(struct picture *picture, hadal_error *error)
         return FAIL_MEMORY(error);
     for (struct tile_scratch *scratch = picture->scratch; scratch < picture->scratch + threads;
          scratch++) {
-        scratch->diagnostics = DIAGNOSTICS_EMPTY;
         scratch->tile.colours = scratch->colours;
         TRY(samples_new(&scratch->tile.samples, picture->channels, TILE_PIXELS, error));
         TRY(samples_new(&scratch->more, picture->channels, ENGINE_BATCH, error));
@@ -298,13 +296,10 @@ static hadal_status finish_picture(void *state, hadal_error *error)
     const struct picture *picture = state;
     const struct run *run = picture->run;
     TRY(band_writer_commit(picture->bands, error));
-    struct diagnostics diagnostics = DIAGNOSTICS_EMPTY;
-    for (uint32_t i = 0; i < run->threads; i++) {
-        diagnostics_merge(&diagnostics, &picture->scratch[i].diagnostics);
+    for (uint32_t i = 0; i < run->threads; i++)
         run->render->facts[HADAL_FACT_SAMPLES] += run->workers[i].points;
-    }
-    run->render->facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)diagnostics.undecided;
-    diagnostics_advise(&diagnostics, run);
+    run->render->facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)picture->diagnostics.undecided;
+    diagnostics_advise(&picture->diagnostics, run);
     return HADAL_OK;
 }
 

@@ -8,9 +8,9 @@
 #include "image/writer.h"
 #include "jobs/job.h"
 #include "jobs/survey.h"
+#include "scene/keys.h"
 #include "scene/scene.h"
 
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -27,14 +27,6 @@ struct hadal_data {
     char path[];
 };
 
-static hadal_status set_number(hadal_scene *scene, const char *key, uint32_t number,
-                               hadal_error *error)
-{
-    char text[16];
-    (void)snprintf(text, sizeof text, "%" PRIu32, number);
-    return hadal_scene_set(scene, key, text, error);
-}
-
 static hadal_status open_data(hadal_data *data, hadal_error *error)
 {
     TRY(raw_reader_open(data->path, &data->reader, error));
@@ -45,8 +37,8 @@ static hadal_status open_data(hadal_data *data, hadal_error *error)
                                           &data->scene, &data->scene_error) == HADAL_OK;
     if (!data->has_scene)
         TRY(hadal_scene_new("0", "0", "1", &data->scene, error));
-    TRY(set_number(data->scene, "image.width", facts->width, error));
-    return set_number(data->scene, "image.height", facts->height, error);
+    TRY(scene_store_number(data->scene, KEY_WIDTH, facts->width, error));
+    return scene_store_number(data->scene, KEY_HEIGHT, facts->height, error);
 }
 
 hadal_status hadal_data_load(const char *path, hadal_data **data, hadal_error *error)
@@ -126,7 +118,7 @@ static hadal_status take_colours(struct recolouring *work, const hadal_scene *co
         job_say(work->job, HADAL_MESSAGE_NOTE,
                 "raw data has one sample a pixel; for anti-aliasing, render the new picture with "
                 "--samples");
-    return set_number(work->scene, "image.samples", 1, error);
+    return hadal_scene_set(work->scene, "image.samples", "1", error);
 }
 
 /* For a file that stores no survey. */
