@@ -19,7 +19,7 @@ struct extras {
     uint16_t chosen[TILE_PIXELS];
 };
 
-#define FRAMED_PIXELS ((TILE_SIZE + 2) * (TILE_SIZE + 2))
+#define FRAMED_PIXELS ((size_t)(TILE_SIZE + 2) * (TILE_SIZE + 2))
 
 /* Chooses the pixels where colour bends, and returns the number of extra samples. `framed` has the
  * colours of the area's centres and of one pixel all round it, or is NULL to choose every pixel. */
