@@ -38,7 +38,7 @@ bool database_lockable(int descriptor);
 hadal_status database_create(const char *path, const struct properties *properties,
                              hadal_error *error);
 
-/* `path` is absolute, and outlasts the database. `descriptor` is open on it: SQLite never gets to
+/* `path` outlasts the database. `descriptor` is open on it: SQLite never gets to
  * touch a file that is not ours. `owned` says that no other process is saving to it. */
 hadal_status database_open(const char *path, int descriptor, bool owned, struct database **database,
                            hadal_error *error);

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "checkpoint/database.h"
-#include "checkpoint/path.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -45,14 +44,14 @@ static hadal_status read_open_file(const char *path, int descriptor, struct prop
     return HADAL_OK;
 }
 
-static hadal_status read_file(const char *path, struct properties *properties, hadal_error *error)
+static hadal_status read_file(const char *path, hadal_checkpoint *checkpoint, hadal_error *error)
 {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (descriptor < 0) {
         error_describe_errno(error, errno, "cannot read the checkpoint %s", path);
         return HADAL_BAD_INPUT;
     }
-    const hadal_status status = read_open_file(path, descriptor, properties, error);
+    const hadal_status status = read_open_file(path, descriptor, &checkpoint->properties, error);
     close(descriptor);
     return status;
 }
@@ -60,15 +59,8 @@ static hadal_status read_file(const char *path, struct properties *properties, h
 hadal_status hadal_checkpoint_load(const char *path, hadal_checkpoint **checkpoint,
                                    hadal_error *error)
 {
-    char *absolute = NULL;
-    TRY(path_absolute(path, "", &absolute, error));
     hadal_checkpoint *loaded = calloc(1, sizeof *loaded);
-    if (!loaded) {
-        free(absolute);
-        return FAIL_MEMORY(error);
-    }
-    const hadal_status status = read_file(absolute, &loaded->properties, error);
-    free(absolute);
+    const hadal_status status = loaded ? read_file(path, loaded, error) : FAIL_MEMORY(error);
     if (status == HADAL_OK)
         *checkpoint = loaded;
     else

@@ -232,18 +232,6 @@ struct properties *store_properties(struct store *store)
     return &store->properties;
 }
 
-static bool enqueue(struct store *store, const struct blob *blob)
-{
-    const size_t span = blob_span(blob->size);
-    pthread_mutex_lock(&store->queue_lock);
-    buffer_append(&store->queue, blob, span);
-    const bool queued = !store->queue.failed;
-    if (queued)
-        atomic_fetch_add(&store->pending, span);
-    pthread_mutex_unlock(&store->queue_lock);
-    return queued;
-}
-
 hadal_status store_put(struct store *store, const char *name, uint64_t number, const void *bytes,
                        size_t size, hadal_error *error)
 {
@@ -256,15 +244,17 @@ hadal_status store_put(struct store *store, const char *name, uint64_t number, c
     blob->name = name;
     blob->number = number;
     blob->size = ZSTD_compress(blob->bytes, room, bytes, size, COMPRESSION_LEVEL);
-    bool queued = false;
-    if (!ZSTD_isError(blob->size)) {
+    bool queued = !ZSTD_isError(blob->size);
+    if (queued) {
         blob->checksum = blob_checksum(name, number, blob->bytes, blob->size);
-        queued = enqueue(store, blob);
+        pthread_mutex_lock(&store->queue_lock);
+        buffer_append(&store->queue, blob, blob_span(blob->size));
+        queued = !store->queue.failed;
+        atomic_fetch_add(&store->pending, queued ? blob_span(blob->size) : 0);
+        pthread_mutex_unlock(&store->queue_lock);
     }
     free(blob);
-    if (!queued)
-        return FAIL_MEMORY(error);
-    return HADAL_OK;
+    return queued ? HADAL_OK : FAIL_MEMORY(error);
 }
 
 static hadal_status create_alone(struct store *store, hadal_error *error)

@@ -70,9 +70,7 @@ hadal_status run_manifest(const struct run *run, struct properties *manifest, ha
         snprintf(key.text, sizeof key.text, SETTING_PREFIX "%s", name);
         properties_set(manifest, key.text, properties_get(&render->settings, name));
     }
-    if (manifest->packed.failed)
-        return FAIL_MEMORY(error);
-    return HADAL_OK;
+    return manifest->packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 static hadal_status read_choice(const struct properties *manifest, const char *key,
@@ -120,9 +118,7 @@ static hadal_status read_lists(const struct properties *manifest, hadal_render *
         if (starts_with(key, SETTING_PREFIX))
             properties_set(&render->settings, key + strlen(SETTING_PREFIX),
                            properties_get(manifest, key));
-    if (render->settings.packed.failed)
-        return FAIL_MEMORY(error);
-    return HADAL_OK;
+    return render->settings.packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 hadal_status manifest_read(const struct properties *manifest, const char *origin, hadal_job *job,

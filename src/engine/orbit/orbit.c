@@ -33,7 +33,7 @@ hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_se
     atomic_init(&made->owners, 1);
     pthread_mutex_init(&made->moving, NULL);
     const hadal_status status =
-        spill_new(settings->memory, settings->spill_folder, &made->spill, error);
+        spill_init(&made->spill, settings->memory, settings->spill_folder, error);
     if (status == HADAL_OK)
         *orbit = made;
     else
@@ -59,7 +59,7 @@ void orbit_free(struct orbit *orbit)
     }
     free(orbit->segments);
     pthread_mutex_destroy(&orbit->moving);
-    spill_free(orbit->spill);
+    spill_clear(&orbit->spill);
     stepper_free(orbit->stepper);
     mpfr_clears(orbit->real, orbit->imag, (mpfr_ptr)NULL);
     free(orbit);
@@ -79,7 +79,7 @@ static hadal_status add_segment(struct orbit *orbit, hadal_error *error)
     orbit->segments = segments;
     struct orbit_segment *added = &segments[orbit->segment_count];
     *added = (struct orbit_segment){.dz_dc = cfloatexp_make(0, 0, 0)};
-    TRY(spill_take(orbit->spill, SEGMENT_POINTS * sizeof(struct cdouble), &added->points, error));
+    TRY(spill_take(&orbit->spill, SEGMENT_POINTS * sizeof(struct cdouble), &added->points, error));
     mpfr_inits2(MPFR_PREC_MIN, added->real, added->imag, (mpfr_ptr)NULL);
     mpfr_set_zero(added->real, 1);
     mpfr_set_zero(added->imag, 1);
@@ -115,7 +115,7 @@ void orbit_trim(const struct orbit *orbit)
         block_evict(&orbit->segments[i - 1].points);
 }
 
-static void save_state(struct orbit *orbit)
+void orbit_save_state(const struct orbit *orbit)
 {
     if (orbit->stepper && orbit->length > 0) {
         struct orbit_segment *segment = &orbit->segments[(orbit->length - 1) >> SEGMENT_SHIFT];
@@ -125,7 +125,7 @@ static void save_state(struct orbit *orbit)
 
 void orbit_pause(struct orbit *orbit)
 {
-    save_state(orbit);
+    orbit_save_state(orbit);
     stepper_free(orbit->stepper);
     orbit->stepper = NULL;
 }
@@ -143,7 +143,7 @@ static hadal_status restart_stepper(struct orbit *orbit, hadal_error *error)
 /* |Z|^2 - R^2 for the newest point, to a double's precision however much cancels. */
 static struct floatexp exact_excess(struct orbit *orbit)
 {
-    save_state(orbit);
+    orbit_save_state(orbit);
     const struct orbit_segment *segment = last_segment(orbit);
     mpfr_t norm, radius;
     mpfr_inits2(orbit->settings.stepper.bits + 128, norm, radius, (mpfr_ptr)NULL);
@@ -243,7 +243,7 @@ hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
     if (orbit->escaped)
         return HADAL_OK;
     if ((size_t)(orbit->length >> SEGMENT_SHIFT) == orbit->segment_count) {
-        save_state(orbit);
+        orbit_save_state(orbit);
         TRY(orbit_add_segment(orbit, error));
     }
     if (orbit->length == 0) {

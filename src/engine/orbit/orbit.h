@@ -45,7 +45,7 @@ struct orbit {
     bool escaped;   /* |Z_length| > 4, so there is no next point */
     struct orbit_segment *segments;
     size_t segment_count;
-    struct spill *spill;
+    struct spill spill;
     struct stepper *stepper; /* NULL while paused */
     atomic_int owners;
     /* Held while memory moves. Whoever holds it may read old points as the orbit grows. */
@@ -63,6 +63,9 @@ void orbit_free(struct orbit *orbit);
 /* Adds points toward `length`: at least one unless the orbit has escaped, and no more than take
  * some tens of microseconds. */
 hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error);
+
+/* Brings the last segment's point in full up to date. Only on the thread that grows the orbit. */
+void orbit_save_state(const struct orbit *orbit);
 
 /* Lets go of what only stepping needs. The next step takes it up again, and no bit changes. */
 void orbit_pause(struct orbit *orbit);

@@ -94,6 +94,7 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
 {
     if (index >= orbit_filled_segments(orbit))
         return FAIL(error, HADAL_BAD_INPUT, "the orbit has no such segment");
+    orbit_save_state(orbit);
     const struct orbit_segment *segment = &orbit->segments[index];
     const int64_t left = orbit->length - (int64_t)index * SEGMENT_POINTS;
     struct header header = {.format = FORMAT,
@@ -103,15 +104,10 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
                             .extended_points =
                                 segment->extended_points.size / sizeof(struct extended_point),
                             .dz_dc = segment->dz_dc};
-    mpfr_t live_real, live_imag;
     mpz_t real, imag;
-    mpfr_inits2(MPFR_PREC_MIN, live_real, live_imag, (mpfr_ptr)NULL);
     mpz_inits(real, imag, NULL);
-    const bool live = orbit->stepper && left <= SEGMENT_POINTS;
-    if (live)
-        stepper_get(orbit->stepper, live_real, live_imag);
-    header.real = split(live ? live_real : segment->real, real);
-    header.imag = split(live ? live_imag : segment->imag, imag);
+    header.real = split(segment->real, real);
+    header.imag = split(segment->imag, imag);
 
     buffer_append(bytes, &header, sizeof header);
     append_words(bytes, real, header.real.words);
@@ -121,7 +117,6 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
         buffer_append(bytes, segment->extended_points.data, segment->extended_points.size);
     block_evict(&segment->points);
     mpz_clears(real, imag, NULL);
-    mpfr_clears(live_real, live_imag, (mpfr_ptr)NULL);
     return bytes->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 

@@ -7,49 +7,30 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-struct spill {
-    uint64_t allowance; /* what is left of it */
-    struct buffer folder;
-    int file; /* -1 until the allowance runs out */
-    off_t file_size;
-};
-
-hadal_status spill_new(uint64_t allowance, const char *folder, struct spill **spill,
-                       hadal_error *error)
+hadal_status spill_init(struct spill *spill, uint64_t allowance, const char *folder,
+                        hadal_error *error)
 {
-    struct spill *made = malloc(sizeof *made);
-    if (!made)
-        return FAIL_MEMORY(error);
-    *made = (struct spill){.allowance = allowance, .file = -1};
-    if (!folder)
-        folder = getenv("TMPDIR");
-    buffer_append_text(&made->folder, folder && *folder ? folder : "/var/tmp");
-    if (made->folder.failed) {
-        spill_free(made);
-        return FAIL_MEMORY(error);
-    }
-    *spill = made;
-    return HADAL_OK;
+    folder = folder ? folder : getenv("TMPDIR");
+    *spill = (struct spill){allowance, strdup(folder && *folder ? folder : "/var/tmp"), -1, 0};
+    return spill->folder ? HADAL_OK : FAIL_MEMORY(error);
 }
 
-void spill_free(struct spill *spill)
+void spill_clear(struct spill *spill)
 {
-    if (!spill)
-        return;
     if (spill->file >= 0)
         close(spill->file);
-    buffer_clear(&spill->folder);
-    free(spill);
+    free(spill->folder);
 }
 
 /* The file loses its name at once, so that no way of ending the process leaves it behind. */
 static int open_nameless(struct spill *spill)
 {
     struct buffer path = {0};
-    buffer_printf(&path, "%s/hadal-orbit-XXXXXX", spill->folder.data);
+    buffer_printf(&path, "%s/hadal-orbit-XXXXXX", spill->folder);
     int failure = ENOMEM;
     if (!path.failed) {
         spill->file = mkostemp(path.data, O_CLOEXEC);
@@ -68,11 +49,11 @@ static hadal_status take_from_disk(struct spill *spill, size_t size, struct bloc
         failure = posix_fallocate(spill->file, spill->file_size, (off_t)size);
     if (failure)
         return FAIL_ERRNO(error, failure, "the orbit fits neither in memory nor in %s",
-                          spill->folder.data);
+                          spill->folder);
     void *bytes =
         mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, spill->file, spill->file_size);
     if (bytes == MAP_FAILED)
-        return FAIL_ERRNO(error, errno, "cannot map the orbit from %s", spill->folder.data);
+        return FAIL_ERRNO(error, errno, "cannot map the orbit from %s", spill->folder);
     spill->file_size += (off_t)size;
     *block = (struct block){bytes, size, true};
     return HADAL_OK;

@@ -4,14 +4,19 @@
 
 #include "hadal.h"
 
-struct spill;
+struct spill {
+    uint64_t allowance; /* what is left of it */
+    char *folder;
+    int file; /* -1 until the allowance runs out */
+    int64_t file_size;
+};
 
-/* `folder` is copied; NULL stands for $TMPDIR or /var/tmp. */
-hadal_status spill_new(uint64_t allowance, const char *folder, struct spill **spill,
-                       hadal_error *error);
+/* `folder` is copied; NULL stands for $TMPDIR or /var/tmp. Clear it after a failure too. */
+hadal_status spill_init(struct spill *spill, uint64_t allowance, const char *folder,
+                        hadal_error *error);
 
 /* Every block must have been released. */
-void spill_free(struct spill *spill);
+void spill_clear(struct spill *spill);
 
 struct block {
     void *bytes;

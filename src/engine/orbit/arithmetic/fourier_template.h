@@ -1,15 +1,7 @@
-/* The vector half of the Fourier step, included once for each instruction set. The includer gives:
- *
- *   LANES, vector, TARGET, INLINE    the vector type, and the attributes of functions that use it
- *   splat(x)                         x in every lane
- *   multiply_add(a, b, c)            a b + c, fused or not
- *   largest_magnitude(a, b)          max(a, |b|)
- *   shift_lanes(a, b)                lanes 1 and up of a, then lane 0 of b
- *   transpose(rows)                  of LANES vectors
- *   ARITHMETIC                       the name to define */
+/* The vector half of the Fourier step, included once for each instruction set. The includer gives
+ * what vector.h needs, and ARITHMETIC, the name to define. */
 #include "engine/orbit/arithmetic/fourier.h"
-
-#define UNROLL _Pragma("GCC unroll 8")
+#include "engine/orbit/arithmetic/vector.h"
 
 /* Adding this leaves no bits after the point. */
 #define ROUNDER 0x1.8p52
@@ -189,9 +181,9 @@ static TARGET void square_node(pair *data, size_t length, struct roots tree, siz
 {
     if (length == LANES)
         square_leaf(data, tree, node);
-    else if (length == 2 * LANES)
+    else if (length == (size_t)2 * LANES)
         square_below(data, length, 1, tree, node);
-    else if (LANES == 8 && length != 4 * LANES && length != 16 * LANES)
+    else if (LANES == 8 && length != (size_t)4 * LANES && length != (size_t)16 * LANES)
         square_below(data, length, 3, tree, node); /* only with 32 registers */
     else
         square_below(data, length, 2, tree, node);
@@ -288,7 +280,8 @@ static TARGET bool carry(struct fourier *z)
     const vector down = splat(1 / base), up = splat(-base);
     vector *digits = (vector *)z->z;
     const vector *c = (const vector *)z->c;
-    vector carries[2][CARRY_STAGES] = {0}, largest = {0};
+    vector carries[2][CARRY_STAGES] = {0};
+    integers outside = {0};
     for (size_t end = vectors; end > 0; end -= 2) {
         UNROLL
         for (size_t part = 0; part < 2; part++) {
@@ -301,13 +294,13 @@ static TARGET bool carry(struct fourier *z)
                 digit = multiply_add(excess, up, digit) + shift_lanes(excess, carries[part][stage]);
                 carries[part][stage] = excess;
             }
-            largest = largest_magnitude(largest, digit);
+            outside |= digit * digit >= base * base / 4;
             digits[k] = digit - half;
         }
     }
     bool settled = true;
     for (size_t lane = 0; lane < LANES; lane++)
-        settled &= largest[lane] < base / 2;
+        settled &= !outside[lane];
     return settled;
 }
 

@@ -7,7 +7,8 @@ libhadal_a_SOURCES += \
 	src/engine/orbit/arithmetic/fourier_template.h \
 	src/engine/orbit/arithmetic/helper_thread.c src/engine/orbit/arithmetic/helper_thread.h \
 	src/engine/orbit/arithmetic/schoolbook.c \
-	src/engine/orbit/arithmetic/stepper.c src/engine/orbit/arithmetic/stepper.h
+	src/engine/orbit/arithmetic/stepper.c src/engine/orbit/arithmetic/stepper.h \
+	src/engine/orbit/arithmetic/vector.h
 
 if X86_64
 libhadal_a_SOURCES += src/engine/orbit/arithmetic/fourier_avx2.c src/engine/orbit/arithmetic/fourier_avx512.c src/engine/orbit/arithmetic/ifma.c
