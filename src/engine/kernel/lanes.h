@@ -3,8 +3,9 @@
  *   vec, vec_bits, mask    LANES doubles, integers and truths, with C's operators
  *   WAYS                   how many independent vectors hide the latency of one
  *   v_min, v_max           give their second argument if the first is NaN
- *   v_less, v_within       are false for NaN
- *   v_load_fours           turns four adjacent doubles for each lane into four vectors */
+ *   v_less                 is false for NaN
+ *   v_load_fours           turns four adjacent doubles for each lane into four vectors; with
+ *                          two lanes or one, the plain loops below serve */
 #ifndef HADAL_ENGINE_KERNEL_LANES_H
 #define HADAL_ENGINE_KERNEL_LANES_H
 
@@ -19,6 +20,34 @@ union lanes {
     double lane[LANES];
     uint64_t lane_bits[LANES];
 };
+
+#if LANES <= 2
+LANES_INLINE void v_load_fours(double *const from[LANES], vec *a, vec *b, vec *c, vec *d)
+{
+    union lanes to[4];
+    UNROLLED
+    for (int k = 0; k < 4 * LANES; k++)
+        to[k % 4].lane[k / 4] = from[k / 4][k % 4];
+    *a = to[0].all;
+    *b = to[1].all;
+    *c = to[2].all;
+    *d = to[3].all;
+}
+
+LANES_INLINE void v_store_fours(double *const to[LANES], vec a, vec b, vec c, vec d)
+{
+    const union lanes from[] = {{a}, {b}, {c}, {d}};
+    UNROLLED
+    for (int k = 0; k < 4 * LANES; k++)
+        to[k / 4][k % 4] = from[k % 4].lane[k / 4];
+}
+#endif
+
+/* Those of `among` with low < x < high. */
+LANES_INLINE mask v_within(mask among, vec x, vec low, vec high)
+{
+    return among & v_less(low, x) & v_less(x, high);
+}
 
 LANES_INLINE vec_bits v_to_bits(vec x)
 {

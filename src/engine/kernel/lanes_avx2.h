@@ -40,12 +40,6 @@ LANES_INLINE mask v_less(vec a, vec b)
     return (mask)_mm256_cmp_pd(a, b, _CMP_LT_OQ);
 }
 
-LANES_INLINE mask v_within(mask among, vec x, vec low, vec high)
-{
-    return among & (mask)_mm256_cmp_pd(x, low, _CMP_GE_OQ) &
-           (mask)_mm256_cmp_pd(x, high, _CMP_LE_OQ);
-}
-
 LANES_INLINE vec v_select(mask m, vec yes, vec no)
 {
     return _mm256_blendv_pd(no, yes, (vec)m);

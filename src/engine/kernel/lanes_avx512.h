@@ -40,12 +40,6 @@ LANES_INLINE mask v_less(vec a, vec b)
     return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ);
 }
 
-LANES_INLINE mask v_within(mask among, vec x, vec low, vec high)
-{
-    return _mm512_mask_cmp_pd_mask(_mm512_mask_cmp_pd_mask(among, x, low, _CMP_GE_OQ), x, high,
-                                   _CMP_LE_OQ);
-}
-
 LANES_INLINE vec v_select(mask m, vec yes, vec no)
 {
     return _mm512_mask_mov_pd(no, m, yes);

@@ -40,11 +40,6 @@ LANES_INLINE mask v_less(vec a, vec b)
     return vcltq_f64(a, b);
 }
 
-LANES_INLINE mask v_within(mask among, vec x, vec low, vec high)
-{
-    return among & vcgeq_f64(x, low) & vcleq_f64(x, high);
-}
-
 LANES_INLINE vec v_select(mask m, vec yes, vec no)
 {
     return vbslq_f64(m, yes, no);
@@ -53,22 +48,6 @@ LANES_INLINE vec v_select(mask m, vec yes, vec no)
 LANES_INLINE uint32_t m_bits(mask m)
 {
     return (uint32_t)((m[0] & 1) | (m[1] & 2));
-}
-
-LANES_INLINE void v_load_fours(double *const from[LANES], vec *a, vec *b, vec *c, vec *d)
-{
-    *a = vzip1q_f64(vld1q_f64(from[0]), vld1q_f64(from[1]));
-    *b = vzip2q_f64(vld1q_f64(from[0]), vld1q_f64(from[1]));
-    *c = vzip1q_f64(vld1q_f64(from[0] + 2), vld1q_f64(from[1] + 2));
-    *d = vzip2q_f64(vld1q_f64(from[0] + 2), vld1q_f64(from[1] + 2));
-}
-
-LANES_INLINE void v_store_fours(double *const to[LANES], vec a, vec b, vec c, vec d)
-{
-    vst1q_f64(to[0], vzip1q_f64(a, b));
-    vst1q_f64(to[0] + 2, vzip1q_f64(c, d));
-    vst1q_f64(to[1], vzip2q_f64(a, b));
-    vst1q_f64(to[1] + 2, vzip2q_f64(c, d));
 }
 
 #include "engine/kernel/lanes.h"

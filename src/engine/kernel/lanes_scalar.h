@@ -40,11 +40,6 @@ LANES_INLINE mask v_less(vec a, vec b)
     return a < b;
 }
 
-LANES_INLINE mask v_within(mask among, vec x, vec low, vec high)
-{
-    return among & (x >= low) & (x <= high);
-}
-
 LANES_INLINE vec v_select(mask m, vec yes, vec no)
 {
     return m ? yes : no;
@@ -53,22 +48,6 @@ LANES_INLINE vec v_select(mask m, vec yes, vec no)
 LANES_INLINE uint32_t m_bits(mask m)
 {
     return m;
-}
-
-LANES_INLINE void v_load_fours(double *const from[LANES], vec *a, vec *b, vec *c, vec *d)
-{
-    *a = from[0][0];
-    *b = from[0][1];
-    *c = from[0][2];
-    *d = from[0][3];
-}
-
-LANES_INLINE void v_store_fours(double *const to[LANES], vec a, vec b, vec c, vec d)
-{
-    to[0][0] = a;
-    to[0][1] = b;
-    to[0][2] = c;
-    to[0][3] = d;
 }
 
 #include "engine/kernel/lanes.h"
