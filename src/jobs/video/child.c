@@ -1,7 +1,6 @@
 #include "jobs/video/child.h"
 
 #include "base/error.h"
-#include "base/macros.h"
 #include "base/platform.h"
 
 #include <errno.h>
@@ -28,7 +27,7 @@ enum {
 /* waitpid cannot tell how a child ended if the process ignores SIGCHLD or reaps children itself,
  * and a library may change neither. So a shell runs the program, and ends its standard error with
  * the status. The words are the script's arguments, and are never read as commands. */
-static const char *const reporter[] = {"/bin/sh", "-c", "\"$@\"; printf =%03d $? >&2", "sh"};
+#define REPORTER "\"$@\"; printf =%03d $? >&2"
 
 struct child {
     const char *name;
@@ -43,27 +42,22 @@ struct child {
 static int spawn_with(struct child *child, const char *const *words,
                       const posix_spawn_file_actions_t *actions)
 {
+    const char *all[CHILD_MAX_WORDS + 5] = {"/bin/sh", "-c", REPORTER, "sh"};
+    for (size_t i = 0; i < CHILD_MAX_WORDS && words[i]; i++)
+        all[4 + i] = words[i];
     posix_spawnattr_t attributes;
     int number = posix_spawnattr_init(&attributes);
     if (number != 0)
         return number;
-    /* In a group of its own, Ctrl-C reaches us alone, and is not taken for the child's failure. */
-    number = posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
     sigset_t defaults;
     sigemptyset(&defaults);
     sigaddset(&defaults, SIGCHLD);
     posix_spawnattr_setsigdefault(&attributes, &defaults);
-
-    const size_t before = COUNT_OF(reporter);
-    const char *all[COUNT_OF(reporter) + CHILD_MAX_WORDS + 1] = {NULL};
-    memcpy(all, reporter, sizeof reporter);
-    for (size_t i = 0; i < CHILD_MAX_WORDS && words[i]; i++)
-        all[before + i] = words[i];
+    /* In a group of its own, Ctrl-C reaches us alone, and is not taken for the child's failure. */
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGDEF);
     pid_t pid;
-    if (number == 0)
-        number = posix_spawn(&pid, all[0], actions, &attributes, (char *const *)all, environ);
-    if (number == 0)
-        child->pid = pid;
+    number = posix_spawn(&pid, all[0], actions, &attributes, (char *const *)all, environ);
+    child->pid = number == 0 ? pid : 0;
     posix_spawnattr_destroy(&attributes);
     return number;
 }

@@ -5,7 +5,7 @@
 #include "colour/colourer.h"
 #include "jobs/video/octave_engines.h"
 
-/* Takes the survey into run->brief, where a follower finds it ready, and makes the colourer. */
+/* Takes the survey, if the colours need one, and makes the colourer. */
 hadal_status survey_descent(struct run *run, const struct strip *strip,
                             struct octave_engines *engines, struct colourer **colourer,
                             hadal_error *error);

@@ -83,10 +83,8 @@ static hadal_status prepare(const struct octave_engines *engines, int64_t number
     /* An engine that the orbit cannot serve computes its own. */
     (void)engine_borrow_orbit(*engine, engines->run->engine);
     const hadal_status status = engine_prepare(*engine, NULL, NULL, error);
-    if (status != HADAL_OK) {
+    if (status != HADAL_OK)
         engine_free(*engine);
-        *engine = NULL;
-    }
     return status;
 }
 
@@ -128,14 +126,6 @@ static hadal_status take(struct octave_engines *engines, int64_t number, struct 
     return status;
 }
 
-static void give_back(struct octave_engines *engines, struct slot *slot)
-{
-    pthread_mutex_lock(&engines->lock);
-    if (--slot->users == 0)
-        pthread_cond_broadcast(&engines->changed);
-    pthread_mutex_unlock(&engines->lock);
-}
-
 double octave_engines_depth(const struct octave_engines *engines, uint64_t band)
 {
     return engines->strip->depth - M_LN2 * (double)octaves_up(number_of(engines->strip, band));
@@ -143,21 +133,24 @@ double octave_engines_depth(const struct octave_engines *engines, uint64_t band)
 
 hadal_status octave_engines_iterate(struct octave_engines *engines, struct worker *worker,
                                     uint64_t band, const struct position *positions, size_t count,
-                                    struct sample *samples, hadal_error *error)
+                                    const struct samples *samples, hadal_error *error)
 {
     struct slot *slot;
     TRY(take(engines, number_of(engines->strip, band), &slot, error));
-    const hadal_status status = engine_iterate(slot->engine, worker->engine, positions, count,
-                                               samples, NULL, &worker->tally, error);
-    give_back(engines, slot);
+    const hadal_status status = sampler_iterate(&(struct sampler){.engine = slot->engine}, worker,
+                                                positions, count, samples, NULL, error);
+    pthread_mutex_lock(&engines->lock);
+    if (--slot->users == 0)
+        pthread_cond_broadcast(&engines->changed);
+    pthread_mutex_unlock(&engines->lock);
     TRY(status);
 
     const float halfway = (float)engines->strip->corner / 2;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count && samples->channels & CHANNEL_DISTANCE; i++) {
         const float u = (float)positions[i].u, v = (float)positions[i].v;
         const float radius = sqrtf(u * u + v * v), scale = radius > halfway ? halfway / radius : 1;
-        samples[i].distance_u *= scale;
-        samples[i].distance_v *= scale;
+        samples->planes[PLANE_DISTANCE_U][i] *= scale;
+        samples->planes[PLANE_DISTANCE_V][i] *= scale;
     }
     return HADAL_OK;
 }

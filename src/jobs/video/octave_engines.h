@@ -27,6 +27,6 @@ double octave_engines_depth(const struct octave_engines *engines, uint64_t band)
  * frame if it never gets there. */
 hadal_status octave_engines_iterate(struct octave_engines *engines, struct worker *worker,
                                     uint64_t band, const struct position *positions, size_t count,
-                                    struct sample *samples, hadal_error *error);
+                                    const struct samples *samples, hadal_error *error);
 
 #endif

@@ -12,11 +12,6 @@
 /* Seconds and rates are stored as whole millionths. */
 #define MILLION 1e6
 
-static hadal_status stored(const hadal_render *zoom, hadal_error *error)
-{
-    return zoom->settings.packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
-}
-
 hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom, hadal_error *error)
 {
     TRY(hadal_render_new(scene, zoom, error));
@@ -24,19 +19,17 @@ hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom, hadal
     return HADAL_OK;
 }
 
-static hadal_status check_zoom(const hadal_render *render, hadal_error *error)
+/* Sets a text, or if that is NULL a number. */
+static hadal_status set(hadal_render *zoom, const char *key, const char *text, int64_t number,
+                        hadal_error *error)
 {
-    if (render->product != &zoom_product)
+    if (zoom->product != &zoom_product)
         return FAIL(error, HADAL_BAD_INPUT, "this render is no zoom video");
-    return HADAL_OK;
-}
-
-static hadal_status set_integer(hadal_render *zoom, const char *key, int64_t value,
-                                hadal_error *error)
-{
-    TRY(check_zoom(zoom, error));
-    properties_set_integer(&zoom->settings, key, value);
-    return stored(zoom, error);
+    if (text)
+        properties_set(&zoom->settings, key, text);
+    else
+        properties_set_integer(&zoom->settings, key, number);
+    return zoom->settings.packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 static hadal_status check_fps(double fps, hadal_error *error)
@@ -56,30 +49,28 @@ static hadal_status check_quality(int64_t quality, hadal_error *error)
 hadal_status hadal_zoom_set_from(hadal_render *zoom, const char *from, hadal_error *error)
 {
     double depth;
-    TRY(check_zoom(zoom, error));
     TRY(camera_depth(zoom->scene, from, &depth, error));
-    properties_set(&zoom->settings, "from", from);
-    return stored(zoom, error);
+    return set(zoom, "from", from, 0, error);
 }
 
 hadal_status hadal_zoom_set_seconds(hadal_render *zoom, double seconds, hadal_error *error)
 {
     if (!(seconds >= LEAST_SECONDS && seconds <= MOST_SECONDS))
         return FAIL(error, HADAL_BAD_INPUT, "a video lasts from 0.001 to 1e9 seconds");
-    return set_integer(zoom, "microseconds", llround(seconds * MILLION), error);
+    return set(zoom, "microseconds", NULL, llround(seconds * MILLION), error);
 }
 
 hadal_status hadal_zoom_set_fps(hadal_render *zoom, double fps, hadal_error *error)
 {
     TRY(check_fps(fps, error));
-    return set_integer(zoom, "microhertz", llround(fps * MILLION), error);
+    return set(zoom, "microhertz", NULL, llround(fps * MILLION), error);
 }
 
 hadal_status hadal_zoom_set_quality(hadal_render *zoom, hadal_video_quality quality,
                                     hadal_error *error)
 {
     TRY(check_quality(quality, error));
-    return set_integer(zoom, "quality", quality, error);
+    return set(zoom, "quality", NULL, quality, error);
 }
 
 hadal_status zoom_settings(const hadal_render *render, struct camera *camera,

@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/macros.h"
+#include "jobs/antialias.h"
 
 enum {
     BATCH_COLUMNS = ENGINE_BATCH / STRIP_MAX_BAND,
@@ -59,16 +60,10 @@ static hadal_status compute_columns(struct strip_tile *tile, const struct tile_s
     for (uint32_t sample = 0; sample < setup->samples; sample++) {
         list_positions(tile, setup, left, columns, sample);
         TRY(octave_engines_iterate(setup->engines, worker, tile->band, tile->positions, count,
-                                   tile->samples, error));
-        colourer_apply(setup->colourer, tile->samples, count, tile->colours);
-        uint32_t undecided = 0;
-        for (size_t i = 0; i < count; i++) {
-            undecided += tile->samples[i].count == SAMPLE_UNDECIDED;
-            tile->sums[i].r += share * tile->colours[i].r;
-            tile->sums[i].g += share * tile->colours[i].g;
-            tile->sums[i].b += share * tile->colours[i].b;
-        }
-        tile->undecided += undecided;
+                                   &tile->samples, error));
+        antialias_add(setup->colourer, &tile->samples, count, NULL, share, tile->sums);
+        for (size_t i = 0; i < count; i++)
+            tile->undecided += tile->samples.counts[i] == SAMPLE_UNDECIDED;
     }
     /* Dithered, so that the frames, which average the cells, are finer than 8 bits. */
     for (uint32_t y = 0; y < tile->rows; y++)

@@ -18,8 +18,8 @@ struct strip_tile {
     uint8_t codes[STRIP_MAX_BAND][3 * TILE_COLUMNS];
 
     struct position positions[ENGINE_BATCH];
-    struct sample samples[ENGINE_BATCH];
-    struct rgb colours[ENGINE_BATCH], sums[ENGINE_BATCH];
+    struct samples samples; /* as many */
+    struct rgb sums[ENGINE_BATCH];
 };
 
 /* Borrows all that it points to. */

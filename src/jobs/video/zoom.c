@@ -38,7 +38,6 @@ struct zoom {
     uint8_t *bands;
     size_t band_count, band_bytes;
     atomic_uint_least64_t samples, undecided; /* in the whole strip */
-    atomic_uint_least64_t iterated;           /* samples, by this process */
 };
 
 static uint8_t *band_of(const struct zoom *zoom, uint64_t number)
@@ -46,19 +45,11 @@ static uint8_t *band_of(const struct zoom *zoom, uint64_t number)
     return zoom->bands + number / tiles_in_band(&zoom->strip) % zoom->band_count * zoom->band_bytes;
 }
 
-static uint64_t strip_tile_samples(const struct zoom *zoom, const struct strip_tile *tile)
-{
-    return (uint64_t)tile->columns * tile->rows * zoom->setup.samples;
-}
-
 static hadal_status compute(void *context, struct worker *worker, uint64_t number,
                             hadal_error *error)
 {
     struct zoom *const zoom = context;
-    struct strip_tile *const tile = &zoom->tiles[worker->index];
-    TRY(strip_tile_compute(tile, &zoom->setup, worker, number, error));
-    atomic_fetch_add(&zoom->iterated, strip_tile_samples(zoom, tile));
-    return HADAL_OK;
+    return strip_tile_compute(&zoom->tiles[worker->index], &zoom->setup, worker, number, error);
 }
 
 static void pack(void *context, struct worker *worker, uint64_t number, struct buffer *bytes)
@@ -82,7 +73,7 @@ static hadal_status place(void *context, struct worker *worker, uint64_t number,
     struct zoom *const zoom = context;
     const struct strip_tile *const tile = &zoom->tiles[worker->index];
     strip_tile_place(tile, &zoom->strip, band_of(zoom, number));
-    atomic_fetch_add(&zoom->samples, strip_tile_samples(zoom, tile));
+    atomic_fetch_add(&zoom->samples, (uint64_t)tile->columns * tile->rows * zoom->setup.samples);
     atomic_fetch_add(&zoom->undecided, tile->undecided);
     return HADAL_OK;
 }
@@ -151,12 +142,14 @@ static hadal_status open_zoom(struct run *run, void **state, hadal_error *error)
     zoom->band_bytes = (size_t)3 * zoom->strip.columns * zoom->strip.band;
     zoom->band_count = SPARE_BANDS + (size_t)TILES_AHEAD_PER_THREAD * run->all_threads /
                                          tiles_in_band(&zoom->strip);
-    run->options.distances = colour_style_needs_distances(scene_colour(run->render->scene));
+    run->options.channels = colour_style_channels(scene_colour(run->render->scene));
     TRY(budget(zoom, quality, error));
 
     zoom->tiles = calloc(run->threads, sizeof *zoom->tiles);
     if (!zoom->tiles)
         return FAIL_MEMORY(error);
+    for (uint32_t i = 0; i < run->threads; i++)
+        TRY(samples_new(&zoom->tiles[i].samples, run->options.channels, ENGINE_BATCH, error));
     if (run->follower)
         return HADAL_OK;
     zoom->bands = calloc(zoom->band_count, zoom->band_bytes);
@@ -175,6 +168,8 @@ static hadal_status plan_zoom(void *state, struct pass *pass, hadal_error *error
     const struct strip *const strip = &zoom->strip;
     TRY(octave_engines_new(run, strip, &zoom->engines, error));
     TRY(survey_descent(run, strip, zoom->engines, &zoom->colourer, error));
+    for (uint32_t i = 0; i < run->threads; i++)
+        run->workers[i].points = 0; /* the survey's do not count */
     srgb_table_init(&zoom->srgb);
     const uint32_t samples = scene_samples(run->render->scene);
     zoom->setup = (struct tile_setup){strip, zoom->engines, zoom->colourer, &zoom->srgb,
@@ -199,7 +194,8 @@ static hadal_status finish_zoom(void *state, hadal_error *error)
     zoom->run->render->engine_facts.iterations = octave_engines_limit(zoom->run);
     double *const facts = zoom->run->render->facts;
     facts[HADAL_FACT_FRAMES] = (double)zoom->camera.frames;
-    facts[HADAL_FACT_SAMPLES] = (double)atomic_load(&zoom->iterated);
+    for (uint32_t i = 0; i < zoom->run->threads; i++)
+        facts[HADAL_FACT_SAMPLES] += zoom->run->workers[i].points;
     facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)atomic_load(&zoom->undecided);
     const double share = facts[HADAL_FACT_UNDECIDED_PIXELS] / (double)atomic_load(&zoom->samples);
     if (share > WARNING_SHARE)
@@ -216,6 +212,8 @@ static void close_zoom(void *state)
     frame_writer_free(zoom->writer);
     octave_engines_free(zoom->engines);
     colourer_free(zoom->colourer);
+    for (uint32_t i = 0; zoom->tiles && i < zoom->run->threads; i++)
+        samples_free(&zoom->tiles[i].samples);
     free(zoom->tiles);
     free(zoom->bands);
     pyramid_clear(&zoom->pyramid);
