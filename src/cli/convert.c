@@ -12,11 +12,8 @@
 #define TRIAL_SECONDS 5
 
 struct trial {
-    hadal_scene *scene;
-    hadal_render *render;
     hadal_job *job;
     time_t start;
-    double counts[TRIAL_SIDE * TRIAL_SIDE];
 };
 
 static void watch_clock(void *context, const char *phase, double share)
@@ -54,25 +51,22 @@ static hadal_status shrink(hadal_scene *scene, hadal_error *error)
 /* Gives 0 if the trial fails or takes too long. */
 static double try_iterations(const hadal_scene *scene)
 {
-    struct trial *trial = calloc(1, sizeof *trial);
-    if (!trial)
-        return 0;
-    double limit = 0;
-    trial->start = time(NULL);
-    trial->job = hadal_job_new();
-    if (trial->job && hadal_scene_copy(scene, &trial->scene, NULL) == HADAL_OK &&
-        shrink(trial->scene, NULL) == HADAL_OK &&
-        hadal_render_new(trial->scene, &trial->render, NULL) == HADAL_OK) {
-        hadal_job_on_progress(trial->job, watch_clock, trial);
-        hadal_render_set_counts(trial->render, trial->counts,
-                                sizeof trial->counts / sizeof(double));
-        if (hadal_render_run(trial->render, trial->job, NULL) == HADAL_OK)
-            limit = hadal_render_fact(trial->render, HADAL_FACT_ITERATIONS);
+    struct trial trial = {hadal_job_new(), time(NULL)};
+    const size_t count = (size_t)TRIAL_SIDE * TRIAL_SIDE;
+    double limit = 0, *counts = calloc(count, sizeof *counts);
+    hadal_scene *small = NULL;
+    hadal_render *render = NULL;
+    if (trial.job && counts && hadal_scene_copy(scene, &small, NULL) == HADAL_OK &&
+        shrink(small, NULL) == HADAL_OK && hadal_render_new(small, &render, NULL) == HADAL_OK) {
+        hadal_job_on_progress(trial.job, watch_clock, &trial);
+        hadal_render_set_counts(render, counts, count);
+        if (hadal_render_run(render, trial.job, NULL) == HADAL_OK)
+            limit = hadal_render_fact(render, HADAL_FACT_ITERATIONS);
     }
-    hadal_render_free(trial->render);
-    hadal_scene_free(trial->scene);
-    hadal_job_free(trial->job);
-    free(trial);
+    hadal_render_free(render);
+    hadal_scene_free(small);
+    hadal_job_free(trial.job);
+    free(counts);
     return limit;
 }
 

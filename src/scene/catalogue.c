@@ -1,5 +1,4 @@
-#include "scene/catalogue.h"
-
+/* The scenes that open by name. */
 #include <dirent.h>
 #include <limits.h>
 #include <stdlib.h>

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "base/error.h"
+#include "base/floatexp_mpfr.h"
 #include "scene/text.h"
 
 #define DIGITS "0123456789"
@@ -119,12 +120,8 @@ static void compact(const char *typed, struct buffer *text)
     char *const start = buffer_extend(text, strlen(typed)), *end = start;
     if (!start)
         return;
-    while (*typed) {
+    while (*(typed = gap_at(typed).end)) {
         const uint32_t character = text_next(&typed);
-        if (text_is_blank(character) || character == '\n' || character == '\r')
-            continue;
-        if (character == '\\' && strspn(text_skip_blanks(typed), "\r\n") > 0)
-            continue;
         if (character == '_' && end > start && is_digit((uint8_t)end[-1]) &&
             is_digit((uint8_t)*typed))
             continue;
@@ -314,13 +311,45 @@ void decimal_from_mpfr(mpfr_srcptr number, size_t digits, struct buffer *tidy)
         buffer_printf(tidy, "e%ld", (long)power - 1);
 }
 
+void decimal_fixed(mpfr_srcptr x, uint64_t places, struct buffer *tidy)
+{
+    mpz_t unit, whole, fraction;
+    mpfr_t scaled;
+    mpz_inits(unit, whole, fraction, NULL);
+    mpz_ui_pow_ui(unit, 10, places);
+    mpfr_init2(scaled, (mpfr_prec_t)mpz_sizeinbase(unit, 2) + 64);
+    mpfr_mul_z(scaled, x, unit, MPFR_RNDN);
+    mpfr_get_z(whole, scaled, MPFR_RNDN);
+    const char *sign = mpz_sgn(whole) < 0 ? "-" : "";
+    mpz_abs(whole, whole);
+    mpz_tdiv_qr(whole, fraction, whole, unit);
+    const size_t start = tidy->size, room = mpz_sizeinbase(whole, 10) + places + sizeof "-.";
+    char *digits = buffer_extend(tidy, room);
+    if (digits)
+        tidy->size =
+            start + (size_t)gmp_snprintf(digits, room, mpz_sgn(fraction) ? "%s%Zd.%0*Zd" : "%s%Zd",
+                                         sign, whole, (int)places, fraction);
+    mpfr_clear(scaled);
+    mpz_clears(unit, whole, fraction, NULL);
+}
+
+void decimal_power_of_ten(double logarithm, struct buffer *tidy)
+{
+    const long million = 1000000;
+    long exponent = lround(floor(logarithm));
+    long digits = lround(pow(10, logarithm - (double)exponent) * (double)million);
+    if (digits == 10 * million) {
+        digits = million;
+        exponent++;
+    }
+    buffer_printf(tidy, "%ld.%06lde%ld", digits / million, digits % million, exponent);
+}
+
 struct floatexp decimal_to_floatexp(const char *tidy)
 {
     MPFR_DECL_INIT(number, 53);
     decimal_to_mpfr(number, tidy);
-    long exponent = 0;
-    const double mantissa = mpfr_get_d_2exp(&exponent, number, MPFR_RNDN);
-    return floatexp_make(mantissa, exponent);
+    return floatexp_from_mpfr(number);
 }
 
 hadal_status decimal_read(const char *typed, double *value, hadal_error *error)

@@ -43,6 +43,12 @@ struct floatexp decimal_to_floatexp(const char *tidy);
 void decimal_to_mpfr(mpfr_ptr number, const char *tidy);
 void decimal_from_mpfr(mpfr_srcptr number, size_t digits, struct buffer *tidy);
 
+/* Appends x to `places` decimal places, such as "-0.0125", or a whole number without any. */
+void decimal_fixed(mpfr_srcptr x, uint64_t places, struct buffer *tidy);
+
+/* Appends 10^logarithm to seven digits, such as "1.903552e-2". */
+void decimal_power_of_ten(double logarithm, struct buffer *tidy);
+
 /* Tidies and converts in one. The result is finite. */
 hadal_status decimal_read(const char *typed, double *value, hadal_error *error);
 

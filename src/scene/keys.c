@@ -185,17 +185,23 @@ hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hada
     return HADAL_OK;
 }
 
+hadal_status scene_store_buffer(hadal_scene *scene, size_t key, struct buffer *text,
+                                hadal_error *error)
+{
+    const hadal_status status = text->failed
+                                    ? FAIL_MEMORY(error)
+                                    : scene_store(scene, key, text->data ? text->data : "", error);
+    buffer_clear(text);
+    return status;
+}
+
 hadal_status scene_store_number(hadal_scene *scene, size_t key, double value, hadal_error *error)
 {
     if (!isfinite(value))
         return FAIL(error, HADAL_BAD_INPUT, "it is past every limit");
     struct buffer text = {0};
     real_to_text(value == 0 ? 0 : value, &text);
-    if (text.failed)
-        return FAIL_MEMORY(error);
-    const hadal_status status = scene_store(scene, key, text.data, error);
-    buffer_clear(&text);
-    return status;
+    return scene_store_buffer(scene, key, &text, error);
 }
 
 bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value)

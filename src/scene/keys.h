@@ -47,6 +47,13 @@ bool scene_hides_palettes(const hadal_scene *scene);
 /* Takes what `source` has to give as a palette, which may leave it with other colours. */
 void scene_take_colours(hadal_scene *scene, hadal_scene *source);
 
+/* Sets `*path` to the file that `name` stands for. The catalogue owns it. */
+hadal_status catalogue_find(const hadal_catalogue *catalogue, const char *name, const char **path,
+                            hadal_error *error);
+
+/* A file's name without its folder and extension, from malloc; NULL if memory runs out. */
+char *name_of_path(const char *path);
+
 /* A key's full name, such as "view.zoom"; "" past the last key. */
 struct key_name {
     char text[KEY_SIZE];
@@ -61,6 +68,10 @@ hadal_status key_find(const char *typed, size_t *key, hadal_error *error);
 
 /* Checks a value and stores it. The message does not name the key. */
 hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hadal_error *error);
+
+/* The same from text that has been built up. Clears it. */
+hadal_status scene_store_buffer(hadal_scene *scene, size_t key, struct buffer *text,
+                                hadal_error *error);
 hadal_status scene_store_number(hadal_scene *scene, size_t key, double value, hadal_error *error);
 
 /* Appends any key's value, and tells whether TOML needs quotes round it. */

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #include "image/format.h"
-#include "scene/catalogue.h"
 #include "scene/formats/format.h"
 #include "scene/text.h"
 
@@ -72,9 +71,11 @@ static hadal_status read_content(int descriptor, const char *path, struct conten
     }
 }
 
-/* Clear `content` afterwards, also on failure. */
+/* A NULL `path` stands for standard input. Clear `content` afterwards, also on failure. */
 static hadal_status read_file(const char *path, struct content *content, hadal_error *error)
 {
+    if (!path)
+        return read_content(STDIN_FILENO, "standard input", content, error);
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
         return refuse_file(path, errno, error);
@@ -109,13 +110,11 @@ hadal_status scene_load_palette_beside(hadal_scene *scene, const struct document
     return status;
 }
 
-/* A NULL `path` stands for standard input. */
 static hadal_status load_file(const char *path, hadal_scene **scene, hadal_error *error)
 {
     const char *origin = path ? path : "standard input";
     struct content content = {0};
-    hadal_status status = path ? read_file(path, &content, error)
-                               : read_content(STDIN_FILENO, origin, &content, error);
+    hadal_status status = read_file(path, &content, error);
     struct document document = {.origin = origin, .error = error, .may_open_files = true};
     if (status == HADAL_OK)
         status = scene_parse(content.bytes, content.size, &document, scene);

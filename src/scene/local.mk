@@ -1,5 +1,5 @@
 libhadal_a_SOURCES += \
-	src/scene/catalogue.c src/scene/catalogue.h \
+	src/scene/catalogue.c \
 	src/scene/decimal.c src/scene/decimal.h \
 	src/scene/document.c src/scene/document.h \
 	src/scene/formats/foreign.c src/scene/formats/foreign.h \
@@ -12,7 +12,7 @@ libhadal_a_SOURCES += \
 	src/scene/formats/pasted.c \
 	src/scene/formats/pasted_number.c src/scene/formats/pasted_number.h \
 	src/scene/formats/rust_fractal.c \
-	src/scene/formats/toml.c src/scene/formats/toml.h \
+	src/scene/formats/toml.c \
 	src/scene/formats/toml_scanner.c src/scene/formats/toml_scanner.h \
 	src/scene/geometry.c \
 	src/scene/keys.c src/scene/keys.h \

@@ -1,7 +1,6 @@
 /* From a file's bytes to a scene, or to a scene's colours. */
 #include "image/reader.h"
 #include "scene/formats/format.h"
-#include "scene/formats/toml.h"
 #include "scene/text.h"
 
 static hadal_status read_document(struct document *document, hadal_scene *scene)

@@ -3,19 +3,13 @@
 #include "scene/formats/format.h"
 #include "scene/scene.h"
 
-static hadal_status find_format(const char *path, const struct format **format, hadal_error *error)
+hadal_status scene_check_save_name(const char *path, hadal_error *error)
 {
-    *format = format_of_path(path);
-    if (*format && (*format)->write)
+    const struct format *format = format_of_path(path);
+    if (format && format->write)
         return HADAL_OK;
     return FAIL(error, HADAL_BAD_INPUT, "%s: expected a name that ends in .toml, .f3.toml or .kfr",
                 path);
-}
-
-hadal_status scene_check_save_name(const char *path, hadal_error *error)
-{
-    const struct format *format;
-    return find_format(path, &format, error);
 }
 
 /* Comparing with what reads back, rather than keeping lists, also covers keys added later. */
@@ -52,10 +46,10 @@ hadal_status hadal_scene_save(const hadal_scene *scene, const char *path, char *
 {
     if (dropped)
         *dropped = NULL;
-    const struct format *format;
-    TRY(find_format(path, &format, error));
+    TRY(scene_check_save_name(path, error));
     struct buffer text = {0}, list = {0};
-    const hadal_status status = write_checked(scene, format, path, &text, &list, error);
+    const hadal_status status =
+        write_checked(scene, format_of_path(path), path, &text, &list, error);
     buffer_clear(&text);
     if (status == HADAL_OK && dropped)
         *dropped = list.data;

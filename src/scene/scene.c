@@ -11,16 +11,11 @@
 
 hadal_status scene_new_default(hadal_scene **scene, hadal_error *error)
 {
-    *scene = NULL;
-    struct colour_style *colour;
-    TRY(colour_style_new(&colour, error));
     *scene = malloc(sizeof **scene);
-    if (!*scene) {
-        colour_style_free(colour);
+    if (!*scene)
         return FAIL_MEMORY(error);
-    }
-    **scene = (hadal_scene){.colour = colour, .format = &native_format};
-    return HADAL_OK;
+    **scene = (hadal_scene){.format = &native_format};
+    return scene_hand_over(scene, colour_style_new(&(*scene)->colour, error), error);
 }
 
 hadal_status scene_hand_over(hadal_scene **scene, hadal_status status, hadal_error *error)

@@ -140,7 +140,7 @@ static void refuses_what_it_would_draw_wrongly(void **state)
     (void)state;
     static const struct refusal cases[] = {
         {KALLES "FractalType: 1",
-         "file:4: FractalType: this file is for another formula, the Burn"},
+         "file:4: FractalType: this file is for another formula, such as the Burn"},
         {KALLES "Power: 3", "power other than 2"},
         {KALLES "UseHybridFormula: 1", "hybrid formula"},
         {KALLES "SeedI: 0.1", "do not start at 0"},

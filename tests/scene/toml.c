@@ -1,7 +1,7 @@
 /* The TOML reader against the rules of TOML 1.0. */
 #include "scenes.h"
 
-#include "scene/formats/toml.h"
+#include "scene/formats/format.h"
 
 /* Every value as key=value; with a semicolon after each. */
 static hadal_status flatten(const char *text, struct buffer *flat, hadal_error *error)

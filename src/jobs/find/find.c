@@ -4,9 +4,9 @@
 #include "base/error.h"
 #include "base/macros.h"
 #include "checkpoint/store.h"
-#include "jobs/find/decimals.h"
 #include "jobs/find/search.h"
 #include "jobs/job.h"
+#include "scene/decimal.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -104,9 +104,9 @@ static hadal_status keep_result(hadal_find *find, const struct nucleus *nucleus,
     buffer_clear(&find->real);
     buffer_clear(&find->imag);
     buffer_clear(&find->size);
-    decimals_fixed(nucleus->c.re, places, &find->real);
-    decimals_fixed(nucleus->c.im, places, &find->imag);
-    decimals_power_of_ten(find->log10_size, &find->size);
+    decimal_fixed(nucleus->c.re, places, &find->real);
+    decimal_fixed(nucleus->c.im, places, &find->imag);
+    decimal_power_of_ten(find->log10_size, &find->size);
     if (find->real.failed || find->imag.failed || find->size.failed)
         return FAIL_MEMORY(error);
     find->period = nucleus->period;

@@ -1,5 +1,4 @@
 libhadal_a_SOURCES += \
-	src/jobs/find/decimals.c src/jobs/find/decimals.h \
 	src/jobs/find/find.c src/jobs/find/find.h \
 	src/jobs/find/framing.c \
 	src/jobs/find/journal.c src/jobs/find/journal.h \

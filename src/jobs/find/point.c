@@ -43,40 +43,28 @@ void point_subtract(struct point *difference, const struct point *a, const struc
     end_result(&result, difference);
 }
 
-static void point_multiply(struct point *product, const struct point *a, const struct point *b,
-                           int64_t bits)
-{
-    struct point result;
-    begin_result(&result, bits);
-    mpfr_fmms(result.re, a->re, b->re, a->im, b->im, MPFR_RNDN);
-    mpfr_fmma(result.im, a->re, b->im, a->im, b->re, MPFR_RNDN);
-    end_result(&result, product);
-}
-
 void point_divide(struct point *quotient, const struct point *a, const struct point *b,
                   int64_t bits)
 {
-    struct point inverse;
+    struct point inverse, result;
     begin_result(&inverse, bits);
     mpfr_fmma(inverse.im, b->re, b->re, b->im, b->im, MPFR_RNDN);
     mpfr_div(inverse.re, b->re, inverse.im, MPFR_RNDN);
     mpfr_div(inverse.im, b->im, inverse.im, MPFR_RNDN);
     mpfr_neg(inverse.im, inverse.im, MPFR_RNDN);
-    point_multiply(quotient, a, &inverse, bits);
+    begin_result(&result, bits);
+    mpfr_fmms(result.re, a->re, inverse.re, a->im, inverse.im, MPFR_RNDN);
+    mpfr_fmma(result.im, a->re, inverse.im, a->im, inverse.re, MPFR_RNDN);
+    end_result(&result, quotient);
     point_clear(&inverse);
-}
-
-static void part_from_floatexp(mpfr_ptr part, double mantissa, int64_t exponent)
-{
-    mpfr_set_prec(part, 64);
-    mpfr_set_d(part, mantissa, MPFR_RNDN);
-    mpfr_mul_2si(part, part, exponent, MPFR_RNDN);
 }
 
 void point_from_floatexp(struct point *point, struct cfloatexp value)
 {
-    part_from_floatexp(point->re, value.re, value.exponent);
-    part_from_floatexp(point->im, value.im, value.exponent);
+    point_clear(point);
+    point_init(point);
+    add_scaled_to_mpfr(point->re, value.re, value.exponent);
+    add_scaled_to_mpfr(point->im, value.im, value.exponent);
 }
 
 /* A whole number in hexadecimal times a power of two, so that there is no decimal point. */

@@ -43,6 +43,14 @@ hadal_status foreign_refuse(const struct document *document, const struct field 
                          what);
 }
 
+hadal_status foreign_require(struct document *document, const char *key, double usual,
+                             const char *what)
+{
+    double value = usual;
+    TRY(document_take_number(document, key, &value));
+    return value == usual ? HADAL_OK : foreign_refuse(document, document_find(document, key), what);
+}
+
 void key_list_add(struct key_list *list, const char *key)
 {
     const size_t size = strlen(list->text);

@@ -22,6 +22,10 @@ hadal_status foreign_store(const struct document *document, const char *theirs, 
 hadal_status foreign_refuse(const struct document *document, const struct field *field,
                             const char *what);
 
+/* Refuses it so if their `key` is a number other than `usual`. */
+hadal_status foreign_require(struct document *document, const char *key, double usual,
+                             const char *what);
+
 /* The keys that one warning is about. Start from {0}. */
 struct key_list {
     char text[4 * KEY_SIZE];

@@ -18,6 +18,9 @@ struct format {
 extern const struct format native_format, fraktaler_format, rust_fractal_format, kalles_format,
     pasted_format, map_format;
 
+/* TOML 1.0, and numbers as people paste them. Values stay text, so numbers keep every digit. */
+hadal_status toml_parse(const char *text, struct document *document);
+
 /* The format of a document that has been tried as TOML, or NULL. */
 const struct format *format_of_document(const struct document *document);
 

@@ -66,18 +66,15 @@ static hadal_status read_colour_list(struct document *document, const char *thei
     if (!field || !*field->value)
         return HADAL_OK;
     struct buffer stops = {0};
-    hadal_status status;
-    if (!convert_colours(field->value, &stops))
-        status =
-            FAIL(document->error, HADAL_BAD_INPUT,
-                 "expected blue, green and red from 0 to 255 for each of up to %d colours", CYCLE);
-    else if (stops.failed)
-        status = FAIL_MEMORY(document->error);
-    else
-        status =
-            colour_style_set(scene->colour, ours, stops.data ? stops.data : "", document->error);
+    size_t key;
+    TRY(key_find(ours, &key, document->error));
+    if (convert_colours(field->value, &stops))
+        return document_locate(document, field,
+                               scene_store_buffer(scene, key, &stops, document->error));
     buffer_clear(&stops);
-    return document_locate(document, field, status);
+    return FAIL_AT_FIELD(document, field,
+                         "expected blue, green and red from 0 to 255 for each of up to %d colours",
+                         CYCLE);
 }
 
 /* A value beyond what our key takes spoils only the colours, so it is no reason to refuse. */
@@ -160,8 +157,8 @@ hadal_status kalles_read_colours(struct document *document, hadal_scene *scene)
     /* A bare location, as in a forum post, looks best in our own colouring. */
     if (document_find_among(document, "Colors ColorMethod IterDiv ColorOffset Smooth"))
         TRY(read_cycle(document, scene, &lost));
-    TRY(read_colour_list(document, "Colors", scene, "palette"));
-    TRY(read_colour_list(document, "InteriorColor", scene, "inside"));
+    TRY(read_colour_list(document, "Colors", scene, "colour.palette"));
+    TRY(read_colour_list(document, "InteriorColor", scene, "colour.inside"));
     TRY(read_slopes(document, scene, &lost));
     if (has_value(document, "MultiColor"))
         key_list_add(&lost, "MultiColor");

@@ -12,27 +12,12 @@
 
 static hadal_status refuse_other_formulas(struct document *document)
 {
-    static const struct {
-        const char *key;
-        double ours;
-        const char *what;
-    } checks[] = {
-        {"FractalType", 0, "another formula"},
-        {"Power", 2, "another formula, of a power other than 2"},
-        {"UseHybridFormula", 0, "a hybrid formula"},
-        {"SeedR", 0, "another formula, whose orbits do not start at 0"},
-        {"SeedI", 0, "another formula, whose orbits do not start at 0"},
-        {"ExponentialMap", 0, "an exponential map"},
-    };
-    for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {
-        double value = checks[i].ours;
-        TRY(document_take_number(document, checks[i].key, &value));
-        if (value != checks[i].ours)
-            return foreign_refuse(document, document_find(document, checks[i].key),
-                                  i == 0 && value == 1 ? "another formula, the Burning Ship"
-                                                       : checks[i].what);
-    }
-    return HADAL_OK;
+    TRY(foreign_require(document, "FractalType", 0, "another formula, such as the Burning Ship"));
+    TRY(foreign_require(document, "Power", 2, "another formula, of a power other than 2"));
+    TRY(foreign_require(document, "UseHybridFormula", 0, "a hybrid formula"));
+    TRY(foreign_require(document, "SeedR", 0, "orbits that do not start at 0"));
+    TRY(foreign_require(document, "SeedI", 0, "orbits that do not start at 0"));
+    return foreign_require(document, "ExponentialMap", 0, "an exponential map");
 }
 
 static hadal_status read_place(struct document *document, hadal_scene *scene)

@@ -1,9 +1,8 @@
-#include "scene/formats/toml.h"
-
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "scene/formats/format.h"
 #include "scene/formats/toml_scanner.h"
 #include "scene/text.h"
 
