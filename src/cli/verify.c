@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#define FOUND(name) hadal_verify_finding(verify, HADAL_FINDING_##name)
+
 static const struct option_spec verify_options[] = {
     {"--pixels", "N|all", "check this many pixels; with --seconds, at least this many", 0},
     {"--seconds", "S", "check for this long after the render (default: 10, on 16 pixels or more)",
@@ -42,10 +44,8 @@ static int configure_files(struct cli *cli, hadal_verify *verify)
     path = argument_text(&cli->arguments, "--report");
     if (path)
         CLI_TRY(cli_check(cli, hadal_verify_set_report(verify, path, cli->error)));
-    for (size_t i = 0; argument_at(&cli->arguments, "--output", i); i++) {
-        path = argument_at(&cli->arguments, "--output", i);
+    for (size_t i = 0; (path = argument_at(&cli->arguments, "--output", i)); i++)
         CLI_TRY(cli_check(cli, hadal_verify_add_output(verify, path, cli->error)));
-    }
     return EXIT_DONE;
 }
 
@@ -99,23 +99,20 @@ static void print_count(const char *source, double count)
 
 static void print_worst(const hadal_verify *verify)
 {
-    const double displacement = hadal_verify_finding(verify, HADAL_FINDING_WORST_DISPLACEMENT);
+    const double displacement = FOUND(WORST_DISPLACEMENT);
     printf("worst displacement  ");
     if (displacement == 0) {
         puts("0 px beyond rounding");
         return;
     }
-    printf("%.2g px, at %.0f,%.0f (", displacement,
-           hadal_verify_finding(verify, HADAL_FINDING_WORST_X),
-           hadal_verify_finding(verify, HADAL_FINDING_WORST_Y));
-    print_count("picture", hadal_verify_finding(verify, HADAL_FINDING_WORST_COUNT));
-    print_count("; MPFR", hadal_verify_finding(verify, HADAL_FINDING_WORST_MPFR_COUNT));
+    printf("%.2g px, at %.0f,%.0f (", displacement, FOUND(WORST_X), FOUND(WORST_Y));
+    print_count("picture", FOUND(WORST_COUNT));
+    print_count("; MPFR", FOUND(WORST_MPFR_COUNT));
     puts(")");
 }
 
 static void print_text(const hadal_verify *verify, bool passed)
 {
-#define FOUND(name) hadal_verify_finding(verify, HADAL_FINDING_##name)
     printf("pixels checked      %.0f of %.0f, in %s, with up to %.0f bits\n", FOUND(CHECKED),
            FOUND(PIXELS), duration_text(FOUND(CHECK_SECONDS)).text, FOUND(PRECISION));
     printf("wrong               %.0f\n", FOUND(WRONG));
@@ -134,7 +131,6 @@ static void print_text(const hadal_verify *verify, bool passed)
     printf(passed ? "passed: every checked pixel is within %g px of full MPFR\n"
                   : "FAILED: some pixels are displaced by more than %g px\n",
            FOUND(TOLERANCE));
-#undef FOUND
 }
 
 static int verify_and_tell(struct cli *cli, hadal_verify *verify)
@@ -142,7 +138,7 @@ static int verify_and_tell(struct cli *cli, hadal_verify *verify)
     CLI_TRY(configure_sample(&cli->arguments, verify));
     CLI_TRY(configure_files(cli, verify));
     CLI_TRY(cli_check(cli, hadal_verify_run(verify, cli->job, cli->error)));
-    const bool passed = hadal_verify_finding(verify, HADAL_FINDING_WRONG) == 0;
+    const bool passed = FOUND(WRONG) == 0;
     if (cli->json)
         print_json(verify, passed);
     else

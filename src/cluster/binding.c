@@ -1,4 +1,4 @@
-#include "cluster/binding.h"
+#include "cluster/launcher.h"
 
 #include "base/platform.h"
 #include "jobs/job.h"

@@ -3,7 +3,6 @@
 
 #include "base/error.h"
 #include "base/platform.h"
-#include "cluster/binding.h"
 #include "cluster/launcher.h"
 
 #include <stdlib.h>
@@ -30,21 +29,17 @@ static bool share_node(hadal_cluster *cluster)
     return true;
 }
 
-static bool count_threads(hadal_cluster *cluster)
-{
-    uint32_t threads = cluster->rank == 0 ? 0 : job_threads(cluster->job);
-    if (!cluster->calls->sum(cluster->link, false, &threads, 1))
-        return false;
-    cluster->remote = (struct remote){cluster, threads, leader_serve};
-    return true;
-}
-
-static bool agree_on_binding(hadal_cluster *cluster, uint32_t binding[BINDING_FACTS])
+/* What the ranks settle together before any work. */
+static bool confer(hadal_cluster *cluster, uint32_t binding[BINDING_FACTS])
 {
     if (!cluster->calls->sum(cluster->link, false, binding, BINDING_FACTS))
         return false;
     binding_undo(binding, cluster->job, cluster->rank == 0);
-    return true;
+    if (!share_node(cluster))
+        return false;
+    cluster->remote =
+        (struct remote){cluster, cluster->rank == 0 ? 0 : job_threads(cluster->job), leader_serve};
+    return cluster->calls->sum(cluster->link, false, &cluster->remote.threads, 1);
 }
 
 /* The first task may be all that there is: a command in a script or a shell that srun started. */
@@ -82,8 +77,7 @@ hadal_status hadal_cluster_join(hadal_job *job, hadal_cluster **cluster, hadal_e
     joined->link = calls->join(&joined->rank, &joined->ranks);
 
     hadal_status status = HADAL_OK;
-    if (!joined->link || !agree_on_binding(joined, binding) || !share_node(joined) ||
-        !count_threads(joined))
+    if (!joined->link || !confer(joined, binding))
         status = FAIL(error, HADAL_FAILED, "cannot start MPI with threads");
     else if (joined->ranks == 1)
         status = FAIL(error, HADAL_FAILED,

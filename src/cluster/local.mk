@@ -1,5 +1,5 @@
 libhadal_a_SOURCES += \
-	src/cluster/binding.c src/cluster/binding.h \
+	src/cluster/binding.c \
 	src/cluster/cluster.c src/cluster/cluster.h \
 	src/cluster/exchange.c \
 	src/cluster/launcher.c src/cluster/launcher.h \

@@ -43,14 +43,6 @@ static hadal_status open_run(struct follower *follower, const struct properties 
     return run_open(&follower->run, follower->render, job, true, error);
 }
 
-static hadal_status keep_survey(struct run *run, const struct buffer *survey_bytes,
-                                hadal_error *error)
-{
-    if (survey_bytes->size > 0)
-        buffer_append(&run->survey_bytes, survey_bytes->data, survey_bytes->size);
-    return run->survey_bytes.failed ? FAIL_MEMORY(error) : HADAL_OK;
-}
-
 /* Takes part in the whole broadcast even after a failure, so that the ranks stay in step. */
 static hadal_status start(struct follower *follower, hadal_error *error)
 {
@@ -61,8 +53,10 @@ static hadal_status start(struct follower *follower, hadal_error *error)
     TRY(cluster_broadcast(cluster, error));
     *status = open_run(follower, &(const struct properties){*blob}, failure);
     TRY(cluster_broadcast(cluster, error));
-    if (*status == HADAL_OK)
-        *status = keep_survey(&follower->run, blob, failure);
+    if (*status == HADAL_OK) {
+        follower->run.survey_bytes = *blob;
+        cluster->blob = (struct buffer){0};
+    }
     do {
         TRY(cluster_broadcast(cluster, error));
         if (*status == HADAL_OK && blob->size > 0)

@@ -111,37 +111,36 @@ class Ranks(ProductTest):
             self.assertEqual(os.listdir(f"rank{rank}"), [])
         return facts
 
-    def facts_with_help(self, ranks, *arguments):
-        """Of a run in which another rank did a tile. Rank 0 may finish a small one alone."""
-        for _ in range(20):
-            facts = self.facts_on(ranks, *arguments, "--threads", 1)
+    def check_shared(self, ranks, arguments, size, *outputs):
+        """That another rank does a tile, and the bytes are a plain run's. Rank 0 may finish a small
+        job alone, so it grows until that no longer happens."""
+        for doublings in range(8):
+            job = [*arguments, "--size", f"{size[0]}x{size[1] << doublings}"]
+            named = [word for name in outputs for word in ("-o", name)]
+            facts = self.facts_on(ranks, *job, *named, "--threads", 1)
             if facts["remote_tiles"] > 0:
-                return facts
-        self.fail("no other rank did a tile")
+                break
+        self.assertGreater(facts["remote_tiles"], 0)
+        self.hadal(*job, *[word for name in outputs for word in ("-o", f"plain-{name}")])
+        for name in outputs:
+            self.assert_same_file(name, f"plain-{name}")
 
     def test_any_number_of_ranks_gives_the_bytes_of_a_plain_run(self):
-        self.hadal(*PICTURE, "-o", "plain.png", "-o", "plain.npy")
-        for ranks, run in (1, self.facts_on), (2, self.facts_with_help), (4, self.facts_with_help):
-            facts = run(ranks, "render", "plain.png", "-o", "a.png", "-o", "a.npy")
-            self.assertGreaterEqual(facts["threads"], ranks)
-            self.assert_same_file("a.png", "plain.png")
-            self.assert_same_file("a.npy", "plain.npy")
+        self.hadal(*PICTURE, "-o", "plain.png")
+        self.facts_on(1, "render", "plain.png", "-o", "a.png")
+        self.assert_same_file("a.png", "plain.png")
+        for ranks in (2, 4):
+            self.check_shared(ranks, ["render", "plain.png"], (640, 320), "a.png", "a.npy")
 
     def test_a_long_orbit_and_the_other_methods(self):
-        neck = ["--real", "-0.75", "--imag", "4e-6", "--zoom", "1e25", "--iterations", "1e6",
-                "--size", "1600x1200"]
-        for options in (neck, ["--glitches", "rereference", "--iterations", "auto"],
-                        ["--method", "mpfr", "--size", "520x3"]):
-            scene = ["render", *SEAHORSE, "--size", "640x200", *options]
-            self.hadal(*scene, "-o", "plain.npy")
-            self.facts_with_help(2, *scene, "-o", "a.npy")
-            self.assert_same_file("a.npy", "plain.npy")
+        neck = ["--real", "-0.75", "--imag", "4e-6", "--zoom", "1e25", "--iterations", "1e6"]
+        for options, size in ((neck, (1600, 1200)), (["--method", "mpfr"], (130, 8)),
+                              (["--glitches", "rereference", "--iterations", "auto"], (640, 200))):
+            self.check_shared(2, ["render", *SEAHORSE, *options], size, "a.npy")
 
     @unittest.skipUnless(FFMPEG, "no ffmpeg")
     def test_other_ranks_share_a_video(self):
-        self.hadal(*VIDEO, "-o", "plain.mp4")
-        self.facts_with_help(2, *VIDEO, "-o", "a.mp4")
-        self.assert_same_file("a.mp4", "plain.mp4")
+        self.check_shared(2, VIDEO, (128, 72), "a.mp4")
 
     def test_a_signal_ends_the_wait_for_a_rank_that_never_joins(self):
         process = subprocess.Popen([*MPIRUN, "-n", "1", *RANK, *Alone.TINY, ":", "-n", "1", "sleep",

@@ -7,7 +7,7 @@
 #include "base/random.h"
 #include "base/work_queue.h"
 #include "jobs/job.h"
-#include "jobs/verify/suspects.h"
+#include "jobs/verify/claim.h"
 
 #include <stdlib.h>
 

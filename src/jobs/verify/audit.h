@@ -27,4 +27,8 @@ struct audit {
 hadal_status audit_run(const struct claim *claim, const struct audit_plan *plan,
                        const hadal_job *job, struct audit *audit, hadal_error *error);
 
+/* An upper bound, with 95% confidence, on the share of `population` that is bad, given that `bad`
+ * were among `drawn` taken uniformly without replacement. */
+double confidence_bound(uint64_t bad, uint64_t drawn, uint64_t population);
+
 #endif

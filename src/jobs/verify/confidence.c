@@ -1,6 +1,6 @@
 /* Clopper and Pearson's one-sided bound: the share at which so few bad draws have a chance of 5%.
  * It is for draws with replacement, and so errs on the safe side here. */
-#include "jobs/verify/confidence.h"
+#include "jobs/verify/audit.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "jobs/verify/stored.h"
+#include "jobs/verify/claim.h"
 
 #include "base/error.h"
 #include "base/macros.h"

@@ -1,6 +1,6 @@
 /* Each kind of trouble scores every pixel. The image is cut into cells, and only the best of each
  * cell is kept, so that one large fault or one odd corner does not fill the whole list. */
-#include "jobs/verify/suspects.h"
+#include "jobs/verify/claim.h"
 
 #include "base/error.h"
 #include "base/macros.h"

@@ -3,9 +3,9 @@
 #include "base/error.h"
 #include "jobs/job.h"
 #include "jobs/render.h"
-#include "jobs/verify/confidence.h"
+#include "jobs/verify/audit.h"
+#include "jobs/verify/claim.h"
 #include "jobs/verify/report.h"
-#include "jobs/verify/stored.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -144,17 +144,17 @@ static hadal_status render_claim(hadal_verify *verify, hadal_job *job, struct cl
 static void sum_up(const struct claim *claim, const struct audit *audit,
                    double findings[FINDING_COUNT])
 {
-    uint64_t wrong = 0, unresolved = 0, compared = 0, right = 0, uniform = 0, uniform_wrong = 0;
+    uint64_t right = 0, uniform = 0, uniform_wrong = 0;
     const struct check *worst = &audit->checks[0];
     for (size_t i = 0; i < audit->count; i++) {
         const struct check *check = &audit->checks[i];
         const struct judgement *judgement = &check->judgement;
-        wrong += judgement->verdict == VERDICT_WRONG;
-        unresolved += judgement->verdict == VERDICT_UNRESOLVED;
+        findings[HADAL_FINDING_WRONG] += judgement->verdict == VERDICT_WRONG;
+        findings[HADAL_FINDING_UNRESOLVED] += judgement->verdict == VERDICT_UNRESOLVED;
         uniform += check->uniform;
         uniform_wrong += check->uniform && judgement->verdict == VERDICT_WRONG;
         if (judgement->distance > audit->bound.count_floor) {
-            compared++;
+            findings[HADAL_FINDING_COUNTS_COMPARED]++;
             right += judgement->count_right;
         }
         if (judgement->displacement > worst->judgement.displacement)
@@ -165,10 +165,8 @@ static void sum_up(const struct claim *claim, const struct audit *audit,
     const uint64_t worst_row = worst->pixel / claim->view.width;
     findings[HADAL_FINDING_PIXELS] = (double)claim_pixels(claim);
     findings[HADAL_FINDING_CHECKED] = (double)audit->count;
-    findings[HADAL_FINDING_WRONG] = (double)wrong;
-    findings[HADAL_FINDING_UNRESOLVED] = (double)unresolved;
-    findings[HADAL_FINDING_COUNTS_COMPARED] = (double)compared;
-    findings[HADAL_FINDING_COUNTS_RIGHT_SHARE] = compared ? (double)right / (double)compared : 1;
+    const double compared = findings[HADAL_FINDING_COUNTS_COMPARED];
+    findings[HADAL_FINDING_COUNTS_RIGHT_SHARE] = compared > 0 ? (double)right / compared : 1;
     findings[HADAL_FINDING_TOLERANCE] = audit->bound.tolerance;
     findings[HADAL_FINDING_WORST_DISPLACEMENT] = worst->judgement.displacement;
     findings[HADAL_FINDING_WORST_X] = (double)(worst->pixel % claim->view.width);

@@ -1,7 +1,7 @@
 /* The two halves of verify's sample: the search for trouble, and the bound from the rest. */
 #include "../../support/test.h"
-#include "jobs/verify/confidence.h"
-#include "jobs/verify/suspects.h"
+#include "jobs/verify/audit.h"
+#include "jobs/verify/claim.h"
 
 #include <stdlib.h>
 
