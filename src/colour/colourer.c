@@ -97,13 +97,6 @@ static void apply_chunk(const struct colourer *colourer, const struct sample *sa
             colours[i] = colourer->inside;
 }
 
-void colourer_apply(const struct colourer *colourer, const struct sample *samples, size_t count,
-                    struct rgb *colours)
-{
-    for (size_t done = 0; done < count; done += CHUNK)
-        apply_chunk(colourer, samples + done, MIN(count - done, CHUNK), colours + done);
-}
-
 void colourer_apply_planes(const struct colourer *colourer, const struct samples *samples,
                            size_t count, struct rgb *colours)
 {
@@ -188,27 +181,6 @@ hadal_status colourer_new_planes(const struct colour_style *style, uint32_t widt
         *result = colourer;
     else
         colourer_free(colourer);
-    return status;
-}
-
-hadal_status colourer_new(const struct colour_style *style, uint32_t width,
-                          const struct sample *survey, size_t count, struct colourer **colourer,
-                          hadal_error *error)
-{
-    return colourer_new_for_zoom(style, width, survey, count, 0, colourer, error);
-}
-
-hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
-                                   const struct sample *survey, size_t count, double octaves,
-                                   struct colourer **colourer, hadal_error *error)
-{
-    struct samples planes;
-    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
-    for (size_t i = 0; i < count; i++)
-        samples_set(&planes, i, survey[i]);
-    const hadal_status status =
-        colourer_new_planes(style, width, &planes, count, octaves, colourer, error);
-    samples_free(&planes);
     return status;
 }
 

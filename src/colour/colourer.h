@@ -37,14 +37,4 @@ void colourer_free(struct colourer *colourer);
 void colourer_apply_planes(const struct colourer *colourer, const struct samples *samples,
                            size_t count, struct rgb *colours);
 
-/* For callers that have yet to take planes. */
-hadal_status colourer_new(const struct colour_style *style, uint32_t width,
-                          const struct sample *survey, size_t count, struct colourer **colourer,
-                          hadal_error *error);
-hadal_status colourer_new_for_zoom(const struct colour_style *style, uint32_t width,
-                                   const struct sample *survey, size_t count, double octaves,
-                                   struct colourer **colourer, hadal_error *error);
-void colourer_apply(const struct colourer *colourer, const struct sample *samples, size_t count,
-                    struct rgb *colours);
-
 #endif

@@ -223,15 +223,11 @@ bool style_uses_palette(const struct colour_style *style)
     return style->method != METHOD_MEMBERSHIP && style->method != METHOD_DISTANCE;
 }
 
-bool colour_style_needs_distances(const struct colour_style *style)
-{
-    return (style->method != METHOD_COUNT && style->method != METHOD_MEMBERSHIP) ||
-           style_edges(style) > 0 || style_relief(style) > 0 || style->slopes > 0;
-}
-
 channel_mask colour_style_channels(const struct colour_style *style)
 {
-    return CHANNEL_SMOOTH | (colour_style_needs_distances(style) ? CHANNEL_DISTANCE : 0);
+    const bool distances = (style->method != METHOD_COUNT && style->method != METHOD_MEMBERSHIP) ||
+           style_edges(style) > 0 || style_relief(style) > 0 || style->slopes > 0;
+    return CHANNEL_SMOOTH | (distances ? CHANNEL_DISTANCE : 0);
 }
 
 bool colour_style_needs_survey(const struct colour_style *style)

@@ -28,7 +28,6 @@ bool colour_style_get(const struct colour_style *style, const char *key, struct 
 
 /* What the samples must carry. */
 channel_mask colour_style_channels(const struct colour_style *style);
-bool colour_style_needs_distances(const struct colour_style *style);
 
 /* Whether the colours adapt to the image; if not, a colourer needs no survey. */
 bool colour_style_needs_survey(const struct colour_style *style);

@@ -1,5 +1,4 @@
 /* NumPy's format 1.0: a short text header, then smooth counts as little-endian doubles. */
-#include "base/macros.h"
 #include "base/view.h"
 #include "image/decoder.h"
 #include "image/encoder.h"
@@ -13,7 +12,6 @@
 
 #define PREAMBLE 10     /* the magic, the version and the length of the text */
 #define HEADER_SIZE 128 /* with the preamble; NumPy wants a multiple of 64 */
-#define CHUNK 8192      /* values that are converted between two system calls */
 
 struct npy {
     struct output_file *file;
@@ -22,9 +20,9 @@ struct npy {
     uint32_t width;
 };
 
-static uint64_t offset_of(const struct npy *npy, uint32_t y, size_t index)
+static uint64_t offset_of(const struct npy *npy, uint32_t y)
 {
-    return npy->start + sizeof(double) * ((uint64_t)y * npy->width + index);
+    return npy->start + sizeof(double) * (uint64_t)y * npy->width;
 }
 
 static hadal_status begin(void *state, const struct sink *sink, const struct image_header *header,
@@ -43,35 +41,21 @@ static hadal_status begin(void *state, const struct sink *sink, const struct ima
     return output_file_write(sink->file, text, sizeof text, error);
 }
 
-static hadal_status write_counts(const struct npy *npy, uint64_t offset, double *counts,
-                                 size_t count, hadal_error *error)
-{
-    for (size_t i = 0; BYTE_ORDER != LITTLE_ENDIAN && i < count; i++) {
-        uint64_t word;
-        memcpy(&word, &counts[i], sizeof word);
-        word = htole64(word);
-        memcpy(&counts[i], &word, sizeof word);
-    }
-    return output_file_write_at(npy->file, offset, counts, count * sizeof *counts, error);
-}
-
 /* Each value's place in the file is known, so a band need not wait for its turn. */
 static hadal_status encode(const void *state, const struct band *band, struct buffer *bytes,
                            hadal_error *error)
 {
     (void)bytes;
     const struct npy *npy = state;
-    const size_t total = (size_t)band->rows * npy->width;
-    if (band->counts)
-        return write_counts(npy, offset_of(npy, band->y, 0), band->counts, total, error);
-    double counts[CHUNK];
-    for (size_t done = 0; done < total; done += CHUNK) {
-        const size_t count = MIN(total - done, CHUNK);
-        for (size_t i = 0; i < count; i++)
-            counts[i] = samples_smooth(band->samples, done + i);
-        TRY(write_counts(npy, offset_of(npy, band->y, done), counts, count, error));
+    const size_t count = (size_t)band->rows * npy->width;
+    for (size_t i = 0; BYTE_ORDER != LITTLE_ENDIAN && i < count; i++) {
+        uint64_t word;
+        memcpy(&word, &band->counts[i], sizeof word);
+        word = htole64(word);
+        memcpy(&band->counts[i], &word, sizeof word);
     }
-    return HADAL_OK;
+    return output_file_write_at(npy->file, offset_of(npy, band->y), band->counts,
+                                count * sizeof *band->counts, error);
 }
 
 const struct encoder npy_encoder = {
@@ -118,41 +102,30 @@ static hadal_status open_npy(void *state, const struct source *source, bool want
     facts->channels = CHANNEL_SMOOTH;
     struct npy *npy = state;
     *npy = (struct npy){.source = source, .start = size, .width = facts->width};
-    if (source->size < offset_of(npy, facts->height, 0))
+    if (source->size < offset_of(npy, facts->height))
         return FAIL(error, HADAL_BAD_INPUT, "%s is cut short", source->name);
     return HADAL_OK;
 }
 
-static bool decode(uint64_t word, const struct samples *samples, size_t i)
-{
-    double smooth;
-    word = le64toh(word);
-    memcpy(&smooth, &word, sizeof smooth);
-    samples->counts[i] = SAMPLE_UNDECIDED;
-    if (!(smooth >= 0 && smooth <= (double)ITERATIONS_MAX + 1))
-        return smooth == INFINITY;
-    samples->counts[i] = (int64_t)smooth;
-    samples->planes[PLANE_FRACTION][i] = (float)(smooth - (double)samples->counts[i]);
-    return true;
-}
-
+/* The doubles are read into the room of the counts, and converted in place. */
 static hadal_status get(const void *state, uint32_t y, uint32_t rows, const struct samples *samples,
                         hadal_error *error)
 {
     const struct npy *npy = state;
-    const size_t total = (size_t)rows * npy->width;
-    uint64_t words[CHUNK];
-    for (size_t done = 0; done < total; done += CHUNK) {
-        const size_t count = MIN(total - done, CHUNK);
-        const size_t size = count * sizeof *words;
-        const int64_t got = source_read(npy->source, offset_of(npy, y, done), words, size);
-        if (got != (int64_t)size)
-            return FAIL_ERRNO(error, got < 0 ? errno : EIO, "cannot read %s", npy->source->name);
-        for (size_t i = 0; i < count; i++)
-            if (!decode(words[i], samples, done + i))
-                return FAIL(error, HADAL_BAD_INPUT, "%s: pixel (%zu, %zu) is not a count",
-                            npy->source->name, (done + i) % npy->width,
-                            y + (done + i) / npy->width);
+    const size_t count = (size_t)rows * npy->width, size = count * sizeof(double);
+    const int64_t got = source_read(npy->source, offset_of(npy, y), samples->counts, size);
+    if (got != (int64_t)size)
+        return FAIL_ERRNO(error, got < 0 ? errno : EIO, "cannot read %s", npy->source->name);
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t word = le64toh((uint64_t)samples->counts[i]);
+        double smooth;
+        memcpy(&smooth, &word, sizeof smooth);
+        const bool escaped = smooth >= 0 && smooth <= (double)ITERATIONS_MAX + 1;
+        if (!escaped && smooth != INFINITY)
+            return FAIL(error, HADAL_BAD_INPUT, "%s: pixel (%zu, %zu) is not a count",
+                        npy->source->name, i % npy->width, y + i / npy->width);
+        samples->counts[i] = escaped ? (int64_t)smooth : SAMPLE_UNDECIDED;
+        samples->planes[PLANE_FRACTION][i] = escaped ? (float)(smooth - floor(smooth)) : 0;
     }
     return HADAL_OK;
 }

@@ -123,13 +123,6 @@ hadal_status raw_reader_open(const char *path, struct raw_reader **reader, hadal
     hadal_status status = source_open(&opened->source, error);
     if (status == HADAL_OK)
         status = open_decoder(opened, true, error);
-    opened->facts.distances = opened->facts.channels & CHANNEL_DISTANCE;
-    if (status == HADAL_OK && opened->facts.survey_count) {
-        struct sample *survey = calloc(opened->facts.survey_count, sizeof *survey);
-        for (size_t i = 0; survey && i < opened->facts.survey_count; i++)
-            survey[i] = samples_get(&opened->facts.survey_planes, i);
-        opened->facts.survey = survey;
-    }
     if (status == HADAL_OK)
         *reader = opened;
     else
@@ -143,7 +136,6 @@ void raw_reader_free(struct raw_reader *reader)
         return;
     close_decoder(reader);
     source_close(&reader->source);
-    free((void *)reader->facts.survey);
     free(reader->path);
     free(reader);
 }
@@ -162,17 +154,4 @@ hadal_status raw_reader_get_planes(const struct raw_reader *reader, uint32_t y, 
         if (samples->planes[plane])
             memset(samples->planes[plane], 0, sizeof(float) * rows * reader->facts.width);
     return reader->decoder->get(reader->state, y, rows, samples, error);
-}
-
-hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
-                            struct sample *samples, hadal_error *error)
-{
-    struct samples planes;
-    const size_t count = (size_t)rows * reader->facts.width;
-    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
-    const hadal_status status = raw_reader_get_planes(reader, y, rows, &planes, error);
-    for (size_t i = 0; status == HADAL_OK && i < count; i++)
-        samples[i] = samples_get(&planes, i);
-    samples_free(&planes);
-    return status;
 }

@@ -34,8 +34,6 @@ struct raw_facts {
     const char *scene;            /* its text, or NULL */
     struct samples survey_planes; /* that the colours adapted to, if `survey_count` is not 0 */
     size_t survey_count;
-    bool distances;              /* for callers that have yet to take planes */
-    const struct sample *survey; /* the same */
 };
 
 /* Opens a raw EXR or an NPY, told by content. */
@@ -47,7 +45,5 @@ const struct raw_facts *raw_reader_facts(const struct raw_reader *reader);
  * back as SAMPLE_UNDECIDED, and a channel that the file lacks as zeros. */
 hadal_status raw_reader_get_planes(const struct raw_reader *reader, uint32_t y, uint32_t rows,
                                    const struct samples *samples, hadal_error *error);
-hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
-                            struct sample *samples, hadal_error *error);
 
 #endif

@@ -75,18 +75,7 @@ hadal_status image_writer_begin(struct image_writer *writer, const struct image_
 {
     writer->width = header->width;
     writer->height = header->height;
-    if (!header->survey)
-        return writer->encoder->begin(writer->state, &writer->sink, header, error);
-    struct image_header with_planes = *header;
-    struct samples planes;
-    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, header->survey_count, error));
-    for (size_t i = 0; i < header->survey_count; i++)
-        samples_set(&planes, i, header->survey[i]);
-    with_planes.survey_planes = &planes;
-    const hadal_status status =
-        writer->encoder->begin(writer->state, &writer->sink, &with_planes, error);
-    samples_free(&planes);
-    return status;
+    return writer->encoder->begin(writer->state, &writer->sink, header, error);
 }
 
 static void drop_first(struct waiting_band **list)
@@ -142,20 +131,6 @@ hadal_status image_writer_put_planes(struct image_writer *writer, uint32_t y, ui
                                      hadal_error *error)
 {
     return put(writer, &(struct band){y, rows, samples, colours, NULL}, error);
-}
-
-hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
-                              const struct sample *samples, const struct rgb *colours,
-                              hadal_error *error)
-{
-    struct samples planes;
-    const size_t count = writer->format == IMAGE_PNG ? 0 : (size_t)rows * writer->width;
-    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
-    for (size_t i = 0; i < count; i++)
-        samples_set(&planes, i, samples[i]);
-    const hadal_status status = image_writer_put_planes(writer, y, rows, &planes, colours, error);
-    samples_free(&planes);
-    return status;
 }
 
 hadal_status image_writer_put_counts(struct image_writer *writer, uint32_t y, uint32_t rows,

@@ -18,7 +18,6 @@ struct image_header {
     /* For EXR alone. With the survey stored, recolouring gives the pixels of a direct render. */
     int64_t iterations;
     const struct samples *survey_planes;
-    const struct sample *survey; /* for callers that have yet to take planes */
     size_t survey_count;
 };
 
@@ -30,7 +29,7 @@ enum image_format image_writer_format(const struct image_writer *writer);
 hadal_status image_writer_begin(struct image_writer *writer, const struct image_header *header,
                                 hadal_error *error);
 
-/* Takes `rows` whole rows from row `y` down. PNG reads `colours`, NPY `samples` and EXR both.
+/* Takes `rows` whole rows from row `y` down. A picture reads only `colours`.
  *
  * Calls may overlap and come in any order. Each compresses on its own thread, and a band that is
  * early waits in memory, compressed, for those above it. A PNG's bytes depend on where the bands
@@ -38,12 +37,8 @@ hadal_status image_writer_begin(struct image_writer *writer, const struct image_
 hadal_status image_writer_put_planes(struct image_writer *writer, uint32_t y, uint32_t rows,
                                      const struct samples *samples, const struct rgb *colours,
                                      hadal_error *error);
-hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
-                              const struct sample *samples, const struct rgb *colours,
-                              hadal_error *error);
 
-/* The same for NPY alone, from smooth counts, which take a third of the memory. It may change them.
- */
+/* The same for an IMAGE_ARRAY. It may change the counts. */
 hadal_status image_writer_put_counts(struct image_writer *writer, uint32_t y, uint32_t rows,
                                      double *counts, hadal_error *error);
 

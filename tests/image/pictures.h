@@ -59,8 +59,13 @@ static inline void picture_put(const struct picture *picture, struct image_write
 {
     const size_t start = (size_t)y * WIDTH;
     const struct samples band = samples_from(&picture->samples, start);
-    assert_int_equal(
-        image_writer_put_planes(writer, y, rows, &band, picture->colours + start, NULL), HADAL_OK);
+    double counts[PIXELS];
+    for (size_t i = 0; i < (size_t)rows * WIDTH; i++)
+        counts[i] = samples_smooth(&band, i);
+    assert_int_equal(image_writer_format(writer) == IMAGE_NPY
+                         ? image_writer_put_counts(writer, y, rows, counts, NULL)
+                         : image_writer_put(writer, y, rows, &band, picture->colours + start, NULL),
+                     HADAL_OK);
 }
 
 static inline void picture_save(const struct picture *picture, const char *path, bool upward)
