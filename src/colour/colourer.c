@@ -97,8 +97,8 @@ static void apply_chunk(const struct colourer *colourer, const struct sample *sa
             colours[i] = colourer->inside;
 }
 
-void colourer_apply_planes(const struct colourer *colourer, const struct samples *samples,
-                           size_t count, struct rgb *colours)
+void colourer_apply(const struct colourer *colourer, const struct samples *samples, size_t count,
+                    struct rgb *colours)
 {
     struct sample chunk[CHUNK];
     for (size_t done = 0; done < count; done += CHUNK) {
@@ -146,9 +146,9 @@ static double line_width(const struct colour_style *style, const struct samples 
     return escaped ? fmax(fmin(scratch[escaped / 2] / 2, LINE_WIDTH), 1e-30) : LINE_WIDTH;
 }
 
-hadal_status colourer_new_planes(const struct colour_style *style, uint32_t width,
-                                 const struct samples *survey, size_t count, double octaves,
-                                 struct colourer **result, hadal_error *error)
+hadal_status colourer_new(const struct colour_style *style, uint32_t width,
+                          const struct samples *survey, size_t count, double octaves,
+                          struct colourer **result, hadal_error *error)
 {
     struct colourer *colourer = calloc(1, sizeof *colourer);
     double *values = calloc(count + 1, sizeof *values);

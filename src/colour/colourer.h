@@ -28,13 +28,13 @@ struct colourer;
 /* Keeps nothing of its arguments. `count` may be 0. `octaves` is 0 for a still. For a zoom it is
  * the number of doublings, over which the survey is spread evenly, 64 to an octave being plenty;
  * one colourer then serves every frame, so that a point keeps its colour. */
-hadal_status colourer_new_planes(const struct colour_style *style, uint32_t width,
-                                 const struct samples *survey, size_t count, double octaves,
-                                 struct colourer **result, hadal_error *error);
+hadal_status colourer_new(const struct colour_style *style, uint32_t width,
+                          const struct samples *survey, size_t count, double octaves,
+                          struct colourer **result, hadal_error *error);
 void colourer_free(struct colourer *colourer);
 
 /* Each colour depends on its own sample alone. */
-void colourer_apply_planes(const struct colourer *colourer, const struct samples *samples,
-                           size_t count, struct rgb *colours);
+void colourer_apply(const struct colourer *colourer, const struct samples *samples, size_t count,
+                    struct rgb *colours);
 
 #endif

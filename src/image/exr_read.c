@@ -134,7 +134,7 @@ static hadal_status find_survey(struct exr_input *exr, struct raw_facts *facts, 
     if (count == 0 ||
         !samples_unpack(&exr->survey, count, CHANNELS_OF_SAMPLE, found->opaque->packed_data, size))
         return FAIL(error, HADAL_BAD_INPUT, "%s: " SURVEY_KEY " is damaged", exr->source.name);
-    facts->survey_planes = exr->survey;
+    facts->survey = exr->survey;
     facts->survey_count = count;
     return HADAL_OK;
 }

@@ -115,8 +115,7 @@ static exr_result_t add_long_attributes(exr_context_t context, const struct imag
         EXR_TRY(add_ffmpeg_skip(context, scene + survey));
     if (scene > 0)
         EXR_TRY(exr_attr_set_string(context, 0, SCENE_KEY, header->scene));
-    return survey > 0 ? add_survey(context, header->survey_planes, header->survey_count)
-                      : EXR_ERR_SUCCESS;
+    return survey > 0 ? add_survey(context, header->survey, header->survey_count) : EXR_ERR_SUCCESS;
 }
 
 static exr_result_t write_header(struct exr_output *exr, const struct image_header *header)

@@ -145,8 +145,8 @@ const struct raw_facts *raw_reader_facts(const struct raw_reader *reader)
     return &reader->facts;
 }
 
-hadal_status raw_reader_get_planes(const struct raw_reader *reader, uint32_t y, uint32_t rows,
-                                   const struct samples *samples, hadal_error *error)
+hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
+                            const struct samples *samples, hadal_error *error)
 {
     if (y > reader->facts.height || rows > reader->facts.height - y)
         return FAIL(error, HADAL_BAD_INPUT, "%s has no such rows", reader->path);

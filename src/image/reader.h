@@ -31,8 +31,8 @@ struct raw_facts {
     enum image_format format;
     uint32_t width, height;
     channel_mask channels;
-    const char *scene;            /* its text, or NULL */
-    struct samples survey_planes; /* that the colours adapted to, if `survey_count` is not 0 */
+    const char *scene;     /* its text, or NULL */
+    struct samples survey; /* that the colours adapted to, if `survey_count` is not 0 */
     size_t survey_count;
 };
 
@@ -43,7 +43,7 @@ const struct raw_facts *raw_reader_facts(const struct raw_reader *reader);
 
 /* Reads `rows` whole rows from row `y` down. Calls may overlap. A point that did not escape comes
  * back as SAMPLE_UNDECIDED, and a channel that the file lacks as zeros. */
-hadal_status raw_reader_get_planes(const struct raw_reader *reader, uint32_t y, uint32_t rows,
-                                   const struct samples *samples, hadal_error *error);
+hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_t rows,
+                            const struct samples *samples, hadal_error *error);
 
 #endif

@@ -126,9 +126,9 @@ static hadal_status put(struct image_writer *writer, const struct band *given, h
     return status;
 }
 
-hadal_status image_writer_put_planes(struct image_writer *writer, uint32_t y, uint32_t rows,
-                                     const struct samples *samples, const struct rgb *colours,
-                                     hadal_error *error)
+hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
+                              const struct samples *samples, const struct rgb *colours,
+                              hadal_error *error)
 {
     return put(writer, &(struct band){y, rows, samples, colours, NULL}, error);
 }
@@ -185,8 +185,8 @@ static hadal_status put_band(void *context, uint32_t thread, uint64_t band, hada
     const struct whole_image *image = context;
     struct image_writer *writer = image->writer;
     const uint32_t y = (uint32_t)band * MEMORY_BAND_ROWS;
-    return image_writer_put_planes(writer, y, MIN(writer->height - y, MEMORY_BAND_ROWS), NULL,
-                                   image->colours + (size_t)y * writer->width, error);
+    return image_writer_put(writer, y, MIN(writer->height - y, MEMORY_BAND_ROWS), NULL,
+                            image->colours + (size_t)y * writer->width, error);
 }
 
 hadal_status image_encode_png(const struct image_header *header, const struct rgb *colours,

@@ -17,7 +17,7 @@ struct image_header {
     const struct colour_style *style; /* for PNG's bits and dither; NULL for the defaults */
     /* For EXR alone. With the survey stored, recolouring gives the pixels of a direct render. */
     int64_t iterations;
-    const struct samples *survey_planes;
+    const struct samples *survey;
     size_t survey_count;
 };
 
@@ -34,9 +34,9 @@ hadal_status image_writer_begin(struct image_writer *writer, const struct image_
  * Calls may overlap and come in any order. Each compresses on its own thread, and a band that is
  * early waits in memory, compressed, for those above it. A PNG's bytes depend on where the bands
  * are cut, and on nothing else about the calls; 16 rows or more to a band compress well. */
-hadal_status image_writer_put_planes(struct image_writer *writer, uint32_t y, uint32_t rows,
-                                     const struct samples *samples, const struct rgb *colours,
-                                     hadal_error *error);
+hadal_status image_writer_put(struct image_writer *writer, uint32_t y, uint32_t rows,
+                              const struct samples *samples, const struct rgb *colours,
+                              hadal_error *error);
 
 /* The same for an IMAGE_ARRAY. It may change the counts. */
 hadal_status image_writer_put_counts(struct image_writer *writer, uint32_t y, uint32_t rows,

@@ -43,8 +43,7 @@ static struct colourer *colourer_of(const struct colour_style *style, const stru
 {
     struct colourer *colourer;
     struct samples planes = planes_of(survey, count, colour_style_channels(style));
-    assert_int_equal(colourer_new_planes(style, 1280, &planes, count, octaves, &colourer, NULL),
-                     HADAL_OK);
+    assert_int_equal(colourer_new(style, 1280, &planes, count, octaves, &colourer, NULL), HADAL_OK);
     samples_free(&planes);
     return colourer;
 }
@@ -53,7 +52,7 @@ static void apply(const struct colourer *colourer, const struct colour_style *st
                   const struct sample *samples, size_t count, struct rgb *colours)
 {
     struct samples planes = planes_of(samples, count, colour_style_channels(style));
-    colourer_apply_planes(colourer, &planes, count, colours);
+    colourer_apply(colourer, &planes, count, colours);
     samples_free(&planes);
 }
 

@@ -14,8 +14,8 @@ static hadal_status read_all(const char *path, struct raw_reader **reader,
     if (raw_reader_facts(*reader)->width != WIDTH || raw_reader_facts(*reader)->height != HEIGHT)
         return HADAL_BAD_INPUT;
     const struct samples lower = samples_from(samples, (size_t)7 * WIDTH);
-    TRY(raw_reader_get_planes(*reader, 7, HEIGHT - 7, &lower, NULL));
-    return raw_reader_get_planes(*reader, 0, 7, samples, NULL);
+    TRY(raw_reader_get(*reader, 7, HEIGHT - 7, &lower, NULL));
+    return raw_reader_get(*reader, 0, 7, samples, NULL);
 }
 
 static void assert_refused_when_cut_short(const char *path)
@@ -74,7 +74,7 @@ static void exr_keeps_every_sample(void **state)
     static const int64_t limits[] = {1000, UINT32_MAX - 1025, UINT32_MAX - 1024, ITERATIONS_MAX};
     for (size_t i = 0; i < sizeof limits / sizeof *limits; i++) {
         struct picture *picture = picture_new(limits[i]), *copy = picture_new(1);
-        picture->header.survey_planes = &picture->samples;
+        picture->header.survey = &picture->samples;
         picture->header.survey_count = 100;
         assert_order_is_unseen(picture, "a.exr");
 
@@ -85,7 +85,7 @@ static void exr_keeps_every_sample(void **state)
         assert_int_equal(facts->channels, CHANNELS_OF_SAMPLE);
         assert_string_equal(facts->scene, SCENE);
         assert_int_equal(facts->survey_count, 100);
-        samples_copy(&copy->samples, 0, &facts->survey_planes, 0, 100);
+        samples_copy(&copy->samples, 0, &facts->survey, 0, 100);
         assert_memory_equal(copy->memory, picture->memory, sizeof copy->memory);
         raw_reader_free(reader);
 
