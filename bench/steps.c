@@ -40,8 +40,7 @@ static hadal_status iterate_tiles(const struct view *view, const struct engine *
                 for (uint32_t x = left; x < left + TILE && x < view->width; x++)
                     positions[count++] = view_position(view, x, y);
             const double start = clock_seconds();
-            TRY(engine_iterate_planes(engine, worker, positions, count, &samples, NULL, tally,
-                                      error));
+            TRY(engine_iterate(engine, worker, positions, count, &samples, NULL, tally, error));
             *seconds += clock_seconds() - start;
         }
     }

@@ -40,15 +40,15 @@ static struct kernel_rules rules_for(const struct view *view, const struct engin
     const double side = MAX(view->width, view->height);
     const double tolerance = options->exact ? 1e-8 * fmax(1, side / 16384) : 1e-3;
     const double displacement = tolerance / 2 / engine_narrowing(view);
-    struct kernel_rules rules = {
-        .limit = (double)view->iterations,
-        .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
-        .log2_escape = 2 * log2(view->escape_radius),
-        .displacement = displacement * displacement,
-        .resolution = options->exact ? 1e-18 : 1e-12,
-        .distances = options->distances || options->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE),
-        .strict = options->exact,
-        .stop = options->stop};
+    struct kernel_rules rules = {.limit = (double)view->iterations,
+                                 .escape = fmin(view->escape_radius * view->escape_radius, 0x1p128),
+                                 .log2_escape = 2 * log2(view->escape_radius),
+                                 .displacement = displacement * displacement,
+                                 .resolution = options->exact ? 1e-18 : 1e-12,
+                                 .distances =
+                                     options->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE),
+                                 .strict = options->exact,
+                                 .stop = options->stop};
     memcpy(rules.matrix, view->matrix, sizeof rules.matrix);
     return rules;
 }

@@ -18,7 +18,6 @@ struct engine_options {
     hadal_orbit orbit;
     hadal_glitches glitches;
     bool exact;
-    bool distances;           /* the same as the channels of angle and distance */
     channel_mask channels;    /* to fill in; the counts are the same for any */
     uint32_t threads;         /* that engine_prepare may use; at least 1 */
     uint64_t memory;          /* bytes for orbit and tables; past it the orbit goes to disk */
@@ -83,14 +82,9 @@ void engine_worker_free(struct engine_worker *worker);
 /* Iterates up to ENGINE_BATCH points, none more than a pixel outside the image, and adds to
  * `tally`. The samples depend only on the view, the options and this list of positions. `rebases`
  * is NULL, or gets each point's number of rebases. */
-hadal_status engine_iterate_planes(const struct engine *engine, struct engine_worker *worker,
-                                   const struct position *positions, size_t count,
-                                   const struct samples *samples, uint32_t *rebases,
-                                   struct engine_tally *tally, hadal_error *error);
-
-/* The same, for an array of samples. */
 hadal_status engine_iterate(const struct engine *engine, struct engine_worker *worker,
-                            const struct position *positions, size_t count, struct sample *samples,
-                            uint32_t *rebases, struct engine_tally *tally, hadal_error *error);
+                            const struct position *positions, size_t count,
+                            const struct samples *samples, uint32_t *rebases,
+                            struct engine_tally *tally, hadal_error *error);
 
 #endif

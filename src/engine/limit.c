@@ -72,7 +72,7 @@ static hadal_status iterate_probe(const struct engine *engine, struct engine_wor
 {
     for (size_t first = 0; first < probe->undecided; first += SLICE_POINTS) {
         const struct samples samples = {CHANNEL_SMOOTH, probe->counts + first, {probe->fractions}};
-        const hadal_status status = engine_iterate_planes(
+        const hadal_status status = engine_iterate(
             engine, worker, probe->positions + first,
             MIN(probe->undecided - first, (size_t)SLICE_POINTS), &samples, NULL, tally, error);
         if (status == HADAL_OK || status == HADAL_INTERRUPTED)

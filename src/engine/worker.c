@@ -35,26 +35,12 @@ void *engine_worker_scratch(struct engine_worker *worker, size_t size)
     return worker->scratch;
 }
 
-hadal_status engine_iterate_planes(const struct engine *engine, struct engine_worker *worker,
-                                   const struct position *positions, size_t count,
-                                   const struct samples *samples, uint32_t *rebases,
-                                   struct engine_tally *tally, hadal_error *error)
+hadal_status engine_iterate(const struct engine *engine, struct engine_worker *worker,
+                            const struct position *positions, size_t count,
+                            const struct samples *samples, uint32_t *rebases,
+                            struct engine_tally *tally, hadal_error *error)
 {
     struct kernel_batch batch = {positions, count, *samples, NULL};
     batch.rebases = rebases;
     return engine->backend->iterate(engine, worker, &batch, tally, error);
-}
-
-hadal_status engine_iterate(const struct engine *engine, struct engine_worker *worker,
-                            const struct position *positions, size_t count, struct sample *samples,
-                            uint32_t *rebases, struct engine_tally *tally, hadal_error *error)
-{
-    struct samples planes;
-    TRY(samples_new(&planes, CHANNELS_OF_SAMPLE, count, error));
-    const hadal_status status =
-        engine_iterate_planes(engine, worker, positions, count, &planes, rebases, tally, error);
-    for (size_t i = 0; status == HADAL_OK && i < count; i++)
-        samples[i] = samples_get(&planes, i);
-    samples_free(&planes);
-    return status;
 }

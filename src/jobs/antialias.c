@@ -50,7 +50,7 @@ void antialias_add(const struct colourer *colourer, const struct samples *sample
         struct rgb colours[COLOURS_AT_ONCE];
         const struct samples part = samples_from(samples, first);
         const size_t length = MIN(count - first, COLOURS_AT_ONCE);
-        colourer_apply_planes(colourer, &part, length, colours);
+        colourer_apply(colourer, &part, length, colours);
         for (size_t i = 0; i < length; i++) {
             struct rgb *sum = &sums[owners ? owners[first + i] : first + i];
             sum->r += weight * colours[i].r;

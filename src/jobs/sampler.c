@@ -25,8 +25,8 @@ hadal_status sampler_iterate(const struct sampler *sampler, struct worker *worke
     if (sampler->engine && !worker->engine)
         TRY(engine_worker_new(&worker->engine, error));
     if (sampler->engine)
-        return engine_iterate_planes(sampler->engine, worker->engine, positions, count, samples,
-                                     rebases, &worker->tally, error);
+        return engine_iterate(sampler->engine, worker->engine, positions, count, samples, rebases,
+                              &worker->tally, error);
     for (size_t i = 0; i < count; i++) {
         struct oracle_point point;
         TRY(oracle_iterate(sampler->oracle, positions[i], &point, error));

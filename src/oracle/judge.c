@@ -4,12 +4,12 @@
 
 #include <float.h>
 
-struct bound accuracy_for(const struct view *view, bool exact_mode)
+struct accuracy accuracy_for(const struct view *view, bool exact_mode)
 {
     if (!exact_mode)
-        return (struct bound){.tolerance = 1e-3, .rounding = 1e-3, .count_floor = 1e-6};
+        return (struct accuracy){.tolerance = 1e-3, .rounding = 1e-3, .count_floor = 1e-6};
     const double side = view->width > view->height ? view->width : view->height;
-    return (struct bound){
+    return (struct accuracy){
         .tolerance = 1e-8 * fmax(1, side / 16384), .rounding = 1e-6, .count_floor = 1e-9};
 }
 
@@ -26,13 +26,13 @@ static double difference(double a, double b)
 }
 
 /* The part of a claim's error that rounding does not explain. */
-static double excess(const struct bound *bound, double truth, double claim)
+static double excess(const struct accuracy *bound, double truth, double claim)
 {
     const double ulp = isfinite(truth) ? truth * DBL_EPSILON : 0;
     return fmax(difference(truth, claim) - bound->rounding - ulp, 0);
 }
 
-struct judgement judge_by_estimate(const struct bound *bound, const struct oracle_point *truth,
+struct judgement judge_by_estimate(const struct accuracy *bound, const struct oracle_point *truth,
                                    double claim)
 {
     struct judgement judgement = {
@@ -53,7 +53,7 @@ struct judgement judge_by_estimate(const struct bound *bound, const struct oracl
     return judgement;
 }
 
-hadal_status judge_point(const struct oracle *oracle, const struct bound *bound,
+hadal_status judge_point(const struct oracle *oracle, const struct accuracy *bound,
                          struct position position, double claim, struct judgement *judgement,
                          hadal_error *error)
 {

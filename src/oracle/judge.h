@@ -5,13 +5,13 @@
 #include "oracle/oracle.h"
 
 /* What a mode promises. */
-struct bound {
+struct accuracy {
     double tolerance;   /* the largest displacement, in pixels */
     double rounding;    /* the error in a smooth count that is put down to rounding */
     double count_floor; /* the distance in pixels beyond which counts are expected to be right */
 };
 
-struct bound accuracy_for(const struct view *view, bool exact_mode);
+struct accuracy accuracy_for(const struct view *view, bool exact_mode);
 
 enum verdict {
     VERDICT_RIGHT,
@@ -30,12 +30,12 @@ struct judgement {
 };
 
 /* By the distance estimate alone. `claim` is a smooth count, infinite for "did not escape". */
-struct judgement judge_by_estimate(const struct bound *bound, const struct oracle_point *truth,
+struct judgement judge_by_estimate(const struct accuracy *bound, const struct oracle_point *truth,
                                    double claim);
 
 /* Iterates the point and judges by the estimate. Before it calls the claim wrong it makes sure,
  * from up to four more points, that MPFR's answer does not move as much within the tolerance. */
-hadal_status judge_point(const struct oracle *oracle, const struct bound *bound,
+hadal_status judge_point(const struct oracle *oracle, const struct accuracy *bound,
                          struct position position, double claim, struct judgement *judgement,
                          hadal_error *error);
 

@@ -96,8 +96,8 @@ struct engine_tally trial_iterate_into(const struct trial *trial, const struct e
     struct engine_worker *worker = NULL;
     struct engine_tally tally = {0};
     EXPECT_OK(engine_worker_new(&worker, &error));
-    EXPECT_OK(engine_iterate_planes(engine, worker, trial->positions, trial->count, planes, rebases,
-                                    &tally, &error));
+    EXPECT_OK(engine_iterate(engine, worker, trial->positions, trial->count, planes, rebases,
+                             &tally, &error));
     engine_worker_free(worker);
     return tally;
 }
@@ -130,7 +130,7 @@ static double distance_of(const struct sample *sample)
 }
 
 /* Has MPFR iterate the point that the guide makes look worst. */
-static void consult_guide(struct trial *trial, const struct bound *bound,
+static void consult_guide(struct trial *trial, const struct accuracy *bound,
                           const struct sample samples[TRIAL_POINTS])
 {
     size_t worst = 0;
@@ -171,7 +171,7 @@ static bool is_right(struct trial *trial, const struct engine_options *options, 
                      const struct sample *sample)
 {
     const struct oracle_point *truth = &trial->truths[point];
-    const struct bound bound = accuracy_for(&trial->location->view, options->exact);
+    const struct accuracy bound = accuracy_for(&trial->location->view, options->exact);
     struct judgement judgement = judge_by_estimate(&bound, truth, sample_smooth(sample));
     if (judgement.verdict == VERDICT_WRONG)
         EXPECT_OK(judge_point(trial->exact, &bound, trial->positions[point], sample_smooth(sample),
@@ -184,7 +184,7 @@ static bool is_right(struct trial *trial, const struct engine_options *options, 
 size_t trial_find_wrong(struct trial *trial, const struct engine_options *options,
                         const struct sample samples[TRIAL_POINTS])
 {
-    const struct bound bound = accuracy_for(&trial->location->view, options->exact);
+    const struct accuracy bound = accuracy_for(&trial->location->view, options->exact);
     for (size_t i = 0; i < TRIAL_TRUTHS; i++)
         trial_truth(trial, i);
     consult_guide(trial, &bound, samples);

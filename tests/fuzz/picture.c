@@ -10,16 +10,18 @@
 
 static void read_raw_data(const char *path)
 {
-    static struct sample samples[SAMPLES_MAX];
+    static int64_t memory[SAMPLES_MAX * (1 + PLANES)];
+    const struct samples samples = samples_in(memory, PLANE_BIT(PLANES) - 1, SAMPLES_MAX);
     struct raw_reader *reader;
     if (raw_reader_open(path, &reader, NULL) != HADAL_OK)
         return;
     const struct raw_facts *facts = raw_reader_facts(reader);
     const uint32_t room = SAMPLES_MAX / facts->width;
     const uint32_t rows = facts->height < room ? facts->height : room;
-    if (rows > 0 && raw_reader_get(reader, 0, rows, samples, NULL) == HADAL_OK)
+    if (rows > 0 && raw_reader_get(reader, 0, rows, &samples, NULL) == HADAL_OK)
         for (size_t i = 0; i < (size_t)rows * facts->width; i++)
-            REQUIRE(samples[i].fraction >= 0 && samples[i].fraction <= 1);
+            REQUIRE(samples.planes[PLANE_FRACTION][i] >= 0 &&
+                    samples.planes[PLANE_FRACTION][i] <= 1);
     raw_reader_free(reader);
 }
 

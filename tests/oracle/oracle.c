@@ -133,7 +133,7 @@ static void stops_when_asked(void **state)
 static struct judgement judge(const struct view *view, bool exact_mode, double u, double v,
                               double claim)
 {
-    const struct bound bound = accuracy_for(view, exact_mode);
+    const struct accuracy bound = accuracy_for(view, exact_mode);
     struct oracle *exact;
     struct judgement judgement;
     assert_int_equal(oracle_new(view, NULL, &exact, NULL), HADAL_OK);

@@ -141,8 +141,8 @@ bool grid_serves(const struct grid *grid, const hadal_scene *scene)
 hadal_status grid_colourer(const struct grid *grid, const struct colour_style *style,
                            struct colourer **colourer, hadal_error *error)
 {
-    return colourer_new_planes(style, grid->view.width, &grid->survey.samples, grid->survey.count,
-                               0, colourer, error);
+    return colourer_new(style, grid->view.width, &grid->survey.samples, grid->survey.count, 0,
+                        colourer, error);
 }
 
 void grid_colour_row(const struct grid *grid, const struct grid_pass *pass,
@@ -157,5 +157,5 @@ void grid_colour_row(const struct grid *grid, const struct grid_pass *pass,
         for (size_t i = 0; i < count; i++)
             samples_copy(&row, i, &grid->samples, first + i * gap, 1);
     }
-    colourer_apply_planes(colourer, &row, count, colours);
+    colourer_apply(colourer, &row, count, colours);
 }

@@ -169,7 +169,7 @@ hadal_status band_writer_begin(struct band_writer *writer, const struct survey *
                                         .scene = scene,
                                         .style = scene_colour(run->render->scene),
                                         .iterations = run->view.iterations,
-                                        .survey_planes = &survey->samples,
+                                        .survey = &survey->samples,
                                         .survey_count = survey->count};
     hadal_status status = HADAL_OK;
     for (size_t i = 0; status == HADAL_OK && i < run->render->output_count; i++)
@@ -238,7 +238,7 @@ static hadal_status write_band(const struct band_writer *writer, const struct ba
         if (image_writer_format(file) == IMAGE_NPY)
             TRY(image_writer_put_counts(file, top, rows, band->counts, error));
         else
-            TRY(image_writer_put_planes(file, top, rows, &band->samples, band->colours, error));
+            TRY(image_writer_put(file, top, rows, &band->samples, band->colours, error));
     }
     return HADAL_OK;
 }

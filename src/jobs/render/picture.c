@@ -62,8 +62,7 @@ static struct tile_scratch *begin_tile(const struct picture *picture, const stru
 
 static void colour_centres(const struct picture *picture, const struct tile *tile)
 {
-    colourer_apply_planes(picture->colourer, &tile->samples, area_pixels(tile->area),
-                          tile->colours);
+    colourer_apply(picture->colourer, &tile->samples, area_pixels(tile->area), tile->colours);
 }
 
 /* The pixels round the tile are iterated again here, so that no tile waits for another. */
@@ -258,8 +257,8 @@ static hadal_status prepare_colours(struct picture *picture, hadal_error *error)
                               .height = run->view.height};
     if (picture->needs.samples || colour_style_needs_survey(scene_colour(scene)))
         TRY(survey_take_in_run(survey, run, error));
-    TRY(colourer_new_planes(scene_colour(scene), run->view.width, &survey->samples, survey->count,
-                            0, &picture->colourer, error));
+    TRY(colourer_new(scene_colour(scene), run->view.width, &survey->samples, survey->count, 0,
+                     &picture->colourer, error));
     if (scene_samples(scene) > 1)
         return identity_colouring(scene, scene_adaptive(scene), &picture->colouring, error);
     return HADAL_OK;

@@ -133,7 +133,7 @@ static hadal_status read_survey(const struct survey *survey, uint32_t thread, si
     hadal_status status = HADAL_OK;
     for (size_t i = first; status == HADAL_OK && i < first + count; i++) {
         if (i == first || pixels[i].y != pixels[i - 1].y)
-            status = raw_reader_get_planes(work->data->reader, pixels[i].y, 1, &row, error);
+            status = raw_reader_get(work->data->reader, pixels[i].y, 1, &row, error);
         samples_copy(&survey->samples, i, &row, pixels[i].x, 1);
     }
     samples_free(&row);
@@ -145,8 +145,8 @@ static hadal_status make_colourer(struct recolouring *work, hadal_error *error)
     const struct raw_facts *facts = work->facts;
     const struct colour_style *style = scene_colour(work->scene);
     if (facts->survey_count > 0 || !colour_style_needs_survey(style))
-        return colourer_new_planes(style, facts->width, &facts->survey_planes, facts->survey_count,
-                                   0, &work->colourer, error);
+        return colourer_new(style, facts->width, &facts->survey, facts->survey_count, 0,
+                            &work->colourer, error);
     struct survey survey = {.source = read_survey,
                             .context = work,
                             .channels = facts->channels,
@@ -155,8 +155,8 @@ static hadal_status make_colourer(struct recolouring *work, hadal_error *error)
                             .height = facts->height};
     hadal_status status = survey_take(&survey, job_threads(work->job), &work->job->stop, error);
     if (status == HADAL_OK)
-        status = colourer_new_planes(style, facts->width, &survey.samples, survey.count, 0,
-                                     &work->colourer, error);
+        status = colourer_new(style, facts->width, &survey.samples, survey.count, 0,
+                              &work->colourer, error);
     survey_clear(&survey);
     return status;
 }
@@ -185,12 +185,11 @@ static hadal_status colour_band(void *context, uint32_t thread, uint64_t band, h
     struct samples samples;
     TRY(samples_new(&samples, work->facts->channels, pixels, error));
     struct rgb *colours = malloc(pixels * sizeof *colours);
-    hadal_status status = colours
-                              ? raw_reader_get_planes(work->data->reader, y, rows, &samples, error)
-                              : FAIL_MEMORY(error);
+    hadal_status status =
+        colours ? raw_reader_get(work->data->reader, y, rows, &samples, error) : FAIL_MEMORY(error);
     if (status == HADAL_OK) {
-        colourer_apply_planes(work->colourer, &samples, pixels, colours);
-        status = image_writer_put_planes(work->writer, y, rows, &samples, colours, error);
+        colourer_apply(work->colourer, &samples, pixels, colours);
+        status = image_writer_put(work->writer, y, rows, &samples, colours, error);
     }
     samples_free(&samples);
     free(colours);

@@ -26,7 +26,7 @@ struct auditor {
     struct oracle *oracle;
     struct oracle *hasty; /* with a lower limit, for suspects; NULL if the limit is affordable */
     double affordable;    /* iterations */
-    struct bound bound;
+    struct accuracy bound;
     double start;
 
     struct work_queue queue; /* its lock guards the rest */

@@ -19,7 +19,7 @@ struct check {
 };
 
 struct audit {
-    struct bound bound;
+    struct accuracy bound;
     struct check *checks; /* in the order chosen; pass it to free */
     size_t count;
 };

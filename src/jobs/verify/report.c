@@ -131,8 +131,8 @@ static hadal_status make_colourer(const struct report *report, const double *cou
                             .height = panel.view->height};
     hadal_status status = survey_take(&survey, 1, NULL, error);
     if (status == HADAL_OK)
-        status = colourer_new_planes(report->style, survey.width, &survey.samples, survey.count, 0,
-                                     colourer, error);
+        status = colourer_new(report->style, survey.width, &survey.samples, survey.count, 0,
+                              colourer, error);
     survey_clear(&survey);
     return status;
 }
@@ -174,7 +174,7 @@ static void draw_counts(struct sheet *sheet, int64_t panel, const char *title, c
                 &one.count,
                 {&one.fraction, &one.angle, &one.distance_u, &one.distance_v}};
             struct rgb colour;
-            colourer_apply_planes(sheet->colourer, &sample, 1, &colour);
+            colourer_apply(sheet->colourer, &sample, 1, &colour);
             canvas_fill(&sheet->canvas, pixel_box(sheet, panel, (uint64_t)y * view->width + x, 0),
                         colour);
         }
@@ -268,7 +268,7 @@ static hadal_status put(const struct canvas *canvas, struct image_writer *writer
     const struct image_header header = {.width = (uint32_t)canvas->width,
                                         .height = (uint32_t)canvas->height};
     TRY(image_writer_begin(writer, &header, error));
-    return image_writer_put_planes(writer, 0, header.height, NULL, canvas->pixels, error);
+    return image_writer_put(writer, 0, header.height, NULL, canvas->pixels, error);
 }
 
 hadal_status report_write(const struct report *report, struct image_writer *writer,

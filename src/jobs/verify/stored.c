@@ -32,7 +32,7 @@ static hadal_status read_counts(const struct raw_reader *reader, struct claim *c
     hadal_status status = HADAL_OK;
     for (uint32_t y = 0; y < claim->view.height && status == HADAL_OK; y += BAND_ROWS) {
         const uint32_t rows = MIN(claim->view.height - y, (uint32_t)BAND_ROWS);
-        status = raw_reader_get_planes(reader, y, rows, &band, error);
+        status = raw_reader_get(reader, y, rows, &band, error);
         for (size_t i = 0; i < rows * width && status == HADAL_OK; i++) {
             claim->counts[y * width + i] = samples_smooth(&band, i);
             *highest = MAX(*highest, band.counts[i]);

@@ -57,8 +57,8 @@ hadal_status survey_descent(struct run *run, const struct strip *strip,
         status = survey_take_in_run(&survey, run, error);
     }
     if (status == HADAL_OK)
-        status = colourer_new_planes(style, strip->width, &survey.samples, survey.count, octaves,
-                                     colourer, error);
+        status = colourer_new(style, strip->width, &survey.samples, survey.count, octaves, colourer,
+                              error);
     survey_clear(&survey);
     return status;
 }
