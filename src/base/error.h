@@ -9,13 +9,11 @@ struct hadal_error {
     char message[1024];
 };
 
-/* Sets the message; `error` may be NULL, and its old message may be among the arguments. */
-__attribute__((format(printf, 2, 3))) void error_describe(hadal_error *error, const char *format,
-                                                          ...);
-
-/* Sets the message to the formatted text, a colon, and the system's words for `number`. */
+/* Sets the message and, unless `number` is 0, adds a colon and the system's words for that errno.
+ * `error` may be NULL, and its old message may be among the arguments. */
 __attribute__((format(printf, 3, 4))) void error_describe_errno(hadal_error *error, int number,
                                                                 const char *format, ...);
+#define error_describe(error, ...) error_describe_errno(error, 0, __VA_ARGS__)
 
 /* Macros, so that static analysis sees which status comes back. */
 #define FAIL(error, status, ...) (error_describe(error, __VA_ARGS__), (hadal_status)(status))

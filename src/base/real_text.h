@@ -10,6 +10,8 @@ bool real_from_text(const char *text, size_t length, double *value);
 /* Appends the shortest text that reads back as the finite `value`. It is a valid TOML number. */
 void real_to_text(double value, struct buffer *text);
 
+char text_lower(char letter);
+
 /* Whether the first `length` bytes differ only in the case of ASCII letters. */
 bool same_letters(const char *a, const char *b, size_t length);
 

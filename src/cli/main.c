@@ -63,11 +63,8 @@ static int dispatch(struct cli *cli, size_t count, char *const *words)
     cli->command = find_command(words[help]);
     if (!cli->command)
         return EXIT_USAGE;
-    if (help) {
-        cli_print_command_help(cli->command);
-        return EXIT_DONE;
-    }
-    return run_command(cli, count - 1, words + 1);
+    char *const asked[] = {"--help"};
+    return help ? run_command(cli, 1, asked) : run_command(cli, count - 1, words + 1);
 }
 
 int main(int argc, char **argv)

@@ -160,11 +160,6 @@ void text_trim_end(struct buffer *text, size_t start)
         text->data[--text->size] = '\0';
 }
 
-char text_lower(char letter)
-{
-    return (char)(letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter);
-}
-
 bool text_same(const char *a, const char *b)
 {
     while (*a && text_lower(*a) == text_lower(*b))

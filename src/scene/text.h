@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "base/buffer.h"
+#include "base/real_text.h"
 #include "base/suggestion.h"
 #include "hadal.h"
 
@@ -40,7 +40,6 @@ bool text_is_fence(const char *text);
 void text_trim_end(struct buffer *text, size_t start);
 
 /* These fold the case of ASCII letters alone, whatever the locale. */
-char text_lower(char letter);
 bool text_same(const char *a, const char *b);
 bool text_ends_with(const char *text, const char *ending);
 
