@@ -1,4 +1,5 @@
 libhadal_a_SOURCES += \
+	src/base/matrix.h src/scene/video_keys.c src/scene/video_keys.h \
 	src/jobs/video/camera.c src/jobs/video/camera.h \
 	src/jobs/video/child.c src/jobs/video/child.h \
 	src/jobs/video/descent_survey.c src/jobs/video/descent_survey.h \
