@@ -6,6 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* The loops below take the planes of a mask from its lowest bit, and clear each in turn. */
+static enum plane first_plane(channel_mask channels)
+{
+    return (enum plane)__builtin_ctz(channels);
+}
+
 size_t samples_bytes(channel_mask channels)
 {
     return sizeof(int64_t) + sizeof(float) * (size_t)__builtin_popcount(channels | CHANNEL_SMOOTH);
@@ -15,11 +21,9 @@ struct samples samples_in(void *memory, channel_mask channels, size_t capacity)
 {
     struct samples samples = {.channels = channels | CHANNEL_SMOOTH, .counts = memory};
     float *next = (float *)(void *)(samples.counts + capacity);
-    for (enum plane plane = 0; plane < PLANES; plane++) {
-        if (samples.channels & PLANE_BIT(plane)) {
-            samples.planes[plane] = next;
-            next += capacity;
-        }
+    for (channel_mask left = samples.channels; left; left &= left - 1) {
+        samples.planes[first_plane(left)] = next;
+        next += capacity;
     }
     return samples;
 }
@@ -44,9 +48,8 @@ struct samples samples_from(const struct samples *samples, size_t first)
 {
     struct samples part = *samples;
     part.counts += first;
-    for (enum plane plane = 0; plane < PLANES; plane++)
-        if (part.planes[plane])
-            part.planes[plane] += first;
+    for (channel_mask left = part.channels; left; left &= left - 1)
+        part.planes[first_plane(left)] += first;
     return part;
 }
 
@@ -54,10 +57,16 @@ void samples_copy(const struct samples *to, size_t to_first, const struct sample
                   size_t from_first, size_t count)
 {
     memcpy(to->counts + to_first, from->counts + from_first, count * sizeof *to->counts);
-    for (enum plane plane = 0; plane < PLANES; plane++)
-        if (to->planes[plane])
-            memcpy(to->planes[plane] + to_first, from->planes[plane] + from_first,
-                   count * sizeof(float));
+    for (channel_mask left = to->channels; left; left &= left - 1)
+        memcpy(to->planes[first_plane(left)] + to_first,
+               from->planes[first_plane(left)] + from_first, count * sizeof(float));
+}
+
+void samples_blank(const struct samples *samples, size_t count)
+{
+    for (channel_mask left = samples->channels & ~CHANNELS_OF_SAMPLE; left; left &= left - 1)
+        for (size_t i = 0; i < count; i++)
+            samples->planes[first_plane(left)][i] = NAN;
 }
 
 bool samples_are_sound(const struct samples *samples, size_t count)
@@ -94,12 +103,11 @@ void samples_pack(const struct samples *samples, size_t count, channel_mask layo
     uint8_t *out = buffer_extend(bytes, count * samples_bytes(layout));
     for (size_t i = 0; out && i < count; i++) {
         out = put_bits(out, (uint64_t)samples->counts[i], sizeof(int64_t));
-        for (enum plane plane = 0; plane < PLANES; plane++) {
+        for (channel_mask left = layout | CHANNEL_SMOOTH; left; left &= left - 1) {
             uint32_t bits = 0;
-            if (samples->planes[plane])
-                memcpy(&bits, &samples->planes[plane][i], sizeof bits);
-            if ((layout | CHANNEL_SMOOTH) & PLANE_BIT(plane))
-                out = put_bits(out, bits, sizeof bits);
+            if (samples->planes[first_plane(left)])
+                memcpy(&bits, &samples->planes[first_plane(left)][i], sizeof bits);
+            out = put_bits(out, bits, sizeof bits);
         }
     }
 }
@@ -112,11 +120,11 @@ bool samples_unpack(const struct samples *samples, size_t count, channel_mask la
     const uint8_t *in = bytes;
     for (size_t i = 0; i < count; i++) {
         samples->counts[i] = (int64_t)take_bits(&in, sizeof(int64_t));
-        for (enum plane plane = 0; plane < PLANES; plane++) {
-            const bool stored = (layout | CHANNEL_SMOOTH) & PLANE_BIT(plane);
+        for (channel_mask left = layout | samples->channels; left; left &= left - 1) {
+            const bool stored = (layout | CHANNEL_SMOOTH) & PLANE_BIT(first_plane(left));
             const uint32_t bits = stored ? (uint32_t)take_bits(&in, sizeof bits) : 0;
-            if (samples->planes[plane])
-                memcpy(&samples->planes[plane][i], &bits, sizeof bits);
+            if (samples->planes[first_plane(left)])
+                memcpy(&samples->planes[first_plane(left)][i], &bits, sizeof bits);
         }
     }
     return samples_are_sound(samples, count);

@@ -7,14 +7,34 @@
 #include "base/sample.h"
 #include "hadal.h"
 
-/* The first four are struct sample's floats. Stored files rely on these numbers. */
+/* The first four are struct sample's floats. The others are NaN where a point has no such quantity.
+ * Stored files rely on these numbers. */
 enum plane {
     PLANE_FRACTION,
     PLANE_ANGLE,
     PLANE_DISTANCE_U,
     PLANE_DISTANCE_V,
+    /* Of escaped points, over their last iterates. */
+    PLANE_STRIPE,
+    PLANE_TRIANGLE,
+    PLANE_CURVATURE,
+    PLANE_TRAP_POINT,
+    PLANE_TRAP_LINE,
+    PLANE_TRAP_CIRCLE,
+    PLANE_TRAP_CROSS,
+    /* Of points that are proved inside, from their attracting cycle. */
+    PLANE_PERIOD_LOW,
+    PLANE_PERIOD_HIGH, /* in units of PERIOD_SPLIT, so that both are exact */
+    PLANE_MULTIPLIER_RE,
+    PLANE_MULTIPLIER_IM,
+    PLANE_INTERIOR_DISTANCE, /* in pixels */
+    /* The gradient of the quantity that lighting takes as height. */
+    PLANE_SLOPE_U,
+    PLANE_SLOPE_V,
     PLANES
 };
+
+#define PERIOD_SPLIT 0x1p24
 
 /* A set of planes, with bit n for plane n. A channel is the planes of one quantity. */
 typedef uint32_t channel_mask;
@@ -23,7 +43,21 @@ typedef uint32_t channel_mask;
 #define CHANNEL_SMOOTH PLANE_BIT(PLANE_FRACTION) /* always present */
 #define CHANNEL_ANGLE PLANE_BIT(PLANE_ANGLE)
 #define CHANNEL_DISTANCE (PLANE_BIT(PLANE_DISTANCE_U) | PLANE_BIT(PLANE_DISTANCE_V))
+#define CHANNEL_STRIPE PLANE_BIT(PLANE_STRIPE)
+#define CHANNEL_TRIANGLE PLANE_BIT(PLANE_TRIANGLE)
+#define CHANNEL_CURVATURE PLANE_BIT(PLANE_CURVATURE)
+#define CHANNEL_TRAP_POINT PLANE_BIT(PLANE_TRAP_POINT)
+#define CHANNEL_TRAP_LINE PLANE_BIT(PLANE_TRAP_LINE)
+#define CHANNEL_TRAP_CIRCLE PLANE_BIT(PLANE_TRAP_CIRCLE)
+#define CHANNEL_TRAP_CROSS PLANE_BIT(PLANE_TRAP_CROSS)
+#define CHANNEL_PERIOD (PLANE_BIT(PLANE_PERIOD_LOW) | PLANE_BIT(PLANE_PERIOD_HIGH))
+#define CHANNEL_MULTIPLIER (PLANE_BIT(PLANE_MULTIPLIER_RE) | PLANE_BIT(PLANE_MULTIPLIER_IM))
+#define CHANNEL_INTERIOR_DISTANCE PLANE_BIT(PLANE_INTERIOR_DISTANCE)
+#define CHANNEL_SLOPE (PLANE_BIT(PLANE_SLOPE_U) | PLANE_BIT(PLANE_SLOPE_V))
+
 #define CHANNELS_OF_SAMPLE (CHANNEL_SMOOTH | CHANNEL_ANGLE | CHANNEL_DISTANCE)
+#define CHANNELS_OF_CYCLE (CHANNEL_PERIOD | CHANNEL_MULTIPLIER | CHANNEL_INTERIOR_DISTANCE)
+#define CHANNELS_ALL (PLANE_BIT(PLANES) - 1)
 
 /* Only pointers: a const one still lets its samples be written. */
 struct samples {
@@ -50,6 +84,9 @@ struct samples samples_from(const struct samples *samples, size_t first);
 void samples_copy(const struct samples *to, size_t to_first, const struct samples *from,
                   size_t from_first, size_t count);
 
+/* Sets the planes past struct sample's to NaN. */
+void samples_blank(const struct samples *samples, size_t count);
+
 /* Whether every value is one that iterating could give. For samples that were read from a file. */
 bool samples_are_sound(const struct samples *samples, size_t count);
 
@@ -65,6 +102,19 @@ static inline double samples_smooth(const struct samples *samples, size_t i)
 {
     const int64_t count = samples->counts[i];
     return count >= 0 ? (double)count + samples->planes[PLANE_FRACTION][i] : INFINITY;
+}
+
+/* NaN for a point that has none. */
+static inline double samples_period(const struct samples *samples, size_t i)
+{
+    return samples->planes[PLANE_PERIOD_HIGH][i] * PERIOD_SPLIT +
+           samples->planes[PLANE_PERIOD_LOW][i];
+}
+
+static inline void samples_set_period(const struct samples *samples, size_t i, double period)
+{
+    samples->planes[PLANE_PERIOD_HIGH][i] = (float)floor(period / PERIOD_SPLIT);
+    samples->planes[PLANE_PERIOD_LOW][i] = (float)fmod(period, PERIOD_SPLIT);
 }
 
 /* Gives 0 for what is absent. */

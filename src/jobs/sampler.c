@@ -22,6 +22,7 @@ hadal_status sampler_iterate(const struct sampler *sampler, struct worker *worke
                              const struct samples *samples, uint32_t *rebases, hadal_error *error)
 {
     worker->points += (double)count;
+    samples_blank(samples, count);
     if (sampler->engine && !worker->engine)
         TRY(engine_worker_new(&worker->engine, error));
     if (sampler->engine)
