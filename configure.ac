@@ -54,9 +54,17 @@ AC_SUBST([hadal_requires])
 AC_SEARCH_LIBS([dlopen], [dl])
 
 HADAL_OPTIONAL([openexr], [OPENEXR], [OpenEXR >= 3.1], [libopenexr-dev], [EXR files])
+HADAL_OPTIONAL([jpeg], [JPEG], [libjpeg], [libjpeg-dev], [JPEG files])
+HADAL_OPTIONAL([tiff], [TIFF], [libtiff-4 >= 4.5], [libtiff-dev], [TIFF files])
 HADAL_OPTIONAL([microhttpd], [MICROHTTPD], [libmicrohttpd], [libmicrohttpd-dev], [the explorer])
 HADAL_OPTIONAL([mpi], [MPI], [ompi-c], [libopenmpi-dev], [cluster runs])
 HADAL_OPTIONAL([cmocka], [CMOCKA], [cmocka], [libcmocka-dev], [the tests])
+
+# Only a test uses Arb. It became part of FLINT in version 3.
+AC_CHECK_HEADERS([flint/acb.h], [ARB_LIBS=-lflint],
+  [AC_CHECK_HEADERS([acb.h], [ARB_LIBS='-lflint-arb -lflint'])])
+AC_SUBST([ARB_LIBS])
+AM_CONDITIONAL([HAVE_ARB], [test -n "$ARB_LIBS" && test "$cross_compiling" != yes])
 
 # OpenEXR's module names its C++ libraries too, which are slow to load.
 hadal_core=

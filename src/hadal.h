@@ -310,6 +310,16 @@ HADAL_API const char *hadal_palette_name(size_t index);
 HADAL_API hadal_status hadal_palette_swatch(const char *palette, uint8_t *rgb, size_t count,
                                             hadal_error *error);
 
+/* A palette's stops with a place on each, as "#rrggbb@0 #rrggbbaa@0.25". `repeats` is as for the
+ * key "colour.repeat". Free the text with hadal_free. */
+HADAL_API hadal_status hadal_palette_stops(const char *palette, bool repeats, char **stops,
+                                           hadal_error *error);
+
+/* The names that "colour.look" takes, and a few words on each; NULL past the last. The text is
+ * static. Setting that key replaces the scene's colour keys and layers with the look's. */
+HADAL_API const char *hadal_look_name(size_t index);
+HADAL_API const char *hadal_look_summary(size_t index);
+
 /* Raw data in a file: an EXR from hadal, Fraktaler 3 or Kalles Fraktaler, or an NPY of counts. */
 typedef struct hadal_data hadal_data;
 
