@@ -158,6 +158,11 @@ static const char *difference_from(const struct run *run, const hadal_scene *sce
     if (!identity_same_number(properties_get(&run->render->settings, "from"),
                               properties_get(manifest, SETTING_PREFIX "from")))
         return "--from";
+    /* What a video's tiles depend on beside the view. */
+    const char *ours = properties_get(&run->render->settings, "strip");
+    const char *theirs = properties_get(manifest, SETTING_PREFIX "strip");
+    if (strcmp(ours ? ours : "", theirs ? theirs : "") != 0)
+        return "range of zooms, opening, colouring or --keep-data";
     /* A video's tiles are stored in colour, but do not depend on its length or rate. */
     const bool coloured = properties_match(manifest, "kind", "zoom");
     return coloured && !scene_same_keys(run->render->scene, scene, "colour") ? "colouring" : NULL;
