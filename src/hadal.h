@@ -221,6 +221,54 @@ HADAL_API void hadal_job_on_message(hadal_job *job, hadal_message_callback *call
  * any thread at any time, and in a signal handler. */
 HADAL_API void hadal_job_cancel(hadal_job *job);
 
+/* ---- Channels and arrays ------------------------------------------------------------------- */
+
+/* The numbers that iterating gives for a point; docs/library.md defines them. Lengths are in
+ * pixels, and angles in turns anticlockwise from 0 to 1. A point that has no such number gets NaN.
+ */
+typedef enum hadal_channel {
+    HADAL_CHANNEL_COUNT = 0, /* smooth; infinity if the point did not escape */
+    HADAL_CHANNEL_STATE = 1, /* a hadal_state */
+    HADAL_CHANNEL_DISTANCE = 2,
+    HADAL_CHANNEL_NORMAL = 3, /* the direction away from the set, in the picture */
+    HADAL_CHANNEL_ANGLE = 4,  /* of the first iterate that escaped */
+    HADAL_CHANNEL_STRIPE = 5,
+    HADAL_CHANNEL_TRIANGLE = 6,
+    HADAL_CHANNEL_CURVATURE = 7,
+    HADAL_CHANNEL_TRAP_POINT = 8,
+    HADAL_CHANNEL_TRAP_LINE = 9,
+    HADAL_CHANNEL_TRAP_CIRCLE = 10,
+    HADAL_CHANNEL_TRAP_CROSS = 11,
+    HADAL_CHANNEL_PERIOD = 12,     /* this and the rest are of the attracting cycle, inside */
+    HADAL_CHANNEL_MULTIPLIER = 13, /* its modulus */
+    HADAL_CHANNEL_MULTIPLIER_ANGLE = 14,
+    HADAL_CHANNEL_INTERIOR_DISTANCE = 15
+} hadal_channel;
+
+typedef enum hadal_state {
+    HADAL_STATE_ESCAPED = 0,
+    HADAL_STATE_INSIDE = 1,
+    HADAL_STATE_UNDECIDED = 2 /* reached the iteration limit */
+} hadal_state;
+
+/* Such as "trap-point"; NULL past the last. The text is static. */
+HADAL_API const char *hadal_channel_name(hadal_channel channel);
+
+/* A set of your own arrays, with one element for each point, or three for a colour. An image's
+ * rows go from the top, with no padding. It holds only the pointers, which may be NULL. A
+ * `capacity` is in elements, and work that would pass it is refused. */
+typedef struct hadal_arrays hadal_arrays;
+
+/* Returns NULL when memory runs out. */
+HADAL_API hadal_arrays *hadal_arrays_new(void);
+HADAL_API void hadal_arrays_free(hadal_arrays *arrays);
+HADAL_API hadal_status hadal_arrays_set(hadal_arrays *arrays, hadal_channel channel, double *values,
+                                        size_t capacity, hadal_error *error);
+
+/* Colour as sRGB's codes, and as linear light from 0 to 1 with the same primaries. */
+HADAL_API void hadal_arrays_set_rgb(hadal_arrays *arrays, uint8_t *rgb, size_t capacity);
+HADAL_API void hadal_arrays_set_linear(hadal_arrays *arrays, float *linear, size_t capacity);
+
 /* ---- Rendering ----------------------------------------------------------------------------- */
 
 /* One picture: a scene, where it goes and, once it has run, the facts about it. */
@@ -245,6 +293,22 @@ HADAL_API hadal_status hadal_render_add_output(hadal_render *render, const char 
  * run refuses a `capacity`, in elements, that is too small for the image. */
 HADAL_API void hadal_render_set_counts(hadal_render *render, double *counts, size_t capacity);
 HADAL_API void hadal_render_set_rgb(hadal_render *render, uint8_t *rgb, size_t capacity);
+
+/* Replaces all the outputs in memory. It copies the set, whose arrays must last until the run ends.
+ * Channels are those of the pixels' centres, and colours are anti-aliased. */
+HADAL_API void hadal_render_set_arrays(hadal_render *render, const hadal_arrays *arrays);
+
+/* Puts the channel in every .npy, in place of the count, and adds it to every .exr. With a .npy
+ * the run refuses more than one. */
+HADAL_API hadal_status hadal_render_add_channel(hadal_render *render, hadal_channel channel,
+                                                hadal_error *error);
+
+/* A picture's tile, whose top left pixel is (x, y), is now final in the outputs in memory. Each is
+ * told once, row by row, on the thread that runs the render. */
+typedef void hadal_tile_callback(void *context, uint32_t x, uint32_t y, uint32_t width,
+                                 uint32_t height);
+HADAL_API void hadal_render_on_tile(hadal_render *render, hadal_tile_callback *callback,
+                                    void *context);
 
 /* Computes the picture and writes every output. Renders with separate jobs may run at once. */
 HADAL_API hadal_status hadal_render_run(hadal_render *render, hadal_job *job, hadal_error *error);
