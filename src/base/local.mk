@@ -5,6 +5,9 @@ libhadal_a_SOURCES += \
 	src/base/error.c src/base/error.h \
 	src/base/floatexp.h \
 	src/base/floatexp_mpfr.h \
+	src/base/formula.c src/base/formula.h src/base/formula_parse.c \
+	src/base/formula_home.c src/base/formula_home.h \
+	src/base/formula_line.c src/base/formula_line.h \
 	src/base/isa.c src/base/isa.h \
 	src/base/library.c \
 	src/base/macros.h \
@@ -28,7 +31,7 @@ libhadal_a_SOURCES += src/base/platform_posix.c
 AM_TESTS_ENVIRONMENT += export HADAL_POSIX=yes HADAL_SCENES='$(abs_top_srcdir)/scenes';
 endif
 
-check_PROGRAMS += tests/base/floatexp tests/base/output_file
+check_PROGRAMS += tests/base/floatexp tests/base/formula tests/base/output_file
 tests_base_output_file_LDFLAGS = $(AM_LDFLAGS) -Wl,--wrap=access
 
 hadal_SOURCES += src/base/json.c src/base/json.h
