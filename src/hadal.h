@@ -96,6 +96,18 @@ HADAL_API hadal_status hadal_scene_load(const char *path_or_name, hadal_scene **
 HADAL_API hadal_status hadal_scene_parse(const void *bytes, size_t size, const char *origin,
                                          hadal_scene **scene, hadal_error *error);
 
+/* The same two for a file of several entries, as Fractint and Ultra Fractal write. `entry` is a
+ * name or a number from 1; NULL means the first that can be used. A file without entries ignores
+ * it. */
+HADAL_API hadal_status hadal_scene_load_entry(const char *path_or_name, const char *entry,
+                                              hadal_scene **scene, hadal_error *error);
+HADAL_API hadal_status hadal_scene_parse_entry(const void *bytes, size_t size, const char *origin,
+                                               const char *entry, hadal_scene **scene,
+                                               hadal_error *error);
+
+/* The names of the entries in the file that the scene came from; NULL past the last. */
+HADAL_API const char *hadal_scene_entry(const hadal_scene *scene, size_t index);
+
 /* A scene from decimal numbers, with every other key at its default. */
 HADAL_API hadal_status hadal_scene_new(const char *real, const char *imag, const char *zoom,
                                        hadal_scene **scene, hadal_error *error);
@@ -114,6 +126,10 @@ HADAL_API hadal_status hadal_scene_get(const hadal_scene *scene, const char *key
 /* The whole scene as a hadal scene file. Pass `*text` to hadal_free. */
 HADAL_API hadal_status hadal_scene_text(const hadal_scene *scene, char **text, hadal_error *error);
 
+/* The same in the format that a name such as "a.kfr" ends in. See hadal_scene_save. */
+HADAL_API hadal_status hadal_scene_export(const hadal_scene *scene, const char *name, char **text,
+                                          char **dropped, hadal_error *error);
+
 /* The file's name without folder or extension; "hadal" if the scene came from no file. */
 HADAL_API const char *hadal_scene_name(const hadal_scene *scene);
 
@@ -123,11 +139,22 @@ HADAL_API const char *hadal_scene_note(const hadal_scene *scene, size_t index);
 /* The format that the scene was read from, such as "hadal" or "Fraktaler 3". The text is static. */
 HADAL_API const char *hadal_scene_format(const hadal_scene *scene);
 
-/* Copies the name of a key, such as "view.real", to `key`; 64 bytes hold any. Keys come in the
- * order of a scene file. Returns false past the last. */
+/* Copies the name of a key, such as "view.real", to `key`; 64 bytes hold any. Every scene has
+ * these keys. Returns false past the last. */
 HADAL_API bool hadal_scene_key(size_t index, char *key, size_t size);
 
-/* Takes the colours from a file: a Fractint .map palette, a Kalles Fraktaler .kfp palette, or any
+/* The same for all the keys of this scene, in the order of a scene file. They include those of
+ * [video], and of its layers, such as "colour.layer.2.opacity". */
+HADAL_API bool hadal_scene_own_key(const hadal_scene *scene, size_t index, char *key, size_t size);
+
+/* The words that a key takes, with ", " between them, or NULL if it takes other values. Static. */
+HADAL_API const char *hadal_scene_key_choices(const char *key);
+
+/* The names that "formula.map" takes, and the map that each stands for; NULL past the last. */
+HADAL_API const char *hadal_formula_name(size_t index);
+HADAL_API const char *hadal_formula_map(size_t index);
+
+/* Takes the colours from a file: a .map, .kfp, .ugr, .ggr or rust-fractal palette, or any
  * scene or picture. It may add notes. A failure leaves the scene as it was. */
 HADAL_API hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path,
                                                 hadal_error *error);
@@ -135,6 +162,13 @@ HADAL_API hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *
 /* The same from memory. Messages call the source `origin`, whose extension tells a .map. */
 HADAL_API hadal_status hadal_scene_parse_palette(hadal_scene *scene, const void *bytes, size_t size,
                                                  const char *origin, hadal_error *error);
+
+/* The same two with an entry, as for hadal_scene_load_entry. */
+HADAL_API hadal_status hadal_scene_load_palette_entry(hadal_scene *scene, const char *path,
+                                                      const char *entry, hadal_error *error);
+HADAL_API hadal_status hadal_scene_parse_palette_entry(hadal_scene *scene, const void *bytes,
+                                                       size_t size, const char *origin,
+                                                       const char *entry, hadal_error *error);
 
 /* Whether the centre has far fewer decimal places than the zoom needs, which explains a picture
  * that comes out flat. Sets both counts either way. */
@@ -472,7 +506,8 @@ HADAL_API double hadal_verify_finding(const hadal_verify *verify, hadal_finding 
 
 /* ---- Finding minibrots --------------------------------------------------------------------- */
 
-/* A search for the minibrot of lowest period in part of a view and, once it has run, its result. */
+/* A search for the minibrot of lowest period in part of a view, under any formula, and once it has
+ * run, its result. A Julia set has none, and its search is refused as HADAL_BAD_INPUT. */
 typedef struct hadal_find hadal_find;
 
 /* Copies the scene. */
@@ -486,6 +521,12 @@ HADAL_API void hadal_find_set_pixel(hadal_find *find, double x, double y);
 
 /* In pixels. The default, 0, means half the image's height, or a twentieth once a pixel is set. */
 HADAL_API void hadal_find_set_radius(hadal_find *find, double pixels);
+
+/* Looks instead for the Misiurewicz point of least preperiod plus period, such as a spiral's
+ * centre, with the digits for `zoom`, which its scene then has. NULL stands for the scene's own
+ * zoom. */
+HADAL_API hadal_status hadal_find_set_misiurewicz(hadal_find *find, const char *zoom,
+                                                  hadal_error *error);
 
 /* Makes the run save hadal_find_scene at this depth to `path`, and keep a checkpoint beside it. */
 HADAL_API hadal_status hadal_find_set_output(hadal_find *find, const char *path, double depth,
@@ -504,6 +545,20 @@ HADAL_API const char *hadal_find_imag(const hadal_find *find);
 HADAL_API const char *hadal_find_size(const hadal_find *find);
 HADAL_API double hadal_find_angle(const hadal_find *find);
 
+/* For a Misiurewicz point: z_(preperiod + period) = z_preperiod, and the multiplier is that
+ * cycle's. The picture round it repeats once the zoom is repeat_zoom times as high and view.rotate
+ * is repeat_turn degrees more. The texts are decimal numbers, and may be past the range of doubles.
+ * After any other result these give 0 or NULL; after this one, hadal_find_size does. */
+HADAL_API int64_t hadal_find_preperiod(const hadal_find *find);
+HADAL_API const char *hadal_find_multiplier_real(const hadal_find *find);
+HADAL_API const char *hadal_find_multiplier_imag(const hadal_find *find);
+HADAL_API const char *hadal_find_repeat_zoom(const hadal_find *find);
+HADAL_API double hadal_find_repeat_turn(const hadal_find *find);
+
+/* Sets the view's stretch and rotation so that the patterns round its centre have their true shape.
+ * It follows one orbit, and reports the phase "unskew". */
+HADAL_API hadal_status hadal_scene_unskew(hadal_scene *scene, hadal_job *job, hadal_error *error);
+
 /* A new scene centred on the minibrot, with the first one's image and colours. `depth` is the share
  * of the way there in log zoom: 0 keeps the zoom, and 1 frames the minibrot. */
 HADAL_API hadal_status hadal_find_scene(const hadal_find *find, double depth, hadal_scene **scene,
@@ -514,7 +569,9 @@ HADAL_API hadal_status hadal_find_scene(const hadal_find *find, double depth, ha
 /* A render that flies down to the scene, which it copies. Run it, resume it and free it like any
  * other. Its outputs are video files (.mp4, .mov, .mkv, .webm), for which it runs the program
  * ffmpeg, and numbered PNGs such as "frames/%05d.png", whose folder it makes. Outputs in memory and
- * HADAL_METHOD_MPFR are refused. */
+ * HADAL_METHOD_MPFR are refused. The scene's "video." keys direct the film; a setter below
+ * overrides the key of its name. The phases are "orbit", "survey", "keyframes", "checking" and
+ * "video". */
 HADAL_API hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom,
                                       hadal_error *error);
 
@@ -529,6 +586,9 @@ HADAL_API hadal_status hadal_zoom_set_seconds(hadal_render *zoom, double seconds
                                               hadal_error *error);
 HADAL_API hadal_status hadal_zoom_set_fps(hadal_render *zoom, double fps, hadal_error *error);
 
+/* Adds time on the last frame. */
+HADAL_API hadal_status hadal_zoom_set_hold(hadal_render *zoom, double seconds, hadal_error *error);
+
 /* How much time and space go into a video file. PNGs are lossless at every quality. */
 typedef enum hadal_video_quality {
     HADAL_VIDEO_QUALITY_GOOD = 0,
@@ -538,6 +598,59 @@ typedef enum hadal_video_quality {
 
 HADAL_API hadal_status hadal_zoom_set_quality(hadal_render *zoom, hadal_video_quality quality,
                                               hadal_error *error);
+
+typedef enum hadal_video_codec {
+    HADAL_VIDEO_CODEC_AUTO = 0, /* VP9 in .webm, and otherwise H.264 */
+    HADAL_VIDEO_CODEC_H264 = 1,
+    HADAL_VIDEO_CODEC_HEVC = 2,
+    HADAL_VIDEO_CODEC_AV1 = 3,
+    HADAL_VIDEO_CODEC_VP9 = 4,
+    HADAL_VIDEO_CODEC_PRORES = 5,
+    HADAL_VIDEO_CODEC_FFV1 = 6
+} hadal_video_codec;
+
+/* The name that --codec takes, or NULL for an unknown value; and the extension, such as ".mov", of
+ * a file that can hold it. The texts are static. */
+HADAL_API const char *hadal_video_codec_name(hadal_video_codec codec);
+HADAL_API const char *hadal_video_codec_extension(hadal_video_codec codec);
+
+/* `bits` is 8 or 10, and 10 makes numbered PNGs 16-bit. `crf` replaces the quality's rate factor.
+ * What a file's kind or codec cannot do is refused when the work starts. */
+HADAL_API hadal_status hadal_zoom_set_codec(hadal_render *zoom, hadal_video_codec codec,
+                                            hadal_error *error);
+HADAL_API hadal_status hadal_zoom_set_bits(hadal_render *zoom, uint32_t bits, hadal_error *error);
+HADAL_API hadal_status hadal_zoom_set_crf(hadal_render *zoom, uint32_t crf, hadal_error *error);
+
+/* A sound track for the video files. It gives the film its length, unless that is set. */
+HADAL_API hadal_status hadal_zoom_set_sound(hadal_render *zoom, const char *path,
+                                            hadal_error *error);
+
+/* Also writes a contact sheet of the film, as a PNG. With no other output that is quick, since only
+ * its own small frames are computed. */
+HADAL_API hadal_status hadal_zoom_set_sheet(hadal_render *zoom, const char *path,
+                                            hadal_error *error);
+
+/* Also keeps the way down in `folder`, as raw exponential-map keyframes. Those that are there
+ * already are not computed again, and another zoom's are refused. */
+HADAL_API hadal_status hadal_zoom_keep_keyframes(hadal_render *zoom, const char *folder,
+                                                 hadal_error *error);
+
+/* The scene that a folder of keyframes leads to: ours, Fraktaler 3's or Kalles Fraktaler's. */
+HADAL_API hadal_status hadal_scene_load_keyframes(const char *folder, hadal_scene **scene,
+                                                  hadal_error *error);
+
+/* Films those keyframes, and iterates nothing. The zoom's scene must have their centre, formula and
+ * escape radius. */
+HADAL_API hadal_status hadal_zoom_use_keyframes(hadal_render *zoom, const char *folder,
+                                                hadal_error *error);
+
+/* Gets each finished frame, in order from number 0 and one call at a time, on any thread. `rgb` has
+ * three 16-bit sRGB codes for each pixel, in rows from the top, and lasts for the call. Returning
+ * false ends the run with HADAL_FAILED. A zoom with this callback needs no other output. */
+typedef bool hadal_video_callback(void *context, uint64_t number, const uint16_t *rgb,
+                                  uint32_t width, uint32_t height);
+HADAL_API void hadal_zoom_on_frame(hadal_render *zoom, hadal_video_callback *callback,
+                                   void *context);
 
 /* ---- Moving a view ------------------------------------------------------------------------- */
 
