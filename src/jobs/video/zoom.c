@@ -104,8 +104,6 @@ static hadal_status check_render(const struct run *run, hadal_error *error)
 {
     if (run->job->method != HADAL_METHOD_PERTURBATION)
         return FAIL(error, HADAL_BAD_INPUT, "a video can only be made by perturbation");
-    if (run->render->counts || run->render->rgb)
-        return FAIL(error, HADAL_BAD_INPUT, "a video has no outputs in memory");
     if (!run->follower && run->render->output_count == 0)
         return FAIL(error, HADAL_BAD_INPUT, "a video needs an output");
     return HADAL_OK;
@@ -221,4 +219,8 @@ static void close_zoom(void *state)
     free(zoom);
 }
 
-const struct product zoom_product = {"zoom", open_zoom, plan_zoom, finish_zoom, close_zoom};
+const struct product zoom_product = {.kind = "zoom",
+                                     .open = open_zoom,
+                                     .plan = plan_zoom,
+                                     .finish = finish_zoom,
+                                     .close = close_zoom};
