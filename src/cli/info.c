@@ -5,25 +5,46 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* Closes and opens objects on the way from one key's table to the next's. */
+static void change_table(struct json *json, const char *from, const char *to)
+{
+    static const char layer[] = "colour.layer.";
+    const size_t size = strcspn(to, ".");
+    const bool same = strncmp(from, to, size + 1) == 0;
+    const bool from_layer = strncmp(from, layer, strlen(layer)) == 0,
+               to_layer = strncmp(to, layer, strlen(layer)) == 0;
+    const bool same_layer = from_layer && to_layer && from[strlen(layer)] == to[strlen(layer)];
+    if (from_layer && !same_layer)
+        json_end_object(json);
+    if (from_layer && !to_layer)
+        json_end_array(json);
+    if (!same && strchr(from, '.'))
+        json_end_object(json);
+    if (!same && to[size]) {
+        char table[64];
+        snprintf(table, sizeof table, "%.*s", (int)size, to);
+        json_begin_object(json, table);
+    }
+    if (to_layer && !from_layer)
+        json_begin_array(json, "layer");
+    if (to_layer && !same_layer)
+        json_begin_object(json, NULL);
+}
+
 /* Each key goes in an object named for its table, as in the file. */
 static int print_json_keys(struct cli *cli, struct json *json)
 {
-    char key[64], table[sizeof key] = "";
-    for (size_t i = 0; hadal_scene_key(i, key, sizeof key); i++) {
-        char *value, *dot = strchr(key, '.');
+    char key[64], previous[sizeof key] = "";
+    for (size_t i = 0; hadal_scene_own_key(cli->scene, i, key, sizeof key); i++) {
+        char *value;
+        const char *dot = strrchr(key, '.');
         CLI_TRY(cli_check(cli, hadal_scene_get(cli->scene, key, &value, cli->error)));
-        if (dot)
-            *dot = '\0';
-        if (dot && strcmp(key, table) != 0) {
-            if (*table)
-                json_end_object(json);
-            json_begin_object(json, key);
-            memcpy(table, key, sizeof table);
-        }
+        change_table(json, previous, key);
         json_text(json, dot ? dot + 1 : key, value);
         hadal_free(value);
+        memcpy(previous, key, sizeof key);
     }
-    json_end_object(json);
+    change_table(json, previous, "");
     return EXIT_DONE;
 }
 
@@ -38,6 +59,10 @@ static int print(struct cli *cli, const hadal_checkpoint *checkpoint)
         json_text(&json, "format", hadal_scene_format(cli->scene));
         json_integer(&json, "places_given", (int64_t)given);
         json_integer(&json, "places_needed", (int64_t)needed);
+        json_begin_array(&json, "entries");
+        for (size_t i = 0; hadal_scene_entry(cli->scene, i); i++)
+            json_text(&json, NULL, hadal_scene_entry(cli->scene, i));
+        json_end_array(&json);
         CLI_TRY(print_json_keys(cli, &json));
         if (checkpoint)
             cli_checkpoint_json(checkpoint, &json);
@@ -50,6 +75,8 @@ static int print(struct cli *cli, const hadal_checkpoint *checkpoint)
         cli_print_checkpoint(checkpoint);
         putchar('\n');
     }
+    for (size_t i = 0; hadal_scene_entry(cli->scene, i); i++)
+        printf("# Entry %zu: %s\n", i + 1, hadal_scene_entry(cli->scene, i));
     printf("# Format: %s\n# Decimal places in the centre: %" PRIu64 "; one pixel needs %" PRIu64
            "\n\n%s",
            hadal_scene_format(cli->scene), given, needed, text);
@@ -69,16 +96,20 @@ static int run(struct cli *cli)
     return status;
 }
 
+static const struct option_spec info_options[] = {
+    {"--entry", "NAME", "which of a file's entries, by name or number", 0}, {0}};
+
 const struct command info_command = {
     .name = "info",
     .operands = "FILE",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "Show what a scene, a picture or a checkpoint holds",
-    .details = "For a scene or a picture, it prints every key as a hadal scene file.\n",
+    .details = "For a scene or a picture, it prints every key as a hadal scene file.\n"
+               "For a file of several entries, it lists them too.\n",
     .examples = "hadal info picture.png\n"
                 "hadal info location.kfr --json\n"
                 "hadal info poster.png.checkpoint\n",
-    .options = {report_options},
+    .options = {info_options, report_options},
     .run = run,
 };

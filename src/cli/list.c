@@ -50,6 +50,25 @@ static void print_json_row(struct json *json, const struct row *row, const char 
     json_end_object(json);
 }
 
+static void print_formulas(int name_width)
+{
+    printf("\n%-*s  MAP\n", name_width, "FORMULA");
+    for (size_t i = 0; hadal_formula_name(i); i++)
+        printf("%-*s  %s\n", name_width, hadal_formula_name(i), hadal_formula_map(i));
+}
+
+static void print_json_formulas(struct json *json)
+{
+    json_begin_array(json, "formulas");
+    for (size_t i = 0; hadal_formula_name(i); i++) {
+        json_begin_object(json, NULL);
+        json_text(json, "name", hadal_formula_name(i));
+        json_text(json, "map", hadal_formula_map(i));
+        json_end_object(json);
+    }
+    json_end_array(json);
+}
+
 static int widest_name(const hadal_catalogue *catalogue)
 {
     size_t width = strlen("NAME");
@@ -57,6 +76,8 @@ static int widest_name(const hadal_catalogue *catalogue)
     for (size_t i = 0; (name = hadal_catalogue_name(catalogue, i)); i++)
         if (strlen(name) > width && strlen(name) <= 40)
             width = strlen(name);
+    for (size_t i = 0; (name = hadal_formula_name(i)); i++)
+        width = strlen(name) > width ? strlen(name) : width;
     return (int)width;
 }
 
@@ -89,7 +110,10 @@ static int run(struct cli *cli)
     }
     if (cli->json) {
         json_end_array(&json);
+        print_json_formulas(&json);
         json_end_object(&json);
+    } else {
+        print_formulas(width);
     }
     hadal_catalogue_free(catalogue);
     return EXIT_DONE;
@@ -98,7 +122,7 @@ static int run(struct cli *cli)
 const struct command list_command = {
     .name = "list",
     .operands = "",
-    .summary = "Show the scenes that open by name",
+    .summary = "Show the scenes and the formulas that have names",
     .details = "Names are looked up in ./scenes, the folders in $HADAL_SCENES,\n"
                "$XDG_DATA_HOME/hadal/scenes and the scenes that ship with hadal, in that order.\n",
     .examples = "hadal list\n"

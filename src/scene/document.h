@@ -29,8 +29,10 @@ struct field {
 struct document {
     const char *origin;
     hadal_error *error;
-    bool may_open_files; /* it is a file on disk, so it may name a palette beside it */
-    bool colours_only;   /* it serves as a palette, so its formula does not matter */
+    const char *entry; /* the one to read in a file of several, or NULL for the first usable */
+    struct strip_facts *strip; /* NULL unless an exponential map is welcome */
+    bool may_open_files;       /* it is a file on disk, so it may name a palette beside it */
+    bool colours_only;         /* it serves as a palette, so its formula does not matter */
 
     const char *text; /* from text_decode */
     bool is_toml;

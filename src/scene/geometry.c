@@ -3,45 +3,43 @@
 #include "scene/keys.h"
 #include "scene/scene.h"
 
-struct matrix {
-    double at[2][2];
-};
-
-static struct matrix product(struct matrix a, struct matrix b)
-{
-    struct matrix c;
-    for (size_t row = 0; row < 2; row++)
-        for (size_t column = 0; column < 2; column++)
-            c.at[row][column] = a.at[row][0] * b.at[0][column] + a.at[row][1] * b.at[1][column];
-    return c;
-}
-
-/* Exact at every quarter turn, so that pixels on an axis stay on it. */
-static struct matrix rotation(double degrees)
-{
-    int quarters;
-    const double radians = remquo(fmod(degrees, 360), 90, &quarters) * (M_PI / 180);
-    const double cycle[4] = {cos(radians), -sin(radians), -cos(radians), sin(radians)};
-    const double cosine = cycle[(quarters + 8) % 4], sine = cycle[(quarters + 11) % 4];
-    return (struct matrix){{{cosine, -sine}, {sine, cosine}}};
-}
-
-static struct matrix diagonal(double first, double second)
-{
-    return (struct matrix){{{first, 0}, {0, second}}};
-}
-
 /* Rot(rotate) Rot(a) diag(s, 1/s) Rot(-a) diag(1, -1 if mirrored) */
-static struct matrix transform(const hadal_scene *scene)
+struct matrix scene_matrix(const hadal_scene *scene)
 {
-    struct matrix matrix = rotation(scene_number(scene, KEY_ROTATE));
+    struct matrix matrix = matrix_rotation(scene_number(scene, KEY_ROTATE));
     const double stretch = scene_number(scene, KEY_STRETCH);
     if (stretch != 1) {
         const double angle = scene_number(scene, KEY_STRETCH_ANGLE);
-        matrix = product(product(matrix, rotation(angle)),
-                         product(diagonal(stretch, 1 / stretch), rotation(-angle)));
+        matrix = matrix_times(
+            matrix_times(matrix, matrix_rotation(angle)),
+            matrix_times(matrix_diagonal(stretch, 1 / stretch), matrix_rotation(-angle)));
     }
-    return product(matrix, diagonal(1, scene_switch(scene, KEY_MIRROR) ? -1 : 1));
+    return matrix_times(matrix, matrix_diagonal(1, scene_switch(scene, KEY_MIRROR) ? -1 : 1));
+}
+
+/* Rounds away the noise of the arithmetic, as far as the stretch allows. */
+static double tidy_degrees(double radians, double stretch)
+{
+    const double scale = pow(10, fmin(13, 7 + ceil(2 * log10(stretch))));
+    return round(radians * (180 / M_PI) * scale) / scale;
+}
+
+hadal_status scene_set_matrix(hadal_scene *scene, struct matrix matrix, hadal_error *error)
+{
+    const double determinant = matrix_determinant(matrix);
+    const struct complex_form form =
+        matrix_complex_form(matrix_times(matrix, matrix_diagonal(1, determinant < 0 ? -1 : 1)));
+    const double stretch = round((form.p_size + form.q_size) / sqrt(fabs(determinant)) * 1e9) / 1e9;
+    if (!(stretch >= 1 && stretch <= STRETCH_MAX))
+        return FAIL(error, HADAL_BAD_INPUT, "the view is flat, or stretched past the limit of 1e6");
+    TRY(scene_store(scene, KEY_MIRROR, determinant < 0 ? "true" : "false", error));
+    TRY(scene_store_number(scene, KEY_ROTATE, tidy_degrees(form.p_angle, stretch), error));
+    TRY(scene_store_number(scene, KEY_STRETCH, stretch, error));
+    return scene_store_number(
+        scene, KEY_STRETCH_ANGLE,
+        stretch == 1 ? 0
+                     : tidy_degrees(remainder((form.q_angle - form.p_angle) / 2, M_PI), stretch),
+        error);
 }
 
 struct view scene_view(const hadal_scene *scene)
@@ -58,7 +56,13 @@ struct view scene_view(const hadal_scene *scene)
         .iterations = automatic ? ITERATIONS_AUTO : (int64_t)scene_number(scene, KEY_ITERATIONS),
         .escape_radius = scene_number(scene, KEY_ESCAPE_RADIUS),
     };
-    const struct matrix matrix = transform(scene);
+    if (strcmp(scene_value(scene, KEY_MAP), "^2") != 0)
+        view.formula.map = scene_value(scene, KEY_MAP);
+    if (scene_switch(scene, KEY_JULIA)) {
+        view.formula.real = scene_value(scene, KEY_JULIA_REAL);
+        view.formula.imag = scene_value(scene, KEY_JULIA_IMAG);
+    }
+    const struct matrix matrix = scene_matrix(scene);
     memcpy(view.matrix, matrix.at, sizeof view.matrix);
     return view;
 }

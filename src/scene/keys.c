@@ -1,9 +1,9 @@
 #include "scene/keys.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 
+#include "base/formula.h"
 #include "base/real_text.h"
 #include "base/view.h"
 #include "scene/decimal.h"
@@ -12,6 +12,7 @@
 enum type {
     TYPE_TEXT,
     TYPE_SWITCH,
+    TYPE_MAP,
     TYPE_WHOLE,         /* from 1 to `most` */
     TYPE_WHOLE_OR_AUTO, /* the same, or "auto" */
     TYPE_SIGNED,        /* within 10^most of 0 */
@@ -24,7 +25,7 @@ static const struct rule {
     int64_t least, most;
     enum type type;
     bool quoted; /* for a number: it keeps every digit, which other TOML readers would not */
-} rules[KEY_FIRST_COLOUR] = {
+} rules[KEY_COUNT] = {
     [KEY_TITLE] = {"title", "", 0, 0, TYPE_TEXT, true},
     [KEY_REAL] = {"view.real", "0", 0, 6, TYPE_SIGNED, true},
     [KEY_IMAG] = {"view.imag", "0", 0, 6, TYPE_SIGNED, true},
@@ -39,49 +40,15 @@ static const struct rule {
     [KEY_HEIGHT] = {"image.height", "720", 0, 1000000, TYPE_WHOLE, false},
     [KEY_SAMPLES] = {"image.samples", "1", 0, 4096, TYPE_WHOLE, false},
     [KEY_ADAPTIVE] = {"image.adaptive", "true", 0, 0, TYPE_SWITCH, false},
+    [KEY_MAP] = {"formula.map", "^2", 0, 0, TYPE_MAP, true},
+    [KEY_JULIA] = {"formula.julia", "false", 0, 0, TYPE_SWITCH, false},
+    [KEY_JULIA_REAL] = {"formula.real", "0", 0, 6, TYPE_SIGNED, true},
+    [KEY_JULIA_IMAG] = {"formula.imag", "0", 0, 6, TYPE_SIGNED, true},
 };
 
-struct key_name key_name(size_t key)
+const char *key_name(enum key key)
 {
-    struct key_name name = {""};
-    if (key < KEY_FIRST_COLOUR)
-        snprintf(name.text, sizeof name.text, "%s", rules[key].name);
-    else if (colour_style_key(key - KEY_FIRST_COLOUR))
-        snprintf(name.text, sizeof name.text, "colour.%s",
-                 colour_style_key(key - KEY_FIRST_COLOUR));
-    return name;
-}
-
-struct key_name key_normalise(const char *typed)
-{
-    struct key_name name = {""};
-    for (size_t size = 0; *typed && size < sizeof name.text - 1; typed++) {
-        if (text_lower(*typed) == 'r' && strcmp(name.text, "colo") == 0)
-            name.text[size++] = 'u';
-        name.text[size++] = text_lower(*typed);
-    }
-    return name;
-}
-
-static const char *last_part(const char *key)
-{
-    const char *dot = strrchr(key, '.');
-    return dot ? dot + 1 : key;
-}
-
-hadal_status key_find(const char *typed, size_t *key, hadal_error *error)
-{
-    const struct key_name wanted = key_normalise(typed);
-    /* Last parts alone, so that a key in the wrong table is found too. */
-    struct suggestion suggestion = {.typed = last_part(wanted.text)};
-    struct key_name name;
-    for (*key = 0; (name = key_name(*key)).text[0]; ++*key)
-        if (strcmp(name.text, wanted.text) == 0)
-            return HADAL_OK;
-    for (size_t other = 0; (name = key_name(other)).text[0]; other++)
-        suggestion_offer(&suggestion, last_part(name.text), name.text);
-    return FAIL(error, HADAL_BAD_INPUT, "unknown key%s",
-                suggestion.words[0] ? suggestion.words : "; `hadal info SCENE` shows every key");
+    return rules[key].name;
 }
 
 static hadal_status check_range(const struct rule *rule, const char *tidy, hadal_error *error)
@@ -129,6 +96,16 @@ static hadal_status tidy_whole(const struct rule *rule, const char *typed, struc
     return HADAL_OK;
 }
 
+static hadal_status tidy_map(const char *typed, struct buffer *tidy, hadal_error *error)
+{
+    struct formula *formula = malloc(sizeof *formula);
+    const hadal_status status = formula ? formula_parse(typed, formula, error) : FAIL_MEMORY(error);
+    if (status == HADAL_OK)
+        formula_print(formula, tidy);
+    free(formula);
+    return status;
+}
+
 static hadal_status tidy_value(const struct rule *rule, const char *typed, struct buffer *tidy,
                                hadal_error *error)
 {
@@ -143,6 +120,8 @@ static hadal_status tidy_value(const struct rule *rule, const char *typed, struc
         TRY(switch_read(typed, &on, error));
         buffer_append_text(tidy, on ? "true" : "false");
         return HADAL_OK;
+    case TYPE_MAP:
+        return tidy_map(typed, tidy, error);
     case TYPE_WHOLE:
     case TYPE_WHOLE_OR_AUTO:
         return tidy_whole(rule, typed, tidy, error);
@@ -151,27 +130,10 @@ static hadal_status tidy_value(const struct rule *rule, const char *typed, struc
     }
 }
 
-/* The colour keys take numbers in the tidy form alone, so they get what others get forgiven. */
-static hadal_status store_colour(hadal_scene *scene, const char *key, const char *typed,
-                                 hadal_error *error)
-{
-    struct buffer tidy = {0};
-    const hadal_status as_number = decimal_tidy(typed, &tidy, error);
-    const bool has_decimal_comma = strchr(typed, ',') && !*decimal_skip(typed);
-    const hadal_status status =
-        has_decimal_comma ? as_number
-                          : colour_style_set(scene->colour, key,
-                                             as_number == HADAL_OK ? tidy.data : typed, error);
-    buffer_clear(&tidy);
-    return status;
-}
-
-hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hadal_error *error)
+hadal_status scene_store(hadal_scene *scene, enum key key, const char *typed, hadal_error *error)
 {
     if (strlen(typed) > TEXT_SIZE_MAX)
         return FAIL(error, HADAL_BAD_INPUT, "scene text is limited to 16 MiB");
-    if (key >= KEY_FIRST_COLOUR)
-        return store_colour(scene, colour_style_key(key - KEY_FIRST_COLOUR), typed, error);
     struct buffer tidy = {0};
     hadal_status status = tidy_value(&rules[key], typed, &tidy, error);
     if (status == HADAL_OK && tidy.failed)
@@ -185,48 +147,20 @@ hadal_status scene_store(hadal_scene *scene, size_t key, const char *typed, hada
     return HADAL_OK;
 }
 
-hadal_status scene_store_buffer(hadal_scene *scene, size_t key, struct buffer *text,
+hadal_status scene_store_buffer(hadal_scene *scene, enum key key, struct buffer *text,
                                 hadal_error *error)
 {
-    const hadal_status status = text->failed
-                                    ? FAIL_MEMORY(error)
-                                    : scene_store(scene, key, text->data ? text->data : "", error);
-    buffer_clear(text);
-    return status;
+    return scene_set_buffer(scene, key_name(key), text, error);
 }
 
-hadal_status scene_store_number(hadal_scene *scene, size_t key, double value, hadal_error *error)
+hadal_status scene_store_number(hadal_scene *scene, enum key key, double value, hadal_error *error)
 {
-    if (!isfinite(value))
-        return FAIL(error, HADAL_BAD_INPUT, "it is past every limit");
-    struct buffer text = {0};
-    real_to_text(value == 0 ? 0 : value, &text);
-    return scene_store_buffer(scene, key, &text, error);
+    return scene_set_number(scene, key_name(key), value, error);
 }
 
-bool scene_fetch(const hadal_scene *scene, size_t key, struct buffer *value)
+bool scene_is_text(const hadal_scene *scene, enum key key)
 {
-    if (key >= KEY_FIRST_COLOUR) {
-        bool is_text = false;
-        colour_style_get(scene->colour, colour_style_key(key - KEY_FIRST_COLOUR), value, &is_text);
-        return is_text;
-    }
-    const char *text = scene_value(scene, (enum key)key);
-    buffer_append_text(value, text);
-    return rules[key].quoted || strcmp(text, "auto") == 0;
-}
-
-bool scene_same_key(const hadal_scene *a, const hadal_scene *b, size_t key)
-{
-    struct buffer first = {0}, second = {0};
-    scene_fetch(a, key, &first);
-    scene_fetch(b, key, &second);
-    const bool same = !first.failed && !second.failed &&
-                      (key >= KEY_REAL && key <= KEY_ZOOM ? decimal_equal(first.data, second.data)
-                                                          : strcmp(first.data, second.data) == 0);
-    buffer_clear(&first);
-    buffer_clear(&second);
-    return same;
+    return rules[key].quoted || strcmp(scene_value(scene, key), "auto") == 0;
 }
 
 const char *scene_value(const hadal_scene *scene, enum key key)

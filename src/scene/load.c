@@ -86,10 +86,17 @@ static hadal_status read_file(const char *path, struct content *content, hadal_e
 
 hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path, hadal_error *error)
 {
+    return hadal_scene_load_palette_entry(scene, path, NULL, error);
+}
+
+hadal_status hadal_scene_load_palette_entry(hadal_scene *scene, const char *path, const char *entry,
+                                            hadal_error *error)
+{
     struct content content = {0};
     hadal_status status = read_file(path, &content, error);
     if (status == HADAL_OK)
-        status = hadal_scene_parse_palette(scene, content.bytes, content.size, path, error);
+        status =
+            hadal_scene_parse_palette_entry(scene, content.bytes, content.size, path, entry, error);
     content_clear(&content);
     return status;
 }
@@ -110,12 +117,14 @@ hadal_status scene_load_palette_beside(hadal_scene *scene, const struct document
     return status;
 }
 
-static hadal_status load_file(const char *path, hadal_scene **scene, hadal_error *error)
+static hadal_status load_file(const char *path, const char *entry, hadal_scene **scene,
+                              hadal_error *error)
 {
     const char *origin = path ? path : "standard input";
     struct content content = {0};
     hadal_status status = read_file(path, &content, error);
-    struct document document = {.origin = origin, .error = error, .may_open_files = true};
+    struct document document = {
+        .origin = origin, .error = error, .entry = entry, .may_open_files = true};
     if (status == HADAL_OK)
         status = scene_parse(content.bytes, content.size, &document, scene);
     content_clear(&content);
@@ -127,19 +136,25 @@ static hadal_status load_file(const char *path, hadal_scene **scene, hadal_error
 
 hadal_status hadal_scene_load(const char *path_or_name, hadal_scene **scene, hadal_error *error)
 {
+    return hadal_scene_load_entry(path_or_name, NULL, scene, error);
+}
+
+hadal_status hadal_scene_load_entry(const char *path_or_name, const char *entry,
+                                    hadal_scene **scene, hadal_error *error)
+{
     *scene = NULL;
     if (strcmp(path_or_name, "-") == 0)
-        return load_file(NULL, scene, error);
+        return load_file(NULL, entry, scene, error);
     struct stat facts;
     const bool exists = stat(path_or_name, &facts) == 0;
     if (strchr(path_or_name, '/') || (exists && !S_ISDIR(facts.st_mode)))
-        return load_file(path_or_name, scene, error);
+        return load_file(path_or_name, entry, scene, error);
     hadal_catalogue *catalogue;
     TRY(hadal_catalogue_new(&catalogue, error));
     const char *path = path_or_name;
     hadal_status status = catalogue_find(catalogue, path_or_name, &path, error);
     if (status == HADAL_OK || exists)
-        status = load_file(path, scene, error);
+        status = load_file(path, entry, scene, error);
     hadal_catalogue_free(catalogue);
     return status;
 }

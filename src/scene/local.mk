@@ -2,10 +2,17 @@ libhadal_a_SOURCES += \
 	src/scene/catalogue.c \
 	src/scene/decimal.c src/scene/decimal.h \
 	src/scene/document.c src/scene/document.h \
+	src/scene/formats/entries.c src/scene/formats/entries.h \
 	src/scene/formats/foreign.c src/scene/formats/foreign.h \
 	src/scene/formats/format.c src/scene/formats/format.h \
-	src/scene/formats/fraktaler3.c \
-	src/scene/formats/kalles.h src/scene/formats/kalles_colours.c \
+	src/scene/formats/fractadyne.c \
+	src/scene/formats/fractint.c \
+	src/scene/formats/fraktaler3.c src/scene/formats/fraktaler3.h \
+	src/scene/formats/fraktaler3_formula.c \
+	src/scene/formats/gimp.c \
+	src/scene/formats/kalles.h \
+	src/scene/formats/kalles_colours.c \
+	src/scene/formats/kalles_formula.c \
 	src/scene/formats/kalles_fraktaler.c \
 	src/scene/formats/map.c \
 	src/scene/formats/native.c \
@@ -14,9 +21,11 @@ libhadal_a_SOURCES += \
 	src/scene/formats/rust_fractal.c \
 	src/scene/formats/toml.c \
 	src/scene/formats/toml_scanner.c src/scene/formats/toml_scanner.h \
-	src/scene/geometry.c \
+	src/scene/formats/ultra_fractal.c \
+	src/scene/geometry.c src/scene/geometry.h \
 	src/scene/keys.c src/scene/keys.h \
 	src/scene/load.c \
+	src/scene/named_keys.c \
 	src/scene/parse.c \
 	src/scene/save.c \
 	src/scene/scene.c src/scene/scene.h \

@@ -1,6 +1,7 @@
 /* From a file's bytes to a scene, or to a scene's colours. */
 #include "image/reader.h"
 #include "scene/formats/format.h"
+#include "scene/scene.h"
 #include "scene/text.h"
 
 static hadal_status read_document(struct document *document, hadal_scene *scene)
@@ -65,17 +66,40 @@ hadal_status scene_parse(const void *bytes, size_t size, struct document *docume
     return scene_hand_over(scene, status, document->error);
 }
 
+hadal_status hadal_scene_parse_entry(const void *bytes, size_t size, const char *origin,
+                                     const char *entry, hadal_scene **scene, hadal_error *error)
+{
+    struct document document = {
+        .origin = origin ? origin : "scene", .error = error, .entry = entry};
+    return scene_parse(bytes, size, &document, scene);
+}
+
 hadal_status hadal_scene_parse(const void *bytes, size_t size, const char *origin,
                                hadal_scene **scene, hadal_error *error)
 {
-    struct document document = {.origin = origin ? origin : "scene", .error = error};
+    return hadal_scene_parse_entry(bytes, size, origin, NULL, scene, error);
+}
+
+hadal_status scene_parse_strip(const void *bytes, size_t size, const char *origin,
+                               hadal_scene **scene, struct strip_facts *facts, hadal_error *error)
+{
+    *facts = (struct strip_facts){0};
+    struct document document = {.origin = origin, .error = error, .strip = facts};
     return scene_parse(bytes, size, &document, scene);
 }
 
 hadal_status hadal_scene_parse_palette(hadal_scene *scene, const void *bytes, size_t size,
                                        const char *origin, hadal_error *error)
 {
-    struct document document = {.origin = origin, .error = error, .colours_only = true};
+    return hadal_scene_parse_palette_entry(scene, bytes, size, origin, NULL, error);
+}
+
+hadal_status hadal_scene_parse_palette_entry(hadal_scene *scene, const void *bytes, size_t size,
+                                             const char *origin, const char *entry,
+                                             hadal_error *error)
+{
+    struct document document = {
+        .origin = origin, .error = error, .entry = entry, .colours_only = true};
     hadal_scene *source;
     TRY(scene_parse(bytes, size, &document, &source));
     buffer_append(&scene->notes, source->notes.data, source->notes.size);

@@ -1,7 +1,10 @@
 /* Writing a scene in the format that a file's name asks for. */
+#include <string.h>
+
 #include "base/output_file.h"
 #include "scene/formats/format.h"
 #include "scene/scene.h"
+#include "scene/text.h"
 
 hadal_status scene_check_save_name(const char *path, hadal_error *error)
 {
@@ -16,12 +19,15 @@ hadal_status scene_check_save_name(const char *path, hadal_error *error)
 static void list_dropped(const hadal_scene *scene, const hadal_scene *read_back,
                          const struct format *format, struct buffer *list)
 {
-    struct key_name name;
-    for (size_t key = 0; (name = key_name(key)).text[0]; key++) {
-        const bool size_lost = (key == KEY_WIDTH || key == KEY_HEIGHT) && !read_back->values[key];
-        if (!key_is_among(name.text, format->respelt) &&
-            (size_lost || !scene_same_key(scene, read_back, key)))
-            buffer_printf(list, "%s%s", list->size ? ", " : "", name.text);
+    for (struct key_name name = {0}; scene_next_key(scene, &name);) {
+        const bool size_lost =
+            key_is_among(name.text, "image.width image.height") && !read_back->values[KEY_WIDTH];
+        const bool is_layer = key_is_among(name.text, "colour.layer");
+        if (name.omitted || key_is_among(name.text, format->respelt) ||
+            (!size_lost && scene_same_key(scene, read_back, name.text)) ||
+            (is_layer && list->size && text_ends_with(list->data, "colour.layer")))
+            continue;
+        buffer_printf(list, "%s%s", list->size ? ", " : "", is_layer ? "colour.layer" : name.text);
     }
 }
 
@@ -29,31 +35,45 @@ static hadal_status write_checked(const hadal_scene *scene, const struct format 
                                   const char *path, struct buffer *text, struct buffer *dropped,
                                   hadal_error *error)
 {
-    format->write(scene, text);
-    if (text->failed)
-        return FAIL_MEMORY(error);
+    const hadal_status status = format->write(scene, text, error);
+    if (status == HADAL_BAD_INPUT)
+        error_describe(error, "%s: a %s file cannot hold %s; a .toml file can", path, format->name,
+                       hadal_error_message(error));
+    TRY(status);
     hadal_scene *read_back;
     TRY(hadal_scene_parse(text->data, text->size, path, &read_back, error));
     list_dropped(scene, read_back, format, dropped);
     hadal_scene_free(read_back);
-    if (dropped->failed)
-        return FAIL_MEMORY(error);
-    return output_file_save(path, text->data, text->size, error);
+    return dropped->failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+hadal_status hadal_scene_export(const hadal_scene *scene, const char *name, char **text,
+                                char **dropped, hadal_error *error)
+{
+    struct buffer written = {0}, list = {0};
+    hadal_status status = scene_check_save_name(name, error);
+    if (status == HADAL_OK)
+        status = write_checked(scene, format_of_path(name), name, &written, &list, error);
+    if (status != HADAL_OK)
+        buffer_clear(&written);
+    if (status != HADAL_OK || !dropped)
+        buffer_clear(&list);
+    *text = written.data;
+    if (dropped)
+        *dropped = list.data;
+    return status;
 }
 
 hadal_status hadal_scene_save(const hadal_scene *scene, const char *path, char **dropped,
                               hadal_error *error)
 {
-    if (dropped)
+    char *text;
+    TRY(hadal_scene_export(scene, path, &text, dropped, error));
+    const hadal_status status = output_file_save(path, text, strlen(text), error);
+    hadal_free(text);
+    if (status != HADAL_OK && dropped) {
+        hadal_free(*dropped);
         *dropped = NULL;
-    TRY(scene_check_save_name(path, error));
-    struct buffer text = {0}, list = {0};
-    const hadal_status status =
-        write_checked(scene, format_of_path(path), path, &text, &list, error);
-    buffer_clear(&text);
-    if (status == HADAL_OK && dropped)
-        *dropped = list.data;
-    else
-        buffer_clear(&list);
+    }
     return status;
 }

@@ -1,13 +1,13 @@
 /* A scene's life, and access to it by key. */
 #include "scene/scene.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/formula.h"
 #include "colour/settings.h"
 #include "scene/formats/format.h"
-#include "scene/text.h"
+#include "scene/video_keys.h"
 
 hadal_status scene_new_default(hadal_scene **scene, hadal_error *error)
 {
@@ -15,7 +15,8 @@ hadal_status scene_new_default(hadal_scene **scene, hadal_error *error)
     if (!*scene)
         return FAIL_MEMORY(error);
     **scene = (hadal_scene){.format = &native_format};
-    return scene_hand_over(scene, colour_style_new(&(*scene)->colour, error), error);
+    TRY(scene_hand_over(scene, colour_style_new(&(*scene)->colour, error), error));
+    return scene_hand_over(scene, video_settings_new(&(*scene)->video, error), error);
 }
 
 hadal_status scene_hand_over(hadal_scene **scene, hadal_status status, hadal_error *error)
@@ -53,13 +54,15 @@ static bool copy_text(const char *text, char **copy)
 static hadal_status copy_fields(const hadal_scene *scene, hadal_scene *copy, hadal_error *error)
 {
     bool copied = copy_text(scene->name, &copy->name);
-    for (size_t key = 0; key < KEY_FIRST_COLOUR; key++)
+    for (size_t key = 0; key < KEY_COUNT; key++)
         copied &= copy_text(scene->values[key], &copy->values[key]);
     copy->format = scene->format;
     copy->hides_palettes = scene->hides_palettes;
     buffer_append(&copy->notes, scene->notes.data, scene->notes.size);
-    if (!copied)
+    buffer_append(&copy->entries, scene->entries.data, scene->entries.size);
+    if (!copied || copy->entries.failed)
         return FAIL_MEMORY(error);
+    TRY(video_settings_copy(scene->video, &copy->video, error));
     return colour_style_copy(scene->colour, &copy->colour, error);
 }
 
@@ -75,19 +78,14 @@ void hadal_scene_free(hadal_scene *scene)
 {
     if (!scene)
         return;
-    for (size_t key = 0; key < KEY_FIRST_COLOUR; key++)
+    for (size_t key = 0; key < KEY_COUNT; key++)
         free(scene->values[key]);
     colour_style_free(scene->colour);
+    video_settings_free(scene->video);
     free(scene->name);
     buffer_clear(&scene->notes);
+    buffer_clear(&scene->entries);
     free(scene);
-}
-
-static hadal_status name_key(const char *key, hadal_status status, hadal_error *error)
-{
-    if (status != HADAL_OK)
-        error_describe(error, "%s: %s", text_excerpt(key).text, hadal_error_message(error));
-    return status;
 }
 
 bool scene_hides_palettes(const hadal_scene *scene)
@@ -97,7 +95,7 @@ bool scene_hides_palettes(const hadal_scene *scene)
                                           style->edges == 0 && style->relief == 0);
 }
 
-static void show_palette(hadal_scene *scene)
+void scene_show_palette(hadal_scene *scene)
 {
     if (!scene->hides_palettes)
         return;
@@ -114,42 +112,14 @@ void scene_take_colours(hadal_scene *scene, hadal_scene *source)
     struct colour_style *old = scene->colour;
     if (source->format->stops_only) {
         old->palette = source->colour->palette;
-        show_palette(scene);
+        if (source->colour->blend != BLEND_AUTO)
+            old->blend = source->colour->blend;
+        scene_show_palette(scene);
         return;
     }
     scene->colour = source->colour;
     scene->hides_palettes = source->hides_palettes;
     source->colour = old;
-}
-
-hadal_status hadal_scene_set(hadal_scene *scene, const char *key, const char *value,
-                             hadal_error *error)
-{
-    size_t found;
-    TRY(name_key(key, key_find(key, &found, error), error));
-    TRY(name_key(key, scene_store(scene, found, value, error), error));
-    const struct key_name name = key_name(found);
-    if (strcmp(name.text, "colour.palette") == 0)
-        show_palette(scene);
-    if (key_is_among(name.text, "colour.method colour.transfer colour.period"))
-        scene->hides_palettes = false;
-    return HADAL_OK;
-}
-
-hadal_status hadal_scene_get(const hadal_scene *scene, const char *key, char **value,
-                             hadal_error *error)
-{
-    *value = NULL;
-    size_t found;
-    TRY(name_key(key, key_find(key, &found, error), error));
-    struct buffer text = {0};
-    scene_fetch(scene, found, &text);
-    return text_hand_over(&text, value, error);
-}
-
-bool hadal_scene_key(size_t index, char *key, size_t size)
-{
-    return snprintf(key, size, "%s", key_name(index).text) > 0;
 }
 
 const char *hadal_scene_name(const hadal_scene *scene)
@@ -162,12 +132,32 @@ const char *hadal_scene_format(const hadal_scene *scene)
     return scene->format->name;
 }
 
+static const char *text_at(const struct buffer *texts, size_t index)
+{
+    for (size_t at = 0; at < texts->size; at += strlen(texts->data + at) + 1)
+        if (index-- == 0)
+            return texts->data + at;
+    return NULL;
+}
+
 const char *hadal_scene_note(const hadal_scene *scene, size_t index)
 {
-    for (size_t at = 0; at < scene->notes.size; at += strlen(scene->notes.data + at) + 1)
-        if (index-- == 0)
-            return scene->notes.data + at;
-    return NULL;
+    return text_at(&scene->notes, index);
+}
+
+const char *hadal_scene_entry(const hadal_scene *scene, size_t index)
+{
+    return text_at(&scene->entries, index);
+}
+
+const char *hadal_formula_name(size_t index)
+{
+    return formula_name(index) ? formula_name(index)->name : NULL;
+}
+
+const char *hadal_formula_map(size_t index)
+{
+    return formula_name(index) ? formula_name(index)->map : NULL;
 }
 
 uint32_t scene_samples(const hadal_scene *scene)
@@ -185,13 +175,14 @@ const struct colour_style *scene_colour(const hadal_scene *scene)
     return scene->colour;
 }
 
-bool scene_same_keys(const hadal_scene *a, const hadal_scene *b, const char *names)
+struct colour_style *scene_edit_colour(hadal_scene *scene)
 {
-    struct key_name name;
-    for (size_t key = 0; (name = key_name(key)).text[0]; key++)
-        if ((!names || key_is_among(name.text, names)) && !scene_same_key(a, b, key))
-            return false;
-    return true;
+    return scene->colour;
+}
+
+const struct video_settings *scene_video(const hadal_scene *scene)
+{
+    return scene->video;
 }
 
 void scene_swap(hadal_scene *a, hadal_scene *b)

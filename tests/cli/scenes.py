@@ -70,8 +70,8 @@ class Scenes(ProductTest):
         self.assertIn(".f3.toml or .kfr", self.hadal("convert", "a.toml", "b.txt", status=2).stderr)
 
     def test_another_formula_leaves_no_file(self):
-        done = self.hadal("convert", "-", "b.toml", input=KALLES + "FractalType: 1", status=2)
-        self.assertIn("Burning Ship", done.stderr)
+        done = self.hadal("convert", "-", "b.toml", input=KALLES + "FractalType: 97", status=2)
+        self.assertIn("Nova", done.stderr)
         self.assertEqual(os.listdir(), [])
 
     def test_pictures_carry_scenes(self):

@@ -20,18 +20,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
     } while (0)
 
 /* The written text reads back with the same centre and zoom, and if `whole`, the same in all. */
-static inline void require_round_trip(const hadal_scene *scene,
-                                      void (*write)(const hadal_scene *, struct buffer *),
+static inline void require_round_trip(const hadal_scene *scene, const struct format *format,
                                       bool whole)
 {
     struct buffer text = {0}, again = {0};
     hadal_scene *read_back;
-    write(scene, &text);
+    if (format->write(scene, &text, NULL) != HADAL_OK) {
+        REQUIRE(!whole && !view_is_classic((struct view[]){scene_view(scene)}));
+        buffer_clear(&text);
+        return;
+    }
     REQUIRE(hadal_scene_parse(text.data, text.size, "written", &read_back, NULL) == HADAL_OK);
     for (enum key key = KEY_REAL; key <= KEY_ZOOM; key++)
         REQUIRE(strcmp(scene_value(scene, key), scene_value(read_back, key)) == 0);
     if (whole) {
-        write(read_back, &again);
+        format->write(read_back, &again, NULL);
         REQUIRE(strcmp(text.data, again.data) == 0);
     }
     hadal_scene_free(read_back);
@@ -48,9 +51,9 @@ static inline void require_sound(const hadal_scene *scene)
     REQUIRE(
         fabs(fabs(view.matrix[0][0] * view.matrix[1][1] - view.matrix[0][1] * view.matrix[1][0]) -
              1) < 1e-3);
-    require_round_trip(scene, native_format.write, true);
-    require_round_trip(scene, kalles_format.write, false);
-    require_round_trip(scene, fraktaler_format.write, false);
+    require_round_trip(scene, &native_format, true);
+    require_round_trip(scene, &kalles_format, false);
+    require_round_trip(scene, &fraktaler_format, false);
 }
 
 /* Bytes are either a sound scene, or bad input with a message that names the file. */

@@ -139,10 +139,6 @@ static void refuses_what_it_would_draw_wrongly(void **state)
 {
     (void)state;
     static const struct refusal cases[] = {
-        {KALLES "FractalType: 1",
-         "file:4: FractalType: this file is for another formula, such as the Burn"},
-        {KALLES "Power: 3", "power other than 2"},
-        {KALLES "UseHybridFormula: 1", "hybrid formula"},
         {KALLES "SeedI: 0.1", "do not start at 0"},
         {KALLES "ExponentialMap: 1", "exponential map"},
         {KALLES "zoom: 5", "file:4: zoom: given twice, first on line 3"},
@@ -151,9 +147,6 @@ static void refuses_what_it_would_draw_wrongly(void **state)
         {KALLES "Colors: 1,2,256", "from 0 to 255"},
         {KALLES "StretchAmount: 30", "file:4: StretchAmount: as view.stretch"},
         {"Re: -0.74\n3643x887\nIm: 0", "file:2: \"3643x887\" may or may not"},
-        {FRAKTALER "[[formula]]\n[[formula]]\nabs_x = true", "file:6: formula.abs_x: this file is"},
-        {FRAKTALER "formula = [{power = 3}]", "another formula"},
-        {FRAKTALER "[[formula]]\nopcodes = 'absx sqr add'", "another formula"},
         {FRAKTALER "transform.exponential_map = true", "exponential map"},
         {FRAKTALER "image.width = 2000000", "file:4: image.width: as image.width"},
         {RUST "[image]\nwidth = 5", "put a line [view]"},

@@ -127,8 +127,8 @@ static void names_the_cause_and_the_line(void **state)
          "file:5: view.iteratoins: unknown key; did you mean view.iterations?"},
         {VIEW "width = 5", "did you mean image.width?"},
         {VIEW "[color]\npallete = 'x'", "did you mean colour.palette?"},
-        {"[veiw]",
-         "file:1: veiw: expected the table [view], [image] or [colour]; did you mean view?"},
+        {"[veiw]", "file:1: veiw: expected the table [view], [image], [formula], [colour], "
+                   "[[colour.layer]] or [video]; did you mean view?"},
         {VIEW "mirror = 'maybe'", "expected true or false"},
         {VIEW "rotate = [1, 2]", "expected one value"},
         {VIEW "iterations = 1.5", "expected a whole number from 1 to 1e15"},

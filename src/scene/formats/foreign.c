@@ -1,18 +1,22 @@
 #include "scene/formats/foreign.h"
 
+#include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "base/real_text.h"
 #include "scene/decimal.h"
 #include "scene/scene.h"
 #include "scene/text.h"
 
 void foreign_announce(const struct document *document, hadal_scene *scene, const char *remark)
 {
-    SCENE_NOTE(scene, "%s: read as a %s file%s", document->origin, scene->format->name, remark);
+    SCENE_NOTE(scene, "%s: read as %s %s file%s", document->origin,
+               *scene->format->name == 'U' ? "an" : "a", scene->format->name, remark);
 }
 
 hadal_status foreign_copy(struct document *document, const char *theirs, hadal_scene *scene,
-                          size_t ours)
+                          enum key ours)
 {
     const struct field *field;
     TRY(document_take(document, theirs, &field));
@@ -23,24 +27,26 @@ hadal_status foreign_copy(struct document *document, const char *theirs, hadal_s
 }
 
 hadal_status foreign_store(const struct document *document, const char *theirs, hadal_scene *scene,
-                           size_t ours, double value)
+                           enum key ours, double value)
 {
     const hadal_status status = scene_store_number(scene, ours, value, document->error);
     if (status == HADAL_OK)
         return HADAL_OK;
-    error_describe(document->error, "as %s, %s", key_name(ours).text,
+    error_describe(document->error, "as %s, %s", key_name(ours),
                    hadal_error_message(document->error));
     const struct field *field = document_find(document, theirs);
     return document_locate(document, field ? field : document->fields, status);
 }
 
 hadal_status foreign_refuse(const struct document *document, const struct field *field,
-                            const char *what)
+                            const char *what, ...)
 {
-    return FAIL_AT_FIELD(document, field,
-                         "this file is for %s; hadal draws flat views of the Mandelbrot set, "
-                         "z^2 + c, and nothing else",
-                         what);
+    char text[256];
+    va_list arguments;
+    va_start(arguments, what);
+    vsnprintf(text, sizeof text, what, arguments);
+    va_end(arguments);
+    return FAIL_AT_FIELD(document, field, "this file is for %s, and hadal cannot draw that", text);
 }
 
 hadal_status foreign_require(struct document *document, const char *key, double usual,
@@ -48,7 +54,69 @@ hadal_status foreign_require(struct document *document, const char *key, double 
 {
     double value = usual;
     TRY(document_take_number(document, key, &value));
-    return value == usual ? HADAL_OK : foreign_refuse(document, document_find(document, key), what);
+    return value == usual ? HADAL_OK
+                          : foreign_refuse(document, document_find(document, key), "%s", what);
+}
+
+hadal_status foreign_store_map(const struct document *document, const struct field *field,
+                               hadal_scene *scene, struct buffer *map)
+{
+    return document_locate(document, field ? field : document->fields,
+                           scene_store_buffer(scene, KEY_MAP, map, document->error));
+}
+
+hadal_status foreign_store_zoom(const struct document *document, const struct field *field,
+                                hadal_scene *scene, const char *tidy, double factor)
+{
+    MPFR_DECL_INIT(zoom, 128);
+    decimal_to_mpfr(zoom, tidy);
+    mpfr_mul_d(zoom, zoom, factor, MPFR_RNDN);
+    struct buffer text = {0};
+    decimal_from_mpfr(zoom, 15, &text);
+    return document_locate(document, field ? field : document->fields,
+                           scene_store_buffer(scene, KEY_ZOOM, &text, document->error));
+}
+
+bool foreign_append_power(struct buffer *map, double power)
+{
+    if (power < 1 || power > FORMULA_MOST_DEGREE || power != floor(power))
+        return false;
+    unsigned rest = (unsigned)power;
+    for (unsigned factor = FORMULA_MOST_POWER; factor > 1; factor--)
+        for (; rest % factor == 0; rest /= factor)
+            buffer_printf(map, "^%u ", factor);
+    return rest == 1;
+}
+
+void foreign_append_factor(struct buffer *map, double re, double im)
+{
+    if (re == 1 && im == 0)
+        return;
+    buffer_append_text(map, "times(");
+    real_to_text(re, map);
+    buffer_append_text(map, ",");
+    real_to_text(im, map);
+    buffer_append_text(map, ") ");
+}
+
+void foreign_append_stop(struct buffer *stops, uint32_t codes, double place)
+{
+    buffer_printf(stops, " #%06x@", (unsigned)codes);
+    real_to_text(place, stops);
+}
+
+hadal_status foreign_write_formula(const hadal_scene *scene, formula_writer *write,
+                                   struct buffer *text, hadal_error *error)
+{
+    if (scene_switch(scene, KEY_JULIA))
+        return FAIL(error, HADAL_BAD_INPUT, "a Julia set");
+    const char *map = scene_value(scene, KEY_MAP);
+    struct formula *formula = malloc(sizeof *formula);
+    hadal_status status = formula ? formula_parse(map, formula, error) : FAIL_MEMORY(error);
+    if (status == HADAL_OK)
+        status = write(map, formula, text, error);
+    free(formula);
+    return status == HADAL_OK && text->failed ? FAIL_MEMORY(error) : status;
 }
 
 void key_list_add(struct key_list *list, const char *key)

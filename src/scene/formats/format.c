@@ -11,6 +11,10 @@ static const struct format *const formats[] = {&map_format,
                                                &fraktaler_format,
                                                &native_format,
                                                &rust_fractal_format,
+                                               &gimp_format,
+                                               &fractadyne_format,
+                                               &ultra_fractal_format,
+                                               &fractint_format,
                                                &kalles_format,
                                                &pasted_format,
                                                NULL};
@@ -21,7 +25,8 @@ static bool has_scene_table(const struct document *document)
     static const char *const starts[] = {"[view]", "view.", "[location]", "location."};
     for (const char *line = document->text; *line; line = text_next_line(line))
         for (size_t i = 0; i < COUNT_OF(starts); i++)
-            if (strncasecmp(text_skip_blanks(line), starts[i], strlen(starts[i])) == 0)
+            if (strncasecmp(text_skip_blanks(line), starts[i], strlen(starts[i])) == 0 &&
+                (*starts[i] == '[' || line[strcspn(line, "=\n")] == '='))
                 return true;
     return document_find(document, "view");
 }

@@ -11,12 +11,14 @@ struct format {
     bool stops_only;       /* as a palette, it leaves the other colour keys as they are */
     bool (*recognises)(const struct document *document);
     hadal_status (*read)(struct document *document, hadal_scene *scene); /* over the defaults */
-    void (*write)(const hadal_scene *scene, struct buffer *text);        /* or NULL */
+    /* Or NULL. HADAL_BAD_INPUT names what the format cannot hold, if the picture depends on it. */
+    hadal_status (*write)(const hadal_scene *scene, struct buffer *text, hadal_error *error);
     const char *respelt; /* keys that it keeps, though they may read back as other text */
 };
 
 extern const struct format native_format, fraktaler_format, rust_fractal_format, kalles_format,
-    pasted_format, map_format;
+    pasted_format, fractint_format, ultra_fractal_format, fractadyne_format, map_format,
+    gimp_format;
 
 /* TOML 1.0, and numbers as people paste them. Values stay text, so numbers keep every digit. */
 hadal_status toml_parse(const char *text, struct document *document);

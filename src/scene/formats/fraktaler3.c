@@ -5,8 +5,8 @@
 
 #include "base/real_text.h"
 #include "scene/decimal.h"
-#include "scene/formats/foreign.h"
-#include "scene/text.h"
+#include "scene/formats/fraktaler3.h"
+#include "scene/scene.h"
 
 #define TUNING_TABLES "bailout reference algorithm opencl newton render"
 
@@ -16,48 +16,36 @@ static bool fraktaler_recognises(const struct document *document)
            document_find_among(document, "program location transform formula " TUNING_TABLES);
 }
 
-static hadal_status check_formula_key(const struct document *document, const struct field *field)
+static hadal_status read_projection(struct document *document, hadal_scene *scene)
 {
-    const char *key = field->key + strlen("formula");
-    bool changes = true;
-    if (text_same(key, ".power")) {
-        double power;
-        TRY(document_locate(document, field, decimal_read(field->value, &power, document->error)));
-        changes = power != 2;
-    } else if (key_is_among(key, ".abs_x .abs_y .neg_x .neg_y")) {
-        TRY(document_locate(document, field, switch_read(field->value, &changes, document->error)));
-    } else if (text_same(key, ".opcodes")) {
-        changes = *field->value && !text_same(field->value, "sqr add") &&
-                  !text_same(field->value, "store sqr add") &&
-                  !text_same(field->value, "store mul add");
-    } else if (!*key) {
-        changes = *field->value != '\0';
-    }
-    return changes ? foreign_refuse(document, field, "another formula") : HADAL_OK;
-}
-
-static hadal_status refuse_other_formulas(struct document *document)
-{
-    for (size_t i = 0; i < document->count; i++)
-        if (key_is_among(document->fields[i].key, "formula"))
-            TRY(check_formula_key(document, &document->fields[i]));
     static const char key[] = "transform.exponential_map";
-    bool exponential = false;
-    TRY(document_take_switch(document, key, &exponential));
-    if (exponential)
+    struct strip_facts facts = {0};
+    TRY(document_take_switch(document, key, &facts.is_strip));
+    TRY(document_take_switch(document, "transform.vertical_flip", &facts.flipped));
+    if (document->strip)
+        *document->strip = facts;
+    else if (facts.is_strip && !document->colours_only)
         return foreign_refuse(document, document_find(document, key), "an exponential map");
-    return HADAL_OK;
+    if (!facts.flipped || facts.is_strip)
+        return HADAL_OK;
+    return scene_store(scene, KEY_MIRROR, scene_switch(scene, KEY_MIRROR) ? "false" : "true",
+                       document->error);
 }
 
 static hadal_status read_view(struct document *document, hadal_scene *scene)
 {
     TRY(scene_store(scene, KEY_ITERATIONS, "1024", document->error));
-    TRY(scene_store(scene, KEY_ESCAPE_RADIUS, "625", document->error));
     TRY(foreign_copy(document, "location.real", scene, KEY_REAL));
     TRY(foreign_copy(document, "location.imag", scene, KEY_IMAG));
     TRY(foreign_copy(document, "location.zoom", scene, KEY_ZOOM));
     TRY(foreign_copy(document, "bailout.iterations", scene, KEY_ITERATIONS));
-    TRY(foreign_copy(document, "bailout.escape_radius", scene, KEY_ESCAPE_RADIUS));
+    double radius = 625;
+    TRY(document_take_number(document, "bailout.escape_radius", &radius));
+    if (radius < 2)
+        SCENE_NOTE(scene, "warning: %s: hadal raises the escape radius to its least, 2",
+                   document->origin);
+    TRY(foreign_store(document, "bailout.escape_radius", scene, KEY_ESCAPE_RADIUS,
+                      fmax(radius, 2)));
     TRY(foreign_copy(document, "transform.reflect", scene, KEY_MIRROR));
     TRY(foreign_copy(document, "transform.stretch_angle", scene, KEY_STRETCH_ANGLE));
     double rotate = 0, amount = 0;
@@ -100,8 +88,9 @@ static hadal_status fraktaler_read(struct document *document, hadal_scene *scene
 {
     foreign_announce(document, scene, "");
     if (!document->colours_only)
-        TRY(refuse_other_formulas(document));
+        TRY(fraktaler_read_formula(document, scene));
     TRY(read_view(document, scene));
+    TRY(read_projection(document, scene));
     TRY(read_image(document, scene));
     foreign_warn_of_rest(document, scene, "colour color postprocessing",
                          "program version formula image.dpi " TUNING_TABLES);
@@ -117,7 +106,8 @@ static void write_float(const char *key, double value, struct buffer *text)
     buffer_append_text(text, text->failed || strpbrk(text->data + start, ".e") ? "\n" : ".0\n");
 }
 
-static void fraktaler_write(const hadal_scene *scene, struct buffer *text)
+static hadal_status fraktaler_write(const hadal_scene *scene, struct buffer *text,
+                                    hadal_error *error)
 {
     static const char *const limits[] = {"iterations", "maximum_reference_iterations",
                                          "maximum_perturb_iterations", "maximum_bla_steps"};
@@ -138,6 +128,7 @@ static void fraktaler_write(const hadal_scene *scene, struct buffer *text)
     write_float("transform.rotate", scene_switch(scene, KEY_MIRROR) ? -rotate : rotate, text);
     write_float("transform.stretch_angle", scene_number(scene, KEY_STRETCH_ANGLE), text);
     write_float("transform.stretch_amount", 100 * log2(scene_number(scene, KEY_STRETCH)), text);
+    return foreign_write_formula(scene, fraktaler_write_formula, text, error);
 }
 
 const struct format fraktaler_format = {
@@ -147,5 +138,5 @@ const struct format fraktaler_format = {
     .recognises = fraktaler_recognises,
     .read = fraktaler_read,
     .write = fraktaler_write,
-    .respelt = TRANSFORM_KEYS,
+    .respelt = RESPELT_KEYS,
 };

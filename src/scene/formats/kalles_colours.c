@@ -66,11 +66,9 @@ static hadal_status read_colour_list(struct document *document, const char *thei
     if (!field || !*field->value)
         return HADAL_OK;
     struct buffer stops = {0};
-    size_t key;
-    TRY(key_find(ours, &key, document->error));
     if (convert_colours(field->value, &stops))
         return document_locate(document, field,
-                               scene_store_buffer(scene, key, &stops, document->error));
+                               scene_set_buffer(scene, ours, &stops, document->error));
     buffer_clear(&stops);
     return FAIL_AT_FIELD(document, field,
                          "expected blue, green and red from 0 to 255 for each of up to %d colours",
@@ -81,9 +79,7 @@ static hadal_status read_colour_list(struct document *document, const char *thei
 static hadal_status store(hadal_scene *scene, const char *ours, double value, const char *theirs,
                           struct key_list *lost, hadal_error *error)
 {
-    size_t key;
-    TRY(key_find(ours, &key, error));
-    const hadal_status status = scene_store_number(scene, key, value, error);
+    const hadal_status status = scene_set_number(scene, ours, value, error);
     if (status == HADAL_BAD_INPUT)
         key_list_add(lost, theirs);
     return status == HADAL_BAD_INPUT ? HADAL_OK : status;

@@ -8,17 +8,7 @@
 
 #include "base/real_text.h"
 #include "scene/formats/kalles.h"
-#include "scene/text.h"
-
-static hadal_status refuse_other_formulas(struct document *document)
-{
-    TRY(foreign_require(document, "FractalType", 0, "another formula, such as the Burning Ship"));
-    TRY(foreign_require(document, "Power", 2, "another formula, of a power other than 2"));
-    TRY(foreign_require(document, "UseHybridFormula", 0, "a hybrid formula"));
-    TRY(foreign_require(document, "SeedR", 0, "orbits that do not start at 0"));
-    TRY(foreign_require(document, "SeedI", 0, "orbits that do not start at 0"));
-    return foreign_require(document, "ExponentialMap", 0, "an exponential map");
-}
+#include "scene/scene.h"
 
 static hadal_status read_place(struct document *document, hadal_scene *scene)
 {
@@ -65,7 +55,11 @@ static hadal_status kalles_read(struct document *document, hadal_scene *scene)
                                             : ", with the imaginary axis pointing down");
     if (document->colours_only)
         return kalles_read_colours(document, scene);
-    TRY(refuse_other_formulas(document));
+    if (document->strip)
+        TRY(document_take_switch(document, "ExponentialMap", &document->strip->is_strip));
+    else
+        TRY(foreign_require(document, "ExponentialMap", 0, "an exponential map"));
+    TRY(kalles_read_formula(document, scene));
     TRY(read_place(document, scene));
     TRY(read_transform(document, points_up, scene));
     return kalles_read_colours(document, scene);
@@ -78,12 +72,12 @@ void kalles_write_number(const char *key, double value, struct buffer *text)
     buffer_append_text(text, "\r\n");
 }
 
-static void kalles_write(const hadal_scene *scene, struct buffer *text)
+static hadal_status kalles_write(const hadal_scene *scene, struct buffer *text, hadal_error *error)
 {
     buffer_printf(text, "Re: %s\r\nIm: %s\r\nZoom: %s\r\nIterations: %" PRId64 "\r\n",
                   scene_value(scene, KEY_REAL), scene_value(scene, KEY_IMAG),
                   scene_value(scene, KEY_ZOOM), foreign_iterations(scene));
-    buffer_append_text(text, "FractalType: 0\r\nPower: 2\r\n");
+    TRY(foreign_write_formula(scene, kalles_write_formula, text, error));
     const double g = scene_switch(scene, KEY_MIRROR) ? 1 : -1;
     const double rotate = fmod(scene_number(scene, KEY_ROTATE), 360);
     const double angle = fmod(scene_number(scene, KEY_STRETCH_ANGLE), 360);
@@ -93,6 +87,7 @@ static void kalles_write(const hadal_scene *scene, struct buffer *text)
     kalles_write_number("StretchAngle", amount == 0 ? 0 : g * (angle + rotate), text);
     kalles_write_number("StretchAmount", amount, text);
     kalles_write_colours(scene, text);
+    return text->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 /* The reader of pasted locations tells this format, and makes its fields. */
@@ -101,5 +96,5 @@ const struct format kalles_format = {
     .extension = ".kfr",
     .read = kalles_read,
     .write = kalles_write,
-    .respelt = TRANSFORM_KEYS "colour.palette colour.blend colour.slopes colour.light",
+    .respelt = RESPELT_KEYS "colour.palette colour.blend colour.slopes colour.light",
 };

@@ -1,21 +1,54 @@
 /* hadal's own scene files. */
+#include <stdio.h>
 #include <string.h>
 
+#include "base/macros.h"
+#include "base/suggestion.h"
 #include "scene/formats/format.h"
 #include "scene/text.h"
 
+#define LAYER "colour.layer"
+
 static hadal_status check_table(const struct document *document, const struct field *field)
 {
-    static const char *const tables[] = {"view", "image", "colour"};
+    static const char *const tables[] = {"view", "image", "formula", "colour", LAYER, "video"};
     const struct key_name name = key_normalise(field->key);
     struct suggestion suggestion = {.typed = name.text};
-    for (size_t i = 0; i < sizeof tables / sizeof *tables; i++) {
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
         if (strcmp(name.text, tables[i]) == 0)
             return HADAL_OK;
         suggestion_offer(&suggestion, tables[i], tables[i]);
     }
-    return FAIL_AT_FIELD(document, field, "expected the table [view], [image] or [colour]%s",
-                         suggestion.words);
+    return FAIL_AT_FIELD(
+        document, field,
+        "expected the table [view], [image], [formula], [colour], [[colour.layer]] or [video]%s",
+        suggestion.words);
+}
+
+/* Turns the key "opacity" of the second [[colour.layer]] into "colour.layer.2.opacity". */
+static hadal_status number_layers(struct document *document)
+{
+    size_t layers = 0;
+    for (struct field *field = document->fields, *end = field + document->count; field < end;
+         field++) {
+        const struct key_name name = key_normalise(field->key);
+        if (field->kind == FIELD_TABLE)
+            TRY(check_table(document, field));
+        if (!key_is_among(name.text, LAYER))
+            continue;
+        if (field->kind == FIELD_TABLE) {
+            layers++;
+            if (field + 1 == end ||
+                strncmp(key_normalise(field[1].key).text, LAYER ".", sizeof LAYER) != 0)
+                return FAIL_AT_FIELD(document, field, "this layer has no keys");
+        } else if (name.text[strlen(LAYER)]) {
+            snprintf(field->key, sizeof field->key, LAYER ".%u%.30s", (unsigned)layers,
+                     name.text + strlen(LAYER));
+        } else if (field->kind == FIELD_LIST && !*field->value) {
+            field->kind = FIELD_TABLE; /* the brackets round tables in one line */
+        }
+    }
+    return HADAL_OK;
 }
 
 static hadal_status check_first(const struct document *document, const struct field *field)
@@ -27,75 +60,118 @@ static hadal_status check_first(const struct document *document, const struct fi
     return HADAL_OK;
 }
 
-static bool names_palette_file(size_t key, const char *value)
+static bool names_palette_file(const struct field *field)
 {
-    return strcmp(key_name(key).text, "colour.palette") == 0 &&
-           (text_ends_with(value, ".map") || text_ends_with(value, ".kfp"));
+    static const char *const endings[] = {".map", ".kfp", ".ugr", ".ggr"};
+    bool is_file = false;
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        is_file |= text_ends_with(field->value, endings[i]);
+    return is_file && text_ends_with(field->key, ".palette");
 }
 
-/* A palette file sets other keys too, so it is read first and the scene's own keys win. */
-static hadal_status read_field(struct document *document, const struct field *field,
-                               bool first_pass, hadal_scene *scene)
+/* A layer takes the stops alone. */
+static hadal_status load_palette(const struct document *document, const struct field *field,
+                                 hadal_scene *scene)
 {
-    if (field->kind == FIELD_TABLE)
-        return check_table(document, field);
-    size_t key;
-    TRY(document_locate(document, field, key_find(field->key, &key, document->error)));
-    if (first_pass)
-        TRY(check_first(document, field));
-    const bool is_palette = strcmp(key_name(key).text, "colour.palette") == 0;
-    if (field->kind == FIELD_LIST && !is_palette)
-        return FAIL_AT_FIELD(document, field, "expected one value, not a list");
-    const bool is_file = names_palette_file(key, field->value);
-    if (is_file != first_pass)
+    if (!document->may_open_files)
+        return FAIL(document->error, HADAL_BAD_INPUT,
+                    "only a scene file on disk can name a palette file; "
+                    "`hadal convert` writes a scene with the colours in it");
+    if (!key_is_among(field->key, LAYER))
+        return scene_load_palette_beside(scene, document, field->value);
+    hadal_scene *source;
+    struct buffer stops = {0};
+    bool is_text;
+    TRY(scene_new_default(&source, document->error));
+    const hadal_status status = scene_load_palette_beside(source, document, field->value);
+    if (status == HADAL_OK)
+        scene_get(source, "colour.palette", &stops, &is_text);
+    hadal_scene_free(source);
+    TRY(status);
+    return scene_set_buffer(scene, field->key, &stops, document->error);
+}
+
+/* A look and a palette file set other keys too, so they go first and the scene's own keys win. */
+enum pass {
+    PASS_LOOK,
+    PASS_PALETTE_FILE,
+    PASS_REST,
+    PASSES
+};
+
+static hadal_status read_field(const struct document *document, const struct field *field,
+                               enum pass pass, hadal_scene *scene)
+{
+    const struct key_name name = key_normalise(field->key);
+    const bool is_file = names_palette_file(field);
+    const enum pass due = strcmp(name.text, "colour.look") == 0        ? PASS_LOOK
+                          : is_file && !key_is_among(name.text, LAYER) ? PASS_PALETTE_FILE
+                                                                       : PASS_REST;
+    if (field->kind == FIELD_TABLE || pass != due)
         return HADAL_OK;
-    if (is_file && !document->may_open_files)
-        return FAIL_AT_FIELD(document, field,
-                             "only a scene file on disk can name a palette file; "
-                             "`hadal convert` writes a scene with the colours in it");
+    TRY(check_first(document, field));
+    if (field->kind == FIELD_LIST && !text_ends_with(name.text, ".palette") &&
+        !text_ends_with(name.text, ".knots") && !key_is_among(name.text, "video"))
+        return FAIL_AT_FIELD(document, field, "expected one value, not a list");
     return document_locate(document, field,
-                           is_file ? scene_load_palette_beside(scene, document, field->value)
-                                   : scene_store(scene, key, field->value, document->error));
+                           is_file ? load_palette(document, field, scene)
+                                   : scene_set(scene, field->key, field->value, document->error));
 }
 
 static hadal_status native_read(struct document *document, hadal_scene *scene)
 {
-    for (size_t pass = 0; pass < 2; pass++)
+    TRY(number_layers(document));
+    for (enum pass pass = 0; pass < PASSES; pass++)
         for (size_t i = 0; i < document->count; i++)
-            TRY(read_field(document, &document->fields[i], pass == 0, scene));
+            TRY(read_field(document, &document->fields[i], pass, scene));
     const struct field *view = document_find(document, "view");
-    for (size_t key = KEY_REAL; key <= KEY_ZOOM; key++)
+    for (enum key key = KEY_REAL; key <= KEY_ZOOM; key++)
         if (!scene->values[key])
             return FAIL_AT_LINE(document, view ? view->line : 1,
                                 "%s is missing: a scene needs a [view] table with real, imag and "
                                 "zoom",
-                                key_name(key).text);
+                                key_name(key));
+    if (scene->values[KEY_JULIA_REAL] && !scene->values[KEY_JULIA])
+        DOCUMENT_WARN(document, document_find(document, "formula")->line,
+                      "real and imag count only with julia = true");
     return HADAL_OK;
 }
 
-/* Every key is written, so that a change of defaults cannot alter a stored scene. */
-static void native_write(const hadal_scene *scene, struct buffer *text)
+/* `table` is the part of a key before its last dot. */
+static void write_header(const char *table, size_t size, struct buffer *text)
 {
-    struct key_name name, previous = {""};
+    buffer_append_text(text, text->size ? "\n" : "");
+    if (key_is_among(table, LAYER))
+        buffer_append_text(text, "[[" LAYER "]]\n");
+    else
+        buffer_printf(text, "[%.*s]\n", (int)size, table);
+}
+
+/* Every key of the first release is written, so that a change of defaults cannot alter a stored
+ * scene. Later keys are left out at their defaults, which therefore can never change. */
+static hadal_status native_write(const hadal_scene *scene, struct buffer *text, hadal_error *error)
+{
+    struct key_name previous = {0};
     struct buffer value = {0};
-    for (size_t key = 0; (name = key_name(key)).text[0]; key++, previous = name) {
+    for (struct key_name name = {0}; scene_next_key(scene, &name);) {
+        bool is_text = false;
         value.size = 0;
-        const bool quoted = scene_fetch(scene, key, &value);
-        if (value.failed || (key == KEY_TITLE && value.size == 0))
+        if (name.omitted || !scene_get(scene, name.text, &value, &is_text) || value.failed)
             continue;
-        const char *dot = strchr(name.text, '.');
-        const size_t table_size = dot ? (size_t)(dot - name.text) : 0;
-        if (strncmp(name.text, previous.text, table_size) != 0)
-            buffer_printf(text, "%s[%.*s]\n", text->size ? "\n" : "", (int)table_size, name.text);
-        buffer_printf(text, "%s = ", dot ? dot + 1 : name.text);
-        if (quoted)
-            text_append_quoted(text, value.data);
+        const char *dot = strrchr(name.text, '.'), *key = dot ? dot + 1 : name.text;
+        if (strncmp(name.text, previous.text, (size_t)(key - name.text)) != 0)
+            write_header(name.text, (size_t)(dot - name.text), text);
+        buffer_printf(text, "%s = ", key);
+        if (is_text)
+            text_append_quoted(text, value.size ? value.data : "");
         else
             buffer_append(text, value.data, value.size);
         buffer_append_text(text, "\n");
+        previous = name;
     }
     text->failed |= value.failed;
     buffer_clear(&value);
+    return text->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 static bool native_recognises(const struct document *document)
@@ -116,6 +192,6 @@ const struct format native_format = {
 hadal_status hadal_scene_text(const hadal_scene *scene, char **text, hadal_error *error)
 {
     struct buffer written = {0};
-    native_write(scene, &written);
+    native_write(scene, &written, error);
     return text_hand_over(&written, text, error);
 }

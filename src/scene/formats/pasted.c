@@ -12,7 +12,7 @@
     "Colors InteriorColor IterDiv ColorMethod ColorOffset ColorPhaseStrength Smooth MultiColor "   \
     "Slopes SlopePower SlopeRatio SlopeAngle GLSL UseOpenGL TextureFile TextureEnabled Power "     \
     "FractalType UseHybridFormula HybridFormula SeedR SeedI FactorAR FactorAI ExponentialMap "     \
-    "ImagPointsUp RotateAngle StretchAngle StretchAmount Rotate Ratio"
+    "ImagPointsUp RotateAngle StretchAngle StretchAmount Rotate Ratio Version"
 
 enum part {
     PART_REAL,
@@ -196,7 +196,7 @@ static hadal_status read_kalles_key(struct reader *reader, const char *key, cons
     struct buffer value = {0};
     buffer_append(&value, start, (size_t)(*end - start));
     text_trim_end(&value, 0);
-    reader->has_kalles_key = true;
+    reader->has_kalles_key |= !text_same(key, "Version");
     return add_field(reader->document, key, &value, line);
 }
 
@@ -352,7 +352,7 @@ static hadal_status pasted_read(struct document *document, hadal_scene *scene)
                                 "%s is missing: a location needs Re, Im and Zoom or Radius, each "
                                 "with its label, as in \"Zoom: 1e50\"",
                                 part_keys[part]);
-        TRY(foreign_copy(document, part_keys[part], scene, KEY_REAL + part));
+        TRY(foreign_copy(document, part_keys[part], scene, (enum key)(KEY_REAL + part)));
     }
     return HADAL_OK;
 }
