@@ -1,5 +1,6 @@
 #include "base/samples.h"
 
+#include "base/bytes.h"
 #include "base/error.h"
 #include "base/view.h"
 
@@ -82,32 +83,17 @@ bool samples_are_sound(const struct samples *samples, size_t count)
     return true;
 }
 
-static uint8_t *put_bits(uint8_t *out, uint64_t bits, size_t size)
-{
-    for (size_t i = 0; i < size; i++)
-        *out++ = (uint8_t)(bits >> 8 * i);
-    return out;
-}
-
-static uint64_t take_bits(const uint8_t **in, size_t size)
-{
-    uint64_t bits = 0;
-    for (size_t i = 0; i < size; i++)
-        bits |= (uint64_t) * (*in)++ << 8 * i;
-    return bits;
-}
-
 void samples_pack(const struct samples *samples, size_t count, channel_mask layout,
                   struct buffer *bytes)
 {
     uint8_t *out = buffer_extend(bytes, count * samples_bytes(layout));
     for (size_t i = 0; out && i < count; i++) {
-        out = put_bits(out, (uint64_t)samples->counts[i], sizeof(int64_t));
+        out = bytes_put(out, (uint64_t)samples->counts[i], sizeof(int64_t));
         for (channel_mask left = layout | CHANNEL_SMOOTH; left; left &= left - 1) {
             uint32_t bits = 0;
             if (samples->planes[first_plane(left)])
                 memcpy(&bits, &samples->planes[first_plane(left)][i], sizeof bits);
-            out = put_bits(out, bits, sizeof bits);
+            out = bytes_put(out, bits, sizeof bits);
         }
     }
 }
@@ -119,10 +105,10 @@ bool samples_unpack(const struct samples *samples, size_t count, channel_mask la
         return false;
     const uint8_t *in = bytes;
     for (size_t i = 0; i < count; i++) {
-        samples->counts[i] = (int64_t)take_bits(&in, sizeof(int64_t));
+        samples->counts[i] = (int64_t)bytes_take(&in, sizeof(int64_t));
         for (channel_mask left = layout | samples->channels; left; left &= left - 1) {
             const bool stored = (layout | CHANNEL_SMOOTH) & PLANE_BIT(first_plane(left));
-            const uint32_t bits = stored ? (uint32_t)take_bits(&in, sizeof bits) : 0;
+            const uint32_t bits = stored ? (uint32_t)bytes_take(&in, sizeof bits) : 0;
             if (samples->planes[first_plane(left)])
                 memcpy(&samples->planes[first_plane(left)][i], &bits, sizeof bits);
         }

@@ -1,16 +1,49 @@
 /* hadal render */
 #include "cli/rendering.h"
 
+#include "base/buffer.h"
+
+#include <string.h>
+
+static int add_channel(struct cli *cli, hadal_render *render, const char *name)
+{
+    struct buffer names = {0};
+    bool known = false;
+    hadal_status status = HADAL_OK;
+    for (hadal_channel channel = 0; status == HADAL_OK && hadal_channel_name(channel); channel++) {
+        buffer_printf(&names, "%s, ", hadal_channel_name(channel));
+        if (strcmp(name, hadal_channel_name(channel)) == 0 || strcmp(name, "all") == 0) {
+            status = hadal_render_add_channel(render, channel, cli->error);
+            known = true;
+        }
+    }
+    const int outcome = known ? cli_check(cli, status)
+                              : cli_fail(EXIT_USAGE, "--channel takes %sor all, not \"%s\"",
+                                         names.failed ? "" : names.data, name);
+    buffer_clear(&names);
+    return outcome;
+}
+
 static int run_render(struct cli *cli)
 {
     CLI_TRY(cli_load_scene(cli));
     hadal_render *render = NULL;
     CLI_TRY(cli_check(cli, hadal_render_new(cli->scene, &render, cli->error)));
+    const char *name = NULL;
+    for (size_t i = 0; (name = argument_at(&cli->arguments, "--channel", i)); i++) {
+        const int status = add_channel(cli, render, name);
+        if (status != EXIT_DONE) {
+            hadal_render_free(render);
+            return status;
+        }
+    }
     return cli_run_render(cli, render, ".png");
 }
 
 static const struct option_spec own_options[] = {
-    {"--output", "FILE", "a .png, .exr or .npy (default: NAME.png); may be repeated", 'o'}, {0}};
+    {"--output", "FILE", "a .png, .exr or .npy (default: NAME.png); may be repeated", 'o'},
+    {"--channel", "NAME", "what a .npy holds, or an .exr adds: distance, stripe, period...", 0},
+    {0}};
 
 const struct command render_command = {
     .name = "render",

@@ -1,5 +1,8 @@
 libhadal_a_SOURCES += \
+	src/base/bytes.h \
 	src/jobs/antialias.c src/jobs/antialias.h \
+	src/jobs/arrays.c src/jobs/arrays.h \
+	src/jobs/channels.c src/jobs/channels.h \
 	src/jobs/checkpointing.c src/jobs/checkpointing.h \
 	src/jobs/job.c src/jobs/job.h \
 	src/jobs/manifest.c src/jobs/manifest.h \

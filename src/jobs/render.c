@@ -45,14 +45,33 @@ hadal_status hadal_render_add_output(hadal_render *render, const char *path, had
 
 void hadal_render_set_counts(hadal_render *render, double *counts, size_t capacity)
 {
-    render->counts = counts;
-    render->counts_capacity = capacity;
+    hadal_arrays_set(&render->arrays, HADAL_CHANNEL_COUNT, counts, capacity, NULL);
 }
 
 void hadal_render_set_rgb(hadal_render *render, uint8_t *rgb, size_t capacity)
 {
-    render->rgb = rgb;
-    render->rgb_capacity = capacity;
+    hadal_arrays_set_rgb(&render->arrays, rgb, capacity);
+}
+
+void hadal_render_set_arrays(hadal_render *render, const hadal_arrays *arrays)
+{
+    render->arrays = *arrays;
+}
+
+/* The setting has bit n for channel n. */
+hadal_status hadal_render_add_channel(hadal_render *render, hadal_channel channel,
+                                      hadal_error *error)
+{
+    TRY(channel_check(channel, error));
+    const int64_t earlier = properties_integer(&render->settings, "channels");
+    properties_set_integer(&render->settings, "channels", earlier | INT64_C(1) << channel);
+    return render->settings.packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+void hadal_render_on_tile(hadal_render *render, hadal_tile_callback *callback, void *context)
+{
+    render->on_tile = callback;
+    render->tile_context = context;
 }
 
 const hadal_scene *hadal_render_scene(const hadal_render *render)

@@ -4,6 +4,7 @@
 
 #include "checkpoint/properties.h"
 #include "engine/engine.h"
+#include "jobs/arrays.h"
 
 #define FACT_COUNT (HADAL_FACT_LIMIT_SECONDS + 1)
 
@@ -20,9 +21,9 @@ struct hadal_render {
     size_t output_count;
     bool outputs_inherited; /* from a checkpoint, so the first one added replaces them */
 
-    double *counts;
-    uint8_t *rgb;
-    size_t counts_capacity, rgb_capacity;
+    hadal_arrays arrays;
+    hadal_tile_callback *on_tile;
+    void *tile_context;
     uint32_t *rebases; /* NULL, or gets each pixel's number; 0 for those not iterated here */
 
     int64_t settled_iterations; /* what "auto" gave when the work began; or 0 */

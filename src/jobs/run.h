@@ -35,6 +35,9 @@ struct pass {
     /* May be NULL. After `place`, in the order of the tiles and one call at a time; a tile is done
      * when this returns. It may be slow if it watches job->stop. */
     hadal_status (*consume)(void *context, uint64_t tile, hadal_error *error);
+
+    /* May be NULL. Now and then on the run's own thread: the first `done` tiles are done. */
+    void (*announce)(void *context, uint64_t done);
 };
 
 /* What a run makes: a still picture or a video. */

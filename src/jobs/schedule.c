@@ -203,7 +203,10 @@ static hadal_status report_and_save(void *context, hadal_error *error)
     work_queue_lock(&schedule->queue);
     const double share =
         (double)(pass->consume ? schedule->done : schedule->placed) / (double)pass->tiles;
+    const uint64_t done = schedule->done;
     work_queue_unlock(&schedule->queue);
+    if (pass->announce)
+        pass->announce(pass->context, done);
     job_progress(schedule->run->job, pass->phase, share);
     if (stopping(schedule))
         return HADAL_OK;
@@ -309,6 +312,8 @@ hadal_status run_pass(struct run *run, const struct pass *pass, hadal_error *err
     const hadal_status status =
         schedule.threads && schedule.is_placed ? run_threads(&schedule, error) : FAIL_MEMORY(error);
     conclude(&schedule);
+    if (pass->announce)
+        pass->announce(pass->context, schedule.done);
     if (status == HADAL_OK)
         job_progress(run->job, pass->phase, 1);
     return status;

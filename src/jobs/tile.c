@@ -2,14 +2,47 @@
  * neighbours share their high bytes and those then compress to almost nothing. */
 #include "jobs/tile.h"
 
+#include "base/bytes.h"
+#include "base/macros.h"
+
 #include <string.h>
 
-#define HEADER_BYTES 10
+#define HEADER_BYTES 10u
+#define LISTING_BYTES 12u
 #define COLOUR_FLOATS 3u
 
 /* Measured on one machine; only their ratio to the time of computing matters. */
 #define KEEP_SECONDS_PER_TILE 30e-6
 #define KEEP_SECONDS_PER_BYTE 3e-9
+
+/* Which planes a packed tile has. */
+enum layout {
+    LAYOUT_SMOOTH = 0,
+    LAYOUT_SAMPLE = 1,
+    LAYOUT_LISTED = 2 /* the header goes on with the mask and the measures */
+};
+
+struct tiling tiling_of(uint32_t width, uint32_t height, uint32_t size)
+{
+    const uint32_t columns = (width + size - 1) / size;
+    return (struct tiling){width, height, size, columns,
+                           (uint64_t)columns * ((height + size - 1) / size)};
+}
+
+struct area tiling_area(const struct tiling *tiling, uint64_t number)
+{
+    const uint32_t x = (uint32_t)(number % tiling->columns) * tiling->size;
+    const uint32_t y = (uint32_t)(number / tiling->columns) * tiling->size;
+    return (struct area){x, y, MIN(tiling->width - x, tiling->size),
+                         MIN(tiling->height - y, tiling->size)};
+}
+
+static enum layout layout_of(channel_mask channels)
+{
+    return channels == CHANNEL_SMOOTH       ? LAYOUT_SMOOTH
+           : channels == CHANNELS_OF_SAMPLE ? LAYOUT_SAMPLE
+                                            : LAYOUT_LISTED;
+}
 
 /* The change from the count before, with its sign in the lowest bit. */
 static uint64_t count_code(const int64_t *counts, size_t i)
@@ -50,7 +83,7 @@ static size_t float_bytes(channel_mask channels, bool colours)
 
 static size_t packed_size(const struct tile *tile, channel_mask channels, size_t count_bytes)
 {
-    return HEADER_BYTES +
+    return HEADER_BYTES + (layout_of(channels) == LAYOUT_LISTED ? LISTING_BYTES : 0U) +
            area_pixels(tile->area) * (count_bytes + float_bytes(channels, tile->colouring));
 }
 
@@ -75,9 +108,11 @@ void tile_pack(const struct tile *tile, struct buffer *bytes)
     if (!out)
         return;
     *out++ = count_bytes;
-    *out++ = samples->channels == CHANNELS_OF_SAMPLE;
-    for (size_t i = 0; i < sizeof tile->colouring; i++)
-        *out++ = (uint8_t)(tile->colouring >> 8 * i);
+    *out++ = (uint8_t)layout_of(samples->channels);
+    out = bytes_put(out, tile->colouring, sizeof tile->colouring);
+    if (layout_of(samples->channels) == LAYOUT_LISTED)
+        out = bytes_put(bytes_put(out, samples->channels, sizeof samples->channels), tile->measures,
+                        sizeof tile->measures);
     for (size_t byte = 0; byte < count_bytes; byte++)
         for (size_t i = 0; i < count; i++)
             *out++ = (uint8_t)(count_code(samples->counts, i) >> 8 * byte);
@@ -107,10 +142,17 @@ bool tile_unpack(struct tile *tile, const struct buffer *bytes)
     const struct samples *samples = &tile->samples;
     const uint8_t *in = (const uint8_t *)bytes->data;
     const size_t count = area_pixels(tile->area), count_bytes = *in++;
-    const channel_mask stored = *in++ ? CHANNELS_OF_SAMPLE : CHANNEL_SMOOTH;
-    tile->colouring = 0;
-    for (size_t i = 0; i < sizeof tile->colouring; i++)
-        tile->colouring |= (uint64_t)*in++ << 8 * i;
+    const enum layout layout = *in++;
+    channel_mask stored = layout == LAYOUT_SMOOTH ? CHANNEL_SMOOTH : CHANNELS_OF_SAMPLE;
+    tile->colouring = bytes_take(&in, sizeof tile->colouring);
+    if (layout == LAYOUT_LISTED && bytes->size >= HEADER_BYTES + LISTING_BYTES) {
+        stored = (channel_mask)bytes_take(&in, sizeof stored);
+        const bool measured = samples->channels & ~(CHANNELS_OF_SAMPLE | CHANNELS_OF_CYCLE);
+        if (bytes_take(&in, sizeof tile->measures) != tile->measures && measured)
+            return false;
+    }
+    if (layout != layout_of(stored) || stored & ~CHANNELS_ALL)
+        return false;
     if (count_bytes > sizeof(uint64_t) || bytes->size != packed_size(tile, stored, count_bytes) ||
         samples->channels & ~stored)
         return false;

@@ -25,7 +25,7 @@
 struct band {
     struct band *next_spare;
     atomic_size_t missing; /* pixels */
-    double *counts;
+    double *values;
     struct samples samples;
     struct rgb *colours;
 };
@@ -42,16 +42,45 @@ struct band_writer {
     struct band *spare;  /* the last used first, as it is still in the cache */
 };
 
+static hadal_status add_named_channels(const hadal_render *render, struct needs *needs,
+                                       hadal_error *error)
+{
+    const int64_t named = properties_integer(&render->settings, "channels");
+    size_t count = 0;
+    for (hadal_channel channel = 0; channel < PUBLIC_CHANNELS; channel++) {
+        if ((uint64_t)named >> channel & 1) {
+            needs->channel = channel;
+            needs->raw |= channel_planes(channel);
+            count++;
+        }
+    }
+    if (needs->values && count > 1)
+        return FAIL(error, HADAL_BAD_INPUT, "a .npy holds one channel; an .exr holds any number");
+    /* Resumed work may be given other outputs than it began with. */
+    if (count > 0 && !needs->values && !needs->samples && !render->from_manifest)
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "the channel %s needs a .npy or .exr output; to show it in a picture, set "
+                    "colour.method",
+                    hadal_channel_name(needs->channel));
+    return HADAL_OK;
+}
+
 hadal_status band_writer_needs(const hadal_render *render, struct needs *needs, hadal_error *error)
 {
-    *needs = (struct needs){.colours = render->rgb != NULL};
+    *needs = (struct needs){.colours = arrays_take_colours(&render->arrays),
+                            .raw = CHANNELS_OF_SAMPLE |
+                                   colour_style_channels(scene_colour(render->scene))};
     for (size_t i = 0; i < render->output_count; i++) {
         enum image_format format = IMAGE_UNKNOWN;
         TRY(image_format_of_path(render->outputs[i], &format, error));
-        needs->counts |= format == IMAGE_NPY;
-        needs->samples |= format == IMAGE_EXR;
-        needs->colours |= format != IMAGE_NPY;
+        const enum image_content content = image_codec(format)->content;
+        needs->values |= content == IMAGE_ARRAY;
+        needs->samples |= content == IMAGE_RAW;
+        needs->colours |= content != IMAGE_ARRAY;
     }
+    TRY(add_named_channels(render, needs, error));
+    needs->planes = arrays_planes(&render->arrays) | channel_planes(needs->channel) |
+                    (needs->samples ? needs->raw : 0);
     return HADAL_OK;
 }
 
@@ -73,10 +102,9 @@ static size_t band_pixels(const struct band_writer *writer)
 static size_t band_bytes(const struct band_writer *writer)
 {
     const struct needs needs = writer->needs;
-    return sizeof(struct band) +
-           band_pixels(writer) *
-               (needs.counts * sizeof(double) + needs.samples * samples_bytes(CHANNELS_OF_SAMPLE) +
-                needs.colours * sizeof(struct rgb));
+    return sizeof(struct band) + band_pixels(writer) * (needs.values * sizeof(double) +
+                                                        needs.samples * samples_bytes(needs.raw) +
+                                                        needs.colours * sizeof(struct rgb));
 }
 
 static hadal_status reserve_bands(struct band_writer *writer, struct run *run, hadal_error *error)
@@ -97,22 +125,11 @@ static hadal_status reserve_bands(struct band_writer *writer, struct run *run, h
                        "the bands of an image this wide", error);
 }
 
-static hadal_status check_memory_outputs(const struct run *run, hadal_error *error)
-{
-    const hadal_render *render = run->render;
-    const uint64_t pixels = (uint64_t)run->view.width * run->view.height;
-    if ((render->counts && render->counts_capacity < pixels) ||
-        (render->rgb && render->rgb_capacity / 3 < pixels))
-        return FAIL(error, HADAL_BAD_INPUT, "an output in memory is too small for %u x %u pixels",
-                    run->view.width, run->view.height);
-    return HADAL_OK;
-}
-
 hadal_status band_writer_open(struct run *run, struct needs needs, struct band_writer **writer,
                               hadal_error *error)
 {
     const hadal_render *render = run->render;
-    TRY(check_memory_outputs(run, error));
+    TRY(arrays_check(&render->arrays, (uint64_t)run->view.width * run->view.height, error));
     struct band_writer *made = *writer = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
@@ -120,10 +137,10 @@ hadal_status band_writer_open(struct run *run, struct needs needs, struct band_w
         .run = run,
         .needs = needs,
         .files = calloc(render->output_count + 1, sizeof(struct image_writer *)),
-        .srgb = render->rgb ? malloc(sizeof *made->srgb) : NULL,
+        .srgb = render->arrays.rgb ? malloc(sizeof *made->srgb) : NULL,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .bands = calloc(band_count(&run->view), sizeof(struct band *))};
-    if (!made->files || !made->bands || (render->rgb && !made->srgb))
+    if (!made->files || !made->bands || (render->arrays.rgb && !made->srgb))
         return FAIL_MEMORY(error);
     if (made->srgb)
         srgb_table_init(made->srgb);
@@ -162,6 +179,8 @@ hadal_status band_writer_begin(struct band_writer *writer, const struct survey *
 {
     const struct run *run = writer->run;
     char *scene = NULL;
+    struct samples stored = survey->samples; /* which may have more channels than the file */
+    stored.channels &= writer->needs.raw;
     if (writer->needs.colours)
         TRY(hadal_scene_text(run->render->scene, &scene, error));
     const struct image_header header = {.width = run->view.width,
@@ -169,7 +188,7 @@ hadal_status band_writer_begin(struct band_writer *writer, const struct survey *
                                         .scene = scene,
                                         .style = scene_colour(run->render->scene),
                                         .iterations = run->view.iterations,
-                                        .survey = &survey->samples,
+                                        .survey = &stored,
                                         .survey_count = survey->count};
     hadal_status status = HADAL_OK;
     for (size_t i = 0; status == HADAL_OK && i < run->render->output_count; i++)
@@ -186,12 +205,12 @@ static struct band *new_band(const struct band_writer *writer)
     platform_advise(band, band_bytes(writer), PAGES_POPULATE);
     const struct needs needs = writer->needs;
     const size_t pixels = band_pixels(writer);
-    double *counts = (double *)(band + 1);
-    char *rest = (char *)(counts + needs.counts * pixels);
-    *band = (struct band){.counts = needs.counts ? counts : NULL};
+    double *values = (double *)(band + 1);
+    char *rest = (char *)(values + needs.values * pixels);
+    *band = (struct band){.values = needs.values ? values : NULL};
     if (needs.samples) {
-        band->samples = samples_in(rest, CHANNELS_OF_SAMPLE, pixels);
-        rest += pixels * samples_bytes(CHANNELS_OF_SAMPLE);
+        band->samples = samples_in(rest, needs.raw, pixels);
+        rest += pixels * samples_bytes(needs.raw);
     }
     band->colours = needs.colours ? (void *)rest : NULL;
     return band;
@@ -230,23 +249,17 @@ static hadal_status write_band(const struct band_writer *writer, const struct ba
     const hadal_render *render = writer->run->render;
     const size_t width = writer->run->view.width;
     const uint32_t rows = band_rows(&writer->run->view, top);
-    for (uint32_t row = 0; render->rgb && row < rows; row++)
-        srgb_encode_8(writer->srgb, band->colours + row * width, width, top + row,
-                      scene_colour(render->scene)->dither, render->rgb + 3 * width * (top + row));
+    for (uint32_t row = 0; band->colours && row < rows; row++)
+        arrays_put_colours(&render->arrays, width * (top + row), band->colours + row * width, width,
+                           writer->srgb, top + row, scene_colour(render->scene)->dither);
     for (size_t i = 0; i < render->output_count; i++) {
         struct image_writer *file = writer->files[i];
-        if (image_writer_format(file) == IMAGE_NPY)
-            TRY(image_writer_put_counts(file, top, rows, band->counts, error));
+        if (image_codec(image_writer_format(file))->content == IMAGE_ARRAY)
+            TRY(image_writer_put_counts(file, top, rows, band->values, error));
         else
             TRY(image_writer_put(file, top, rows, &band->samples, band->colours, error));
     }
     return HADAL_OK;
-}
-
-static void copy_counts(double *counts, const struct samples *samples, size_t first, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        counts[i] = samples_smooth(samples, first + i);
 }
 
 hadal_status band_writer_put(struct band_writer *writer, const struct tile *tile,
@@ -255,17 +268,19 @@ hadal_status band_writer_put(struct band_writer *writer, const struct tile *tile
     const struct area area = tile->area;
     const size_t width = writer->run->view.width;
     const uint32_t top = area.y - area.y % BAND_ROWS;
-    double *all_counts = writer->run->render->counts;
+    const hadal_arrays *arrays = &writer->run->render->arrays;
+    const bool in_memory = arrays_planes(arrays);
     struct band *band = find_band(writer, top);
     if (!band)
         return FAIL_MEMORY(error);
 
     for (size_t row = 0; row < area.height; row++) {
         const size_t from = row * area.width, to = (area.y - top + row) * width + area.x;
-        if (all_counts)
-            copy_counts(all_counts + top * width + to, &tile->samples, from, area.width);
-        if (band->counts)
-            copy_counts(band->counts + to, &tile->samples, from, area.width);
+        if (in_memory)
+            arrays_put_samples(arrays, top * width + to, &tile->samples, from, area.width);
+        if (band->values)
+            channel_read(writer->needs.channel, &tile->samples, from, area.width,
+                         band->values + to);
         if (band->samples.counts)
             samples_copy(&band->samples, to, &tile->samples, from, area.width);
         if (band->colours)

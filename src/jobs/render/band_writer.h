@@ -10,10 +10,14 @@
 
 /* What the outputs take from a tile. */
 struct needs {
-    bool counts, samples, colours;
+    bool values, samples,
+        colours;           /* in bands: for NPY, for raw files, and for all that is coloured */
+    hadal_channel channel; /* of the values */
+    channel_mask raw;      /* of the samples */
+    channel_mask planes;   /* for all but the colours */
 };
 
-/* Refuses an output of no known format. */
+/* Refuses an output of no known format, and channels that the outputs cannot hold. */
 hadal_status band_writer_needs(const hadal_render *render, struct needs *needs, hadal_error *error);
 
 struct band_writer;

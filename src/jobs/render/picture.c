@@ -36,7 +36,8 @@ struct picture {
     struct run *run;
     struct needs needs;
     channel_mask channels;
-    uint32_t tile_size, columns;
+    struct tiling tiling;
+    uint64_t announced;           /* tiles */
     struct band_writer *bands;    /* NULL for a follower */
     struct tile_scratch *scratch; /* one for each thread */
     struct oracle *oracle;
@@ -50,13 +51,8 @@ struct picture {
 static struct tile_scratch *begin_tile(const struct picture *picture, const struct worker *worker,
                                        uint64_t number)
 {
-    const struct view *view = &picture->run->view;
-    const uint32_t size = picture->tile_size;
-    const uint32_t x = (uint32_t)(number % picture->columns) * size;
-    const uint32_t y = (uint32_t)(number / picture->columns) * size;
     struct tile_scratch *scratch = &picture->scratch[worker->index];
-    scratch->tile.area =
-        (struct area){x, y, MIN(view->width - x, size), MIN(view->height - y, size)};
+    scratch->tile.area = tiling_area(&picture->tiling, number);
     return scratch;
 }
 
@@ -171,15 +167,34 @@ static hadal_status place_tile(void *context, struct worker *worker, uint64_t nu
     return band_writer_put(picture->bands, tile, error);
 }
 
-/* A follower cannot see an output in the leader's memory, so a setting stands for it. */
+static void announce_tiles(void *context, uint64_t done)
+{
+    struct picture *picture = context;
+    const hadal_render *render = picture->run->render;
+    const struct tiling *tiling = &picture->tiling;
+    /* Colours reach memory a band at a time. */
+    if (arrays_take_colours(&render->arrays) && done < tiling->count)
+        done -= done % ((uint64_t)(BAND_ROWS / tiling->size) * tiling->columns);
+    for (; picture->announced < done; picture->announced++) {
+        const struct area area = tiling_area(tiling, picture->announced);
+        render->on_tile(render->tile_context, area.x, area.y, area.width, area.height);
+    }
+}
+
+/* A follower cannot see the outputs in the leader's memory, so settings stand for them. */
 static hadal_status find_needs(struct picture *picture, hadal_error *error)
 {
     hadal_render *render = picture->run->render;
     TRY(band_writer_needs(render, &picture->needs, error));
-    if (picture->run->follower)
-        picture->needs.colours = properties_integer(&render->settings, "colours") != 0;
-    else
-        properties_set_integer(&render->settings, "colours", picture->needs.colours);
+    struct needs *needs = &picture->needs;
+    if (picture->run->follower) {
+        needs->colours = properties_integer(&render->settings, "colours") != 0;
+        needs->planes =
+            (channel_mask)properties_integer(&render->settings, "planes") & CHANNELS_ALL;
+    } else {
+        properties_set_integer(&render->settings, "colours", needs->colours);
+        properties_set_integer(&render->settings, "planes", needs->planes);
+    }
     if (render->settings.packed.failed)
         return FAIL_MEMORY(error);
     return HADAL_OK;
@@ -206,16 +221,16 @@ static hadal_status open_picture(struct run *run, void **state, hadal_error *err
     if (!picture)
         return FAIL_MEMORY(error);
     picture->run = run;
-    picture->tile_size = run->job->method == HADAL_METHOD_MPFR ? MPFR_TILE_SIZE : TILE_SIZE;
-    picture->columns = (run->view.width + picture->tile_size - 1) / picture->tile_size;
+    picture->tiling = tiling_of(run->view.width, run->view.height,
+                                run->job->method == HADAL_METHOD_MPFR ? MPFR_TILE_SIZE : TILE_SIZE);
     TRY(find_needs(picture, error));
-    picture->channels = CHANNEL_SMOOTH;
+    picture->channels = picture->needs.planes;
     if (picture->needs.colours)
         picture->channels |= colour_style_channels(scene_colour(run->render->scene));
-    /* Stored tiles have the angle and the distance together, or neither. */
-    if (picture->channels != CHANNEL_SMOOTH || picture->needs.samples ||
+    /* These come almost free with each other, and let saved tiles serve other outputs. */
+    if (picture->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE) ||
         run->job->method == HADAL_METHOD_MPFR)
-        picture->channels = CHANNELS_OF_SAMPLE;
+        picture->channels |= CHANNELS_OF_SAMPLE;
     run->options.channels = picture->channels;
     if (!run->follower)
         TRY(band_writer_open(run, picture->needs, &picture->bands, error));
@@ -272,21 +287,21 @@ static hadal_status plan_picture(void *state, struct pass *pass, hadal_error *er
         TRY(prepare_colours(picture, error));
     if (picture->bands)
         TRY(band_writer_begin(picture->bands, &picture->survey, error));
-    const uint32_t size = picture->tile_size;
-    const uint64_t rows = (picture->run->view.height + size - 1) / size;
+    const uint32_t size = picture->tiling.size, columns = picture->tiling.columns;
     const uint64_t bands = picture->bands ? band_writer_window(picture->bands) : 1;
     *pass = (struct pass){.name = "tile",
                           .phase = "tiles",
-                          .tiles = rows * picture->columns,
-                          .window = bands * (BAND_ROWS / size) * picture->columns,
-                          .group = picture->oracle ? 1 : picture->columns,
+                          .tiles = picture->tiling.count,
+                          .window = bands * (BAND_ROWS / size) * columns,
+                          .group = picture->oracle ? 1 : columns,
                           .keep_seconds = tile_keep_seconds((size_t)size * size, picture->channels,
                                                             picture->colouring != 0),
                           .context = picture,
                           .compute = compute_tile,
                           .pack = pack_tile,
                           .unpack = unpack_tile,
-                          .place = place_tile};
+                          .place = place_tile,
+                          .announce = picture->run->render->on_tile ? announce_tiles : NULL};
     return HADAL_OK;
 }
 
