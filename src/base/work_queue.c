@@ -24,6 +24,11 @@ void work_queue_unlock(struct work_queue *queue)
     pthread_mutex_unlock(&queue->lock);
 }
 
+void work_queue_wait(struct work_queue *queue)
+{
+    pthread_cond_wait(&queue->for_workers, &queue->lock);
+}
+
 /* With the lock held. */
 static void note_outcome(struct work_queue *queue, hadal_status status, const hadal_error *error)
 {
@@ -60,7 +65,7 @@ static void work(struct work_queue *queue, uint32_t thread)
         if (queue->stop && atomic_load(queue->stop)) {
             note_outcome(queue, FAIL_INTERRUPTED(&error), &error);
         } else if (offer == WORK_NOT_YET) {
-            pthread_cond_wait(&queue->for_workers, &queue->lock);
+            work_queue_wait(queue);
         } else {
             pthread_mutex_unlock(&queue->lock);
             const hadal_status status = queue->task(queue->context, thread, item, &error);

@@ -57,6 +57,9 @@ hadal_status work_queue_run(struct work_queue *queue, hadal_error *error);
 void work_queue_lock(struct work_queue *queue);
 void work_queue_unlock(struct work_queue *queue);
 
+/* With the lock, which it lets go of meanwhile: waits for the same changes as WORK_NOT_YET. */
+void work_queue_wait(struct work_queue *queue);
+
 /* Without the lock: ends the run as if a task had failed so. HADAL_OK does nothing. */
 void work_queue_fail(struct work_queue *queue, hadal_status status, const hadal_error *error);
 

@@ -6,6 +6,7 @@ libhadal_a_SOURCES += \
 	src/jobs/checkpointing.c src/jobs/checkpointing.h \
 	src/jobs/job.c src/jobs/job.h \
 	src/jobs/manifest.c src/jobs/manifest.h \
+	src/jobs/parts.c src/jobs/parts.h \
 	src/jobs/remote.h \
 	src/jobs/render.c src/jobs/render.h \
 	src/jobs/run.c src/jobs/run.h \

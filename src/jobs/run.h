@@ -36,6 +36,9 @@ struct pass {
      * when this returns. It may be slow if it watches job->stop. */
     hadal_status (*consume)(void *context, uint64_t tile, hadal_error *error);
 
+    /* May be NULL, if all tiles cost the same. Above 0, in any unit, for the progress. */
+    double (*cost)(void *context, uint64_t tile);
+
     /* May be NULL. Now and then on the run's own thread: the first `done` tiles are done. */
     void (*announce)(void *context, uint64_t done);
 };
@@ -58,6 +61,7 @@ struct run {
     hadal_render *render;
     hadal_job *job;
     bool follower;                 /* computes tiles for another process: no outputs or store */
+    bool costly;                   /* some tiles may be worth cutting into parts */
     bool resumed;                  /* from a checkpoint; known after `open` */
     uint32_t threads;              /* here */
     uint32_t all_threads;          /* with the other ranks': what a window has to feed */
@@ -90,5 +94,12 @@ hadal_status run_reserve(struct run *run, uint64_t bytes, const char *purpose, h
 /* Takes a pass through this process's threads, with checkpoints and progress. `plan` may use it for
  * a small pass of its own, such as a survey. */
 hadal_status run_pass(struct run *run, const struct pass *pass, hadal_error *error);
+
+/* From a pass's `compute` or `unpack`: does the parts, on this thread and on any that are idle.
+ * Each is given the worker of its own thread. Together they are `share` of the tile's work. */
+typedef hadal_status part_task(void *context, struct worker *worker, uint64_t part,
+                               hadal_error *error);
+hadal_status worker_share(struct worker *worker, uint64_t parts, part_task *task, void *context,
+                          double share, hadal_error *error);
 
 #endif

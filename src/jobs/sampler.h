@@ -18,8 +18,9 @@ struct worker {
     uint32_t index;               /* among the threads */
     struct engine_worker *engine; /* made at its first use */
     struct engine_tally tally;
-    double points;       /* iterated so far */
-    struct buffer bytes; /* the scheduler's own */
+    double points;             /* iterated so far */
+    struct schedule *schedule; /* of the pass that it is in, if any */
+    struct buffer bytes;       /* the scheduler's own */
 };
 
 void worker_clear(struct worker *worker);

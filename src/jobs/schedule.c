@@ -8,6 +8,10 @@
 
 #include <stdlib.h>
 
+/* More threads than this to a tile would find no part to do. */
+#define MOST_PARTS 64
+#define PART_STRIDE 4099 /* a prime above the points of a batch */
+
 /* A tile that another process computed, waiting for a worker to place it. */
 struct delivery {
     struct delivery *next;
@@ -19,12 +23,24 @@ struct delivery {
 enum step {
     STEP_OBTAIN, /* from the checkpoint, or by computing it */
     STEP_ACCEPT, /* from another process; the bytes are the worker's */
-    STEP_CONSUME
+    STEP_CONSUME,
+    STEP_HELP /* with a part of another thread's tile */
+};
+
+/* Parts of a tile that any thread may do. */
+struct sharing {
+    part_task *task;
+    void *context;
+    uint64_t parts, started, running;
+    double share; /* of the tile, in each part */
+    bool failed;
 };
 
 struct thread_state {
     enum step step;
     uint64_t next, end; /* the tiles of its group that have not started */
+    double cost, share; /* of the tile in hand, and how much of that is done */
+    struct sharing sharing;
 };
 
 struct schedule {
@@ -36,10 +52,11 @@ struct schedule {
 
     struct work_queue queue; /* its lock guards all below */
     struct thread_state *threads;
-    uint64_t next;   /* the first tile that is in no thread's group */
-    uint64_t done;   /* every tile before this one is placed and consumed */
-    uint64_t placed; /* how many are, in any order */
-    bool *is_placed; /* by tile modulo the window */
+    uint64_t next;         /* the first tile that is in no thread's group */
+    uint64_t done;         /* every tile before this one is placed and consumed */
+    uint64_t placed;       /* how many are, in any order */
+    double cost, all_cost; /* of the tiles that count as finished, and of all */
+    bool *is_placed;       /* by tile modulo the window */
     bool consuming;
     struct delivery *deliveries, **deliveries_end;
 };
@@ -150,6 +167,79 @@ static uint64_t take_delivery(struct schedule *schedule, struct worker *worker)
     return tile;
 }
 
+static bool has_part(const struct thread_state *state)
+{
+    return state->sharing.started < state->sharing.parts && !state->sharing.failed;
+}
+
+/* The thread with the most parts left to start, or NULL. */
+static struct thread_state *neediest(const struct schedule *schedule)
+{
+    struct thread_state *best = NULL;
+    for (struct thread_state *state = schedule->threads;
+         state < schedule->threads + schedule->run->threads; state++)
+        if (has_part(state) && (!best || state->sharing.parts - state->sharing.started >
+                                             best->sharing.parts - best->sharing.started))
+            best = state;
+    return best;
+}
+
+/* With the lock held, which it lets go of while it works. Parts go in the order of a prime stride,
+ * so that the first few are a fair guide to the time that all will take. */
+static hadal_status do_part(struct schedule *schedule, struct thread_state *owner,
+                            struct worker *worker, hadal_error *error)
+{
+    struct sharing *sharing = &owner->sharing;
+    const uint64_t part = sharing->started++ * PART_STRIDE % sharing->parts;
+    sharing->running++;
+    work_queue_unlock(&schedule->queue);
+    const hadal_status status =
+        stop_on_failure(schedule, sharing->task(sharing->context, worker, part, error));
+    work_queue_lock(&schedule->queue);
+    sharing->running--;
+    sharing->failed |= status != HADAL_OK;
+    owner->share += sharing->share;
+    return status;
+}
+
+static hadal_status help(struct schedule *schedule, struct worker *worker, hadal_error *error)
+{
+    work_queue_lock(&schedule->queue);
+    struct thread_state *owner = neediest(schedule);
+    const hadal_status status = owner ? do_part(schedule, owner, worker, error) : HADAL_OK;
+    work_queue_unlock(&schedule->queue);
+    return status;
+}
+
+hadal_status worker_share(struct worker *worker, uint64_t parts, part_task *task, void *context,
+                          double share, hadal_error *error)
+{
+    struct schedule *schedule = worker->schedule;
+    if (!schedule || parts < 2) {
+        for (uint64_t part = 0; part < parts; part++)
+            TRY(task(context, worker, part, error));
+        return HADAL_OK;
+    }
+    struct thread_state *own = &schedule->threads[worker->index];
+    hadal_status status = HADAL_OK;
+    work_queue_lock(&schedule->queue);
+    own->sharing = (struct sharing){task, context, parts, .share = share / (double)parts};
+    while (has_part(own))
+        status = do_part(schedule, own, worker, error);
+    while (own->sharing.running > 0)
+        work_queue_wait(&schedule->queue);
+    /* A helper that failed tells the cause itself. */
+    if (status == HADAL_OK && own->sharing.failed)
+        status = FAIL_INTERRUPTED(error);
+    work_queue_unlock(&schedule->queue);
+    return status;
+}
+
+static double cost_of(const struct pass *pass, uint64_t tile)
+{
+    return pass->cost ? pass->cost(pass->context, tile) : 1;
+}
+
 static enum work_offer take_step(void *context, uint32_t thread, uint64_t *tile)
 {
     struct schedule *schedule = context;
@@ -164,6 +254,9 @@ static enum work_offer take_step(void *context, uint32_t thread, uint64_t *tile)
         *tile = take_delivery(schedule, &schedule->run->workers[thread]);
     } else if (take_tile(schedule, &schedule->threads[thread], tile)) {
         schedule->threads[thread].step = STEP_OBTAIN;
+        schedule->threads[thread].cost = cost_of(schedule->pass, *tile);
+    } else if (neediest(schedule)) {
+        schedule->threads[thread].step = STEP_HELP;
     } else {
         return WORK_NOT_YET;
     }
@@ -176,6 +269,8 @@ static hadal_status do_step(void *context, uint32_t thread, uint64_t tile, hadal
     const struct pass *pass = schedule->pass;
     struct worker *worker = &schedule->run->workers[thread];
     const enum step step = schedule->threads[thread].step;
+    if (step == STEP_HELP)
+        return help(schedule, worker, error);
     hadal_status status = step == STEP_CONSUME  ? pass->consume(pass->context, tile, error)
                           : step == STEP_ACCEPT ? accept_delivery(schedule, worker, tile, error)
                                                 : obtain(schedule, worker, tile, error);
@@ -187,7 +282,13 @@ static hadal_status do_step(void *context, uint32_t thread, uint64_t tile, hadal
 static void note_step(void *context, uint32_t thread, uint64_t tile)
 {
     struct schedule *schedule = context;
-    const bool consumed = schedule->threads[thread].step == STEP_CONSUME;
+    struct thread_state *state = &schedule->threads[thread];
+    if (state->step == STEP_HELP)
+        return;
+    const bool consumed = state->step == STEP_CONSUME;
+    if (consumed || !schedule->pass->consume)
+        schedule->cost += cost_of(schedule->pass, tile);
+    state->cost = state->share = 0;
     schedule->is_placed[tile % schedule->window] = !consumed;
     schedule->placed += !consumed;
     schedule->done += consumed;
@@ -201,8 +302,10 @@ static hadal_status report_and_save(void *context, hadal_error *error)
     struct schedule *schedule = context;
     const struct pass *pass = schedule->pass;
     work_queue_lock(&schedule->queue);
-    const double share =
-        (double)(pass->consume ? schedule->done : schedule->placed) / (double)pass->tiles;
+    double cost = schedule->cost;
+    for (uint32_t i = 0; !pass->consume && i < schedule->run->threads; i++)
+        cost += schedule->threads[i].cost * fmin(schedule->threads[i].share, 1);
+    const double share = fmin(cost / schedule->all_cost, 1);
     const uint64_t done = schedule->done;
     work_queue_unlock(&schedule->queue);
     if (pass->announce)
@@ -286,6 +389,8 @@ static void conclude(struct schedule *schedule)
     if (schedule->pass == &run->pass)
         run->render->facts[HADAL_FACT_RESUMED_TILES] = (double)atomic_load(&schedule->resumed);
 
+    for (uint32_t i = 0; i < run->threads; i++)
+        run->workers[i].schedule = NULL;
     while (schedule->deliveries)
         take_delivery(schedule, &run->workers[0]);
     free(schedule->is_placed);
@@ -302,12 +407,16 @@ hadal_status run_pass(struct run *run, const struct pass *pass, hadal_error *err
         .remote = pass == &run->pass ? run->job->remote : NULL,
         .window = MIN(pass->window, pass->tiles),
         .threads = calloc(run->threads, sizeof *schedule.threads),
-        .queue = {WORK_QUEUE_INIT, .threads = (uint32_t)MIN(pass->tiles, run->threads),
+        .queue = {WORK_QUEUE_INIT, .threads = (uint32_t)MIN(pass->tiles * MOST_PARTS, run->threads),
                   .context = &schedule, .task = do_step, .stop = &run->job->stop, .take = take_step,
                   .done = note_step, .tick = report_and_save},
         .deliveries_end = &schedule.deliveries};
     schedule.is_placed = calloc(schedule.window, sizeof *schedule.is_placed);
     schedule.group = schedule.remote || pass->group == 0 ? 1 : pass->group;
+    for (uint64_t tile = 0; tile < pass->tiles; tile++)
+        schedule.all_cost += cost_of(pass, tile);
+    for (uint32_t i = 0; i < run->threads; i++)
+        run->workers[i].schedule = &schedule;
     job_progress(run->job, pass->phase, 0);
     const hadal_status status =
         schedule.threads && schedule.is_placed ? run_threads(&schedule, error) : FAIL_MEMORY(error);

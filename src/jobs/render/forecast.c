@@ -4,61 +4,94 @@
 #include "base/error.h"
 #include "base/macros.h"
 #include "base/random.h"
+#include "jobs/parts.h"
 
-#define FORECAST_POINTS 16u
-#define FORECAST_LEAST_PIXELS 512u
-#define FORECAST_LEAST_SECONDS 3.0
+/* The share of the pixels to time, and bounds on their number in a strip. */
+#define PIXELS_PER_POINT 256u
+#define LEAST_POINTS 8u
+#define MOST_POINTS 64u
+#define MPFR_STRIPS 16u
 
-struct forecast {
-    const struct view *view;
-    const struct oracle *oracle;
-    double seconds[FORECAST_POINTS];
-};
+#define LEAST_PIXELS 512u
+#define LEAST_SECONDS_TO_TELL 3.0
 
-static hadal_status time_point(void *context, struct worker *worker, uint64_t number,
+/* So few points can miss all that is costly in a strip, so each is drawn toward the mean. */
+#define SHARE_OF_MEAN 0.125
+
+static hadal_status time_strip(void *context, struct worker *worker, uint64_t strip,
                                hadal_error *error)
 {
-    (void)worker;
     struct forecast *forecast = context;
-    const struct view *view = forecast->view;
-    uint64_t state = number;
-    const double x = floor(random_unit(&state) * view->width);
-    const double y = floor(((double)number + 0.5) / FORECAST_POINTS * view->height);
-    struct oracle_point point;
+    const uint64_t tiles = forecast->tiling->count, strips = forecast->strips;
+    const uint64_t first = (strip * tiles + strips - 1) / strips;
+    const uint64_t end = ((strip + 1) * tiles + strips - 1) / strips;
+    struct position positions[MOST_POINTS];
+    uint64_t state = strip;
+    for (uint32_t i = 0; i < forecast->points; i++) {
+        const struct area area =
+            tiling_area(forecast->tiling, first + random_next(&state) % (end - first));
+        const uint64_t x = area.x + random_next(&state) % area.width;
+        const uint64_t y = area.y + random_next(&state) % area.height;
+        positions[i] = view_position(&forecast->run->view, (double)x, (double)y);
+    }
     const double started = clock_seconds();
-    TRY(oracle_iterate(forecast->oracle, view_position(view, x, y), &point, error));
-    forecast->seconds[number] = clock_seconds() - started;
+    double steps = 0;
+    TRY(iterate_aside(forecast->run, forecast->sampler, worker, positions, forecast->points, &steps,
+                      error));
+    forecast->seconds[strip] = (clock_seconds() - started) / forecast->points;
     return HADAL_OK;
 }
 
-hadal_status forecast_tell(struct run *run, const struct oracle *oracle, hadal_error *error)
+static void tell(const hadal_job *job, double seconds)
 {
     static const struct {
         const char *name;
         double seconds;
     } units[] = {
         {"years", 31557600}, {"days", 86400}, {"hours", 3600}, {"minutes", 60}, {"seconds", 1}};
-
-    const double pixels = (double)run->view.width * run->view.height;
-    if (!run->job->on_message || run->follower || pixels < FORECAST_LEAST_PIXELS)
-        return HADAL_OK;
-    struct forecast forecast = {.view = &run->view, .oracle = oracle};
-    const struct pass pass = {.phase = "timing",
-                              .tiles = FORECAST_POINTS,
-                              .window = FORECAST_POINTS,
-                              .context = &forecast,
-                              .compute = time_point};
-    TRY(run_pass(run, &pass, error));
-    double seconds = 0;
-    for (size_t i = 0; i < FORECAST_POINTS; i++)
-        seconds += forecast.seconds[i] * pixels / FORECAST_POINTS / run->all_threads;
-    if (seconds < FORECAST_LEAST_SECONDS)
-        return HADAL_OK;
     size_t unit = 0;
     while (unit + 1 < COUNT_OF(units) && seconds < 2 * units[unit].seconds)
         unit++;
-    job_say(run->job, HADAL_MESSAGE_NOTE,
-            "in full MPFR, one sample in every pixel is estimated to take about %.0f %s",
-            seconds / units[unit].seconds, units[unit].name);
+    if (seconds >= LEAST_SECONDS_TO_TELL)
+        job_say(job, HADAL_MESSAGE_NOTE,
+                "in full MPFR, one sample in every pixel is estimated to take about %.0f %s",
+                seconds / units[unit].seconds, units[unit].name);
+}
+
+hadal_status forecast_make(struct forecast *forecast, struct run *run,
+                           const struct sampler *sampler, const struct tiling *tiling,
+                           hadal_error *error)
+{
+    const hadal_job *job = run->job;
+    const uint64_t pixels = (uint64_t)tiling->width * tiling->height;
+    const uint32_t strips =
+        (uint32_t)MIN(tiling->count, sampler->oracle ? MPFR_STRIPS : FORECAST_STRIPS);
+    *forecast = (struct forecast){run, sampler, tiling, .points = 1};
+    if (run->follower || !run->costly || pixels < LEAST_PIXELS || strips < 2 ||
+        !(job->on_progress || (job->on_message && sampler->oracle)))
+        return HADAL_OK;
+    const uint64_t points = MIN(pixels / PIXELS_PER_POINT / strips, MOST_POINTS);
+    if (sampler->engine)
+        forecast->points = (uint32_t)MAX(points, LEAST_POINTS);
+    forecast->strips = strips;
+    const struct pass pass = {.phase = "timing",
+                              .tiles = strips,
+                              .window = strips,
+                              .context = forecast,
+                              .compute = time_strip};
+    TRY(run_pass(run, &pass, error));
+    for (uint32_t i = 0; i < strips; i++)
+        forecast->mean += forecast->seconds[i] / strips;
+    if (sampler->oracle)
+        tell(job, forecast->mean * (double)pixels / run->all_threads);
     return HADAL_OK;
+}
+
+double forecast_cost(const struct forecast *forecast, uint64_t tile)
+{
+    const double pixels = (double)area_pixels(tiling_area(forecast->tiling, tile));
+    if (!(forecast->mean > 0) || forecast->sampler->oracle)
+        return pixels;
+    const double seconds = forecast->seconds[tile * forecast->strips / forecast->tiling->count];
+    return pixels * (SHARE_OF_MEAN + (1 - SHARE_OF_MEAN) * seconds / forecast->mean);
 }

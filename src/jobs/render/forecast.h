@@ -1,11 +1,31 @@
-/* Telling the user how long a picture in full MPFR will take. */
+/* What each tile of a picture will cost, from timing a few pixels. It bears on the progress alone.
+ */
 #ifndef HADAL_JOBS_RENDER_FORECAST_H
 #define HADAL_JOBS_RENDER_FORECAST_H
 
 #include "jobs/run.h"
-#include "oracle/oracle.h"
+#include "jobs/tile.h"
 
-/* Times a few pixels. Says nothing about a picture that will be quick. */
-hadal_status forecast_tell(struct run *run, const struct oracle *oracle, hadal_error *error);
+#define FORECAST_STRIPS 64u
+
+/* A strip is some tiles in a row. */
+struct forecast {
+    const struct run *run;
+    const struct sampler *sampler;
+    const struct tiling *tiling;
+    uint32_t strips;                 /* 0 if nothing was timed */
+    uint32_t points;                 /* timed in each */
+    double seconds[FORECAST_STRIPS]; /* for one point */
+    double mean;
+};
+
+/* Times nothing for a picture that will be quick, or if nobody listens. Tells the user how long one
+ * in full MPFR will take. */
+hadal_status forecast_make(struct forecast *forecast, struct run *run,
+                           const struct sampler *sampler, const struct tiling *tiling,
+                           hadal_error *error);
+
+/* In no particular unit; above 0. */
+double forecast_cost(const struct forecast *forecast, uint64_t tile);
 
 #endif

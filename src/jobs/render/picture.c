@@ -4,6 +4,7 @@
 #include "base/macros.h"
 #include "checkpoint/identity.h"
 #include "jobs/antialias.h"
+#include "jobs/parts.h"
 #include "jobs/render/band_writer.h"
 #include "jobs/render/diagnostics.h"
 #include "jobs/render/forecast.h"
@@ -43,6 +44,7 @@ struct picture {
     struct oracle *oracle;
     struct sampler sampler;
     struct survey survey;
+    struct forecast forecast;
     struct diagnostics diagnostics;
     struct colourer *colourer;
     uint64_t colouring; /* the fingerprint of anti-aliased colours; 0 without anti-aliasing */
@@ -54,6 +56,11 @@ static struct tile_scratch *begin_tile(const struct picture *picture, const stru
     struct tile_scratch *scratch = &picture->scratch[worker->index];
     scratch->tile.area = tiling_area(&picture->tiling, number);
     return scratch;
+}
+
+static double centres_share(const struct picture *picture)
+{
+    return picture->colouring ? 1.0 / scene_samples(picture->run->render->scene) : 1;
 }
 
 static void colour_centres(const struct picture *picture, const struct tile *tile)
@@ -81,8 +88,8 @@ static hadal_status frame_tile(const struct picture *picture, struct worker *wor
                 view_position(&picture->run->view, area.x + x - 1.0, area.y + y - 1.0);
         }
     }
-    TRY(sampler_iterate(&picture->sampler, worker, scratch->positions, count, &scratch->more, NULL,
-                        error));
+    TRY(parts_iterate(picture->run, &picture->sampler, worker, scratch->positions, count,
+                      &scratch->more, NULL, 0, error));
     antialias_add(picture->colourer, &scratch->more, count, border, 1, scratch->framed);
     return HADAL_OK;
 }
@@ -105,8 +112,9 @@ static hadal_status add_samples(const struct picture *picture, struct worker *wo
     for (size_t first = 0; first < total; first += ENGINE_BATCH) {
         const size_t count = MIN(total - first, (size_t)ENGINE_BATCH);
         extras_locate(&scratch->extras, &picture->run->view, first, count, scratch->positions);
-        TRY(sampler_iterate(&picture->sampler, worker, scratch->positions, count, &scratch->more,
-                            NULL, error));
+        const double share = (1 - centres_share(picture)) * (double)count / (double)total;
+        TRY(parts_iterate(picture->run, &picture->sampler, worker, scratch->positions, count,
+                          &scratch->more, NULL, share, error));
         extras_blend(&scratch->extras, picture->colourer, &scratch->more, first, count,
                      tile->colours);
     }
@@ -128,8 +136,9 @@ static hadal_status compute_tile(void *context, struct worker *worker, uint64_t 
         position[i] = (struct position){position[i - area.width].u, position[i - area.width].v - 1};
 
     uint32_t *rebases = picture->run->render->rebases;
-    TRY(sampler_iterate(&picture->sampler, worker, position, area_pixels(area),
-                        &scratch->tile.samples, rebases ? scratch->rebases : NULL, error));
+    TRY(parts_iterate(picture->run, &picture->sampler, worker, position, area_pixels(area),
+                      &scratch->tile.samples, rebases ? scratch->rebases : NULL,
+                      centres_share(picture), error));
     for (size_t row = 0; rebases && row < area.height; row++)
         memcpy(rebases + (area.y + row) * view->width + area.x, scratch->rebases + row * area.width,
                area.width * sizeof *rebases);
@@ -165,6 +174,12 @@ static hadal_status place_tile(void *context, struct worker *worker, uint64_t nu
     if (picture->colourer && !picture->colouring)
         colour_centres(picture, tile);
     return band_writer_put(picture->bands, tile, error);
+}
+
+static double tile_cost(void *context, uint64_t number)
+{
+    const struct picture *picture = context;
+    return forecast_cost(&picture->forecast, number);
 }
 
 static void announce_tiles(void *context, uint64_t done)
@@ -246,7 +261,7 @@ static hadal_status prepare_sampler(struct picture *picture, hadal_error *error)
     TRY(oracle_new(&run->view, &run->job->stop, &picture->oracle, error));
     picture->sampler.oracle = picture->oracle;
     run->render->engine_facts.precision = oracle_precision(picture->oracle);
-    return forecast_tell(run, picture->oracle, error);
+    return HADAL_OK;
 }
 
 static hadal_status iterate_survey(const struct survey *survey, uint32_t thread, size_t first,
@@ -254,9 +269,12 @@ static hadal_status iterate_survey(const struct survey *survey, uint32_t thread,
 {
     const struct picture *picture = survey->context;
     const struct samples samples = samples_from(&survey->samples, first);
-    return sampler_iterate_pixels(&picture->sampler, &picture->run->workers[thread],
-                                  &picture->run->view, survey->pixels + first, count, &samples,
-                                  error);
+    struct position *positions = picture->scratch[thread].positions;
+    for (size_t i = 0; i < count; i++)
+        positions[i] = view_position(&picture->run->view, survey->pixels[first + i].x,
+                                     survey->pixels[first + i].y);
+    return parts_iterate(picture->run, &picture->sampler, &picture->run->workers[thread], positions,
+                         count, &samples, NULL, 1, error);
 }
 
 static hadal_status prepare_colours(struct picture *picture, hadal_error *error)
@@ -283,6 +301,9 @@ static hadal_status plan_picture(void *state, struct pass *pass, hadal_error *er
 {
     struct picture *picture = state;
     TRY(prepare_sampler(picture, error));
+    TRY(parts_plan(picture->run, &picture->sampler, error));
+    TRY(forecast_make(&picture->forecast, picture->run, &picture->sampler, &picture->tiling,
+                      error));
     if (picture->needs.colours)
         TRY(prepare_colours(picture, error));
     if (picture->bands)
@@ -301,6 +322,7 @@ static hadal_status plan_picture(void *state, struct pass *pass, hadal_error *er
                           .pack = pack_tile,
                           .unpack = unpack_tile,
                           .place = place_tile,
+                          .cost = tile_cost,
                           .announce = picture->run->render->on_tile ? announce_tiles : NULL};
     return HADAL_OK;
 }
