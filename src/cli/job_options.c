@@ -1,5 +1,6 @@
 /* The options that say how work runs, and the job made from them. */
 #include "cli/cli.h"
+#include "cli/wording.h"
 
 /* In the order of their enums. */
 #define ISA_CHOICES "auto|scalar|avx2|avx512|neon"
@@ -37,9 +38,9 @@ static void show_message(void *context, hadal_message kind, const char *text)
     struct cli *cli = context;
     if (kind == HADAL_MESSAGE_WARNING) {
         progress_hide(&cli->progress);
-        terminal_line(stderr, "hadal: warning: %s", text);
+        terminal_line(stderr, "hadal: warning: %s", in_flags(text).text);
     } else {
-        cli_note(cli, "%s", text);
+        cli_note(cli, "%s", in_flags(text).text);
     }
 }
 

@@ -198,8 +198,9 @@ hadal_status job_open_store(hadal_job *job, const char *output, const char *kind
     TRY(status);
     struct properties *properties = store_properties(opened);
     if (store_resumed(opened) && !properties_match(properties, "kind", kind)) {
-        error_describe(error, "the checkpoint %s is not from `hadal %s`; --restart discards it",
-                       store_path(opened), kind);
+        error_describe(
+            error, "the checkpoint %s is not from `hadal %s`; hadal_job_set_restart discards it",
+            store_path(opened), kind);
         store_close(opened, false);
         return HADAL_BAD_INPUT;
     }

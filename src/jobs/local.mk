@@ -16,6 +16,7 @@ libhadal_a_SOURCES += \
 	src/jobs/tile.c src/jobs/tile.h
 
 hadal_SOURCES += src/cli/default_output.c src/cli/default_output.h
+hadal_SOURCES += src/cli/wording.c src/cli/wording.h
 
 check_PROGRAMS += tests/base/work_queue
 check_PROGRAMS += tests/jobs/antialias tests/checkpoint/save_policy tests/jobs/tile

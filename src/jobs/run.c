@@ -27,7 +27,7 @@ hadal_status run_reserve(struct run *run, uint64_t bytes, const char *purpose, h
                     "not enough memory: %s would take %.0f MiB, and only %.0f MiB %s", purpose,
                     ceil((double)bytes / (double)MIB),
                     floor((double)run->options.memory / (double)MIB),
-                    run->job->memory ? "of --memory is left" : "is free");
+                    run->job->memory ? "is left under hadal_job_set_memory" : "is free");
     run->options.memory -= bytes;
     return HADAL_OK;
 }
@@ -84,6 +84,8 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
     memset(render->facts, 0, sizeof render->facts);
     render->engine_facts = (struct engine_facts){.isa = HADAL_ISA_SCALAR};
     TRY(job_check(job, error));
+    if (!render->product->fills_arrays && !arrays_are_empty(&render->arrays))
+        return FAIL(error, HADAL_BAD_INPUT, "a video has no outputs in memory");
     run->options = job_engine_options(job);
     run->threads = run->options.threads;
     run->all_threads = run->threads + (job->remote && !follower ? job->remote->threads : 0);

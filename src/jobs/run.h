@@ -55,6 +55,8 @@ struct product {
     hadal_status (*plan)(void *state, struct pass *pass, hadal_error *error);
     hadal_status (*finish)(void *state, hadal_error *error);
     void (*close)(void *state);
+
+    bool fills_arrays;
 };
 
 struct run {

@@ -52,7 +52,7 @@ static void advise_on_limit(const struct diagnostics *diagnostics, const struct 
     if (better > limit)
         job_say(run->job, HADAL_MESSAGE_WARNING,
                 "%.0f%% of the pixels were still undecided at the limit of %" PRId64
-                " iterations; try --iterations %" PRId64 " or --iterations auto",
+                " iterations; try view.iterations = %" PRId64 " or view.iterations = auto",
                 100 * share, limit, better);
 }
 

@@ -358,7 +358,8 @@ const struct product picture_product = {.kind = "render",
                                         .open = open_picture,
                                         .plan = plan_picture,
                                         .finish = finish_picture,
-                                        .close = close_picture};
+                                        .close = close_picture,
+                                        .fills_arrays = true};
 
 hadal_status hadal_render_new(const hadal_scene *scene, hadal_render **render, hadal_error *error)
 {

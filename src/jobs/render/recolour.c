@@ -117,7 +117,7 @@ static hadal_status take_colours(struct recolouring *work, const hadal_scene *co
     if (scene_samples(work->scene) > 1)
         job_say(work->job, HADAL_MESSAGE_NOTE,
                 "raw data has one sample a pixel; for anti-aliasing, render the new picture with "
-                "--samples");
+                "the key image.samples");
     return hadal_scene_set(work->scene, "image.samples", "1", error);
 }
 
