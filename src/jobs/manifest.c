@@ -163,8 +163,9 @@ static const char *difference_from(const struct run *run, const hadal_scene *sce
     const char *theirs = properties_get(manifest, SETTING_PREFIX "strip");
     if (strcmp(ours ? ours : "", theirs ? theirs : "") != 0)
         return "range of zooms, opening, colouring or --keep-data";
-    /* A video's tiles are stored in colour, but do not depend on its length or rate. */
-    const bool coloured = properties_match(manifest, "kind", "zoom");
+    /* A video's tiles are stored in colour, unless raw, but do not depend on its length or rate. */
+    const bool coloured =
+        properties_match(manifest, "kind", "zoom") && !(ours && strncmp(ours, "raw", 3) == 0);
     return coloured && !scene_same_keys(run->render->scene, scene, "colour") ? "colouring" : NULL;
 }
 
