@@ -47,14 +47,16 @@ int main(void)
         if (hadal_isa_available(isa))
             printf(" %10s", hadal_isa_name(isa));
     for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) {
-        struct stepper_options options = {HADAL_ORBIT_MPFR, HADAL_ISA_SCALAR, sizes[k], 1};
+        struct stepper_options options = {
+            .orbit = HADAL_ORBIT_MPFR, .isa = HADAL_ISA_SCALAR, .bits = sizes[k], .threads = 1};
         printf("\n%8" PRId64 " %10.0f", sizes[k], step_nanoseconds(options));
         options.threads = 2;
         printf(" %16.0f", step_nanoseconds(options));
         for (hadal_isa isa = HADAL_ISA_SCALAR; hadal_isa_name(isa); isa++)
             if (hadal_isa_available(isa))
-                printf(" %10.0f", step_nanoseconds((struct stepper_options){HADAL_ORBIT_AUTO, isa,
-                                                                            sizes[k], 1}));
+                printf(" %10.0f",
+                       step_nanoseconds((struct stepper_options){
+                           .orbit = HADAL_ORBIT_AUTO, .isa = isa, .bits = sizes[k], .threads = 1}));
     }
     putchar('\n');
     return EXIT_SUCCESS;

@@ -2,12 +2,16 @@
 
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
+#include "base/formula_line.h"
 #include "base/macros.h"
 
 #include <stdlib.h>
 
 /* However large the derivative has grown, a step keeps this many bits. */
 #define LEAST_BITS 96
+
+/* Stands for the logarithm of 0, once an orbit has passed through it. */
+#define LEAST_SPENT (-1e12)
 
 /* One call takes steps worth about this many bits in all. */
 #define BURST_BITS 131072
@@ -18,22 +22,53 @@
 /* A point grazes the escape circle when |Z|^2 is within this share of R^2. */
 #define GRAZING 0x1p-20
 
+static hadal_status copy_formula(struct orbit *orbit, hadal_error *error)
+{
+    struct orbit_settings *settings = &orbit->settings;
+    orbit->formula = malloc(sizeof *orbit->formula);
+    if (!orbit->formula)
+        return FAIL_MEMORY(error);
+    if (settings->stepper.formula)
+        *orbit->formula = *settings->stepper.formula;
+    else
+        TRY(formula_parse(NULL, orbit->formula, error));
+    settings->stepper.formula = orbit->formula;
+    if (settings->start_real) {
+        copy_mpfr(orbit->start_real, settings->start_real);
+        copy_mpfr(orbit->start_imag, settings->start_imag);
+        settings->start_real = orbit->start_real;
+        settings->start_imag = orbit->start_imag;
+    }
+    for (uint32_t i = 0; i < orbit->formula->count; i++)
+        orbit->most_folds = MAX(orbit->most_folds, orbit->formula->lines[i].folds);
+    const double size =
+        floatexp_to_double(cfloatexp_abs(cfloatexp_from_mpfr(orbit->real, orbit->imag)));
+    const double radius =
+        fmin(settings->escape_radius, formula_leaving_radius(orbit->formula, size));
+    orbit->leaving_norm = radius * radius;
+    return HADAL_OK;
+}
+
 hadal_status orbit_new(mpfr_srcptr real, mpfr_srcptr imag, const struct orbit_settings *settings,
                        struct orbit **orbit, hadal_error *error)
 {
     struct orbit *made = calloc(1, sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    mpfr_init2(made->real, mpfr_get_prec(real));
-    mpfr_init2(made->imag, mpfr_get_prec(imag));
-    mpfr_set(made->real, real, MPFR_RNDN);
-    mpfr_set(made->imag, imag, MPFR_RNDN);
+    mpfr_inits2(MPFR_PREC_MIN, made->real, made->imag, made->start_real, made->start_imag,
+                (mpfr_ptr)NULL);
+    copy_mpfr(made->real, real);
+    copy_mpfr(made->imag, imag);
+    mpfr_set_zero(made->start_real, 1);
+    mpfr_set_zero(made->start_imag, 1);
+    made->leaving_norm = 16;
     made->settings = *settings;
     made->settings.spill_folder = NULL; /* borrowed */
     atomic_init(&made->owners, 1);
     pthread_mutex_init(&made->moving, NULL);
-    const hadal_status status =
-        spill_init(&made->spill, settings->memory, settings->spill_folder, error);
+    hadal_status status = spill_init(&made->spill, settings->memory, settings->spill_folder, error);
+    if (status == HADAL_OK && (settings->stepper.formula || settings->start_real))
+        status = copy_formula(made, error);
     if (status == HADAL_OK)
         *orbit = made;
     else
@@ -55,13 +90,15 @@ void orbit_free(struct orbit *orbit)
         struct orbit_segment *segment = &orbit->segments[i];
         block_release(&segment->points);
         buffer_clear(&segment->extended_points);
+        buffer_clear(&segment->folds);
         mpfr_clears(segment->real, segment->imag, (mpfr_ptr)NULL);
     }
     free(orbit->segments);
     pthread_mutex_destroy(&orbit->moving);
     spill_clear(&orbit->spill);
     stepper_free(orbit->stepper);
-    mpfr_clears(orbit->real, orbit->imag, (mpfr_ptr)NULL);
+    mpfr_clears(orbit->real, orbit->imag, orbit->start_real, orbit->start_imag, (mpfr_ptr)NULL);
+    free(orbit->formula);
     free(orbit);
 }
 
@@ -132,10 +169,14 @@ void orbit_pause(struct orbit *orbit)
 
 static hadal_status restart_stepper(struct orbit *orbit, hadal_error *error)
 {
-    TRY(stepper_new(orbit->real, orbit->imag, &orbit->settings.stepper, &orbit->stepper, error));
+    struct stepper_options options = orbit->settings.stepper;
+    options.phase += orbit->formula ? (uint32_t)(orbit->length % orbit->formula->count) : 0;
+    TRY(stepper_new(orbit->real, orbit->imag, &options, &orbit->stepper, error));
     if (orbit->length > 0) {
         const struct orbit_segment *segment = orbit_segment_of(orbit, orbit->length);
         stepper_set(orbit->stepper, segment->real, segment->imag);
+    } else if (orbit->settings.start_real) {
+        stepper_set(orbit->stepper, orbit->start_real, orbit->start_imag);
     }
     return HADAL_OK;
 }
@@ -156,12 +197,40 @@ static struct floatexp exact_excess(struct orbit *orbit)
     return excess;
 }
 
+/* The line that the newest point goes into. */
+static const struct formula_line *next_line(const struct orbit *orbit)
+{
+    return formula_line_at(orbit->formula, orbit->length + orbit->settings.stepper.phase);
+}
+
+static bool append_moving(struct orbit *orbit, struct buffer *buffer, const void *bytes,
+                          size_t size)
+{
+    const bool moves = buffer->size + size + 1 >= buffer->capacity;
+    if (moves)
+        pthread_mutex_lock(&orbit->moving);
+    buffer_append(buffer, bytes, size);
+    if (moves)
+        pthread_mutex_unlock(&orbit->moving);
+    return !buffer->failed;
+}
+
+static bool append_folds(struct orbit *orbit)
+{
+    struct orbit_segment *segment = last_segment(orbit);
+    struct floatexp folds[FORMULA_MOST_WORDS] = {0};
+    orbit_save_state(orbit);
+    formula_fold_arguments(next_line(orbit), segment->real, segment->imag, folds);
+    return append_moving(orbit, &segment->folds, folds, orbit->most_folds * sizeof *folds);
+}
+
 static hadal_status append_extended(struct orbit *orbit, struct cfloatexp z, bool grazes,
                                     struct cdouble *point, hadal_error *error)
 {
     const double radius = orbit->settings.escape_radius;
-    const struct extended_point extended = {z, grazes ? exact_excess(orbit)
-                                                      : floatexp_make(-radius * radius, 0)};
+    const struct extended_point extended = {
+        z, grazes ? exact_excess(orbit)
+                  : floatexp_add(cfloatexp_norm(z), floatexp_make(-radius * radius, 0))};
     struct buffer *extended_points = &last_segment(orbit)->extended_points;
     const size_t place = extended_points->size / sizeof extended;
     /* An orbit that comes back to exactly 0 would otherwise add the same point for ever. */
@@ -170,13 +239,8 @@ static hadal_status append_extended(struct orbit *orbit, struct cfloatexp z, boo
         *point = (struct cdouble){NAN, (double)(place - 1)};
         return HADAL_OK;
     }
-    const bool moves = extended_points->size + sizeof extended + 1 >= extended_points->capacity;
-    if (moves)
-        pthread_mutex_lock(&orbit->moving);
-    buffer_append(extended_points, &extended, sizeof extended);
-    if (moves)
-        pthread_mutex_unlock(&orbit->moving);
-    if (extended_points->failed)
+    if (!append_moving(orbit, extended_points, &extended, sizeof extended) ||
+        (orbit->most_folds > 0 && !append_folds(orbit)))
         return FAIL_MEMORY(error);
     *point = (struct cdouble){NAN, (double)place};
     return HADAL_OK;
@@ -192,9 +256,11 @@ static inline hadal_status append(struct orbit *orbit, struct cfloatexp z, hadal
     const double bound = orbit->settings.escape_radius * orbit->settings.escape_radius;
     const bool grazes = fabs(norm - bound) < GRAZING * bound;
     *point = plain;
-    orbit->escaped = norm > 16;
-    return grazes || scale < ORBIT_TINY ? append_extended(orbit, z, grazes, point, error)
-                                        : HADAL_OK;
+    orbit->escaped = !(norm <= orbit->leaving_norm);
+    if (grazes || scale < ORBIT_TINY || scale > 1 / ORBIT_TINY ||
+        (orbit->most_folds > 0 && formula_near_fold(next_line(orbit), z)))
+        return append_extended(orbit, z, grazes, point, error);
+    return HADAL_OK;
 }
 
 /* The stepper's fixed point need not hold a C that escapes at once. */
@@ -202,10 +268,8 @@ static hadal_status append_distant_centre(struct orbit *orbit, struct cfloatexp 
                                           hadal_error *error)
 {
     struct orbit_segment *segment = last_segment(orbit);
-    mpfr_set_prec(segment->real, mpfr_get_prec(orbit->real));
-    mpfr_set_prec(segment->imag, mpfr_get_prec(orbit->imag));
-    mpfr_set(segment->real, orbit->real, MPFR_RNDN);
-    mpfr_set(segment->imag, orbit->imag, MPFR_RNDN);
+    copy_mpfr(segment->real, orbit->real);
+    copy_mpfr(segment->imag, orbit->imag);
     return append(orbit, centre, error);
 }
 
@@ -227,15 +291,51 @@ static void follow_derivative(const struct orbit *orbit, struct cfloatexp *dz_dc
     }
 }
 
-/* Equation (2.4). */
-static int64_t bits_for_step(const struct orbit *orbit, struct cfloatexp dz_dc)
+/* Equation (2.4), where errors have grown by `spent` bits. */
+static int64_t bits_for_step(const struct orbit *orbit, int64_t spent)
 {
     const int64_t bits = orbit->settings.stepper.bits;
-    const int64_t spare =
-        dz_dc.exponent + exponent_of(cdouble_size((struct cdouble){dz_dc.re, dz_dc.im}));
-    if (!orbit->settings.tapered || spare <= 0 || bits <= LEAST_BITS)
+    if (!orbit->settings.tapered || spent <= 0 || bits <= LEAST_BITS)
         return bits;
-    return MAX(bits - spare, LEAST_BITS);
+    return MAX(bits - spent, LEAST_BITS);
+}
+
+static hadal_status take_squares(struct orbit *orbit, int64_t count, hadal_error *error)
+{
+    struct cfloatexp dz_dc =
+        orbit->length > 0 ? last_segment(orbit)->dz_dc : cfloatexp_make(1, 0, 0);
+    hadal_status status = HADAL_OK;
+    for (; count > 0 && !orbit->escaped && status == HADAL_OK; count--) {
+        if (orbit->length > 0)
+            follow_derivative(orbit, &dz_dc);
+        const int64_t spent =
+            dz_dc.exponent + exponent_of(cdouble_size((struct cdouble){dz_dc.re, dz_dc.im}));
+        status = append(orbit, stepper_step(orbit->stepper, bits_for_step(orbit, spent)), error);
+    }
+    last_segment(orbit)->dz_dc = cfloatexp_make(dz_dc.re, dz_dc.im, dz_dc.exponent);
+    return status;
+}
+
+/* Every line magnifies errors alike in all directions, by d 2^log2_gain |z|^(d - 1). */
+static hadal_status take_lines(struct orbit *orbit, int64_t count, hadal_error *error)
+{
+    struct cfloatexp *kept = &last_segment(orbit)->dz_dc;
+    double spent = kept->re * power_of_two(kept->exponent);
+    struct cfloatexp z = orbit->length > 0
+                             ? orbit_value(orbit, orbit->length)
+                             : cfloatexp_from_mpfr(orbit->start_real, orbit->start_imag);
+    hadal_status status = HADAL_OK;
+    for (; count > 0 && !orbit->escaped && status == HADAL_OK; count--) {
+        const struct formula_line *line = next_line(orbit);
+        if (orbit->length > 0 || orbit->settings.start_real)
+            spent += log2(line->degree) + line->log2_gain +
+                     (line->degree - 1) * floatexp_log2(cfloatexp_norm(z)) / 2;
+        spent = fmax(spent, LEAST_SPENT);
+        z = stepper_step(orbit->stepper, bits_for_step(orbit, (int64_t)spent));
+        status = append(orbit, z, error);
+    }
+    *kept = cfloatexp_make(spent, 0, 0);
+    return status;
 }
 
 hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
@@ -246,27 +346,16 @@ hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error)
         orbit_save_state(orbit);
         TRY(orbit_add_segment(orbit, error));
     }
-    if (orbit->length == 0) {
+    if (orbit->length == 0 && !orbit->formula) {
         const struct cfloatexp centre = cfloatexp_from_mpfr(orbit->real, orbit->imag);
         if (floatexp_to_double(cfloatexp_norm(centre)) > 17)
             return append_distant_centre(orbit, centre, error);
     }
     if (!orbit->stepper)
         TRY(restart_stepper(orbit, error));
-
     const int64_t burst = 1 + BURST_BITS / orbit->settings.stepper.bits;
-    const int64_t stretch = orbit_stretch(orbit->length + 1, length);
-    struct cfloatexp dz_dc =
-        orbit->length > 0 ? last_segment(orbit)->dz_dc : cfloatexp_make(1, 0, 0);
-    hadal_status status = HADAL_OK;
-    for (int64_t left = MIN(stretch, burst); left > 0 && !orbit->escaped && status == HADAL_OK;
-         left--) {
-        if (orbit->length > 0)
-            follow_derivative(orbit, &dz_dc);
-        status = append(orbit, stepper_step(orbit->stepper, bits_for_step(orbit, dz_dc)), error);
-    }
-    last_segment(orbit)->dz_dc = cfloatexp_make(dz_dc.re, dz_dc.im, dz_dc.exponent);
-    return status;
+    const int64_t count = MIN(orbit_stretch(orbit->length + 1, length), burst);
+    return orbit->formula ? take_lines(orbit, count, error) : take_squares(orbit, count, error);
 }
 
 uint64_t orbit_bytes(const struct orbit *orbit)
@@ -277,7 +366,7 @@ uint64_t orbit_bytes(const struct orbit *orbit)
         const int64_t left = orbit->length - (int64_t)i * SEGMENT_POINTS;
         if (!segment->points.on_disk)
             bytes += (uint64_t)MIN(left, SEGMENT_POINTS) * sizeof(struct cdouble);
-        bytes += segment->extended_points.size;
+        bytes += segment->extended_points.size + segment->folds.size;
     }
     return bytes;
 }

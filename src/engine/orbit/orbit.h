@@ -1,4 +1,5 @@
-/* The reference orbit Z_0 = 0, Z_(n+1) = Z_n^2 + C: computed at high precision, kept as doubles. */
+/* The reference orbit Z_0 = 0, Z_(n+1) = Z_n^2 + C: computed at high precision, kept as doubles.
+ * It may follow another formula, and start from another Z_0. */
 #ifndef HADAL_ENGINE_ORBIT_ORBIT_H
 #define HADAL_ENGINE_ORBIT_ORBIT_H
 
@@ -14,7 +15,8 @@
 #define SEGMENT_POINTS (INT64_C(1) << SEGMENT_SHIFT)
 
 struct orbit_settings {
-    struct stepper_options stepper;
+    struct stepper_options stepper;     /* the orbit copies the formula; `phase` is that of Z_0 */
+    mpfr_srcptr start_real, start_imag; /* Z_0, which is copied; NULL for 0 */
     /* An error at step n equals a move of C by error / |dZ_n/dC|, so later steps need fewer bits.
      * That holds for a pixel only while its derivative follows the orbit's. */
     bool tapered;
@@ -23,7 +25,8 @@ struct orbit_settings {
     const char *spill_folder;
 };
 
-/* A point that two doubles describe too roughly: it is very near 0, or the escape circle. Its pair
+/* A point that two doubles describe too roughly: it is very near 0, the escape circle or a fold, or
+ * huge. Its pair
  * has NaN for `re`, and its place among the segment's extended points for `im`. */
 struct extended_point {
     struct cfloatexp z;
@@ -33,16 +36,21 @@ struct extended_point {
 struct orbit_segment {
     struct block points;           /* segment i starts at Z_(i * SEGMENT_POINTS + 1) */
     struct buffer extended_points; /* of struct extended_point */
+    struct buffer folds;           /* `most_folds` of struct floatexp for each extended point */
     mpfr_t real, imag;             /* the last point in full; stale while the stepper holds it */
-    struct cfloatexp dz_dc;        /* dZ/dC there */
+    struct cfloatexp dz_dc; /* there; for another formula or start, log2 of the gain so far */
 };
 
 /* Only this folder writes the fields. They are in the open so that reading a point is inlined. */
 struct orbit {
     mpfr_t real, imag; /* C */
-    struct orbit_settings settings;
-    int64_t length; /* the last n */
-    bool escaped;   /* |Z_length| > 4, so there is no next point */
+    mpfr_t start_real, start_imag;
+    struct formula *formula; /* NULL for z^2 + c from 0 */
+    uint32_t most_folds;     /* in any of its lines */
+    double leaving_norm;
+    struct orbit_settings settings; /* they point to the copies above */
+    int64_t length;                 /* the last n */
+    bool escaped;                   /* |Z_length|^2 > leaving_norm, so there is no next point */
     struct orbit_segment *segments;
     size_t segment_count;
     struct spill spill;
@@ -128,6 +136,17 @@ static inline struct cfloatexp orbit_value(const struct orbit *orbit, int64_t n)
     const struct extended_point *extended = orbit_extended_point(orbit, n);
     const struct cdouble *point = orbit_point(orbit, n);
     return extended ? extended->z : cfloatexp_make(point->re, point->im, 0);
+}
+
+/* The arguments of the folds in the line that Z_n goes into, to their full relative precision; or
+ * NULL where Z_n as doubles gives them to within ten bits of that. */
+static inline const struct floatexp *orbit_folds(const struct orbit *orbit, int64_t n)
+{
+    const struct cdouble *point = orbit_point(orbit, n);
+    if (!isnan(point->re) || orbit->most_folds == 0)
+        return NULL;
+    const void *folds = orbit_segment_of(orbit, n)->folds.data;
+    return (const struct floatexp *)folds + (size_t)point->im * orbit->most_folds;
 }
 
 /* R - |Z_n|, or a little less: how far a pixel may be from Z_n without having escaped. */

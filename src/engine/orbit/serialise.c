@@ -60,21 +60,54 @@ static uint64_t mix(uint64_t hash, uint64_t value)
     return (hash ^ value) * UINT64_C(0x100000001B3);
 }
 
+static uint64_t mix_double(uint64_t hash, double value)
+{
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return mix(hash, bits);
+}
+
+static uint64_t mix_number(uint64_t hash, mpfr_srcptr x)
+{
+    mpz_t magnitude;
+    mpz_init(magnitude);
+    const struct number number = split(x, magnitude);
+    hash = mix(mix(hash, number.negative), (uint64_t)number.exponent);
+    hash = mix(hash, mpz_fdiv_ui(magnitude, 4294967291U));
+    mpz_clear(magnitude);
+    return hash;
+}
+
+static uint64_t mix_formula(uint64_t hash, const struct orbit *orbit)
+{
+    hash = mix_number(mix_number(hash, orbit->start_real), orbit->start_imag);
+    for (uint32_t i = 0; i < orbit->formula->count; i++) {
+        const struct formula_line *line =
+            formula_line_at(orbit->formula, i + orbit->settings.stepper.phase);
+        hash = mix(hash, line->count);
+        for (const struct formula_word *word = line->words; word < line->words + line->count;
+             word++) {
+            hash = mix(hash, word->op == FORMULA_POWER ? word->power << 8 : word->op);
+            if (word->op == FORMULA_TIMES)
+                hash = mix_double(mix_double(hash, word->re), word->im);
+        }
+    }
+    return hash;
+}
+
 static uint64_t fingerprint(const struct orbit *orbit)
 {
     const struct orbit_settings *settings = &orbit->settings;
     uint64_t hash;
     memcpy(&hash, &settings->escape_radius, sizeof hash);
     hash = mix(mix(hash, (uint64_t)settings->stepper.bits), settings->tapered);
-    mpz_t magnitude;
-    mpz_init(magnitude);
-    for (int part = 0; part < 2; part++) {
-        const struct number number = split(part ? orbit->imag : orbit->real, magnitude);
-        hash = mix(mix(hash, number.negative), (uint64_t)number.exponent);
-        hash = mix(hash, mpz_fdiv_ui(magnitude, 4294967291U));
-    }
-    mpz_clear(magnitude);
-    return hash;
+    hash = mix_number(mix_number(hash, orbit->real), orbit->imag);
+    return orbit->formula ? mix_formula(hash, orbit) : hash;
+}
+
+static size_t folds_size(const struct orbit *orbit, const struct header *header)
+{
+    return header->extended_points * orbit->most_folds * sizeof(struct floatexp);
 }
 
 uint64_t orbit_filled_segments(const struct orbit *orbit)
@@ -115,6 +148,8 @@ hadal_status orbit_export(const struct orbit *orbit, uint64_t index, struct buff
     buffer_append(bytes, segment->points.bytes, header.points * sizeof(struct cdouble));
     if (header.extended_points > 0)
         buffer_append(bytes, segment->extended_points.data, segment->extended_points.size);
+    if (segment->folds.size > 0)
+        buffer_append(bytes, segment->folds.data, segment->folds.size);
     block_evict(&segment->points);
     mpz_clears(real, imag, NULL);
     return bytes->failed ? FAIL_MEMORY(error) : HADAL_OK;
@@ -142,7 +177,8 @@ static bool header_fits(const struct orbit *orbit, const struct header *header, 
            plausible_value(header->dz_dc) &&
            size == sizeof *header + (header->real.words + header->imag.words) * WORD +
                        header->points * sizeof(struct cdouble) +
-                       header->extended_points * sizeof(struct extended_point);
+                       header->extended_points * sizeof(struct extended_point) +
+                       folds_size(orbit, header);
 }
 
 /* Whether every point can be read safely. */
@@ -183,14 +219,18 @@ hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, h
     if (header.extended_points > 0)
         buffer_append(&segment->extended_points, extended_points,
                       header.extended_points * sizeof(struct extended_point));
-    if (segment->extended_points.failed)
+    const size_t folds = folds_size(orbit, &header);
+    if (folds > 0)
+        buffer_append(&segment->folds, (const char *)bytes + size - folds, folds);
+    if (segment->extended_points.failed || segment->folds.failed)
         return FAIL_MEMORY(error);
     memcpy(segment->points.bytes, points, (size_t)(extended_points - points));
     join(segment->real, header.real, real);
     join(segment->imag, header.imag, imag);
     segment->dz_dc = header.dz_dc;
     orbit->length += (int64_t)header.points;
-    orbit->escaped = floatexp_to_double(cfloatexp_norm(orbit_value(orbit, orbit->length))) > 16;
+    orbit->escaped =
+        floatexp_to_double(cfloatexp_norm(orbit_value(orbit, orbit->length))) > orbit->leaving_norm;
     return HADAL_OK;
 }
 

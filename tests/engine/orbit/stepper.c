@@ -56,10 +56,16 @@ static void for_each_method(void (*check)(struct stepper_options options, uint64
 {
     uint64_t seed = 1;
     for (size_t k = 0; k < COUNT(sizes); k++) {
-        check((struct stepper_options){HADAL_ORBIT_MPFR, HADAL_ISA_SCALAR, sizes[k], 2}, &seed);
+        check(
+            (struct stepper_options){
+                .orbit = HADAL_ORBIT_MPFR, .isa = HADAL_ISA_SCALAR, .bits = sizes[k], .threads = 2},
+            &seed);
         for (hadal_isa isa = HADAL_ISA_SCALAR; hadal_isa_name(isa); isa++)
             if (hadal_isa_available(isa))
-                check((struct stepper_options){HADAL_ORBIT_AUTO, isa, sizes[k], 2}, &seed);
+                check(
+                    (struct stepper_options){
+                        .orbit = HADAL_ORBIT_AUTO, .isa = isa, .bits = sizes[k], .threads = 2},
+                    &seed);
     }
 }
 

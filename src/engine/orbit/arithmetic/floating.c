@@ -92,10 +92,8 @@ static struct cfloatexp step(void *state, int64_t bits)
 static void get(const void *state, mpfr_ptr real, mpfr_ptr imag)
 {
     const struct floating *z = state;
-    mpfr_set_prec(real, mpfr_get_prec(z->re.value));
-    mpfr_set_prec(imag, mpfr_get_prec(z->im.value));
-    mpfr_set(real, z->re.value, MPFR_RNDN);
-    mpfr_set(imag, z->im.value, MPFR_RNDN);
+    copy_mpfr(real, z->re.value);
+    copy_mpfr(imag, z->im.value);
 }
 
 static void set(void *state, mpfr_srcptr real, mpfr_srcptr imag)
@@ -105,4 +103,4 @@ static void set(void *state, mpfr_srcptr real, mpfr_srcptr imag)
     mpfr_set(z->im.value, imag, MPFR_RNDN);
 }
 
-const struct arithmetic floating_arithmetic = {SHARED_BITS, create, free, step, get, set};
+const struct arithmetic floating_arithmetic = {SHARED_BITS, create, free, step, NULL, get, set};

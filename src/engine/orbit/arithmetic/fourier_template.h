@@ -319,5 +319,5 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct hel
     return fourier_create(real, imag, bits, helper, LANES);
 }
 
-const struct arithmetic ARITHMETIC = {SHARED_BITS, create,      fourier_destroy,
-                                      step,        fourier_get, fourier_set};
+const struct arithmetic ARITHMETIC = {SHARED_BITS, create,      fourier_destroy, step,
+                                      NULL,        fourier_get, fourier_set};

@@ -224,4 +224,4 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct hel
     return z;
 }
 
-const struct arithmetic ifma_arithmetic = {NEVER_SHARED, create, free, step, get, set};
+const struct arithmetic ifma_arithmetic = {NEVER_SHARED, create, free, step, NULL, get, set};

@@ -17,6 +17,7 @@
 struct schoolbook {
     size_t capacity, used; /* z is zero past `used` digits */
     int64_t *re, *im, *sum, *c_re, *c_im;
+    int64_t *by_re, *by_im, *by_sum; /* a line's factor */
     int64_t storage[];
 };
 
@@ -54,14 +55,19 @@ static inline struct column sum_column(const int64_t *re, const int64_t *im, con
     return column;
 }
 
-static struct cfloatexp step(void *state, int64_t bits)
+/* Returns the number of digits. */
+static size_t cut_to(struct schoolbook *z, int64_t bits)
 {
-    struct schoolbook *z = state;
     const size_t count = digits_for(bits);
-    int64_t *re = z->re, *im = z->im, *sum = z->sum;
     for (size_t k = count; k < z->used; k++)
-        re[k] = im[k] = 0;
-    z->used = count;
+        z->re[k] = z->im[k] = 0;
+    return z->used = count;
+}
+
+static inline __attribute__((always_inline)) void square(struct schoolbook *z, size_t count,
+                                                         bool add_c)
+{
+    int64_t *re = z->re, *im = z->im, *sum = z->sum;
     for (size_t k = 0; k < count; k++)
         sum[k] = re[k] + im[k];
 
@@ -69,14 +75,101 @@ static struct cfloatexp step(void *state, int64_t bits)
     struct column total = sum_column(re, im, sum, count - 1);
     for (size_t k = count - 1; k > 0; k--) {
         const struct column column = sum_column(re, im, sum, k - 1);
-        total.re = (total.re >> WIDTH) + column.re + z->c_re[k];
-        total.im = (total.im >> WIDTH) + column.im + z->c_im[k];
+        total.re = (total.re >> WIDTH) + column.re + (add_c ? z->c_re[k] : 0);
+        total.im = (total.im >> WIDTH) + column.im + (add_c ? z->c_im[k] : 0);
         re[k] = (int64_t)(total.re & MASK);
         im[k] = (int64_t)(total.im & MASK);
     }
-    re[0] = (int64_t)(total.re >> WIDTH) + z->c_re[0];
-    im[0] = (int64_t)(total.im >> WIDTH) + z->c_im[0];
-    return digits_round(re, im, 0, format_of(count));
+    re[0] = (int64_t)(total.re >> WIDTH) + (add_c ? z->c_re[0] : 0);
+    im[0] = (int64_t)(total.im >> WIDTH) + (add_c ? z->c_im[0] : 0);
+}
+
+static struct cfloatexp step(void *state, int64_t bits)
+{
+    struct schoolbook *z = state;
+    const size_t count = cut_to(z, bits);
+    square(z, count, true);
+    return digits_round(z->re, z->im, 0, format_of(count));
+}
+
+/* z <- z times the first `length` digits of the factor, in three products. */
+static void multiply(struct schoolbook *z, size_t count, size_t length)
+{
+    for (size_t k = 0; k < count; k++)
+        z->sum[k] = z->re[k] + z->im[k];
+    for (size_t k = 0; k < length; k++)
+        z->by_sum[k] = z->by_re[k] + z->by_im[k];
+    struct column total = {0, 0};
+    for (size_t k = count; k-- > 0;) {
+        int128 reals = 0, imags = 0, sums = 0;
+        for (size_t i = 0; i <= k && i < length; i++) {
+            reals += (int128)z->by_re[i] * z->re[k - i];
+            imags += (int128)z->by_im[i] * z->im[k - i];
+            sums += (int128)z->by_sum[i] * z->sum[k - i];
+        }
+        total.re = (total.re >> WIDTH) + reals - imags;
+        total.im = (total.im >> WIDTH) + sums - reals - imags;
+        if (k + 1 < count) {
+            z->re[k + 1] = (int64_t)(total.re & MASK);
+            z->im[k + 1] = (int64_t)(total.im & MASK);
+        }
+    }
+    z->re[0] = (int64_t)(total.re >> WIDTH);
+    z->im[0] = (int64_t)(total.im >> WIDTH);
+}
+
+static void raise_to(struct schoolbook *z, size_t count, uint32_t power)
+{
+    if (power & (power - 1)) {
+        memcpy(z->by_re, z->re, count * sizeof *z->re);
+        memcpy(z->by_im, z->im, count * sizeof *z->im);
+    }
+    for (uint32_t bit = bit_below_top(power); bit; bit >>= 1) {
+        square(z, count, false);
+        if (power & bit)
+            multiply(z, count, count);
+    }
+}
+
+static void scale(struct schoolbook *z, size_t count, double re, double im)
+{
+    size_t length = 0;
+    for (; length < count && (re != 0 || im != 0); length++) {
+        re *= (double)(MASK + 1);
+        im *= (double)(MASK + 1);
+        re -= (double)(z->by_re[length] = (int64_t)re);
+        im -= (double)(z->by_im[length] = (int64_t)im);
+    }
+    multiply(z, count, length);
+}
+
+static void negate(int64_t *digits, size_t count)
+{
+    for (size_t k = 0; k < count; k++)
+        digits[k] = -digits[k];
+    digits_carry(digits, format_of(count));
+}
+
+static struct cfloatexp step_line(void *state, const struct formula_line *line, int64_t bits)
+{
+    struct schoolbook *z = state;
+    const size_t count = cut_to(z, bits);
+    for (const struct formula_word *word = line->words; word < line->words + line->count; word++) {
+        int64_t *part = word->op == FORMULA_ABSX || word->op == FORMULA_NEGX ? z->re : z->im;
+        if (word->op == FORMULA_POWER)
+            raise_to(z, count, word->power);
+        else if (word->op == FORMULA_TIMES)
+            scale(z, count, word->re, word->im);
+        else if (word->op == FORMULA_NEGX || word->op == FORMULA_NEGY || part[0] < 0)
+            negate(part, count);
+    }
+    for (size_t k = 0; k < count; k++) {
+        z->re[k] += z->c_re[k];
+        z->im[k] += z->c_im[k];
+    }
+    digits_carry(z->re, format_of(count));
+    digits_carry(z->im, format_of(count));
+    return digits_round(z->re, z->im, 0, format_of(count));
 }
 
 static void get(const void *state, mpfr_ptr real, mpfr_ptr imag)
@@ -98,7 +191,7 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct hel
 {
     (void)helper;
     const size_t count = digits_for(bits);
-    struct schoolbook *z = calloc(1, sizeof *z + 5 * count * sizeof *z->storage);
+    struct schoolbook *z = calloc(1, sizeof *z + 8 * count * sizeof *z->storage);
     if (!z)
         return NULL;
     z->capacity = z->used = count;
@@ -107,9 +200,13 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct hel
     z->sum = z->im + count;
     z->c_re = z->sum + count;
     z->c_im = z->c_re + count;
+    z->by_re = z->c_im + count;
+    z->by_im = z->by_re + count;
+    z->by_sum = z->by_im + count;
     digits_from_mpfr(z->c_re, format_of(count), real);
     digits_from_mpfr(z->c_im, format_of(count), imag);
     return z;
 }
 
-const struct arithmetic schoolbook_arithmetic = {NEVER_SHARED, create, free, step, get, set};
+const struct arithmetic schoolbook_arithmetic = {NEVER_SHARED, create, free, step,
+                                                 step_line,    get,    set};
