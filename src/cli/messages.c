@@ -2,6 +2,7 @@
 #include "cli/cli.h"
 
 #include "base/utf8.h"
+#include "cli/wording.h"
 
 #include <signal.h>
 #include <string.h>
@@ -72,7 +73,7 @@ int cli_check(struct cli *cli, hadal_status status)
     if (status == HADAL_INTERRUPTED && !checkpoint)
         cli_fail(0, "interrupted with nothing saved; run the same command to start again");
     else
-        cli_fail(0, "%s", hadal_error_message(cli->error));
+        cli_fail(0, "%s", in_flags(hadal_error_message(cli->error)).text);
     if (checkpoint)
         say_how_to_go_on(cli, status, checkpoint);
     if (status == HADAL_INTERRUPTED)
