@@ -1,4 +1,5 @@
-/* Raw data to linear light. A colourer never changes, so any number of threads may share one. */
+/* Raw data to linear light. Applying a colourer changes nothing, so any number of threads may share
+ * one. */
 #ifndef HADAL_COLOUR_COLOURER_H
 #define HADAL_COLOUR_COLOURER_H
 
@@ -33,8 +34,21 @@ hadal_status colourer_new(const struct colour_style *style, uint32_t width,
                           struct colourer **result, hadal_error *error);
 void colourer_free(struct colourer *colourer);
 
+/* Makes a still's colourer serve the zoom that ends in it, given that zoom's survey. Counts from
+ * the still's least upward keep their colours. */
+hadal_status colourer_extend(struct colourer *colourer, const struct samples *survey, size_t count,
+                             double octaves, hadal_error *error);
+
+/* Writes what the colourer took from its survey into a copy of its style, which then gives the same
+ * colours without one. */
+hadal_status colourer_freeze(const struct colourer *colourer, struct colour_style *style,
+                             hadal_error *error);
+
 /* Each colour depends on its own sample alone. */
 void colourer_apply(const struct colourer *colourer, const struct samples *samples, size_t count,
                     struct rgb *colours);
+void colourer_apply_varied(const struct colourer *colourer,
+                           const struct colour_variation *variation, const struct samples *samples,
+                           size_t count, struct rgb *colours);
 
 #endif

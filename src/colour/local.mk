@@ -1,8 +1,15 @@
 libhadal_a_SOURCES += \
+	src/base/measures.h \
+	src/base/vector_math.h \
+	src/colour/block.c src/colour/block.h \
 	src/colour/colourer.c src/colour/colourer.h \
+	src/colour/layer.c src/colour/layer.h \
+	src/colour/looks.c \
+	src/colour/needs.c \
 	src/colour/palette.c src/colour/palette.h \
 	src/colour/palette_names.c \
 	src/colour/palette_text.c \
+	src/colour/quantity.c src/colour/quantity.h \
 	src/colour/rgb.c src/colour/rgb.h \
 	src/colour/scale.c src/colour/scale.h \
 	src/colour/settings.h \

@@ -51,12 +51,13 @@ static struct triple to_blend_space(uint32_t codes, enum blend blend)
                                 : srgb;
 }
 
+static double eased(double share, enum blend blend)
+{
+    return blend == BLEND_COSINE ? 0.5 - 0.5 * cos(M_PI * share) : blend == BLEND_NONE ? 0 : share;
+}
+
 static struct rgb mix(struct triple from, struct triple to, double share, enum blend blend)
 {
-    if (blend == BLEND_COSINE)
-        share = 0.5 - 0.5 * cos(M_PI * share);
-    else if (blend == BLEND_NONE)
-        share = 0;
     for (int i = 0; i < 3; i++)
         from.at[i] += share * (to.at[i] - from.at[i]);
     const struct triple light = blend == BLEND_OKLAB
@@ -65,8 +66,10 @@ static struct rgb mix(struct triple from, struct triple to, double share, enum b
     return (struct rgb){(float)light.at[0], (float)light.at[1], (float)light.at[2]};
 }
 
-void palette_draw(const struct palette *palette, enum blend blend, size_t count,
-                  struct rgb *colours)
+/* Calls `keep` with the colour and opacity at each of `count` places. */
+static inline void draw(const struct palette *palette, enum blend blend, bool repeats, size_t count,
+                        void (*keep)(void *colours, size_t index, struct rgb colour, float opacity),
+                        void *colours)
 {
     if (blend == BLEND_AUTO)
         blend = palette->named ? palette->named->blend : BLEND_OKLAB;
@@ -78,13 +81,48 @@ void palette_draw(const struct palette *palette, enum blend blend, size_t count,
         const struct stop *from = &stops[span ? span - 1 : last];
         const struct stop *to = &stops[span <= last ? span : 0];
         const double start = from->place - (span == 0), end = to->place + (span > last);
+        if (!repeats && (span == 0 || span > last))
+            from = to = span == 0 ? to : from;
         const struct triple first = to_blend_space(from->codes, blend);
         const struct triple second = to_blend_space(to->codes, blend);
         for (; drawn < count && (double)drawn / (double)count < end; drawn++) {
-            const double share = ((double)drawn / (double)count - start) / (end - start);
-            colours[drawn] = mix(first, second, share, blend);
+            const double share =
+                eased(((double)drawn / (double)count - start) / (end - start), blend);
+            const double clearness = from->clearness + share * (to->clearness - from->clearness);
+            keep(colours, drawn, mix(first, second, share, blend), (float)(1 - clearness / 255));
         }
     }
+}
+
+static void keep_colour(void *colours, size_t index, struct rgb colour, float opacity)
+{
+    (void)opacity;
+    ((struct rgb *)colours)[index] = colour;
+}
+
+static void keep_both(void *colours, size_t index, struct rgb colour, float opacity)
+{
+    ((struct rgba *)colours)[index] = (struct rgba){{colour.r, colour.g, colour.b, opacity}};
+}
+
+void palette_draw(const struct palette *palette, enum blend blend, size_t count,
+                  struct rgb *colours)
+{
+    draw(palette, blend, true, count, keep_colour, colours);
+}
+
+void palette_draw_table(const struct palette *palette, enum blend blend, bool repeats, size_t count,
+                        struct rgba *colours)
+{
+    struct palette stretched = *palette;
+    if (!repeats && blend != BLEND_NONE)
+        palette_stretch(&stretched);
+    draw(&stretched, blend, repeats, count, keep_both, colours);
+    const struct stop *last = &palette->stops[palette->count - 1];
+    if (repeats)
+        colours[count] = colours[0];
+    else
+        keep_both(colours, count, rgb_from_codes(last->codes), 1 - (float)last->clearness / 255);
 }
 
 hadal_status hadal_palette_swatch(const char *palette, uint8_t *rgb, size_t count,

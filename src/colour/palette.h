@@ -9,6 +9,7 @@
 #include <string.h>
 
 #define PALETTE_STOPS_MAX 1024
+#define LIST_SEPARATORS " \t\r\n,"
 
 /* How to get from one stop to the next. */
 enum blend {
@@ -20,9 +21,10 @@ enum blend {
 };
 
 struct stop {
-    double place;   /* in [0, 1], and no less than the place before */
-    uint32_t codes; /* 0xRRGGBB */
-    bool placed;    /* by the user, rather than evenly between its neighbours */
+    double place;      /* in [0, 1], and no less than the place before */
+    uint32_t codes;    /* 0xRRGGBB */
+    bool placed;       /* by the user, rather than evenly between its neighbours */
+    uint8_t clearness; /* 255 less the opacity */
 };
 
 struct palette {
@@ -49,10 +51,25 @@ hadal_status colour_parse(const char *text, size_t length, uint32_t *codes, hada
 
 /* A name, or a list of stops. After a failure the palette is unusable. */
 hadal_status palette_parse(struct palette *palette, const char *text, hadal_error *error);
-void palette_print(const struct palette *palette, struct buffer *text);
+
+/* With `in_full`, every stop and its place, even of a named palette. */
+void palette_print(const struct palette *palette, bool in_full, struct buffer *text);
+
+/* For a palette that does not repeat: moves the last stop to 1, unless it has a place. */
+void palette_stretch(struct palette *palette);
 
 /* Fills `colours` with the colours at the places 0, 1 / count, 2 / count and so on. */
 void palette_draw(const struct palette *palette, enum blend blend, size_t count,
                   struct rgb *colours);
+
+/* Linear red, green and blue, and then the opacity. */
+struct rgba {
+    float at[4];
+};
+
+/* The same for the places up to and with 1. Unless the palette `repeats`, it is stretched, and the
+ * colours of its two ends hold beyond them. */
+void palette_draw_table(const struct palette *palette, enum blend blend, bool repeats, size_t count,
+                        struct rgba *colours);
 
 #endif

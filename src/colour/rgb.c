@@ -1,10 +1,11 @@
 #include "colour/rgb.h"
 
-#include <math.h>
-#include <string.h>
+#include "base/macros.h"
+#include "base/vector_math.h"
 
 /* Below this, the table gives way to the curve's straight foot. */
 #define TABLE_START 0x1p-10F
+#define RUN 256       /* pixels that are converted together */
 #define PIECE_BITS 16 /* of a float, below those that pick the piece */
 
 double srgb_from_linear(double light)
@@ -35,46 +36,85 @@ void srgb_table_init(struct srgb_table *table)
     }
 }
 
-static inline uint32_t bits_of(float x)
+/* Gives the sRGB value, from 0 to 1, of each channel of up to RUN pixels. */
+static inline void encode(const struct srgb_table *table, const struct rgb *pixels, size_t count,
+                          float *values)
 {
-    uint32_t bits;
-    memcpy(&bits, &x, sizeof bits);
-    return bits;
+    uint32_t places[3 * RUN];
+    struct srgb_piece pieces[3 * RUN];
+    const size_t size = 3 * count, padded = size + -size % VECTOR_GROUP;
+    memcpy(values, pixels, count * sizeof *pixels);
+    memset(values + size, 0, (padded - size) * sizeof *values);
+    VECTOR_FOR(i, size)
+        places[i] = bits_of_float(clamp(values[i], TABLE_START, 1)) - bits_of_float(TABLE_START);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < padded; i++)
+        pieces[i] = table->pieces[places[i] >> PIECE_BITS];
+    VECTOR_FOR(i, size) {
+        const float rest = (float)(int32_t)(places[i] & ((1U << PIECE_BITS) - 1));
+        const float curve = pieces[i].start + pieces[i].rise * rest;
+        values[i] = values[i] >= TABLE_START ? curve : 12.92F * clamp(values[i], 0, 1);
+    }
 }
 
-static inline float encode(const struct srgb_table *table, float light)
+/* Roberts's R2 sequence gives an even pattern with little low-frequency noise. It stops short of
+ * half a code each way, which is what keeps exact colours exact. */
+static inline void encode_8(const struct srgb_table *table, const struct rgb *row, size_t width,
+                            uint32_t y, bool dither, uint8_t *codes)
 {
-    if (!(light >= TABLE_START))
-        return light > 0 ? 12.92F * light : 0;
-    const uint32_t place = bits_of(light < 1 ? light : 1) - bits_of(TABLE_START);
-    const uint32_t piece = place >> PIECE_BITS, rest = place & ((1U << PIECE_BITS) - 1);
-    return table->pieces[piece].start + table->pieces[piece].rise * (float)rest;
+    const float spread = dither ? 0.98F * 0x1p-32F : 0;
+    for (size_t x = 0; x < width; x += RUN) {
+        const size_t count = MIN(width - x, RUN);
+        float values[3 * RUN], roundings[3 * RUN];
+        uint8_t bytes[3 * RUN];
+        encode(table, row + x, count, values);
+        VECTOR_FOR(i, count) {
+            const uint32_t noise =
+                y * UINT32_C(0x91E10DA5) + (uint32_t)(x + i) * UINT32_C(0xC13FA9A9);
+            roundings[3 * i] = roundings[3 * i + 1] = roundings[3 * i + 2] =
+                0.5F + spread * ((float)noise - 0x1p31F);
+        }
+        VECTOR_FOR(i, 3 * count)
+            bytes[i] = (uint8_t)(int32_t)(255 * values[i] + roundings[i]);
+        memcpy(codes + 3 * x, bytes, 3 * count);
+    }
 }
+
+VECTORISED(encode_8,
+           (const struct srgb_table *table, const struct rgb *row, size_t width, uint32_t y,
+            bool dither, uint8_t *codes),
+           (table, row, width, y, dither, codes))
 
 void srgb_encode_8(const struct srgb_table *table, const struct rgb *row, size_t width, uint32_t y,
                    bool dither, uint8_t *codes)
 {
-    /* Roberts's R2 sequence gives an even pattern with little low-frequency noise. It stops short
-     * of half a code each way, which is what keeps exact colours exact. */
-    const float spread = dither ? 0.98F * 0x1p-32F : 0;
-    uint32_t noise = y * UINT32_C(0x91E10DA5);
-    for (size_t x = 0; x < width; x++, codes += 3, noise += UINT32_C(0xC13FA9A9)) {
-        const float rounding = 0.5F + spread * ((float)noise - 0x1p31F);
-        codes[0] = (uint8_t)(255 * encode(table, row[x].r) + rounding);
-        codes[1] = (uint8_t)(255 * encode(table, row[x].g) + rounding);
-        codes[2] = (uint8_t)(255 * encode(table, row[x].b) + rounding);
+    encode_8_vectorised(table, row, width, y, dither, codes);
+}
+
+static inline void encode_16(const struct srgb_table *table, const struct rgb *row, size_t width,
+                             uint8_t *codes)
+{
+    for (size_t x = 0; x < width; x += RUN) {
+        const size_t count = MIN(width - x, RUN);
+        float values[3 * RUN];
+        uint8_t bytes[6 * RUN];
+        encode(table, row + x, count, values);
+        VECTOR_FOR(i, 3 * count) {
+            /* The sum rounds the code to a whole number, in its low bits. */
+            const uint32_t code = bits_of_float(65535 * values[i] + 0x1p23F);
+            bytes[2 * i] = (uint8_t)(code >> 8);
+            bytes[2 * i + 1] = (uint8_t)code;
+        }
+        memcpy(codes + 6 * x, bytes, 6 * count);
     }
 }
+
+VECTORISED(encode_16,
+           (const struct srgb_table *table, const struct rgb *row, size_t width, uint8_t *codes),
+           (table, row, width, codes))
 
 void srgb_encode_16(const struct srgb_table *table, const struct rgb *row, size_t width,
                     uint8_t *codes)
 {
-    for (size_t x = 0; x < width; x++) {
-        const float lights[] = {row[x].r, row[x].g, row[x].b};
-        for (size_t i = 0; i < 3; i++) {
-            const uint32_t code = (uint32_t)lrintf(65535 * encode(table, lights[i]));
-            *codes++ = (uint8_t)(code >> 8);
-            *codes++ = (uint8_t)code;
-        }
-    }
+    encode_16_vectorised(table, row, width, codes);
 }

@@ -27,7 +27,7 @@ struct rgb rgb_from_codes(uint32_t codes);
 /* The curve in straight pieces, 128 to each of 10 octaves: good to a third of a 16-bit code. */
 #define SRGB_PIECES (10 * 128 + 1)
 struct srgb_table {
-    struct {
+    struct srgb_piece {
         float start, rise;
     } pieces[SRGB_PIECES];
 };

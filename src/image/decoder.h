@@ -39,6 +39,6 @@ struct decoder {
     void (*clear)(void *state); /* may be NULL */
 };
 
-extern const struct decoder png_decoder, exr_decoder, npy_decoder;
+extern const struct decoder png_decoder, exr_decoder, npy_decoder, jpeg_decoder, tiff_decoder;
 
 #endif

@@ -1,9 +1,12 @@
-/* On our pictures zlib's searches find next to nothing, and even its quickest modes take several
- * times as long as this: one Huffman code for each piece, and runs of zeros as the only matches. */
+/* On our pictures a search for matches finds next to nothing, and even libdeflate's quickest level
+ * takes four to six times as long as this: one Huffman code for each piece, and runs of one byte as
+ * the only matches. */
 #include "image/deflate.h"
 
+#include "base/macros.h"
+#include "base/vector_math.h"
+
 #include <endian.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define END_OF_BLOCK 256
@@ -44,13 +47,13 @@ static inline void put_symbol(struct bit_writer *writer, const struct code *code
     put(writer, code->bits[symbol], code->lengths[symbol]);
 }
 
-/* How many bytes from `at` on can be sent as copies of the zero before them. */
+/* How many bytes from `at` on can be sent as copies of the byte before them. */
 static inline unsigned run_at(const uint8_t *bytes, size_t size, size_t at)
 {
     unsigned run = 0;
     for (uint64_t word; run < RUN_MAX && at + run + WORD <= size; run += WORD) {
         memcpy(&word, bytes + at + run, sizeof word);
-        if (word != 0 || at == 0 || bytes[at - 1] != 0)
+        if (at == 0 || word != bytes[at - 1] * UINT64_C(0x0101010101010101))
             break;
     }
     return run;
@@ -122,10 +125,22 @@ static void put_symbols(struct bit_writer *destination, const struct code *code,
 /* A symbol in the low 9 bits and its count above them, so that leaves sort by count. */
 #define LEAF_BITS 9
 
-static int compare_leaves(const void *a, const void *b)
+/* By count, 6 bits at a time. Leaves of one count stay in order. */
+static void sort_leaves(uint32_t *leaves, size_t count)
 {
-    const uint32_t first = *(const uint32_t *)a, second = *(const uint32_t *)b;
-    return (first > second) - (first < second);
+    uint32_t sorted[SYMBOLS];
+    for (unsigned shift = LEAF_BITS; DEFLATE_PIECE_MAX >> (shift - LEAF_BITS); shift += 6) {
+        uint16_t starts[65] = {0};
+        for (size_t i = 0; i < count; i++)
+            starts[(leaves[i] >> shift & 63) + 1]++;
+        if (starts[1] == count)
+            continue;
+        for (size_t i = 1; i < 64; i++)
+            starts[i] += starts[i - 1];
+        for (size_t i = 0; i < count; i++)
+            sorted[starts[leaves[i] >> shift & 63]++] = leaves[i];
+        memcpy(leaves, sorted, count * sizeof *leaves);
+    }
 }
 
 /* Huffman's method with two queues, on sorted leaves whose counts are raised to `least`. Returns
@@ -159,10 +174,10 @@ static bool find_lengths(const uint32_t *leaves, size_t count, uint32_t least, u
 
 static uint16_t reversed(unsigned bits, unsigned count)
 {
-    unsigned result = 0;
-    for (; count > 0; count--, bits >>= 1)
-        result = result << 1 | (bits & 1);
-    return (uint16_t)result;
+    bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
+    bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
+    bits = (bits & 0x0F0F) << 4 | (bits >> 4 & 0x0F0F);
+    return (uint16_t)(__builtin_bswap16((uint16_t)bits) >> (16 - count));
 }
 
 static void build_code(const uint32_t counts[SYMBOLS], struct code *code)
@@ -172,15 +187,18 @@ static void build_code(const uint32_t counts[SYMBOLS], struct code *code)
     for (uint32_t symbol = 0; symbol < SYMBOLS; symbol++)
         if (counts[symbol] > 0)
             leaves[count++] = counts[symbol] << LEAF_BITS | symbol;
-    qsort(leaves, count, sizeof *leaves, compare_leaves);
+    sort_leaves(leaves, count);
     for (uint32_t least = 2; !find_lengths(leaves, count, least, code->lengths);)
         least *= 2;
 
-    unsigned next = 0;
-    for (unsigned length = 1; length <= LENGTH_MAX; length++, next *= 2)
-        for (size_t symbol = 0; symbol < SYMBOLS; symbol++)
-            if (code->lengths[symbol] == length)
-                code->bits[symbol] = reversed(next++, length);
+    /* The canonical code: by length, and then by symbol. */
+    unsigned next[LENGTH_MAX + 2] = {0};
+    for (size_t symbol = 0; symbol < SYMBOLS; symbol++)
+        next[code->lengths[symbol] + 1] += code->lengths[symbol] > 0;
+    for (size_t length = 2; length <= LENGTH_MAX; length++)
+        next[length] = 2 * (next[length - 1] + next[length]);
+    for (size_t symbol = 0; symbol < SYMBOLS; symbol++)
+        code->bits[symbol] = reversed(next[code->lengths[symbol]]++, code->lengths[symbol]);
 }
 
 /* The code's lengths go out in four bits each, and then those of two one-bit distances. */
@@ -224,4 +242,88 @@ void deflate_piece(const uint8_t *bytes, size_t size, struct buffer *blocks)
     flush(&writer);
     *writer.next = '\0';
     blocks->size = (size_t)(writer.next - (uint8_t *)blocks->data);
+}
+
+#define ADLER_MODULUS 65521
+#define ADLER_ROUNDS 4096 /* of VECTOR_GROUP bytes, before a lane's sum of sums could overflow */
+
+/* Adler-32 is a sum of the bytes and a sum of those sums. Each lane keeps both for its own bytes.
+ */
+static inline void add_to_checksum(uint32_t *checksum, const uint8_t *bytes, size_t size)
+{
+    uint64_t sum = *checksum & 0xFFFF, sums = *checksum >> 16;
+    while (size >= VECTOR_GROUP) {
+        const size_t rounds = MIN(size / VECTOR_GROUP, ADLER_ROUNDS);
+        uint32_t lane_sum[VECTOR_GROUP] = {0}, lane_sums[VECTOR_GROUP] = {0};
+        for (size_t round = 0; round < rounds; round++, bytes += VECTOR_GROUP)
+            VECTOR_FOR(i, VECTOR_GROUP)
+                lane_sums[i] += lane_sum[i] += bytes[i];
+        sums += sum * rounds * VECTOR_GROUP;
+        for (size_t i = 0; i < VECTOR_GROUP; i++) {
+            sum += lane_sum[i];
+            sums += (uint64_t)lane_sums[i] * VECTOR_GROUP - i * lane_sum[i];
+        }
+        sum %= ADLER_MODULUS;
+        sums %= ADLER_MODULUS;
+        size -= rounds * VECTOR_GROUP;
+    }
+    for (size_t i = 0; i < size; i++)
+        sums += sum += bytes[i];
+    *checksum = (uint32_t)(sums % ADLER_MODULUS << 16 | sum % ADLER_MODULUS);
+}
+
+VECTORISED(add_to_checksum, (uint32_t * checksum, const uint8_t *bytes, size_t size),
+           (checksum, bytes, size))
+
+uint32_t deflate_checksum(uint32_t checksum, const uint8_t *bytes, size_t size)
+{
+    add_to_checksum_vectorised(&checksum, bytes, size);
+    return checksum;
+}
+
+/* Of 128 random bytes, about 101 are distinct. With 85 or more, a code would save under a tenth. */
+static bool looks_like_noise(const uint8_t *bytes, size_t size)
+{
+    if (size < 256)
+        return false;
+    uint8_t seen[256] = {0}, distinct = 0;
+    const size_t stride = (size / 128 - 1) | 1; /* odd, to meet every byte of a number */
+    for (size_t i = 0; i < 128; i++)
+        seen[bytes[i * stride]] = 1;
+    for (size_t i = 0; i < sizeof seen; i++)
+        distinct += seen[i];
+    return distinct >= 85;
+}
+
+static void put_blocks(const uint8_t *bytes, size_t size, bool stored, struct buffer *stream)
+{
+    for (size_t piece; size > 0; bytes += piece, size -= piece) {
+        piece = MIN(size, UINT16_MAX);
+        if (!stored) {
+            deflate_piece(bytes, piece, stream);
+            continue;
+        }
+        const uint32_t lengths = htole32((uint32_t)(piece | ~piece << 16));
+        buffer_append(stream, "", 1);
+        buffer_append(stream, &lengths, sizeof lengths);
+        buffer_append(stream, bytes, piece);
+    }
+}
+
+void deflate_stream(const uint8_t *bytes, const size_t *parts, size_t count, struct buffer *stream)
+{
+    buffer_append(stream, ZLIB_OPENING, 2);
+    size_t start = 0, end = 0;
+    bool stored = false;
+    for (size_t i = 0; i < count; end += parts[i++]) {
+        if (looks_like_noise(bytes + end, parts[i]) == stored)
+            continue;
+        put_blocks(bytes + start, end - start, stored, stream);
+        start = end;
+        stored = !stored;
+    }
+    put_blocks(bytes + start, end - start, stored, stream);
+    const uint32_t checksum = htobe32(deflate_checksum(1, bytes, end));
+    buffer_append(stream, DEFLATE_LAST_BLOCK, 2);
+    buffer_append(stream, &checksum, sizeof checksum);
 }

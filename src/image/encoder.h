@@ -5,6 +5,8 @@
 #include "base/output_file.h"
 #include "image/writer.h"
 
+#include <string.h>
+
 /* Where the bytes go: to a file, or for PNG alone to memory instead. */
 struct sink {
     struct output_file *file;
@@ -34,6 +36,33 @@ struct encoder {
     void (*clear)(void *state);
 };
 
-extern const struct encoder png_encoder, exr_encoder, npy_encoder;
+extern const struct encoder png_encoder, exr_encoder, npy_encoder, jpeg_encoder, tiff_encoder;
+
+/* For formats that store each row apart: a band's bytes are its rows, each after its size. Append a
+ * row between row_open and row_close, and start reading from a row of no size. */
+struct row {
+    char *bytes;
+    size_t size;
+};
+
+static inline size_t row_open(struct buffer *bytes)
+{
+    buffer_extend(bytes, sizeof(size_t));
+    return bytes->size;
+}
+
+static inline void row_close(struct buffer *bytes, size_t start)
+{
+    const size_t size = bytes->size - start;
+    if (!bytes->failed)
+        memcpy(bytes->data + start - sizeof size, &size, sizeof size);
+}
+
+static inline struct row row_after(struct row row)
+{
+    struct row next = {.bytes = row.bytes + row.size + sizeof next.size};
+    memcpy(&next.size, row.bytes + row.size, sizeof next.size);
+    return next;
+}
 
 #endif

@@ -3,7 +3,7 @@
 #define HADAL_IMAGE_EXR_H
 
 #include "base/macros.h"
-#include "base/samples.h"
+#include "image/encoder.h"
 
 #include <openexr.h>
 #include <string.h>
@@ -15,6 +15,11 @@
  * another type name. */
 #define SURVEY_KEY "hadalSurvey"
 #define SURVEY_TYPE "hadalSamples1"
+
+/* In a file with further planes, the survey's too: the mask of its planes in 4 little-endian bytes,
+ * and then the records of samples_pack. */
+#define FULL_SURVEY_KEY "hadalSurveyPlanes"
+#define FULL_SURVEY_TYPE "hadalPlanes1"
 
 /* What an EXR channel holds: one of the samples' planes, or else one of these. */
 enum slot {
@@ -32,6 +37,20 @@ static const char *const slot_names[SLOTS] = {[PLANE_FRACTION] = "NF",
                                               [PLANE_ANGLE] = "T",
                                               [PLANE_DISTANCE_U] = "DEX",
                                               [PLANE_DISTANCE_V] = "DEY",
+                                              [PLANE_STRIPE] = "STRIPE",
+                                              [PLANE_TRIANGLE] = "TRIANGLE",
+                                              [PLANE_CURVATURE] = "CURVATURE",
+                                              [PLANE_TRAP_POINT] = "TRAP_POINT",
+                                              [PLANE_TRAP_LINE] = "TRAP_LINE",
+                                              [PLANE_TRAP_CIRCLE] = "TRAP_CIRCLE",
+                                              [PLANE_TRAP_CROSS] = "TRAP_CROSS",
+                                              [PLANE_PERIOD_LOW] = "PERIOD",
+                                              [PLANE_PERIOD_HIGH] = "PERIOD_HIGH",
+                                              [PLANE_MULTIPLIER_RE] = "MULTIPLIER_RE",
+                                              [PLANE_MULTIPLIER_IM] = "MULTIPLIER_IM",
+                                              [PLANE_INTERIOR_DISTANCE] = "INTERIOR_DE",
+                                              [PLANE_SLOPE_U] = "SLOPE_X",
+                                              [PLANE_SLOPE_V] = "SLOPE_Y",
                                               [SLOT_N] = "N",
                                               "N0",
                                               "N1",
@@ -56,23 +75,19 @@ static inline bool slot_is_whole(unsigned slot)
 /* The file's y points down. */
 static inline float plane_sign(enum plane plane)
 {
-    return plane == PLANE_DISTANCE_V ? -1 : 1;
+    return plane == PLANE_DISTANCE_V || plane == PLANE_SLOPE_V ? -1 : 1;
 }
 
-/* One channel of one pixel. */
-union cell {
-    uint32_t whole;
-    float real;
+/* The channels of a file that is being written, in its own order. */
+struct exr_layout {
+    size_t width, count;
+    unsigned slots[SLOTS];
+    bool compressed;
 };
 
-/* Tells OpenEXR that a channel is an array of cells. */
-static inline void slot_lay_out(exr_coding_channel_info_t *info, unsigned slot)
-{
-    info->user_data_type = slot_is_whole(slot) ? EXR_PIXEL_UINT : EXR_PIXEL_FLOAT;
-    info->user_bytes_per_element = sizeof(union cell);
-    info->user_pixel_stride = sizeof(union cell);
-    info->user_line_stride = info->width * (int32_t)sizeof(union cell);
-}
+/* Appends the band's rows, as row_open and row_close lay them out. */
+hadal_status exr_encode_rows(const struct exr_layout *layout, const struct band *band,
+                             struct buffer *bytes, hadal_error *error);
 
 /* OpenEXR's own handler prints. The result codes say enough. */
 static inline void exr_keep_quiet(exr_const_context_t context, exr_result_t result,

@@ -5,8 +5,15 @@
 #include "image/decoder.h"
 #include "image/exr.h"
 
+#include <endian.h>
 #include <stdlib.h>
 #include <zlib.h>
+
+/* One channel of one pixel. */
+union cell {
+    uint32_t whole;
+    float real;
+};
 
 struct exr_input {
     exr_context_t context;
@@ -123,16 +130,33 @@ static hadal_status find_bias(struct exr_input *exr, hadal_error *error)
     return HADAL_OK;
 }
 
+/* NULL unless the attribute is there, of that type of ours. */
+static const exr_attr_opaquedata_t *own_attribute(const struct exr_input *exr, const char *name,
+                                                  const char *type)
+{
+    const exr_attribute_t *found = attribute(exr, name, EXR_ATTR_OPAQUE);
+    return found && strcmp(found->type_name, type) == 0 ? found->opaque : NULL;
+}
+
 static hadal_status find_survey(struct exr_input *exr, struct raw_facts *facts, hadal_error *error)
 {
-    const exr_attribute_t *found = attribute(exr, SURVEY_KEY, EXR_ATTR_OPAQUE);
-    if (!found || strcmp(found->type_name, SURVEY_TYPE) != 0)
+    channel_mask layout = CHANNELS_OF_SAMPLE;
+    const exr_attr_opaquedata_t *found = own_attribute(exr, FULL_SURVEY_KEY, FULL_SURVEY_TYPE);
+    const size_t start = found && found->size >= (int32_t)sizeof layout ? sizeof layout : 0;
+    if (start > 0) {
+        memcpy(&layout, found->packed_data, sizeof layout);
+        layout = le32toh(layout);
+    } else {
+        found = own_attribute(exr, SURVEY_KEY, SURVEY_TYPE);
+    }
+    /* A survey that does not match the planes is no use, and another can be taken from the rows. */
+    if (!found || (facts->channels & ~layout) || layout >> PLANES)
         return HADAL_OK;
-    const size_t size = (size_t)found->opaque->size;
-    const size_t count = MIN(size / samples_bytes(CHANNELS_OF_SAMPLE), SURVEY_MAX);
-    TRY(samples_new(&exr->survey, CHANNELS_OF_SAMPLE, count, error));
-    if (count == 0 ||
-        !samples_unpack(&exr->survey, count, CHANNELS_OF_SAMPLE, found->opaque->packed_data, size))
+    const size_t size = (size_t)found->size - start;
+    const size_t count = MIN(size / samples_bytes(layout), SURVEY_MAX);
+    TRY(samples_new(&exr->survey, facts->channels, count, error));
+    if (count == 0 || !samples_unpack(&exr->survey, count, layout,
+                                      (const char *)found->packed_data + start, size))
         return FAIL(error, HADAL_BAD_INPUT, "%s: " SURVEY_KEY " is damaged", exr->source.name);
     facts->survey = exr->survey;
     facts->survey_count = count;
@@ -146,6 +170,7 @@ static hadal_status open_exr(void *state, const struct source *source, bool want
     if (!wants_samples)
         return HADAL_OK;
     TRY(find_channels(state, facts, error));
+    facts->rows_together = (uint32_t)((const struct exr_input *)state)->chunk_rows;
     TRY(find_bias(state, error));
     return find_survey(state, facts, error);
 }
@@ -179,10 +204,16 @@ static void read_row(const struct exr_input *exr, const union cell *cells, size_
         const bool escaped = stored > 0 && stored < (narrow ? UINT32_MAX : (uint64_t)INT64_MAX / 2);
         row.counts[cell - cells] = escaped ? MAX((int64_t)stored - exr->bias, 0) : SAMPLE_UNDECIDED;
     }
-    for (enum plane plane = 0; plane < PLANES; plane++)
-        for (size_t x = 0; row.planes[plane] && exr->has[plane] && x < exr->width; x++)
-            if (row.counts[x] >= 0)
-                row.planes[plane][x] = sound_value(plane, cells[plane * stride + x].real);
+    for (enum plane plane = 0; plane < PLANES; plane++) {
+        const union cell *from = cells + plane * stride;
+        float *to = exr->has[plane] ? row.planes[plane] : NULL;
+        /* Our further planes have NaN for no value, and some are for points that did not escape. */
+        const bool is_shared = PLANE_BIT(plane) & CHANNELS_OF_SAMPLE;
+        for (size_t x = 0; to && x < exr->width; x++)
+            to[x] = !is_shared           ? from[x].real * plane_sign(plane)
+                    : row.counts[x] >= 0 ? sound_value(plane, from[x].real)
+                                         : 0;
+    }
 }
 
 /* A chunk of its raw size should be raw, but hadal 0.1.0 and other users of OpenEXRCore left it
@@ -222,7 +253,10 @@ static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
         exr_coding_channel_info_t *info = &pipeline->channels[i];
         const unsigned slot = slot_named(info->channel_name);
         if (slot < SLOT_R) {
-            slot_lay_out(info, slot);
+            info->user_data_type = slot_is_whole(slot) ? EXR_PIXEL_UINT : EXR_PIXEL_FLOAT;
+            info->user_bytes_per_element = sizeof *cells;
+            info->user_pixel_stride = sizeof *cells;
+            info->user_line_stride = info->width * (int32_t)sizeof *cells;
             info->decode_to_ptr = (uint8_t *)(cells + slot * stride);
         }
     }

@@ -1,5 +1,4 @@
 /* Writing raw EXR. Each row is a chunk of its own, so bands may be cut anywhere. */
-#include "colour/colourer.h"
 #include "image/decoder.h"
 #include "image/encoder.h"
 #include "image/exr.h"
@@ -7,12 +6,11 @@
 #include <endian.h>
 #include <inttypes.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 struct exr_output {
     exr_context_t context;
     const struct sink *sink;
-    uint32_t width;
+    struct exr_layout layout;
     bool write_failed;
     hadal_error write_error;
 };
@@ -46,11 +44,19 @@ static hadal_status check_written(const struct exr_output *exr, exr_result_t res
     return check(exr, result, error);
 }
 
-static exr_result_t add_channels(exr_context_t context, int64_t iterations)
+static bool has_slot(const struct image_header *header, unsigned slot)
 {
-    const bool split = iterations + COUNT_BIAS >= UINT32_MAX;
+    const bool split = header->iterations + COUNT_BIAS >= UINT32_MAX;
+    if (slot < PLANES)
+        return (header->channels | CHANNELS_OF_SAMPLE) & PLANE_BIT(slot);
+    return slot_is_whole(slot) ? split != (slot == SLOT_N) : !header->without_colours;
+}
+
+static exr_result_t add_channels(exr_context_t context, const struct image_header *header,
+                                 struct exr_layout *layout)
+{
     for (unsigned slot = 0; slot < SLOTS; slot++) {
-        if (slot_is_whole(slot) && split == (slot == SLOT_N))
+        if (!has_slot(header, slot))
             continue;
         const exr_pixel_type_t type = slot_is_whole(slot) ? EXR_PIXEL_UINT
                                       : slot >= SLOT_R    ? EXR_PIXEL_HALF
@@ -58,6 +64,11 @@ static exr_result_t add_channels(exr_context_t context, int64_t iterations)
         EXR_TRY(exr_add_channel(context, 0, slot_names[slot], type, EXR_PERCEPTUALLY_LOGARITHMIC, 1,
                                 1));
     }
+    const exr_attr_chlist_t *sorted;
+    EXR_TRY(exr_get_channels(context, 0, &sorted));
+    *layout = (struct exr_layout){.width = header->width, .compressed = !header->uncompressed};
+    for (int i = 0; i < sorted->num_channels; i++)
+        layout->slots[layout->count++] = slot_named(sorted->entries[i].name.str);
     return EXR_ERR_SUCCESS;
 }
 
@@ -69,18 +80,6 @@ static exr_result_t add_iterations(exr_context_t context, int64_t iterations)
     char text[24];
     (void)snprintf(text, sizeof text, "%" PRId64, iterations);
     return exr_attr_set_string(context, 0, "Iterations", text);
-}
-
-static exr_result_t add_survey(exr_context_t context, const struct samples *survey, size_t count)
-{
-    struct buffer bytes = {0};
-    samples_pack(survey, count, CHANNELS_OF_SAMPLE, &bytes);
-    const exr_result_t result = bytes.failed
-                                    ? EXR_ERR_OUT_OF_MEMORY
-                                    : exr_attr_set_user(context, 0, SURVEY_KEY, SURVEY_TYPE,
-                                                        (int32_t)bytes.size, bytes.data);
-    buffer_clear(&bytes);
-    return result;
 }
 
 /* ffmpeg 5 reads only 255 bytes of an attribute that it does not know, takes the rest for further
@@ -103,19 +102,46 @@ static exr_result_t add_ffmpeg_skip(exr_context_t context, size_t size)
 }
 
 /* An attribute is its name, its type, its size in 4 bytes, and its value. */
-static exr_result_t add_long_attributes(exr_context_t context, const struct image_header *header)
+static size_t attribute_size(const char *name, const char *type, size_t size)
 {
-    const size_t scene =
-        header->scene ? sizeof SCENE_KEY + sizeof "string" + 4 + strlen(header->scene) : 0;
-    const size_t survey = header->survey_count == 0
-                              ? 0
-                              : sizeof SURVEY_KEY + sizeof SURVEY_TYPE + 4 +
-                                    header->survey_count * samples_bytes(CHANNELS_OF_SAMPLE);
-    if (scene + survey > 0)
-        EXR_TRY(add_ffmpeg_skip(context, scene + survey));
-    if (scene > 0)
-        EXR_TRY(exr_attr_set_string(context, 0, SCENE_KEY, header->scene));
-    return survey > 0 ? add_survey(context, header->survey, header->survey_count) : EXR_ERR_SUCCESS;
+    return size > 0 ? strlen(name) + strlen(type) + 6 + size : 0;
+}
+
+static exr_result_t add_long_attributes(exr_context_t context, const char *scene,
+                                        const struct buffer *survey, const struct buffer *full)
+{
+    if (survey->failed || full->failed)
+        return EXR_ERR_OUT_OF_MEMORY;
+    const size_t size = attribute_size(SCENE_KEY, "string", scene ? strlen(scene) : 0) +
+                        attribute_size(SURVEY_KEY, SURVEY_TYPE, survey->size) +
+                        attribute_size(FULL_SURVEY_KEY, FULL_SURVEY_TYPE, full->size);
+    if (size > 0)
+        EXR_TRY(add_ffmpeg_skip(context, size));
+    if (scene && *scene)
+        EXR_TRY(exr_attr_set_string(context, 0, SCENE_KEY, scene));
+    if (survey->size > 0)
+        EXR_TRY(exr_attr_set_user(context, 0, SURVEY_KEY, SURVEY_TYPE, (int32_t)survey->size,
+                                  survey->data));
+    if (full->size > 0)
+        EXR_TRY(exr_attr_set_user(context, 0, FULL_SURVEY_KEY, FULL_SURVEY_TYPE,
+                                  (int32_t)full->size, full->data));
+    return EXR_ERR_SUCCESS;
+}
+
+static exr_result_t add_scene_and_survey(exr_context_t context, const struct image_header *header)
+{
+    const channel_mask channels = header->channels | CHANNELS_OF_SAMPLE;
+    struct buffer survey = {0}, full = {0};
+    if (header->survey_count > 0)
+        samples_pack(header->survey, header->survey_count, CHANNELS_OF_SAMPLE, &survey);
+    if (header->survey_count > 0 && channels != CHANNELS_OF_SAMPLE) {
+        buffer_append(&full, &(uint32_t){htole32(channels)}, sizeof channels);
+        samples_pack(header->survey, header->survey_count, channels, &full);
+    }
+    const exr_result_t result = add_long_attributes(context, header->scene, &survey, &full);
+    buffer_clear(&survey);
+    buffer_clear(&full);
+    return result;
 }
 
 static exr_result_t write_header(struct exr_output *exr, const struct image_header *header)
@@ -124,15 +150,17 @@ static exr_result_t write_header(struct exr_output *exr, const struct image_head
     setup.error_handler_fn = exr_keep_quiet;
     setup.user_data = exr;
     setup.write_fn = write_bytes;
-    setup.zip_level = 1; /* the floats' low bits are noise, which more effort does not shrink */
     int part;
     EXR_TRY(exr_start_write(&exr->context, exr->sink->name, EXR_WRITE_FILE_DIRECTLY, &setup));
     EXR_TRY(exr_add_part(exr->context, NULL, EXR_STORAGE_SCANLINE, &part));
-    EXR_TRY(exr_initialize_required_attr_simple(exr->context, part, (int32_t)header->width,
-                                                (int32_t)header->height, EXR_COMPRESSION_ZIPS));
-    EXR_TRY(add_channels(exr->context, header->iterations));
+    EXR_TRY(exr_initialize_required_attr_simple(
+        exr->context, part, (int32_t)header->width, (int32_t)header->height,
+        header->uncompressed ? EXR_COMPRESSION_NONE : EXR_COMPRESSION_ZIPS));
+    EXR_TRY(add_channels(exr->context, header, &exr->layout));
     EXR_TRY(add_iterations(exr->context, header->iterations));
-    EXR_TRY(add_long_attributes(exr->context, header));
+    if (header->foreign_key)
+        EXR_TRY(exr_attr_set_string(exr->context, part, header->foreign_key, header->foreign_text));
+    EXR_TRY(add_scene_and_survey(exr->context, header));
     return exr_write_header(exr->context);
 }
 
@@ -141,98 +169,24 @@ static hadal_status begin(void *state, const struct sink *sink, const struct ima
 {
     struct exr_output *exr = state;
     exr->sink = sink;
-    exr->width = header->width;
     return check_written(exr, write_header(exr, header), error);
-}
-
-static void fill_cells(struct samples row, const struct rgb *colours, size_t width,
-                       union cell *cells)
-{
-    for (enum plane plane = 0; plane < PLANES; plane++)
-        for (size_t x = 0; x < width; x++)
-            cells[plane * width + x].real = row.planes[plane][x] * plane_sign(plane);
-    for (size_t x = 0; x < width; x++) {
-        const uint64_t count =
-            row.counts[x] >= 0 ? (uint64_t)row.counts[x] + COUNT_BIAS : UINT64_MAX;
-        union cell *cell = cells + x;
-        cell[SLOT_N * width].whole = cell[SLOT_N0 * width].whole = (uint32_t)count;
-        cell[SLOT_N1 * width].whole = (uint32_t)(count >> 32);
-        cell[PLANE_FRACTION * width].real = fraction_below_one(row.planes[PLANE_FRACTION][x]);
-        cell[SLOT_R * width].real = colours[x].r;
-        cell[SLOT_G * width].real = colours[x].g;
-        cell[SLOT_B * width].real = colours[x].b;
-    }
-}
-
-static exr_result_t never_wait(exr_encode_pipeline_t *pipeline)
-{
-    (void)pipeline;
-    return EXR_ERR_SUCCESS;
-}
-
-/* Keeps a row, after its size, for `append`. Readers take a row of its raw size to be raw, but
- * OpenEXRCore, up to 3.3.5 at least, keeps deflated bytes of just that size. */
-static exr_result_t keep_row(exr_encode_pipeline_t *pipeline)
-{
-    const bool shrank = pipeline->compressed_bytes < pipeline->packed_bytes;
-    const size_t size = shrank ? pipeline->compressed_bytes : (size_t)pipeline->packed_bytes;
-    buffer_append(pipeline->encoding_user_data, &size, sizeof size);
-    buffer_append(pipeline->encoding_user_data,
-                  shrank ? pipeline->compressed_buffer : pipeline->packed_buffer, size);
-    return EXR_ERR_SUCCESS;
-}
-
-static exr_result_t compress_rows(const struct exr_output *exr, const struct band *band,
-                                  exr_encode_pipeline_t *pipeline, union cell *cells,
-                                  struct buffer *bytes)
-{
-    /* A row's bytes do not depend on its number, so the first row's pipeline serves them all. */
-    exr_chunk_info_t chunk;
-    EXR_TRY(exr_write_scanline_chunk_info(exr->context, 0, (int)band->y, &chunk));
-    EXR_TRY(exr_encoding_initialize(exr->context, 0, &chunk, pipeline));
-    for (int16_t i = 0; i < pipeline->channel_count; i++) {
-        exr_coding_channel_info_t *info = &pipeline->channels[i];
-        const unsigned slot = slot_named(info->channel_name);
-        slot_lay_out(info, slot);
-        info->encode_from_ptr = (const uint8_t *)(cells + (size_t)slot * exr->width);
-    }
-    EXR_TRY(exr_encoding_choose_default_routines(exr->context, 0, pipeline));
-    pipeline->yield_until_ready_fn = never_wait;
-    pipeline->write_fn = keep_row;
-    pipeline->encoding_user_data = bytes;
-    for (size_t start = 0; start < (size_t)band->rows * exr->width; start += exr->width) {
-        fill_cells(samples_from(band->samples, start), band->colours + start, exr->width, cells);
-        EXR_TRY(exr_encoding_run(exr->context, 0, pipeline));
-    }
-    return EXR_ERR_SUCCESS;
 }
 
 static hadal_status encode(const void *state, const struct band *band, struct buffer *bytes,
                            hadal_error *error)
 {
-    const struct exr_output *exr = state;
-    union cell *cells = calloc(exr->width, SLOTS * sizeof *cells);
-    if (!cells)
-        return FAIL_MEMORY(error);
-    exr_encode_pipeline_t pipeline = EXR_ENCODE_PIPELINE_INITIALIZER;
-    const exr_result_t result = compress_rows(exr, band, &pipeline, cells, bytes);
-    exr_encoding_destroy(exr->context, &pipeline);
-    free(cells);
-    return check(exr, result, error);
+    return exr_encode_rows(&((const struct exr_output *)state)->layout, band, bytes, error);
 }
 
 static hadal_status append(void *state, uint32_t y, uint32_t rows, const struct buffer *bytes,
                            hadal_error *error)
 {
     struct exr_output *exr = state;
-    const char *next = bytes->data;
-    for (uint32_t row = y; row < y + rows; row++) {
-        size_t size;
-        memcpy(&size, next, sizeof size);
-        next += sizeof size;
-        TRY(check_written(exr, exr_write_scanline_chunk(exr->context, 0, (int)row, next, size),
-                          error));
-        next += size;
+    struct row row = {.bytes = bytes->data};
+    for (uint32_t line = y; line < y + rows; line++) {
+        row = row_after(row);
+        TRY(check_written(
+            exr, exr_write_scanline_chunk(exr->context, 0, (int)line, row.bytes, row.size), error));
     }
     return HADAL_OK;
 }

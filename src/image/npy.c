@@ -99,6 +99,7 @@ static hadal_status open_npy(void *state, const struct source *source, bool want
                     "%s is not an image of counts: that takes NumPy format 1.0, '<f8', C order and "
                     "two sides from 1 to %d",
                     source->name, IMAGE_SIDE_MAX);
+    facts->rows_together = 1;
     facts->channels = CHANNEL_SMOOTH;
     struct npy *npy = state;
     *npy = (struct npy){.source = source, .start = size, .width = facts->width};

@@ -1,6 +1,7 @@
 /* Writing PNG. libpng would compress on one thread, and take longer than most renders do. Here each
  * band is a run of deflate blocks that refers to no other band, so any thread can make it. */
 #include "base/macros.h"
+#include "base/vector_math.h"
 #include "colour/settings.h"
 #include "image/decoder.h"
 #include "image/deflate.h"
@@ -102,13 +103,19 @@ static hadal_status begin(void *state, const struct sink *sink, const struct ima
     memcpy(layout, sides, sizeof sides);
 
     struct buffer bytes = {0};
-    buffer_append_text(&bytes, image_codec(IMAGE_PNG)->magic);
+    buffer_append_text(&bytes, image_codec(IMAGE_PNG)->magics[0]);
     append_chunk(&bytes, "IHDR", layout, sizeof layout);
     append_chunk(&bytes, "sRGB", "\0" /* perceptual */, 1);
     append_chunk(&bytes, "gAMA", &gamma, sizeof gamma);
+    if (header->style && !isnan(header->style->dpi)) {
+        const uint32_t to_a_metre = htobe32((uint32_t)lround(header->style->dpi / 0.0254));
+        uint8_t density[9] = {[8] = 1 /* metres */};
+        memcpy(density, (uint32_t[]){to_a_metre, to_a_metre}, 8);
+        append_chunk(&bytes, "pHYs", density, sizeof density);
+    }
     if (header->scene)
         append_scene(&bytes, header->scene);
-    append_chunk(&bytes, "IDAT", "\x78\x01" /* zlib's header */, 2);
+    append_chunk(&bytes, "IDAT", ZLIB_OPENING, 2);
     return emit_and_clear(sink, &bytes, error);
 }
 
@@ -117,15 +124,12 @@ static inline int16_t gap(int16_t a, int16_t b)
     return (int16_t)(a > b ? a - b : b - a);
 }
 
-/* Both rows have a pixel of zeros before them, and all three have room for whole blocks, which the
- * compiler turns into vector code. */
-#define FILTER_BLOCK 16
-static void filter_paeth(const uint8_t *restrict row, const uint8_t *restrict above, size_t size,
-                         size_t pixel_size, uint8_t *restrict filtered)
+/* Both rows have a pixel of zeros before them, and all three have room for VECTOR_FOR. */
+static inline void filter_paeth(const uint8_t *restrict row, const uint8_t *restrict above,
+                                size_t size, size_t pixel_size, uint8_t *restrict filtered)
 {
     const uint8_t *lefts = row - pixel_size, *corners = above - pixel_size;
-    size = (size + FILTER_BLOCK - 1) & ~(size_t)(FILTER_BLOCK - 1);
-    for (size_t i = 0; i < size; i++) {
+    VECTOR_FOR(i, size) {
         const int16_t left = lefts[i], up = above[i], corner = corners[i];
         const int16_t from_left = gap(up, corner), from_up = gap(left, corner);
         const int16_t from_corner = gap((int16_t)(left + up), (int16_t)(2 * corner));
@@ -135,11 +139,16 @@ static void filter_paeth(const uint8_t *restrict row, const uint8_t *restrict ab
     }
 }
 
+VECTORISED(filter_paeth,
+           (const uint8_t *row, const uint8_t *above, size_t size, size_t pixel_size,
+            uint8_t *filtered),
+           (row, above, size, pixel_size, filtered))
+
 /* Appends an IDAT chunk for each piece, and carries the checksum on. */
 static void append_pixels(struct buffer *bytes, const uint8_t *filtered, size_t size,
                           uLong *checksum)
 {
-    *checksum = adler32_z(*checksum, filtered, size);
+    *checksum = deflate_checksum((uint32_t)*checksum, filtered, size);
     for (size_t done = 0; done < size; done += DEFLATE_PIECE_MAX) {
         const size_t start = open_chunk(bytes, "IDAT");
         deflate_piece(filtered + done, MIN(size - done, DEFLATE_PIECE_MAX), bytes);
@@ -152,7 +161,7 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
                            hadal_error *error)
 {
     const struct png *png = state;
-    const size_t stride = PIXEL_MAX + png->row_size + FILTER_BLOCK;
+    const size_t stride = PIXEL_MAX + png->row_size + VECTOR_GROUP;
     uint8_t *const space = calloc(3 * stride + DEFLATE_PIECE_MAX, 1);
     if (!space)
         return FAIL_MEMORY(error);
@@ -168,7 +177,7 @@ static hadal_status encode(const void *state, const struct band *band, struct bu
             srgb_encode_8(&png->table, colours, png->width, band->y + i, png->dither, row);
         /* A band cannot see the row above it. Under a row of zeros, Paeth's filter is Sub. */
         filtered[filled++] = i == 0 ? FILTER_SUB : FILTER_PAETH;
-        filter_paeth(row, above, png->row_size, png->pixel_size, filtered + filled);
+        filter_paeth_vectorised(row, above, png->row_size, png->pixel_size, filtered + filled);
         filled += png->row_size;
         if (i + 1 == band->rows || filled + png->row_size >= DEFLATE_PIECE_MAX) {
             append_pixels(bytes, filtered, filled, &checksum);
@@ -196,7 +205,7 @@ static hadal_status finish(void *state, hadal_error *error)
 {
     const struct png *png = state;
     const uint32_t checksum = htobe32((uint32_t)png->checksum);
-    uint8_t termination[6] = {3, 0}; /* an empty last block */
+    uint8_t termination[6] = DEFLATE_LAST_BLOCK;
     memcpy(termination + 2, &checksum, sizeof checksum);
     struct buffer bytes = {0};
     append_chunk(&bytes, "IDAT", termination, sizeof termination);

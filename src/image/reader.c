@@ -70,8 +70,7 @@ static hadal_status open_decoder(struct raw_reader *reader, bool wants_samples, 
     TRY(image_format_check(reader->facts.format, name, error));
     reader->decoder = image_codec(reader->facts.format)->decoder;
     if (wants_samples && !(reader->decoder && reader->decoder->get))
-        return FAIL(error, HADAL_BAD_INPUT,
-                    "%s holds no raw data; `hadal render SCENE -o DATA.exr` makes a file that does",
+        return FAIL(error, HADAL_BAD_INPUT, "%s holds no raw data; a render to an .exr file does",
                     name);
     if (!reader->decoder)
         return HADAL_OK;

@@ -30,6 +30,7 @@ struct raw_reader;
 struct raw_facts {
     enum image_format format;
     uint32_t width, height;
+    uint32_t rows_together; /* that are decoded as one, so best read in one call */
     channel_mask channels;
     const char *scene;     /* its text, or NULL */
     struct samples survey; /* that the colours adapted to, if `survey_count` is not 0 */

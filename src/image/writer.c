@@ -73,6 +73,8 @@ enum image_format image_writer_format(const struct image_writer *writer)
 hadal_status image_writer_begin(struct image_writer *writer, const struct image_header *header,
                                 hadal_error *error)
 {
+    TRY(image_format_check_size(writer->format, writer->name, header->width, header->height,
+                                error));
     writer->width = header->width;
     writer->height = header->height;
     return writer->encoder->begin(writer->state, &writer->sink, header, error);

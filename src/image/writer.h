@@ -14,11 +14,14 @@ struct image_writer;
 struct image_header {
     uint32_t width, height;
     const char *scene;                /* as scene text, or NULL */
-    const struct colour_style *style; /* for PNG's bits and dither; NULL for the defaults */
+    const struct colour_style *style; /* for bits, dither, dpi and quality; NULL for the defaults */
     /* For EXR alone. With the survey stored, recolouring gives the pixels of a direct render. */
     int64_t iterations;
     const struct samples *survey;
     size_t survey_count;
+    channel_mask channels; /* to store beside CHANNELS_OF_SAMPLE */
+    bool without_colours, uncompressed;
+    const char *foreign_key, *foreign_text; /* a further string attribute, or NULL */
 };
 
 /* Fails now if `path` names no known format or no place for a file. */

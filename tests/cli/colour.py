@@ -91,7 +91,7 @@ class Pictures(ProductTest):
         for arguments, cause in [(["picture.png", "-o", "b.png"], "no raw data"),
                                  (["missing.exr"], "missing.exr"),
                                  (["."], "not a regular file"),
-                                 (["a.npy", "-o", "b.jpg"], ".png"),
+                                 (["a.npy", "-o", "b.gif"], ".png"),
                                  (["a.npy", "-o", "no/b.png"], "no/b.png"),
                                  (["a.npy", "--set", "view.zoom=2"], "view.zoom"),
                                  (["a.npy", *colours("palette=embers")], "ember, ")]:
@@ -130,7 +130,7 @@ class RawData(ProductTest):
         self.hadal("render", "whole-set", "--size", "64x47", "--samples", 1, "-o", "a.exr",
                    "-o", "direct.png")
         data, (start, end) = Path("a.exr").read_bytes(), exr_rows("a.exr", 47)[-1]
-        raw = exr_unzip(data[start:end])
+        raw = exr_unzip(data[start:end]) or data[start:end]
         Path("a.exr").write_bytes(data[:start - 4] + struct.pack("<I", len(raw))
                                   + exr_zip(raw, len(raw)))
         self.hadal("colour", "a.exr", "-o", "a.png")

@@ -117,7 +117,7 @@ static void leaves_no_file_when_a_band_is_missing(void **state)
     picture_put(picture, writer, 1, HEIGHT - 1);
     assert_int_equal(image_writer_commit(writer, NULL), HADAL_FAILED);
     assert_int_equal(access("gap.png", F_OK), -1);
-    assert_int_equal(image_writer_open("picture.jpg", &writer, NULL), HADAL_BAD_INPUT);
+    assert_int_equal(image_writer_open("picture.gif", &writer, NULL), HADAL_BAD_INPUT);
     test_free(picture);
 }
 
