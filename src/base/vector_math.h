@@ -20,9 +20,9 @@
 #endif
 /* NOLINTBEGIN(bugprone-macro-parentheses) */
 #define VECTOR_FOR(i, count)                                                                       \
-    VECTOR_PRAGMA                                                                                  \
-    for (size_t i = 0, i##_end = ((size_t)(count) + VECTOR_GROUP - 1) & -(size_t)VECTOR_GROUP;     \
-         i < i##_end; i++)
+    for (size_t i##_group = 0, i##_end = (count); i##_group < i##_end; i##_group += VECTOR_GROUP)  \
+        VECTOR_PRAGMA                                                                              \
+    for (size_t i = i##_group; i != i##_group + VECTOR_GROUP; i++)
 
 /* Defines NAME_vectorised, which runs a copy of the void function NAME that suits the CPU. */
 #ifdef __x86_64__
@@ -43,6 +43,15 @@
     }
 #endif
 /* NOLINTEND(bugprone-macro-parentheses) */
+
+/* `items` itself if they fill whole groups; otherwise a copy in `room`, filled up with zeros. */
+static inline const void *vector_padded(const void *items, size_t count, size_t size, void *room)
+{
+    if (count % VECTOR_GROUP == 0)
+        return items;
+    memset((char *)room + count * size, 0, -count % VECTOR_GROUP * size);
+    return memcpy(room, items, count * size);
+}
 
 static inline uint32_t bits_of_float(float x)
 {

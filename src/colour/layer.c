@@ -134,22 +134,23 @@ static inline void place(const struct layer *layer, const struct colour_variatio
             places[i] += layer->phase * block->planes[PLANE_ANGLE][i];
 }
 
-static inline void look_up(const struct layer *layer, const double *places, size_t count,
+static inline void look_up(const struct layer *layer, double *places, size_t count,
                            struct rgba *colours)
 {
-    double steps[BLOCK];
     int32_t entries[BLOCK];
     float shares[BLOCK];
-    const double wraps = layer->scale.repeats, blends = !layer->stepped;
+    const float blends = !layer->stepped;
+    if (layer->scale.repeats)
+        VECTOR_FOR(i, count)
+            places[i] = off_whole(places[i] - 0.5) + 0.5;
     VECTOR_FOR(i, count) {
-        const double bounded = fabs(places[i]) < 0x1p50 ? places[i] : 0, off = off_whole(bounded);
-        const double within = wraps != 0 ? off + (off < 0 ? 1 : 0) : bounded;
-        const double raised = within > 0 ? within : 0;
-        steps[i] = CYCLE_STEPS * (raised < 1 ? raised : 1);
+        const double raised = places[i] > 0 ? places[i] : 0;
+        places[i] = raised < 1 ? raised : 1;
     }
     VECTOR_FOR(i, count) {
-        entries[i] = (int32_t)steps[i];
-        shares[i] = (float)(blends * (steps[i] - entries[i]));
+        const double steps = CYCLE_STEPS * places[i];
+        entries[i] = (int32_t)steps;
+        shares[i] = blends * (float)(steps - entries[i]);
     }
     /* A place on a stop must not be rounded to the colour before it. */
     const struct rgba *cycle = layer->cycle + layer->stepped;

@@ -86,3 +86,9 @@ void colour_style_vary(struct colour_style *style, const struct colour_variation
     base->density = fmin(fmax(base->density * variation->density, 1e-6), 1e6);
     style->light = fmod(style->light + variation->light, 360);
 }
+
+bool hadal_method_repeats(const char *method)
+{
+    unsigned index;
+    return word_find(METHOD_WORDS, method, &index) && quantity_of(index)->repeats;
+}

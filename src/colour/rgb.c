@@ -42,18 +42,18 @@ static inline void encode(const struct srgb_table *table, const struct rgb *pixe
 {
     uint32_t places[3 * RUN];
     struct srgb_piece pieces[3 * RUN];
+    struct rgb room[RUN];
+    const float *lights = vector_padded(pixels, count, sizeof *pixels, room);
     const size_t size = 3 * count, padded = size + -size % VECTOR_GROUP;
-    memcpy(values, pixels, count * sizeof *pixels);
-    memset(values + size, 0, (padded - size) * sizeof *values);
     VECTOR_FOR(i, size)
-        places[i] = bits_of_float(clamp(values[i], TABLE_START, 1)) - bits_of_float(TABLE_START);
+        places[i] = bits_of_float(clamp(lights[i], TABLE_START, 1)) - bits_of_float(TABLE_START);
 #pragma GCC unroll 4
     for (size_t i = 0; i < padded; i++)
         pieces[i] = table->pieces[places[i] >> PIECE_BITS];
     VECTOR_FOR(i, size) {
         const float rest = (float)(int32_t)(places[i] & ((1U << PIECE_BITS) - 1));
         const float curve = pieces[i].start + pieces[i].rise * rest;
-        values[i] = values[i] >= TABLE_START ? curve : 12.92F * clamp(values[i], 0, 1);
+        values[i] = lights[i] >= TABLE_START ? curve : 12.92F * clamp(lights[i], 0, 1);
     }
 }
 

@@ -111,6 +111,9 @@ struct colour_style {
     struct layer_style layers[1 + COLOUR_LAYERS_MAX];
 };
 
+/* Finds a word, in either letter case, among words with ", " between them. */
+bool word_find(const char *words, const char *wanted, unsigned *index);
+
 /* The layer whose height is lit, or NULL. */
 const struct layer_style *style_lit_layer(const struct colour_style *style);
 

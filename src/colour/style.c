@@ -169,18 +169,17 @@ static const char *word_at(const char *words, unsigned index, size_t *length)
     return words;
 }
 
-static hadal_status set_word(const struct key *key, const char *value, unsigned *field,
-                             hadal_error *error)
+bool word_find(const char *words, const char *wanted, unsigned *index)
 {
     const char *word;
     size_t length;
-    for (unsigned i = 0; (word = word_at(key->words, i, &length)); i++) {
-        if (is_word(word, length, value)) {
-            *field = i;
-            return HADAL_OK;
+    for (unsigned i = 0; (word = word_at(words, i, &length)); i++) {
+        if (is_word(word, length, wanted)) {
+            *index = i;
+            return true;
         }
     }
-    return FAIL(error, HADAL_BAD_INPUT, "\"%.40s\" is none of %s", value, key->words);
+    return false;
 }
 
 static bool read_number(const struct key *key, const char *text, size_t length, double *number)
@@ -243,7 +242,9 @@ static hadal_status set_field(const struct key *key, const char *value, void *fi
 {
     switch (key->kind) {
     case KIND_WORD:
-        return set_word(key, value, field, error);
+        return word_find(key->words, value, field)
+                   ? HADAL_OK
+                   : FAIL(error, HADAL_BAD_INPUT, "\"%.40s\" is none of %s", value, key->words);
     case KIND_NUMBER:
     case KIND_WHOLE:
         return set_number(key, value, field, error);

@@ -20,44 +20,41 @@ static inline uint16_t half_of(float light)
     return (uint16_t)(bits >= 113U << 23 ? normal : subnormal);
 }
 
-/* Writes up to PIECE values of one channel. The inputs are copied first, to pad them. */
+static inline void put_word(uint8_t *bytes, size_t i, uint32_t word)
+{
+    memcpy(bytes + i * sizeof word, &(uint32_t){htole32(word)}, sizeof word);
+}
+
+/* Writes up to PIECE values of one channel, and may run on as VECTOR_FOR does. */
 static inline void pack_piece(unsigned slot, const struct band *band, size_t first, size_t count,
                               uint8_t *bytes)
 {
-    uint32_t words[PIECE];
-    const size_t padding = -count % VECTOR_GROUP;
     if (slot >= SLOT_R) {
-        float lights[3 * PIECE + 2];
-        uint16_t halves[PIECE];
-        memcpy(lights, band->colours + first, count * sizeof *band->colours);
-        memset(lights + 3 * count, 0, (3 * padding + 2) * sizeof *lights);
-        const float *light = lights + (slot - SLOT_R);
-        VECTOR_FOR(i, count)
-            halves[i] = htole16(half_of(light[3 * i]));
-        memcpy(bytes, halves, count * sizeof *halves);
-        return;
-    }
-    if (slot_is_whole(slot)) {
-        int64_t counts[PIECE];
-        memcpy(counts, band->samples->counts + first, count * sizeof *counts);
-        memset(counts + count, 0, padding * sizeof *counts);
+        struct rgb room[PIECE];
+        const struct rgb *colours = vector_padded(band->colours + first, count, sizeof *room, room);
+        VECTOR_FOR(i, count) {
+            const struct rgb colour = {colours[i].r, colours[i].g, colours[i].b};
+            const float light = slot == SLOT_R ? colour.r : slot == SLOT_G ? colour.g : colour.b;
+            memcpy(bytes + 2 * i, &(uint16_t){htole16(half_of(light))}, 2);
+        }
+    } else if (slot_is_whole(slot)) {
+        int64_t room[PIECE];
+        const int64_t *counts =
+            vector_padded(band->samples->counts + first, count, sizeof *room, room);
         const unsigned shift = slot == SLOT_N1 ? 32 : 0;
-        VECTOR_FOR(i, count)
-            words[i] = htole32(
-                (uint32_t)((counts[i] >= 0 ? (uint64_t)counts[i] + COUNT_BIAS : UINT64_MAX) >>
-                           shift));
+        VECTOR_FOR(i, count) {
+            const uint64_t stored = counts[i] >= 0 ? (uint64_t)counts[i] + COUNT_BIAS : UINT64_MAX;
+            put_word(bytes, i, (uint32_t)(stored >> shift));
+        }
     } else {
-        float values[PIECE];
-        memcpy(values, band->samples->planes[slot] + first, count * sizeof *values);
-        memset(values + count, 0, padding * sizeof *values);
-        const float sign = plane_sign(slot);
-        if (slot == PLANE_FRACTION)
-            VECTOR_FOR(i, count)
-                values[i] = fraction_below_one(values[i]);
+        float room[PIECE];
+        const float *values =
+            vector_padded(band->samples->planes[slot] + first, count, sizeof *room, room);
+        const float sign = plane_sign(slot),
+                    most = slot == PLANE_FRACTION ? fraction_below_one(1) : INFINITY;
         VECTOR_FOR(i, count)
-            words[i] = htole32(bits_of_float(values[i] * sign));
+            put_word(bytes, i, bits_of_float(sign * (values[i] > most ? most : values[i])));
     }
-    memcpy(bytes, words, count * sizeof *words);
 }
 
 static inline size_t slot_size(unsigned slot)
@@ -71,10 +68,13 @@ static inline void predict(const uint8_t *raw, size_t size, uint8_t *differences
 {
     const size_t half = size / 2;
     for (size_t odd = 0; odd < 2; odd++) {
-        const uint8_t *here = raw + odd, *before = here - 2;
         uint8_t *part = differences + odd * half;
-        VECTOR_FOR(i, half)
-            part[i] = (uint8_t)(here[2 * i] - before[2 * i] + 128);
+        VECTOR_FOR(i, half) {
+            uint16_t here, before;
+            memcpy(&here, raw + odd + 2 * i, sizeof here);
+            memcpy(&before, raw + odd + 2 * i - 2, sizeof before);
+            part[i] = (uint8_t)(le16toh(here) - le16toh(before) + 128);
+        }
     }
     differences[0] = raw[0];
     differences[half] = (uint8_t)(raw[1] - raw[size - 2] + 128);
@@ -89,7 +89,7 @@ static inline void encode_rows(const struct exr_layout *layout, const struct ban
         parts[i] = parts[count + i] = width * slot_size(layout->slots[i]) / 2;
         size += 2 * parts[i];
     }
-    uint8_t *const raw = space + 2, *const differences = raw + size + (size_t)2 * VECTOR_GROUP;
+    uint8_t *const raw = space + 2, *const differences = raw + size + (size_t)4 * VECTOR_GROUP;
     for (size_t row = 0; row < band->rows; row++) {
         uint8_t *next = raw;
         for (size_t i = 0; i < count; next += 2 * parts[i++])
@@ -118,7 +118,7 @@ VECTORISED(encode_rows,
 hadal_status exr_encode_rows(const struct exr_layout *layout, const struct band *band,
                              struct buffer *bytes, hadal_error *error)
 {
-    uint8_t *space = calloc(2, layout->count * 4 * layout->width + (size_t)2 * VECTOR_GROUP);
+    uint8_t *space = calloc(2, 2 + layout->count * 4 * layout->width + (size_t)4 * VECTOR_GROUP);
     if (!space)
         return FAIL_MEMORY(error);
     encode_rows_vectorised(layout, band, space, bytes);
