@@ -23,9 +23,11 @@ struct table {
 
 static bool colour_key_at(const hadal_scene *scene, size_t index, struct key_name *name)
 {
-    (void)scene;
-    const char *key = colour_style_key(index);
-    return key && snprintf(name->text, sizeof name->text, "colour.%s", key) > 0;
+    struct colour_key key;
+    if (!colour_style_key_of(scene->colour, index, &key))
+        return false;
+    name->omitted = key.may_be_omitted;
+    return snprintf(name->text, sizeof name->text, "colour.%s", key.name) > 0;
 }
 
 static hadal_status colour_set(hadal_scene *scene, const char *key, const char *value,
@@ -60,7 +62,7 @@ static bool video_get(const hadal_scene *scene, const char *key, struct buffer *
 }
 
 static const struct table tables[] = {
-    {"colour", colour_key_at, colour_set, colour_get, NULL},
+    {"colour", colour_key_at, colour_set, colour_get, colour_style_choices},
     {"video", video_key_at, video_set, video_get, video_settings_choices},
 };
 
@@ -160,6 +162,8 @@ static hadal_status set_in_table(hadal_scene *scene, const struct table *table, 
 {
     if (strlen(typed) > TEXT_SIZE_MAX)
         return FAIL(error, HADAL_BAD_INPUT, "scene text is limited to 16 MiB");
+    if (table->set == colour_set && colour_style_takes_list(key))
+        return table->set(scene, key, typed, error);
     struct buffer tidy = {0};
     const hadal_status as_number = decimal_tidy(typed, &tidy, error);
     const bool has_decimal_comma = strchr(typed, ',') && !*decimal_skip(typed);

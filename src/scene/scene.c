@@ -91,8 +91,9 @@ void hadal_scene_free(hadal_scene *scene)
 bool scene_hides_palettes(const hadal_scene *scene)
 {
     const struct colour_style *style = scene->colour;
-    return !style_uses_palette(style) || (style->blend == BLEND_COSINE && !isnan(style->period) &&
-                                          style->edges == 0 && style->relief == 0);
+    return style->layers->method == METHOD_DISTANCE || style->layers->method == METHOD_MEMBERSHIP ||
+           (style->layers->blend == BLEND_COSINE && !isnan(style->layers->period) &&
+            style->edges == 0 && style->relief == 0);
 }
 
 void scene_show_palette(hadal_scene *scene)
@@ -100,9 +101,9 @@ void scene_show_palette(hadal_scene *scene)
     if (!scene->hides_palettes)
         return;
     scene->hides_palettes = false;
-    scene->colour->method = METHOD_COUNT;
-    scene->colour->transfer = TRANSFER_AUTO;
-    scene->colour->period = NAN;
+    scene->colour->layers->method = METHOD_COUNT;
+    scene->colour->layers->transfer = TRANSFER_AUTO;
+    scene->colour->layers->period = NAN;
     SCENE_NOTE(scene, "so that the palette shows, colour.method is now count, and colour.transfer "
                       "and colour.period are auto");
 }
@@ -111,9 +112,9 @@ void scene_take_colours(hadal_scene *scene, hadal_scene *source)
 {
     struct colour_style *old = scene->colour;
     if (source->format->stops_only) {
-        old->palette = source->colour->palette;
-        if (source->colour->blend != BLEND_AUTO)
-            old->blend = source->colour->blend;
+        old->layers->palette = source->colour->layers->palette;
+        if (source->colour->layers->blend != BLEND_AUTO)
+            old->layers->blend = source->colour->layers->blend;
         scene_show_palette(scene);
         return;
     }

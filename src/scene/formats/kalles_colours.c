@@ -27,7 +27,7 @@ static const struct colouring {
 /* Our period for an IterDiv of 1. The range transfer alone ends at 1 where theirs ends at CYCLE. */
 static double unit_period(const struct colour_style *style)
 {
-    return style->transfer == TRANSFER_RANGE ? 1 : CYCLE;
+    return style->layers->transfer == TRANSFER_RANGE ? 1 : CYCLE;
 }
 
 /* Turns "blue,green,red," any number of times into "#rrggbb #rrggbb". */
@@ -98,10 +98,10 @@ static hadal_status read_cycle(struct document *document, hadal_scene *scene, st
         method = 0;
     }
     struct colour_style *style = scene->colour;
-    style->method = colourings[(size_t)method].method;
-    style->transfer = colourings[(size_t)method].transfer;
-    style->smooth = smooth;
-    style->blend = BLEND_COSINE;
+    style->layers->method = colourings[(size_t)method].method;
+    style->layers->transfer = colourings[(size_t)method].transfer;
+    style->layers->smooth = smooth;
+    style->layers->blend = BLEND_COSINE;
     style->edges = style->relief = 0;
     TRY(store(scene, "colour.period", divisor * unit_period(style), "IterDiv", lost,
               document->error));
@@ -182,8 +182,8 @@ static uint32_t code_of(float light)
 /* Their stops are evenly spaced and blend one way. Any other palette is sampled at every step. */
 static void write_palette(const struct colour_style *style, struct buffer *text)
 {
-    const struct palette *palette = &style->palette;
-    bool is_theirs = style->blend == BLEND_COSINE;
+    const struct palette *palette = &style->layers->palette;
+    bool is_theirs = style->layers->blend == BLEND_COSINE;
     for (size_t i = 0; i < palette->count; i++)
         is_theirs &= !palette->stops[i].placed;
     buffer_append_text(text, "Colors: ");
@@ -192,7 +192,7 @@ static void write_palette(const struct colour_style *style, struct buffer *text)
             write_colour(palette->stops[i].codes, text);
     } else {
         struct rgb colours[CYCLE];
-        palette_draw(palette, (enum blend)style->blend, CYCLE, colours);
+        palette_draw(palette, (enum blend)style->layers->blend, CYCLE, colours);
         for (const struct rgb *colour = colours; colour < colours + CYCLE; colour++)
             write_colour(code_of(colour->r) << 16 | code_of(colour->g) << 8 | code_of(colour->b),
                          text);
@@ -215,14 +215,15 @@ void kalles_write_colours(const hadal_scene *scene, struct buffer *text)
         kalles_write_number("SlopeAngle", 180 - style->light, text);
     }
     /* Our default colouring has no counterpart, so each program is left to use its own. */
-    if (style->palette.named == named_palette_at(0) && isnan(style->period))
+    if (style->layers->palette.named == named_palette_at(0) && isnan(style->layers->period))
         return;
     write_palette(style, text);
     for (size_t i = 0; i < COUNT_OF(colourings); i++)
-        if (colourings[i].method == style->method && colourings[i].transfer == style->transfer)
+        if (colourings[i].method == style->layers->method &&
+            colourings[i].transfer == style->layers->transfer)
             kalles_write_number("ColorMethod", (double)i, text);
-    if (!isnan(style->period))
-        kalles_write_number("IterDiv", style->period / unit_period(style), text);
-    kalles_write_number("ColorOffset", style->offset * CYCLE, text);
-    kalles_write_number("Smooth", style->smooth, text);
+    if (!isnan(style->layers->period))
+        kalles_write_number("IterDiv", style->layers->period / unit_period(style), text);
+    kalles_write_number("ColorOffset", style->layers->offset * CYCLE, text);
+    kalles_write_number("Smooth", style->layers->smooth, text);
 }

@@ -110,8 +110,9 @@ static hadal_status read_field(const struct document *document, const struct fie
     if (field->kind == FIELD_TABLE || pass != due)
         return HADAL_OK;
     TRY(check_first(document, field));
-    if (field->kind == FIELD_LIST && !text_ends_with(name.text, ".palette") &&
-        !text_ends_with(name.text, ".knots") && !key_is_among(name.text, "video"))
+    if (field->kind == FIELD_LIST && !key_is_among(name.text, "video") &&
+        !(key_is_among(name.text, "colour") &&
+          colour_style_takes_list(name.text + strlen("colour."))))
         return FAIL_AT_FIELD(document, field, "expected one value, not a list");
     return document_locate(document, field,
                            is_file ? load_palette(document, field, scene)
