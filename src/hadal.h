@@ -230,6 +230,12 @@ HADAL_API hadal_status hadal_job_set_checkpoint(hadal_job *job, const char *path
 /* Discards whatever is in the checkpoint's place, where it would be resumed or refused. */
 HADAL_API void hadal_job_set_restart(hadal_job *job, bool restart);
 
+/* Keeps the reference orbit in this file, for later renders, checks and videos of the same place:
+ * at any size or colouring, and at shallower zooms. An orbit there that does not serve is extended
+ * or replaced, with a note. Any other file is refused. NULL, the default, keeps none. */
+HADAL_API hadal_status hadal_job_set_keep_orbit(hadal_job *job, const char *path,
+                                                hadal_error *error);
+
 /* After work that did not finish: the checkpoint that it can go on from, or NULL. */
 HADAL_API const char *hadal_job_saved_checkpoint(const hadal_job *job);
 
@@ -418,6 +424,13 @@ HADAL_API hadal_status hadal_palette_stops(const char *palette, bool repeats, ch
 HADAL_API const char *hadal_look_name(size_t index);
 HADAL_API const char *hadal_look_summary(size_t index);
 
+/* Whether the palette of a layer with this method repeats when its "repeat" is "auto". */
+HADAL_API bool hadal_method_repeats(const char *method);
+
+/* Replaces the colouring's automatic choices with the numbers that they come to for this view and
+ * size, so that the colours stay put when those change. It iterates a survey, if one is needed. */
+HADAL_API hadal_status hadal_scene_freeze(hadal_scene *scene, hadal_job *job, hadal_error *error);
+
 /* Raw data in a file: an EXR from hadal, Fraktaler 3 or Kalles Fraktaler, or an NPY of counts. */
 typedef struct hadal_data hadal_data;
 
@@ -458,6 +471,16 @@ HADAL_API void hadal_verify_set_seconds(hadal_verify *verify, double seconds);
 /* Picks another sample. It starts at 0. */
 HADAL_API void hadal_verify_set_seed(hadal_verify *verify, uint64_t seed);
 
+/* Proves every pixel in ball arithmetic, in place of checking a sample in MPFR. The pixels and the
+ * seed then have no effect, and the seconds bound each kind of second try. The report is a map of
+ * the verdicts. A proof streams in tiles, and can use a checkpoint and a cluster. */
+HADAL_API void hadal_verify_set_prove(hadal_verify *verify, bool prove);
+
+/* A proof has no output to keep its checkpoint beside. With this it uses PATH.checkpoint, unless
+ * the job names one, and removes it when done. */
+HADAL_API hadal_status hadal_verify_set_name(hadal_verify *verify, const char *path,
+                                             hadal_error *error);
+
 /* Checks a stored .npy or raw .exr of the scene's size, and renders nothing. */
 HADAL_API hadal_status hadal_verify_set_data(hadal_verify *verify, const char *path,
                                              hadal_error *error);
@@ -472,7 +495,7 @@ HADAL_API hadal_status hadal_verify_add_output(hadal_verify *verify, const char 
                                                hadal_error *error);
 
 /* Renders as the job says, and holds the result to the bound of the job's mode. Wrong pixels are a
- * finding and no failure: ask for HADAL_FINDING_WRONG. The last phase is "verify". */
+ * finding and no failure: ask for HADAL_FINDING_WRONG. The last phase is "verify", or "prove". */
 HADAL_API hadal_status hadal_verify_run(hadal_verify *verify, hadal_job *job, hadal_error *error);
 
 typedef enum hadal_finding {
@@ -498,7 +521,15 @@ typedef enum hadal_finding {
     HADAL_FINDING_REFERENCES = 17,        /* this and the next are 0 for stored data */
     HADAL_FINDING_REPAIRED_PIXELS = 18,
     HADAL_FINDING_RENDER_SECONDS = 19,
-    HADAL_FINDING_CHECK_SECONDS = 20
+    HADAL_FINDING_CHECK_SECONDS = 20,
+    /* Of a proof. The first two, with WRONG and UNRESOLVED, add up to PIXELS. The share bound is
+     * then certain, the worst pixel is among the wrong ones, and 4, 5, 12, 13 and 16 to 18 are 0.
+     */
+    HADAL_FINDING_PROVED = 21,
+    HADAL_FINDING_UNDECIDED = 22,
+    HADAL_FINDING_DISPUTED = 23, /* of those, the ones that MPFR had no time to confirm as wrong */
+    HADAL_FINDING_RESUMED_TILES = 24,
+    HADAL_FINDING_REMOTE_TILES = 25
 } hadal_finding;
 
 /* A figure from the last run; 0 before any, or for an unknown finding. */
