@@ -10,6 +10,9 @@
  *             holds its long numbers, aborts the process if it cannot allocate one.
  * Threads.    There is no global state. Any number of threads may use an object through const
  *             pointers; other calls on one object must not overlap.
+ * Pixels.     Positions count in pixels from the top left, and whole values are the centres of
+ *             pixels, as in an array. Only hadal_scene_move counts from the image's corner, where
+ *             the same point is half a pixel more in x and y.
  * Growth.     An enum's values never change, but it may gain some that you do not know. */
 #ifndef HADAL_H
 #define HADAL_H
@@ -389,6 +392,41 @@ typedef enum hadal_fact {
 /* A figure from the last run; 0 before any, or for an unknown fact. */
 HADAL_API double hadal_render_fact(const hadal_render *render, hadal_fact fact);
 
+/* ---- Prepared views ------------------------------------------------------------------------ */
+
+/* A scene with its reference orbit and tables ready, for iterating any points in it. Results are
+ * within the tolerance of a render, and the same call always gives the same bytes. */
+typedef struct hadal_view hadal_view;
+
+/* Copies the scene, and takes the job's method. It keeps no link to the job, and no checkpoint. */
+HADAL_API hadal_status hadal_view_new(const hadal_scene *scene, hadal_job *job, hadal_view **view,
+                                      hadal_error *error);
+HADAL_API void hadal_view_free(hadal_view *view);
+
+/* Iterates the points (x[i], y[i]), which are in pixels as for hadal_find_set_pixel: (0, 0) is the
+ * centre of the top left pixel. They may lie from -1 to the image's width and height. `job` gives
+ * the threads, progress and cancellation; with NULL, the calling thread does the work. Colours are
+ * those of a render with one sample and no dither. */
+HADAL_API hadal_status hadal_view_iterate(const hadal_view *view, const double *x, const double *y,
+                                          size_t count, const hadal_arrays *arrays, hadal_job *job,
+                                          hadal_error *error);
+
+/* The same for the centres of a rectangle of pixels, whose top left one is (x, y). */
+HADAL_API hadal_status hadal_view_iterate_rectangle(const hadal_view *view, uint32_t x, uint32_t y,
+                                                    uint32_t width, uint32_t height,
+                                                    const hadal_arrays *arrays, hadal_job *job,
+                                                    hadal_error *error);
+
+/* The facts about the view, its limit and its orbit; 0 for the others. */
+HADAL_API double hadal_view_fact(const hadal_view *view, hadal_fact fact);
+
+/* Copies `count` iterates of the reference orbit, from number `first`; the last is number
+ * HADAL_FACT_ORBIT_LENGTH. Each is (real + i imag) * 2^exponent. If `exponents` is NULL the parts
+ * are plain doubles, and the smallest underflow to 0. */
+HADAL_API hadal_status hadal_view_orbit(const hadal_view *view, uint64_t first, size_t count,
+                                        double *real, double *imag, int64_t *exponents,
+                                        hadal_error *error);
+
 /* ---- Checkpoints --------------------------------------------------------------------------- */
 
 /* What a checkpoint says about itself. Reading one never changes it. */
@@ -434,6 +472,11 @@ HADAL_API hadal_status hadal_scene_freeze(hadal_scene *scene, hadal_job *job, ha
 /* Raw data in a file: an EXR from hadal, Fraktaler 3 or Kalles Fraktaler, or an NPY of counts. */
 typedef struct hadal_data hadal_data;
 
+/* Raw data in your own arrays, which must outlast it. It needs the counts, and takes any other
+ * channels. A distance without a normal points down the slope of the counts. */
+HADAL_API hadal_status hadal_data_new(const hadal_arrays *arrays, uint32_t width, uint32_t height,
+                                      hadal_data **data, hadal_error *error);
+
 /* Reads the header, and keeps the file open. */
 HADAL_API hadal_status hadal_data_load(const char *path, hadal_data **data, hadal_error *error);
 HADAL_API void hadal_data_free(hadal_data *data);
@@ -441,6 +484,19 @@ HADAL_API void hadal_data_free(hadal_data *data);
 /* The scene that the file carries, which belongs to `data`. For a file without one, a scene of its
  * size with the default colours. */
 HADAL_API const hadal_scene *hadal_data_scene(const hadal_data *data);
+
+HADAL_API bool hadal_data_has(const hadal_data *data, hadal_channel channel);
+
+/* Shrinks the pictures that are made from the data, which anti-aliases them. The size must have the
+ * data's shape, to within a pixel. */
+HADAL_API hadal_status hadal_data_set_size(hadal_data *data, uint32_t width, uint32_t height,
+                                           hadal_error *error);
+
+/* Fills the arrays from the data. Their colours follow the "colour." keys of `colours`, or of the
+ * data's own scene if that is NULL. Shrunk data gives only colours. */
+HADAL_API hadal_status hadal_data_read(const hadal_data *data, const hadal_scene *colours,
+                                       const hadal_arrays *arrays, hadal_job *job,
+                                       hadal_error *error);
 
 /* Writes the data as a PNG, without iterating. Takes the "colour." keys from `colours`, and nothing
  * else. The file appears whole or not at all. */
