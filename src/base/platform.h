@@ -4,6 +4,7 @@
 #define HADAL_BASE_PLATFORM_H
 
 #include <limits.h>
+#include <pthread.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -28,6 +29,9 @@ bool platform_describe_process(pid_t process, char name[16], pid_t *parent);
 
 /* Its command's words, each ended by a null byte; or NULL. */
 FILE *platform_open_command_line(pid_t process);
+
+/* Keeps another thread off the core that this one is on, if there is any other for it. */
+void platform_keep_apart(pthread_t thread);
 
 /* The running program's file, if it can be known. */
 bool platform_program_path(char path[PATH_MAX]);

@@ -219,6 +219,16 @@ FILE *platform_open_command_line(pid_t process)
     return open_of_process(process, "cmdline");
 }
 
+void platform_keep_apart(pthread_t thread)
+{
+    cpu_set_t cores;
+    const int here = sched_getcpu();
+    if (here < 0 || sched_getaffinity(0, sizeof cores, &cores) != 0)
+        return;
+    CPU_CLR((size_t)here, &cores);
+    pthread_setaffinity_np(thread, sizeof cores, &cores); /* refuses an empty set */
+}
+
 bool platform_program_path(char path[PATH_MAX])
 {
     const ssize_t length = readlink("/proc/self/exe", path, PATH_MAX - 1);

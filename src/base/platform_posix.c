@@ -63,6 +63,11 @@ FILE *platform_open_command_line(pid_t process)
     return NULL;
 }
 
+void platform_keep_apart(pthread_t thread)
+{
+    (void)thread;
+}
+
 bool platform_program_path(char path[PATH_MAX])
 {
     path[0] = '\0';
