@@ -70,6 +70,19 @@ void samples_blank(const struct samples *samples, size_t count)
             samples->planes[first_plane(left)][i] = NAN;
 }
 
+void samples_rescale(const struct samples *samples, size_t count, double scale)
+{
+    const channel_mask scaled =
+        scale == 1 ? 0 : CHANNEL_DISTANCE | CHANNEL_INTERIOR_DISTANCE | CHANNEL_SLOPE;
+    for (channel_mask left = samples->channels & scaled; left; left &= left - 1) {
+        const float factor =
+            (float)(PLANE_BIT(first_plane(left)) & CHANNEL_SLOPE ? 1 / scale : scale);
+        float *plane = samples->planes[first_plane(left)];
+        for (size_t i = 0; i < count; i++)
+            plane[i] *= factor;
+    }
+}
+
 bool samples_are_sound(const struct samples *samples, size_t count)
 {
     for (size_t i = 0; i < count; i++) {

@@ -87,6 +87,9 @@ void samples_copy(const struct samples *to, size_t to_first, const struct sample
 /* Sets the planes past struct sample's to NaN. */
 void samples_blank(const struct samples *samples, size_t count);
 
+/* Changes the unit of lengths and slopes, to pixels of which `scale` make one of the old. */
+void samples_rescale(const struct samples *samples, size_t count, double scale);
+
 /* Whether every value is one that iterating could give. For samples that were read from a file. */
 bool samples_are_sound(const struct samples *samples, size_t count);
 

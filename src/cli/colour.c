@@ -1,11 +1,14 @@
 /* hadal colour: new colours for stored raw data. */
 #include "cli/default_output.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 static const struct option_spec colour_options[] = {
     {"--output", "FILE.png", "where to write (default: DATA's name, in this folder)", 'o'},
+    {"--size", "WxH", "shrink to this size, which anti-aliases the picture", 0},
+    {"--shrink", "N", "the same, to 1/N of the width and height", 0},
     {"--threads", "N", "default: every core that the process may use", 0},
     {"--quiet", NULL, "show only warnings and errors", 'q'},
     {0}};
@@ -46,7 +49,35 @@ static int write_by_default(struct cli *cli, const hadal_data *data)
     return status;
 }
 
-static int recolour(struct cli *cli, const hadal_data *data)
+static int read_side(struct cli *cli, const char *key, double shrink, uint32_t *side)
+{
+    char *text = NULL;
+    CLI_TRY(cli_check(cli, hadal_scene_get(cli->scene, key, &text, cli->error)));
+    *side = (uint32_t)fmax(1, round(strtod(text, NULL) / shrink));
+    hadal_free(text);
+    return EXIT_DONE;
+}
+
+static int choose_size(struct cli *cli, hadal_data *data)
+{
+    double shrink = 1;
+    uint32_t width = 0, height = 0;
+    if (argument_text(&cli->arguments, "--size") && argument_text(&cli->arguments, "--shrink"))
+        return cli_fail(EXIT_USAGE, "--size and --shrink both set the size; give one of them");
+    CLI_TRY(argument_number(&cli->arguments, "--shrink", 1, 1e6, &shrink));
+    CLI_TRY(read_side(cli, "image.width", shrink, &width));
+    CLI_TRY(read_side(cli, "image.height", shrink, &height));
+    return cli_check(cli, hadal_data_set_size(data, width, height, cli->error));
+}
+
+static bool may_change(const struct cli *cli, const char *key)
+{
+    const bool is_size = strcmp(key, "image.width") == 0 || strcmp(key, "image.height") == 0;
+    return strncmp(key, "colour.", strlen("colour.")) == 0 ||
+           (is_size && argument_text(&cli->arguments, "--size"));
+}
+
+static int recolour(struct cli *cli, hadal_data *data)
 {
     const hadal_scene *stored = hadal_data_scene(data);
     CLI_TRY(cli_check(cli, hadal_scene_copy(stored, &cli->scene, cli->error)));
@@ -55,8 +86,9 @@ static int recolour(struct cli *cli, const hadal_data *data)
     CLI_TRY(cli_adjust_scene(cli, cli->scene));
     char key[64];
     for (size_t i = 0; hadal_scene_key(i, key, sizeof key); i++)
-        if (strncmp(key, "colour.", strlen("colour.")) != 0)
+        if (!may_change(cli, key))
             CLI_TRY(compare_key(cli, stored, key));
+    CLI_TRY(choose_size(cli, data));
 
     if (!argument_text(&cli->arguments, "--output"))
         return write_by_default(cli, data);
@@ -86,7 +118,8 @@ const struct command colour_command = {
         "DATA is a raw .exr from hadal, Fraktaler 3 or Kalles Fraktaler, or a .npy of counts.\n"
         "`hadal info DATA.exr` shows the colour keys that it was made with.\n",
     .examples = "hadal render classic-bands -o bands.exr\n"
-                "hadal colour bands.exr -o ember.png --set colour.palette=ember\n",
+                "hadal colour bands.exr -o ember.png --set colour.palette=ember\n"
+                "hadal colour large.exr --shrink 3 -o print.png\n",
     .options = {colour_options, set_options},
     .run = run,
 };

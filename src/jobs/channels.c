@@ -1,8 +1,9 @@
 #include "jobs/channels.h"
 
 #include "base/error.h"
+#include "base/view.h"
 
-#define TURN 6.283185307179586
+#include <float.h>
 
 /* How the value comes from the plane, or from it and the next one. */
 enum form {
@@ -55,6 +56,11 @@ channel_mask channel_planes(hadal_channel channel)
     return CHANNEL_SMOOTH | PLANE_BIT(channels[channel].plane) * (pair ? 3 : 1);
 }
 
+bool channel_is_direction(hadal_channel channel)
+{
+    return channels[channel].form == FORM_DIRECTION;
+}
+
 const char *channel_name_for(channel_mask planes)
 {
     for (hadal_channel channel = 0; channel < PUBLIC_CHANNELS; channel++)
@@ -101,4 +107,45 @@ void channel_read(hadal_channel channel, const struct samples *samples, size_t f
     else
         for (size_t i = 0; i < count; i++)
             values[i] = value_of(channel, samples, first + i);
+}
+
+static float to_float(double value)
+{
+    return isnan(value) ? NAN : (float)fmin(fmax(value, -FLT_MAX), FLT_MAX);
+}
+
+void channels_write(const double values[PUBLIC_CHANNELS], const struct samples *samples, size_t i)
+{
+    for (hadal_channel channel = 0; channel < PUBLIC_CHANNELS; channel++) {
+        const enum form form = channels[channel].form;
+        float *const *planes = &samples->planes[channels[channel].plane];
+        if (*planes && form == FORM_PLAIN)
+            planes[0][i] = to_float(values[channel]);
+        if (*planes && form == FORM_PERIOD)
+            samples_set_period(samples, i,
+                               values[channel] >= 1 && values[channel] <= (double)ITERATIONS_MAX
+                                   ? floor(values[channel])
+                                   : NAN);
+        if (*planes && form == FORM_LENGTH) { /* its direction is the next channel */
+            const double angle =
+                isfinite(values[channel + 1]) ? TURN * fmod(values[channel + 1], 1) : 0;
+            planes[0][i] = to_float(to_float(values[channel]) * cos(angle));
+            planes[1][i] = to_float(to_float(values[channel]) * sin(angle));
+        }
+    }
+    const double count = values[HADAL_CHANNEL_COUNT], angle = values[HADAL_CHANNEL_ANGLE];
+    const bool inside =
+        values[HADAL_CHANNEL_STATE] == HADAL_STATE_INSIDE || values[HADAL_CHANNEL_PERIOD] >= 1;
+    struct sample sample = {.count = inside ? SAMPLE_INSIDE : SAMPLE_UNDECIDED};
+    if (count >= 0 && count <= (double)ITERATIONS_MAX) {
+        sample.count = (int64_t)count;
+        sample.fraction = (float)(count - floor(count));
+        sample.angle = isfinite(angle) ? (float)(angle - floor(angle)) : 0;
+    }
+    if (sample.count >= 0 && samples->channels & CHANNEL_DISTANCE &&
+        !isnan(values[HADAL_CHANNEL_DISTANCE])) {
+        sample.distance_u = samples->planes[PLANE_DISTANCE_U][i];
+        sample.distance_v = samples->planes[PLANE_DISTANCE_V][i];
+    }
+    samples_set(samples, i, sample);
 }

@@ -18,7 +18,7 @@ libhadal_a_SOURCES += \
 hadal_SOURCES += src/cli/default_output.c src/cli/default_output.h
 hadal_SOURCES += src/cli/wording.c src/cli/wording.h
 
-check_PROGRAMS += tests/base/work_queue
+check_PROGRAMS += tests/base/work_queue tests/library/arrays
 check_PROGRAMS += tests/jobs/antialias tests/checkpoint/save_policy tests/jobs/tile
 dist_check_SCRIPTS += tests/cli/checkpoints.py tests/cli/kills.py tests/cli/render.py
 EXTRA_DIST += tests/cli/format-1.checkpoint
