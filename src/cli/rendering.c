@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 struct named_fact {
     const char *key;
@@ -83,9 +84,11 @@ static int add_default_output(struct cli *cli, hadal_render *render, const char 
 static int run_and_report(struct cli *cli, hadal_render *render, const char *extension)
 {
     const char *path = NULL;
+    const bool elsewhere = extension && !*extension;
     for (size_t i = 0; (path = argument_at(&cli->arguments, "--output", i)); i++)
-        CLI_TRY(cli_check(cli, hadal_render_add_output(render, path, cli->error)));
-    if (!hadal_render_output(render, 0)) {
+        if (!elsewhere || strcmp(path, "-") != 0)
+            CLI_TRY(cli_check(cli, hadal_render_add_output(render, path, cli->error)));
+    if (!hadal_render_output(render, 0) && !elsewhere) {
         if (!extension)
             return cli_fail(EXIT_USAGE, "this work had no output file; name one with -o");
         CLI_TRY(add_default_output(cli, render, extension));

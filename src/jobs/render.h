@@ -26,6 +26,11 @@ struct hadal_render {
     void *tile_context;
     uint32_t *rebases; /* NULL, or gets each pixel's number; 0 for those not iterated here */
 
+    /* A video's hadal_video_callback, or NULL. */
+    bool (*on_frame)(void *context, uint64_t number, const uint16_t *rgb, uint32_t width,
+                     uint32_t height);
+    void *frame_context;
+
     int64_t settled_iterations; /* what "auto" gave when the work began; or 0 */
     double facts[FACT_COUNT];
     struct engine_facts engine_facts; /* after a run */

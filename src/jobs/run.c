@@ -94,6 +94,8 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
     TRY(reserve_numbers(run, error));
     TRY(choose_spill_folder(run, error));
     TRY(render->product->open(run, &run->state, error));
+    if (run->without_engine)
+        return make_workers(run, error);
     if (!follower)
         TRY(checkpointing_open(run, error));
     TRY(make_workers(run, error));

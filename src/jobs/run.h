@@ -64,6 +64,7 @@ struct run {
     hadal_job *job;
     bool follower;                 /* computes tiles for another process: no outputs or store */
     bool costly;                   /* some tiles may be worth cutting into parts */
+    bool without_engine;           /* set by `open` if nothing is iterated: no checkpoint either */
     bool resumed;                  /* from a checkpoint; known after `open` */
     uint32_t threads;              /* here */
     uint32_t all_threads;          /* with the other ranks': what a window has to feed */
