@@ -1,5 +1,6 @@
 libhadal_a_SOURCES += \
-	src/base/measures.h \
+	src/base/iterates.h \
+	src/base/measures.c src/base/measures.h \
 	src/base/vector_math.h \
 	src/colour/block.c src/colour/block.h \
 	src/colour/colourer.c src/colour/colourer.h \
@@ -18,7 +19,8 @@ libhadal_a_SOURCES += \
 	src/colour/survey.c
 
 check_PROGRAMS += tests/colour/colourer tests/colour/rgb tests/colour/style
-check_PROGRAMS += tests/colour/classics
+check_PROGRAMS += tests/colour/classics tests/colour/measures
+EXTRA_DIST += tests/colour/definitions.h
 dist_check_SCRIPTS += tests/cli/colour.py
 if HAVE_OPENEXR
 AM_TESTS_ENVIRONMENT += export HADAL_OPENEXR=yes;
