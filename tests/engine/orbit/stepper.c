@@ -7,8 +7,9 @@
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* Both sides of each change of method, and sizes past the last. */
-static const int64_t sizes[] = {20,   51,   115,   396,   397,   812,   1228,  1229,  1800,  2600,
-                                3600, 3700, 10000, 18000, 22000, 22001, 27000, 75000, 210000};
+static const int64_t sizes[] = {20,    51,    115,   174,   175,   396,   397,   812,
+                                1228,  1229,  1800,  2600,  3600,  3700,  10000, 10001,
+                                13000, 18000, 22000, 22001, 27000, 75000, 210000};
 
 struct complex {
     mpfr_t re, im;
@@ -154,7 +155,7 @@ static void each_step_is_within_its_bits(void **state)
 /* Digits that all have the largest size, and so the largest sums, for each width of digit. */
 static void check_largest_digits(struct stepper_options options, uint64_t *seed)
 {
-    static const unsigned long widths[] = {15, 16, 17, 18, 19, 20};
+    static const unsigned long widths[] = {15, 16, 17, 18, 19, 20, 48};
     struct complex c, z;
     complex_init(&c, options.bits);
     complex_init(&z, options.bits);
@@ -163,7 +164,7 @@ static void check_largest_digits(struct stepper_options options, uint64_t *seed)
     struct stepper *stepper = new_stepper(&c, options);
     for (size_t k = 0; k <= COUNT(widths); k++) {
         if (k < COUNT(widths)) {
-            mpfr_set_si_2exp(z.re, -1, (mpfr_exp_t)widths[k] - 1, MPFR_RNDN);
+            mpfr_set_si_2exp(z.re, -1, widths[k] == 48 ? 3 : (mpfr_exp_t)widths[k] - 1, MPFR_RNDN);
             mpfr_div_ui(z.re, z.re, (1UL << widths[k]) - 1, MPFR_RNDZ);
         } else {
             mpfr_set_si_2exp(z.re, 1, 1, MPFR_RNDN);

@@ -28,7 +28,9 @@ extern const struct arithmetic floating_arithmetic, floating_line_arithmetic;
 #define FIXED_POINT_LIMIT 8
 #define SPARE_BITS 512
 #define IFMA_MOST_BITS 26000 /* past it the sums would overflow */
-extern const struct arithmetic schoolbook_arithmetic, ifma_arithmetic;
+#define FMA_MOST_BITS 12000
+extern const struct arithmetic schoolbook_arithmetic, ifma_arithmetic, fma_avx2_arithmetic,
+    fma_avx512_arithmetic;
 
 /* Fixed point too, with any number of spare bits. */
 extern const struct arithmetic fourier_scalar_arithmetic, fourier_avx2_arithmetic,

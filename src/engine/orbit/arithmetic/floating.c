@@ -54,9 +54,8 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct hel
     return z;
 }
 
-static void compute_part(void *state, uint32_t half)
+static void compute_part(struct floating *z, uint32_t half)
 {
-    struct floating *z = state;
     struct part *part = half == 0 ? &z->re : &z->im;
     if (half == 0) {
         mpfr_add(part->sum, z->re.value, z->im.value, MPFR_RNDN);
@@ -67,6 +66,14 @@ static void compute_part(void *state, uint32_t half)
         mpfr_mul_2ui(part->sum, part->sum, 1, MPFR_RNDN);
     }
     mpfr_add(part->next, part->sum, part->c, MPFR_RNDN);
+}
+
+static void work(void *state, uint32_t half)
+{
+    if (half != 1)
+        compute_part(state, 0);
+    if (half != 0)
+        compute_part(state, 1);
 }
 
 /* From the top limb, since mpfr_get_d_2exp takes as long as a short product. */
@@ -83,7 +90,7 @@ static struct cfloatexp step(void *state, int64_t bits)
 {
     (void)bits;
     struct floating *z = state;
-    helper_thread_share(z->helper, compute_part, z);
+    helper_thread_share(z->helper, work, z);
     mpfr_swap(z->re.value, z->re.next);
     mpfr_swap(z->im.value, z->im.next);
     return cfloatexp_from_parts(to_wide(z->re.value), to_wide(z->im.value));

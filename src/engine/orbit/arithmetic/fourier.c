@@ -10,6 +10,9 @@
 /* The dropped half of the square is worth under digits * 2^width last places. */
 #define GUARD_BITS 40
 
+/* By (2.5). */
+#define SUM_BITS 46
+
 enum {
     RE,
     IM,
@@ -18,18 +21,18 @@ enum {
 
 static size_t digits_in(struct shape shape, size_t lanes)
 {
-    return shape.branches * shape.length * lanes / 2;
+    return shape.rows * shape.length * lanes;
 }
 
 static struct shape shape_for(int64_t bits, unsigned width, size_t lanes)
 {
     const size_t digits = ((size_t)bits + GUARD_BITS) / width + 2;
-    struct shape shape = {MOST_BRANCHES, lanes};
+    struct shape shape = {MOST_ROWS, lanes};
     while (digits_in(shape, lanes) < digits)
         shape.length *= 2;
-    shape.branches = FEWEST_BRANCHES;
+    shape.rows = FEWEST_ROWS;
     while (digits_in(shape, lanes) < digits)
-        shape.branches++;
+        shape.rows++;
     return shape;
 }
 
@@ -55,75 +58,95 @@ static struct digit_format format_of(const struct fourier *z, size_t digits)
     return (struct digit_format){digits, z->width, 0};
 }
 
-/* Stores the scratch row as balanced digits. */
-static void store_row(struct fourier *z, double *number, size_t part, size_t digits)
+/* Stores a row of any digits as balanced ones. */
+static void store_row(const struct fourier *z, int64_t *row, double *number, size_t part,
+                      size_t digits)
 {
     const int64_t half = INT64_C(1) << (z->width - 1);
     for (size_t k = 0; k < digits; k++)
-        z->row[k] += half;
-    digits_carry(z->row, format_of(z, digits));
+        row[k] += half;
+    digits_carry(row, format_of(z, digits));
     for (size_t k = 0; k < digits; k++)
-        number[index_of(z, part, k)] = (double)(z->row[k] - half);
+        number[index_of(z, part, k)] = (double)(row[k] - half);
 }
 
-static void load_row(const struct fourier *z, size_t part, size_t digits)
+void fourier_settle(const struct fourier *z, double *number, uint32_t half)
 {
-    for (size_t k = 0; k < digits; k++)
-        z->row[k] = (int64_t)z->z[index_of(z, part, k)];
+    for (size_t part = 0; part < PARTS; part++) {
+        for (size_t k = 0; k < z->digits; k++)
+            z->scratch[half][k] = (int64_t)number[index_of(z, part, k)];
+        store_row(z, z->scratch[half], number, part, z->digits);
+    }
 }
 
 static void from_mpfr(struct fourier *z, double *number, mpfr_srcptr real, mpfr_srcptr imag)
 {
     for (size_t part = 0; part < PARTS; part++) {
-        digits_from_mpfr(z->row, format_of(z, z->capacity), part == RE ? real : imag);
-        store_row(z, number, part, z->capacity);
+        digits_from_mpfr(z->scratch[0], format_of(z, z->capacity), part == RE ? real : imag);
+        store_row(z, z->scratch[0], number, part, z->capacity);
     }
+}
+
+/* Given the digits of z in sums[0]. */
+static void leave_out_c(struct fourier *z)
+{
+    for (size_t k = 0; k < PARTS * z->capacity; k++)
+        z->sums[1][k] = -z->c[k];
+    z->digits = z->capacity;
+    z->scale = 1;
 }
 
 void fourier_set(void *state, mpfr_srcptr real, mpfr_srcptr imag)
 {
     struct fourier *z = state;
-    from_mpfr(z, z->z, real, imag);
-    z->shape = z->largest;
+    from_mpfr(z, z->sums[0], real, imag);
+    leave_out_c(z);
+}
+
+/* Not carried, and so under 2^SUM_BITS. */
+static int64_t digit_of(const struct fourier *z, size_t part, size_t k)
+{
+    const size_t at = index_of(z, part, k);
+    return (int64_t)(((z->sums[0][at] + z->sums[1][at]) * z->scale + ROUNDER) - ROUNDER + z->c[at]);
 }
 
 void fourier_get(const void *state, mpfr_ptr real, mpfr_ptr imag)
 {
     const struct fourier *z = state;
-    const struct digit_format format = format_of(z, digits_in(z->shape, z->lanes));
     for (size_t part = 0; part < PARTS; part++) {
-        load_row(z, part, format.count);
-        digits_carry(z->row, format);
-        digits_to_mpfr(part == RE ? real : imag, z->row, 0, format);
+        for (size_t k = 0; k < z->digits; k++)
+            z->scratch[0][k] = digit_of(z, part, k);
+        digits_carry(z->scratch[0], format_of(z, z->digits));
+        digits_to_mpfr(part == RE ? real : imag, z->scratch[0], 0, format_of(z, z->digits));
     }
 }
 
 void fourier_begin_step(struct fourier *z, int64_t bits)
 {
-    const size_t before = digits_in(z->shape, z->lanes);
     z->shape = shape_for(bits, z->width, z->lanes);
-    const size_t digits = digits_in(z->shape, z->lanes);
-    if (digits < before)
-        memset(z->z + PARTS * digits, 0, PARTS * (before - digits) * sizeof *z->z);
+    z->in_place = false;
 }
 
-static struct floatexp to_wide(const struct fourier *z, size_t part, size_t digits)
+/* Reads digits until the rest are worth under 2^-64 of those read. */
+static struct floatexp to_floatexp(const struct fourier *z, size_t part)
 {
     struct leading_bits bits = {0, z->width};
-    for (size_t k = 0; k < digits; k++)
-        if (!leading_bits_feed(&bits, (int64_t)z->z[index_of(z, part, k)], z->width))
-            break;
+    const int128 enough = (int128)1 << (SUM_BITS + 65 - z->width);
+    for (size_t k = 0; k < z->digits && bits.value < enough && bits.value > -enough; k++)
+        leading_bits_feed(&bits, digit_of(z, part, k), z->width);
     return leading_bits_round(bits);
 }
 
-struct cfloatexp fourier_end_step(struct fourier *z, bool settled)
+struct cfloatexp fourier_end_step(struct fourier *z)
 {
-    const size_t digits = digits_in(z->shape, z->lanes);
-    for (size_t part = 0; !settled && part < PARTS; part++) {
-        load_row(z, part, digits);
-        store_row(z, z->z, part, digits);
+    for (size_t half = 0; half < 2 && !z->in_place; half++) {
+        double *const written = z->next[half];
+        z->next[half] = z->sums[half];
+        z->sums[half] = written;
     }
-    return cfloatexp_from_parts(to_wide(z, RE, digits), to_wide(z, IM, digits));
+    z->digits = digits_in(z->shape, z->lanes);
+    z->scale = 0.5 / (double)(z->shape.rows * z->shape.length);
+    return cfloatexp_from_parts(to_floatexp(z, RE), to_floatexp(z, IM));
 }
 
 static void fill_tree(struct roots *tree, size_t node, long double turns, size_t length)
@@ -144,10 +167,10 @@ static double *new_doubles(size_t count)
     return doubles ? memset(doubles, 0, size) : NULL;
 }
 
-static bool plant_tree(struct fourier *z, size_t branches)
+static bool plant_tree(struct fourier *z, size_t rows)
 {
-    struct roots *tree = &z->trees[branches - FEWEST_BRANCHES];
-    const size_t length = z->largest.length / (branches > z->largest.branches ? 2 : 1);
+    struct roots *tree = &z->trees[rows - FEWEST_ROWS];
+    const size_t branches = 2 * rows, length = z->largest.length / (rows > z->largest.rows ? 2 : 1);
     tree->re = new_doubles(2 * branches * length);
     tree->im = new_doubles(2 * branches * length);
     if (!tree->re || !tree->im)
@@ -168,21 +191,25 @@ void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct he
     z->width = WIDEST_DIGIT;
     while (!is_exact(digits_in(shape_for(bits, z->width, lanes), lanes), z->width))
         z->width--;
-    z->shape = z->largest = shape_for(bits, z->width, lanes);
+    z->largest = shape_for(bits, z->width, lanes);
     z->capacity = digits_in(z->largest, lanes);
 
-    z->z = new_doubles(PARTS * z->capacity);
     z->c = new_doubles(PARTS * z->capacity);
-    z->spectrum = new_doubles(PARTS * z->capacity * 2);
-    z->row = calloc(z->capacity, sizeof *z->row);
-    bool complete = z->z && z->c && z->spectrum && z->row;
-    for (size_t branches = FEWEST_BRANCHES; complete && branches <= MOST_BRANCHES; branches++)
-        complete = plant_tree(z, branches);
+    bool complete = z->c != NULL;
+    for (size_t half = 0; half < 2; half++) {
+        z->sums[half] = new_doubles(PARTS * z->capacity);
+        z->next[half] = new_doubles(helper ? PARTS * z->capacity : 1);
+        z->scratch[half] = calloc(z->capacity, sizeof *z->scratch[half]);
+        complete = complete && z->sums[half] && z->next[half] && z->scratch[half];
+    }
+    for (size_t rows = FEWEST_ROWS; complete && rows <= MOST_ROWS; rows++)
+        complete = plant_tree(z, rows);
     if (!complete) {
         fourier_destroy(z);
         return NULL;
     }
     from_mpfr(z, z->c, real, imag);
+    leave_out_c(z);
     return z;
 }
 
@@ -193,9 +220,11 @@ void fourier_destroy(void *state)
         free(z->trees[k].re);
         free(z->trees[k].im);
     }
-    free(z->z);
+    for (size_t half = 0; half < 2; half++) {
+        free(z->sums[half]);
+        free(z->next[half]);
+        free(z->scratch[half]);
+    }
     free(z->c);
-    free(z->spectrum);
-    free(z->row);
     free(z);
 }

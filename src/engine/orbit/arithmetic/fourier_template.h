@@ -3,13 +3,10 @@
 #include "engine/orbit/arithmetic/fourier.h"
 #include "engine/orbit/arithmetic/vector.h"
 
-/* Adding this leaves no bits after the point. */
-#define ROUNDER 0x1.8p52
-
 /* Three carries in a row nearly always bring every digit into range. */
 #define CARRY_STAGES 3
 
-#define SHARED_BITS 200000
+#define SHARED_BITS 10000
 
 typedef struct {
     vector re, im;
@@ -191,95 +188,106 @@ static TARGET void square_node(pair *data, size_t length, struct roots tree, siz
 
 static struct roots tree_of(const struct fourier *z)
 {
-    return z->trees[z->shape.branches - FEWEST_BRANCHES];
+    return z->trees[z->shape.rows - FEWEST_ROWS];
 }
 
-static void square_half(void *state, uint32_t half)
+/* One column of the top level, for the branches of one half; branch k takes the place of row k / 2.
+ * Branches k and -k have conjugate roots, so they share their products. */
+INLINE void split_column(pair *spectrum, const pair *digits, size_t length, size_t rows,
+                         size_t half, const pair *roots)
 {
-    struct fourier *z = state;
-    const size_t branches = z->shape.branches, length = z->shape.length;
-    const size_t middle = (branches + 1) / 2;
-    for (size_t k = half ? middle : 0; k < (half ? branches : middle); k++)
-        square_node((pair *)z->spectrum + k * length, length, tree_of(z), branches + k);
-}
-
-/* One column of the top level, from `rows` rows of digits. Branches k and -k have conjugate roots,
- * so they share their products. */
-INLINE void split_column(pair *restrict spectrum, const pair *restrict digits, size_t length,
-                         size_t branches, size_t rows, const pair *roots)
-{
+    const size_t branches = 2 * rows;
+    pair x[MOST_ROWS];
     UNROLL
-    for (size_t k = 0; 2 * k <= branches; k++) {
-        const bool real_root = k == 0 || 2 * k == branches;
-        pair even = digits[0], odd = {0};
+    for (size_t row = 0; row < rows; row++)
+        x[row] = digits[row * length];
+    UNROLL
+    for (size_t k = half; k <= rows; k += 2) {
+        pair even = x[0], odd = {0};
         UNROLL
         for (size_t row = 1; row < rows; row++) {
-            even = add_multiple(even, digits[row * length], roots[row * k % branches].re);
-            odd = add_multiple(odd, digits[row * length], roots[row * k % branches].im);
+            const size_t turn = row * k % branches;
+            if (2 * turn % branches == 0 || 4 * turn % branches != 0)
+                even = add_multiple(even, x[row], roots[turn].re);
+            if (2 * turn % branches != 0)
+                odd = add_multiple(odd, x[row], roots[turn].im);
         }
-        spectrum[k * length] = real_root ? even : add(even, times_i(odd));
+        const bool real_root = k == 0 || k == rows;
+        spectrum[k / 2 * length] = real_root ? even : add(even, times_i(odd));
         if (!real_root)
-            spectrum[(branches - k) * length] = subtract(even, times_i(odd));
+            spectrum[(branches - k) / 2 * length] = subtract(even, times_i(odd));
     }
 }
 
-/* The reverse, for only those rows that are kept. */
-INLINE void join_column(const pair *restrict spectrum, pair *restrict digits, size_t length,
-                        size_t branches, size_t rows, const pair *roots)
+/* The reverse, in place. Rows r and `rows` - r share their products too. */
+INLINE void join_column(pair *data, size_t length, size_t rows, size_t half, const pair *roots)
 {
+    const size_t branches = 2 * rows;
+    pair sums[MOST_ROWS], differences[MOST_ROWS];
     UNROLL
-    for (size_t row = 0; row < rows; row++) {
-        pair sum = spectrum[0];
+    for (size_t k = half; k <= rows; k += 2) {
+        const pair one = data[k / 2 * length], other = data[(branches - k) % branches / 2 * length];
+        sums[k / 2] = k == 0 || k == rows ? one : add(one, other);
+        differences[k / 2] = subtract(other, one);
+    }
+    UNROLL
+    for (size_t row = 0; 2 * row <= rows; row++) {
+        pair even = {0}, odd = {0};
         UNROLL
-        for (size_t k = 1; 2 * k <= branches; k++) {
-            const pair root = roots[row * k % branches];
-            const pair one = spectrum[k * length], other = spectrum[(branches - k) * length];
-            sum = add_multiple(sum, 2 * k == branches ? one : add(one, other), root.re);
-            if (row != 0 && 2 * k != branches)
-                sum = add_multiple(sum, times_i(subtract(other, one)), root.im);
+        for (size_t k = half; k <= rows; k += 2) {
+            const size_t turn = row * k % branches;
+            if (turn == 0 && k == half)
+                even = sums[0];
+            else if (2 * turn % branches == 0 || 4 * turn % branches != 0)
+                even = add_multiple(even, sums[k / 2], roots[turn].re);
+            if (2 * turn % branches != 0)
+                odd = add_multiple(odd, differences[k / 2], roots[turn].im);
         }
-        digits[row * length] = sum;
+        data[row * length] = row == 0 ? even : add(even, times_i(odd));
+        if (row != 0 && 2 * row != rows)
+            data[(rows - row) * length] =
+                half ? subtract(times_i(odd), even) : subtract(even, times_i(odd));
     }
 }
 
-INLINE void cross_top_of(struct fourier *z, size_t branches, bool splitting)
+INLINE void square_half_of(const struct fourier *z, pair *data, const pair *digits, size_t rows,
+                           size_t half)
 {
-    pair *spectrum = (pair *)z->spectrum, *digits = (pair *)z->z;
-    const size_t length = z->shape.length;
-    pair roots[MOST_BRANCHES];
-    UNROLL
+    const size_t length = z->shape.length, branches = 2 * rows;
+    pair roots[2 * MOST_ROWS];
     for (size_t k = 0; k < branches; k++)
         roots[k] = root_at(tree_of(z), branches + k);
-    /* With an odd number of branches, the last row of digits ends half way. */
+    for (size_t column = 0; column < length; column++)
+        split_column(data + column, digits + column, length, rows, half, roots);
+    for (size_t row = 0; row < rows; row++)
+        square_node(data + row * length, length, tree_of(z), branches + 2 * row + half);
+    for (size_t column = 0; column < length; column++)
+        join_column(data + column, length, rows, half, roots);
+}
+
+/* `data` may be `digits`. */
+static TARGET void square_half(const struct fourier *z, double *data, const double *digits,
+                               uint32_t half)
+{
     UNROLL
-    for (size_t half = 0; half < 2; half++) {
-        const size_t rows = (branches + 1 - half) / 2;
-        for (size_t column = half * length / 2; column < (half + 1) * length / 2; column++) {
-            if (splitting)
-                split_column(spectrum + column, digits + column, length, branches, rows, roots);
-            else
-                join_column(spectrum + column, digits + column, length, branches, rows, roots);
-        }
+    for (size_t rows = FEWEST_ROWS; rows <= MOST_ROWS; rows++) {
+        if (rows == z->shape.rows && half == 0)
+            square_half_of(z, (pair *)data, (const pair *)digits, rows, 0);
+        else if (rows == z->shape.rows)
+            square_half_of(z, (pair *)data, (const pair *)digits, rows, 1);
     }
 }
 
-INLINE void cross_top(struct fourier *z, bool splitting)
+/* Writes the digits of z for the coming step: rounds the last one's sums, adds c and carries. */
+static TARGET void carry(const struct fourier *z, double *number, uint32_t own_half)
 {
-    UNROLL
-    for (size_t branches = FEWEST_BRANCHES; branches <= MOST_BRANCHES; branches++)
-        if (branches == z->shape.branches)
-            cross_top_of(z, branches, splitting);
-}
-
-/* Rounds the sums, adds c and carries. Returns whether every digit ended in range. */
-static TARGET bool carry(struct fourier *z)
-{
-    const size_t vectors = z->shape.branches * z->shape.length;
+    const size_t vectors = 2 * z->digits / LANES, wanted = 2 * z->shape.rows * z->shape.length;
     const double base = power_of_two(z->width);
-    const vector scale = splat(1 / (double)vectors), rounder = splat(ROUNDER), half = splat(0.5);
+    const vector scale = splat(z->scale), rounder = splat(ROUNDER), half = splat(0.5);
     const vector down = splat(1 / base), up = splat(-base);
-    vector *digits = (vector *)z->z;
+    vector *digits = (vector *)number;
     const vector *c = (const vector *)z->c;
+    const vector *first = (const vector *)z->sums[0], *second = (const vector *)z->sums[1];
     vector carries[2][CARRY_STAGES] = {0};
     integers outside = {0};
     for (size_t end = vectors; end > 0; end -= 2) {
@@ -287,7 +295,8 @@ static TARGET bool carry(struct fourier *z)
         for (size_t part = 0; part < 2; part++) {
             const size_t k = end - 2 + part;
             /* The added half makes the range symmetric, and rules out ties. */
-            vector digit = (multiply_add(digits[k], scale, rounder) - rounder) + (c[k] + half);
+            vector digit =
+                (multiply_add(first[k] + second[k], scale, rounder) - rounder) + (c[k] + half);
             UNROLL
             for (size_t stage = 0; stage < CARRY_STAGES; stage++) {
                 const vector excess = multiply_add(digit, down, rounder) - rounder;
@@ -298,20 +307,36 @@ static TARGET bool carry(struct fourier *z)
             digits[k] = digit - half;
         }
     }
-    bool settled = true;
+    int64_t unsettled = 0;
     for (size_t lane = 0; lane < LANES; lane++)
-        settled &= !outside[lane];
-    return settled;
+        unsettled |= outside[lane];
+    if (unsettled)
+        fourier_settle(z, number, own_half);
+    for (size_t k = vectors; k < wanted; k++)
+        digits[k] = splat(0);
 }
 
-static TARGET struct cfloatexp step(void *state, int64_t bits)
+/* Each thread carries for itself, which costs less than meeting twice in a step. */
+static void work(void *state, uint32_t half)
+{
+    struct fourier *z = state;
+    if (half == BOTH_HALVES) {
+        z->in_place = true;
+        carry(z, z->sums[0], 0);
+        square_half(z, z->sums[1], z->sums[0], 1);
+        square_half(z, z->sums[0], z->sums[0], 0);
+    } else {
+        carry(z, z->next[half], half);
+        square_half(z, z->next[half], z->next[half], half);
+    }
+}
+
+static struct cfloatexp step(void *state, int64_t bits)
 {
     struct fourier *z = state;
     fourier_begin_step(z, bits);
-    cross_top(z, true);
-    helper_thread_share(bits >= SHARED_BITS ? z->helper : NULL, square_half, z);
-    cross_top(z, false);
-    return fourier_end_step(z, carry(z));
+    helper_thread_share(z->helper, work, z);
+    return fourier_end_step(z);
 }
 
 static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper)

@@ -1,10 +1,12 @@
-/* Waking a thread costs more than a step, so both sides spin. That only pays on an idle core:
- * an offer that is not taken in time is taken back, and a helper that keeps costing time is sent
- * to sleep for a while. */
+/* Waking a thread costs more than a step, so both sides spin. That only pays on an idle core that
+ * is near this one. So an offer that is not taken in time is taken back, and both ways of working
+ * are timed. While sharing loses, it is tried only now and then, and the helper sleeps. */
 #include "engine/orbit/arithmetic/helper_thread.h"
 
 #include "base/clock.h"
+#include "base/platform.h"
 
+#include <math.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdalign.h>
@@ -14,10 +16,19 @@
 
 #define SPINS_PER_CLOCK_READING 64
 #define YIELD_SECONDS 10e-6
-#define IDLE_SECONDS 200e-6  /* of spinning before the helper sleeps */
+#define IDLE_SECONDS 2e-3    /* of spinning before the helper sleeps */
 #define STALL_SECONDS 200e-6 /* a longer wait suggests that the helper has lost its core */
-#define ABSENT_SECONDS 500e-6
-#define REST_PER_LOSS 8 /* time spent alone for each unit lost, which bounds the loss */
+
+/* Sharing has an account of the time that it has gained, in which it must beat LEAST_GAIN. It stops
+ * when that is overdrawn, and waits long enough to bound the loss. */
+#define LEAST_GAIN 0.05
+#define FIRST_CREDIT 1e-3
+#define MOST_CREDIT 20e-3
+#define WAIT_PER_LOSS 25
+
+/* While sharing, the pace alone is timed again in a few calls, too few for the helper to sleep. */
+#define RETIMING_SECONDS 20e-3
+#define RETIMING_CALLS 4
 
 enum offer {
     OFFER_NONE,
@@ -36,9 +47,12 @@ struct helper_thread {
     pthread_cond_t wake;
     pthread_t thread;
 
-    /* The caller's own. Times are 0 when they do not apply. */
-    alignas(64) double absent_since;
-    double resting_until;
+    /* The caller's own. */
+    alignas(64) double credit;
+    double alone_seconds; /* of the quickest recent call */
+    double waiting;       /* the time still to be spent alone */
+    double until_retiming;
+    uint32_t retimed; /* calls so far */
 };
 
 static void relax(void)
@@ -108,45 +122,8 @@ static void post(struct helper_thread *helper, enum offer offer)
     }
 }
 
-static void note_absence(struct helper_thread *helper)
+static void share(struct helper_thread *helper, helper_thread_work *work, void *context)
 {
-    const double now = clock_seconds();
-    if (helper->absent_since == 0) {
-        helper->absent_since = now;
-    } else if (now - helper->absent_since > ABSENT_SECONDS) {
-        helper->absent_since = 0;
-        helper->resting_until = now + REST_PER_LOSS * IDLE_SECONDS;
-    }
-}
-
-static void await_result(struct helper_thread *helper)
-{
-    helper->absent_since = 0;
-    if (spin_past(helper, OFFER_TAKEN))
-        return;
-    const double start = clock_seconds();
-    while (!spin_past(helper, OFFER_TAKEN))
-        if (clock_seconds() - start > STALL_SECONDS)
-            sched_yield();
-    const double now = clock_seconds();
-    if (now - start > STALL_SECONDS)
-        helper->resting_until = now + REST_PER_LOSS * (now - start);
-}
-
-static bool is_resting(struct helper_thread *helper)
-{
-    if (helper->resting_until != 0 && clock_seconds() >= helper->resting_until)
-        helper->resting_until = 0;
-    return helper->resting_until != 0;
-}
-
-void helper_thread_share(struct helper_thread *helper, helper_thread_work *work, void *context)
-{
-    if (!helper || is_resting(helper)) {
-        work(context, 0);
-        work(context, 1);
-        return;
-    }
     helper->work = work;
     helper->context = context;
     post(helper, OFFER_OPEN);
@@ -154,10 +131,51 @@ void helper_thread_share(struct helper_thread *helper, helper_thread_work *work,
     enum offer seen = atomic_load_explicit(&helper->offer, memory_order_acquire);
     if (seen == OFFER_OPEN && atomic_compare_exchange_strong(&helper->offer, &seen, OFFER_NONE)) {
         work(context, 1);
-        note_absence(helper);
-    } else {
-        await_result(helper);
+    } else if (!spin_past(helper, OFFER_TAKEN)) {
+        const double start = clock_seconds();
+        while (!spin_past(helper, OFFER_TAKEN))
+            if (clock_seconds() - start > STALL_SECONDS)
+                sched_yield();
     }
+}
+
+static void book_shared(struct helper_thread *helper, double seconds)
+{
+    helper->credit =
+        fmin(helper->credit + (1 - LEAST_GAIN) * helper->alone_seconds - seconds, MOST_CREDIT);
+    helper->until_retiming -= seconds;
+    if (helper->credit < 0) {
+        helper->waiting = WAIT_PER_LOSS * (FIRST_CREDIT - helper->credit);
+        helper->credit = FIRST_CREDIT;
+        helper->until_retiming = 0;
+    }
+}
+
+static void book_alone(struct helper_thread *helper, double seconds)
+{
+    helper->waiting -= seconds;
+    if (helper->waiting > 0)
+        return;
+    helper->alone_seconds = helper->retimed++ == 0 ? seconds : fmin(helper->alone_seconds, seconds);
+    if (helper->retimed == RETIMING_CALLS) {
+        helper->retimed = 0;
+        platform_keep_apart(helper->thread); /* or the system may wake it on this very core */
+        helper->until_retiming =
+            fmax(RETIMING_SECONDS, 50 * RETIMING_CALLS * helper->alone_seconds);
+    }
+}
+
+void helper_thread_share(struct helper_thread *helper, helper_thread_work *work, void *context)
+{
+    const double start = helper ? clock_seconds() : 0;
+    if (helper && helper->until_retiming > 0) {
+        share(helper, work, context);
+        book_shared(helper, clock_seconds() - start);
+        return;
+    }
+    work(context, BOTH_HALVES);
+    if (helper)
+        book_alone(helper, clock_seconds() - start);
 }
 
 struct helper_thread *helper_thread_new(void)
@@ -166,7 +184,8 @@ struct helper_thread *helper_thread_new(void)
     if (!helper)
         return NULL;
     *helper = (struct helper_thread){.mutex = PTHREAD_MUTEX_INITIALIZER,
-                                     .wake = PTHREAD_COND_INITIALIZER};
+                                     .wake = PTHREAD_COND_INITIALIZER,
+                                     .credit = 4 * FIRST_CREDIT};
     if (pthread_create(&helper->thread, NULL, serve, helper) != 0) {
         free(helper);
         return NULL;

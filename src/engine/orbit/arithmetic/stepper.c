@@ -48,16 +48,16 @@ static bool fits_fixed_point(mpfr_srcptr x)
     return mpfr_cmp_si(x, -FIXED_POINT_LIMIT) > 0 && mpfr_cmp_si(x, FIXED_POINT_LIMIT) < 0;
 }
 
-/* The crossovers were measured on AMD's Zen 3 and Zen 5. */
+/* The crossovers were measured on AMD's Zen 3 and Zen 5. AVX-512 without IFMA takes AVX2's. */
 static struct tiers tiers_for_squares(hadal_isa isa)
 {
 #if defined(__x86_64__)
     if (isa_has_ifma(isa))
         return (struct tiers){{&ifma_arithmetic, &fourier_avx512_arithmetic}, 22000};
     if (isa == HADAL_ISA_AVX512)
-        return (struct tiers){{&schoolbook_arithmetic, &fourier_avx512_arithmetic}, 2500};
+        return (struct tiers){{&fma_avx512_arithmetic, &fourier_avx512_arithmetic}, 10000};
     if (isa == HADAL_ISA_AVX2)
-        return (struct tiers){{&schoolbook_arithmetic, &fourier_avx2_arithmetic}, 3600};
+        return (struct tiers){{&fma_avx2_arithmetic, &fourier_avx2_arithmetic}, 10000};
 #endif
     (void)isa;
     return (struct tiers){{&schoolbook_arithmetic, &fourier_scalar_arithmetic}, 18000};
@@ -110,7 +110,7 @@ static int64_t study_formula(struct stepper *stepper)
         stepper->needs[i] = needs_of(&formula->lines[i]);
         guard_bits = MAX(guard_bits, stepper->needs[i].guard_bits);
     }
-    stepper->line = formula ? stepper->options.phase % formula->count : 0;
+    stepper->line = formula && formula->count > 1 ? stepper->options.phase % formula->count : 0;
     return stepper->options.bits + guard_bits;
 }
 
