@@ -15,6 +15,7 @@ const struct option_spec scene_options[] = {
     {"--iterations", "N|auto", "the iteration limit", 0},
     {"--formula", "MAP", "such as burning-ship or \"absx ^3\"; `hadal list` shows the names", 0},
     {"--julia", "X,Y", "draw the formula's Julia set for the constant X + iY", 0},
+    {"--unskew", NULL, "stretch the view so that its patterns have their true shape", 0},
     {0}};
 
 const struct option_spec set_options[] = {
@@ -137,6 +138,8 @@ int cli_adjust_scene(struct cli *cli, hadal_scene *scene)
                 CLI_TRY(set_key(cli, scene, shorthands[k].key, given->value));
     }
     print_notes(scene, earlier_notes);
+    if (argument_text(&cli->arguments, "--unskew"))
+        return cli_check(cli, hadal_scene_unskew(scene, cli->job, cli->error));
     return EXIT_DONE;
 }
 

@@ -5,12 +5,19 @@
 
 #include "jobs/find/trace.h"
 
-/* Puts the tracer's current trace, which has reached tracer->z, into its store. */
-hadal_status journal_write(struct tracer *tracer, const struct trace_request *request,
-                           const struct trace *trace, hadal_error *error);
+struct journal_entry {
+    const char *blob_name;
+    const struct trace_request *request;
+    void *trace;
+    size_t size;
+};
 
-/* Sets `trace` and tracer->z if an earlier run made this same request; else leaves `trace`. */
-hadal_status journal_read(struct tracer *tracer, const struct trace_request *request,
-                          struct trace *trace, hadal_error *error);
+/* Puts the tracer's current trace, which has reached tracer->z, into its store. */
+hadal_status journal_write(struct tracer *tracer, const struct journal_entry *entry,
+                           hadal_error *error);
+
+/* Sets the trace and tracer->z if an earlier run made this same request; else leaves the trace. */
+hadal_status journal_read(struct tracer *tracer, const struct journal_entry *entry,
+                          hadal_error *error);
 
 #endif

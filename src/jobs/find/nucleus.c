@@ -1,7 +1,7 @@
 /* Newton's method with the derivative in doubles gains at most some 45 bits a round. Once the
  * secant through the last two points agrees with that derivative, it stands in for one in full
  * precision: the correct bits then grow 1.6-fold a round, for the price of the orbit alone. */
-#include "jobs/find/nucleus.h"
+#include "jobs/find/root.h"
 
 #include "base/error.h"
 #include "base/macros.h"
@@ -76,7 +76,7 @@ static void plan_progress(struct tracer *tracer, int64_t gained, int64_t wanted)
     tracer->share_after += (1 - tracer->share_after) / rounds;
 }
 
-static hadal_status solve(struct tracer *tracer, struct solver *solver, struct nucleus *nucleus,
+static hadal_status solve(struct tracer *tracer, struct solver *solver, struct root *nucleus,
                           const struct bounds *bounds, bool *converged, hadal_error *error)
 {
     const int64_t start_bits = MAX(-bounds->max_move.exponent, 0);
@@ -114,6 +114,7 @@ static hadal_status solve(struct tracer *tracer, struct solver *solver, struct n
             /* At a nucleus of lower period by_z vanishes, and the size comes out vast. */
             *converged =
                 nucleus->period == 1 || trace.nearest_lower_exponent > nucleus->size.exponent - 8;
+            nucleus->core = 1;
             nucleus->is_bulb = is_bulb(&trace);
             return HADAL_OK;
         }
@@ -122,7 +123,7 @@ static hadal_status solve(struct tracer *tracer, struct solver *solver, struct n
     return HADAL_OK;
 }
 
-hadal_status nucleus_refine(struct tracer *tracer, struct nucleus *nucleus,
+hadal_status nucleus_refine(struct tracer *tracer, struct root *nucleus,
                             const struct bounds *bounds, bool *converged, hadal_error *error)
 {
     struct solver solver = {.has_last = false};

@@ -59,6 +59,13 @@ void point_divide(struct point *quotient, const struct point *a, const struct po
     point_clear(&inverse);
 }
 
+void point_from_text(struct point *point, const char *real, const char *imag, int64_t bits)
+{
+    point_copy(point, point, bits);
+    mpfr_strtofr(point->re, real, NULL, 10, MPFR_RNDN);
+    mpfr_strtofr(point->im, imag, NULL, 10, MPFR_RNDN);
+}
+
 void point_from_floatexp(struct point *point, struct cfloatexp value)
 {
     point_clear(point);

@@ -22,6 +22,8 @@ void point_subtract(struct point *difference, const struct point *a, const struc
 void point_divide(struct point *quotient, const struct point *a, const struct point *b,
                   int64_t bits);
 
+/* From checked decimals. */
+void point_from_text(struct point *point, const char *real, const char *imag, int64_t bits);
 void point_from_floatexp(struct point *point, struct cfloatexp value);
 
 static inline struct cfloatexp point_to_floatexp(const struct point *point)

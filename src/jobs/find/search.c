@@ -5,11 +5,14 @@
  *
  * Beside a minibrot, patterns repeat thousands of times round a ring, and ruling out every lower
  * period can take as many cells. So once the search has cost enough, it turns hasty: it takes the
- * smallest cell next, and the first minibrot that it meets. */
+ * smallest cell next, and the first minibrot that it meets.
+ *
+ * For a Misiurewicz point, read preperiod plus period for the period. */
 #include "jobs/find/search.h"
 
 #include "base/error.h"
 #include "base/macros.h"
+#include "jobs/find/formula_trace.h"
 #include "jobs/job.h"
 
 #include <inttypes.h>
@@ -24,6 +27,7 @@
 /* The search turns hasty once it is past both this and the region's patience. */
 #define PATIENT_CELLS 64
 #define BITS_PER_WORK 1000.0
+#define FORMULA_STEP_WORK 10 /* of a step in MPFR with its derivatives */
 
 /* A bulb's radius is about half its size, and it has just one nucleus. */
 #define BULB_CORE 0.35
@@ -39,7 +43,8 @@ struct cell {
     double x, y, half_side;
     int64_t bound; /* no lower period lies in the cell */
     enum cell_state state;
-    double guess_x, guess_y; /* of the nucleus, if the cell is promising */
+    double guess_x, guess_y; /* of the root, if the cell is promising */
+    int64_t preperiod;       /* the same */
 };
 
 struct bulb {
@@ -76,10 +81,16 @@ static bool meets_region(const struct search *search, double x, double y, double
                  fmax(fabs(y) - half_side, 0) * search->region->thinness) <= 1;
 }
 
+static struct cfloatexp transform(struct matrix matrix, struct cfloatexp offset)
+{
+    const struct position image = matrix_apply(matrix, (struct position){offset.re, offset.im});
+    return cfloatexp_make(image.u, image.v, offset.exponent);
+}
+
 static void place(struct search *search, double x, double y, int64_t bits, struct point *c)
 {
-    point_from_floatexp(&search->scratch,
-                        cfloatexp_mul(search->region->axis, cfloatexp_make(-x, -y, 0)));
+    const struct cfloatexp back = cfloatexp_mul(search->region->axis, cfloatexp_make(-x, -y, 0));
+    point_from_floatexp(&search->scratch, transform(search->tracer->frame, back));
     point_subtract(c, search->region->centre, &search->scratch, bits);
 }
 
@@ -159,6 +170,37 @@ static void plan_progress(const struct search *search)
     search->tracer->share_after = cells == 0 ? 1 : search->tracer->share_before;
 }
 
+/* What the search takes from a trace of either kind. */
+struct disc_trace {
+    int64_t outcome, n, preperiod;
+    struct cfloatexp step; /* from the likely root to the disc's centre */
+    bool has_guess;
+};
+
+static hadal_status trace_disc(struct search *search, const struct trace_request *request,
+                               struct disc_trace *result, hadal_error *error)
+{
+    if (search->tracer->formula) {
+        struct formula_trace trace;
+        TRY(formula_trace_run(search->tracer, request, 0, &trace, error));
+        *result = (struct disc_trace){
+            trace.outcome, trace.n, trace.preperiod, trace.step,
+            floatexp_smaller(cfloatexp_abs(trace.step), floatexp_scale(request->radius, 1.5))};
+    } else {
+        struct trace trace;
+        TRY(tracer_run(search->tracer, request, &trace, error));
+        const struct floatexp linear = floatexp_mul(cfloatexp_abs(trace.by_c), request->radius);
+        const bool has_guess =
+            floatexp_smaller(cfloatexp_abs(trace.z), floatexp_scale(linear, 1.5));
+        *result = (struct disc_trace){trace.outcome, trace.n, 0,
+                                      has_guess ? cfloatexp_div(trace.z, trace.by_c) : trace.z,
+                                      has_guess};
+    }
+    search->work += (double)result->n * (search->tracer->formula ? FORMULA_STEP_WORK : 1) *
+                    (1 + (double)request->bits / BITS_PER_WORK);
+    return HADAL_OK;
+}
+
 /* Raises the cell's bound and puts it back, unless it proves empty. */
 static hadal_status trace_cell(struct search *search, struct cell cell, struct point *c,
                                hadal_error *error)
@@ -171,19 +213,17 @@ static hadal_status trace_cell(struct search *search, struct cell cell, struct p
                                           alone || horizon > longest ? longest : horizon, radius};
     place(search, cell.x, cell.y, request.bits, c);
     plan_progress(search);
-    struct trace trace;
-    TRY(tracer_run(search->tracer, &request, &trace, error));
-    search->work += (double)trace.n * (1 + (double)request.bits / BITS_PER_WORK);
+    struct disc_trace trace;
+    TRY(trace_disc(search, &request, &trace, error));
     if (trace.outcome == TRACE_EMPTY)
         return HADAL_OK;
 
     const int64_t bound = trace.n + (trace.outcome != TRACE_NEAR_ZERO);
     cell.bound = MAX(bound, cell.bound);
     cell.state = trace.outcome == TRACE_ENDED ? CELL_UNTRACED : CELL_BLURRED;
-    const struct floatexp linear = floatexp_mul(cfloatexp_abs(trace.by_c), radius);
-    if (trace.outcome == TRACE_NEAR_ZERO && bound == cell.bound &&
-        floatexp_smaller(cfloatexp_abs(trace.z), floatexp_scale(linear, 1.5))) {
-        in_axis_units(search, cfloatexp_div(trace.z, trace.by_c), &cell.guess_x, &cell.guess_y);
+    if (trace.outcome == TRACE_NEAR_ZERO && bound == cell.bound && trace.has_guess) {
+        cell.preperiod = trace.preperiod;
+        in_axis_units(search, trace.step, &cell.guess_x, &cell.guess_y);
         cell.guess_x = cell.x - cell.guess_x;
         cell.guess_y = cell.y - cell.guess_y;
         if (meets_region(search, cell.guess_x, cell.guess_y, cell.half_side / 16))
@@ -193,33 +233,38 @@ static hadal_status trace_cell(struct search *search, struct cell cell, struct p
     return HADAL_OK;
 }
 
-static hadal_status try_newton(struct search *search, const struct cell *cell,
-                               struct nucleus *nucleus, bool *found, hadal_error *error)
+static hadal_status try_newton(struct search *search, const struct cell *cell, struct root *root,
+                               bool *found, hadal_error *error)
 {
     const struct bounds bounds = {true_length(search, radius_of(cell)), true_length(search, 1),
-                                  search->region->centre};
-    nucleus->period = cell->bound;
-    place(search, cell->guess_x, cell->guess_y, bits_for(bounds.max_move), &nucleus->c);
+                                  search->region->centre, search->region->bits};
+    root->preperiod = cell->preperiod;
+    root->period = cell->bound - cell->preperiod;
+    root->is_bulb = false;
+    place(search, cell->guess_x, cell->guess_y, bits_for(bounds.max_move), &root->c);
     bool converged;
-    TRY(nucleus_refine(search->tracer, nucleus, &bounds, &converged, error));
+    TRY((search->tracer->formula ? formula_root_refine : nucleus_refine)(
+        search->tracer, root, &bounds, &converged, error));
     if (!converged)
         return HADAL_OK;
     double x, y;
-    point_subtract(&search->scratch, &nucleus->c, search->region->centre, 64);
-    in_axis_units(search, point_to_floatexp(&search->scratch), &x, &y);
+    point_subtract(&search->scratch, &root->c, search->region->centre, 64);
+    in_axis_units(
+        search,
+        transform(matrix_inverse(search->tracer->frame), point_to_floatexp(&search->scratch)), &x,
+        &y);
     const bool in_region = meets_region(search, x, y, 0);
-    *found = in_region && !nucleus->is_bulb;
-    if (nucleus->is_bulb) {
-        const struct floatexp size =
-            cfloatexp_abs(cfloatexp_div(nucleus->size, search->region->axis));
+    *found = in_region && !root->is_bulb;
+    if (root->is_bulb) {
+        const struct floatexp size = cfloatexp_abs(cfloatexp_div(root->size, search->region->axis));
         search->bulbs[search->bulb_count++] =
-            (struct bulb){x, y, floatexp_to_double(size), nucleus->period};
+            (struct bulb){x, y, root->core * floatexp_to_double(size), root->period};
         search->bulb_in_region |= in_region;
     }
     return HADAL_OK;
 }
 
-static hadal_status run(struct search *search, struct nucleus *nucleus, enum verdict *verdict,
+static hadal_status run(struct search *search, struct root *root, enum verdict *verdict,
                         hadal_error *error)
 {
     bool in_doubt = false, too_long = false;
@@ -235,18 +280,20 @@ static hadal_status run(struct search *search, struct nucleus *nucleus, enum ver
             continue;
         }
         if (cell.state == CELL_UNTRACED) {
-            TRY(trace_cell(search, cell, &nucleus->c, error));
+            TRY(trace_cell(search, cell, &root->c, error));
             continue;
         }
         bool found = false;
         if (cell.state == CELL_PROMISING && !points_at_bulb(search, &cell))
-            TRY(try_newton(search, &cell, nucleus, &found, error));
+            TRY(try_newton(search, &cell, root, &found, error));
         if (found) {
-            if (search->hasty_from != 0 && search->hasty_from < nucleus->period)
+            const int64_t length = root->preperiod + root->period;
+            if (search->hasty_from != 0 && search->hasty_from < length)
                 job_say(search->tracer->job, HADAL_MESSAGE_WARNING,
-                        "the radius is too crowded to search in full, so a period from %" PRId64
+                        "the radius is too crowded to search in full, so a %s from %" PRId64
                         " to %" PRId64 " may lie in it too; a smaller radius settles that",
-                        search->hasty_from, nucleus->period - 1);
+                        root->preperiod ? "preperiod plus period" : "period", search->hasty_from,
+                        length - 1);
             *verdict = VERDICT_FOUND;
             return HADAL_OK;
         }
@@ -262,8 +309,8 @@ static hadal_status run(struct search *search, struct nucleus *nucleus, enum ver
     return HADAL_OK;
 }
 
-hadal_status search_region(struct tracer *tracer, const struct region *region,
-                           struct nucleus *nucleus, enum verdict *verdict, hadal_error *error)
+hadal_status search_region(struct tracer *tracer, const struct region *region, struct root *root,
+                           enum verdict *verdict, hadal_error *error)
 {
     struct search *search = calloc(1, sizeof *search);
     if (!search)
@@ -271,7 +318,7 @@ hadal_status search_region(struct tracer *tracer, const struct region *region,
     search->tracer = tracer;
     search->region = region;
     point_init(&search->scratch);
-    const hadal_status status = run(search, nucleus, verdict, error);
+    const hadal_status status = run(search, root, verdict, error);
     point_clear(&search->scratch);
     free(search);
     return status;

@@ -1,15 +1,17 @@
-/* Looking for the minibrot of lowest period in an ellipse. */
+/* Looking in an ellipse for the minibrot of lowest period, or the simplest Misiurewicz point. */
 #ifndef HADAL_JOBS_FIND_SEARCH_H
 #define HADAL_JOBS_FIND_SEARCH_H
 
-#include "jobs/find/nucleus.h"
+#include "jobs/find/root.h"
 
-/* The points centre + axis (x + i y) with x^2 + (thinness y)^2 <= 1. */
+/* The points centre + frame axis (x + i y), in the tracer's frame, with x^2 + (thinness y)^2 <= 1.
+ */
 struct region {
     const struct point *centre;
     struct cfloatexp axis;
     double thinness; /* 1 or more */
     int64_t longest_period;
+    int64_t bits;    /* after the binary point, that a Misiurewicz point is wanted to */
     double patience; /* the work, in steps at low precision, to spend on ruling out lower periods */
 };
 
@@ -21,7 +23,7 @@ enum verdict {
     VERDICT_UNSETTLED /* gave up, with parts of the region still in doubt */
 };
 
-hadal_status search_region(struct tracer *tracer, const struct region *region,
-                           struct nucleus *nucleus, enum verdict *verdict, hadal_error *error);
+hadal_status search_region(struct tracer *tracer, const struct region *region, struct root *root,
+                           enum verdict *verdict, hadal_error *error);
 
 #endif

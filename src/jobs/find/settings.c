@@ -24,15 +24,25 @@ hadal_status hadal_find_new(const hadal_scene *scene, hadal_find **find, hadal_e
     return status;
 }
 
+void find_clear_result(hadal_find *find)
+{
+    struct buffer *texts[] = {
+        &find->real,          &find->imag,        &find->size, find->multiplier,
+        find->multiplier + 1, &find->repeat_zoom, NULL};
+    for (size_t i = 0; texts[i]; i++)
+        buffer_clear(texts[i]);
+    find->period = find->preperiod = 0;
+    find->angle = find->repeat_turn = 0;
+}
+
 void hadal_find_free(hadal_find *find)
 {
     if (!find)
         return;
     hadal_scene_free(find->scene);
     free(find->output);
-    buffer_clear(&find->real);
-    buffer_clear(&find->imag);
-    buffer_clear(&find->size);
+    free(find->zoom);
+    find_clear_result(find);
     free(find);
 }
 
@@ -46,6 +56,23 @@ void hadal_find_set_pixel(hadal_find *find, double x, double y)
 void hadal_find_set_radius(hadal_find *find, double pixels)
 {
     find->radius = pixels;
+}
+
+hadal_status hadal_find_set_misiurewicz(hadal_find *find, const char *zoom, hadal_error *error)
+{
+    char *tidy = NULL;
+    if (zoom) {
+        hadal_scene *trial;
+        TRY(hadal_scene_new("0", "0", zoom, &trial, error));
+        const hadal_status status = hadal_scene_get(trial, "view.zoom", &tidy, error);
+        hadal_scene_free(trial);
+        TRY(status);
+    }
+    find_clear_result(find);
+    free(find->zoom);
+    find->zoom = tidy;
+    find->preperiodic = true;
+    return HADAL_OK;
 }
 
 hadal_status hadal_find_set_output(hadal_find *find, const char *path, double depth,
@@ -88,4 +115,29 @@ const char *hadal_find_size(const hadal_find *find)
 double hadal_find_angle(const hadal_find *find)
 {
     return find->period ? find->angle : 0;
+}
+
+int64_t hadal_find_preperiod(const hadal_find *find)
+{
+    return find->preperiod;
+}
+
+const char *hadal_find_multiplier_real(const hadal_find *find)
+{
+    return find->preperiod ? find->multiplier[0].data : NULL;
+}
+
+const char *hadal_find_multiplier_imag(const hadal_find *find)
+{
+    return find->preperiod ? find->multiplier[1].data : NULL;
+}
+
+const char *hadal_find_repeat_zoom(const hadal_find *find)
+{
+    return find->preperiod ? find->repeat_zoom.data : NULL;
+}
+
+double hadal_find_repeat_turn(const hadal_find *find)
+{
+    return find->repeat_turn;
 }

@@ -25,7 +25,8 @@ static const struct cfloatexp zero = {0, 0, FLOATEXP_ZERO}, one = {1, 0, 0};
 
 void tracer_init(struct tracer *tracer, hadal_job *job, struct store *store)
 {
-    *tracer = (struct tracer){.job = job, .store = store, .last_commit = clock_seconds()};
+    *tracer = (struct tracer){
+        .job = job, .store = store, .frame = matrix_diagonal(1, 1), .last_commit = clock_seconds()};
     point_init(&tracer->z);
 }
 
@@ -86,39 +87,63 @@ static int64_t bits_for_step(const struct trace *trace, int64_t most)
     return MAX(most - lost, FEWEST_BITS);
 }
 
-/* The search for a period ends about when the disc's image has grown to size 1. */
-static double share_done(const struct trace *trace, const struct trace_request *request)
+bool tracer_report(struct tracer *tracer, const struct trace_request *request, int64_t n,
+                   int64_t log2_growth)
 {
-    if (!watches_disc(request))
-        return (double)trace->n / (double)request->length;
-    const double growth = (double)trace->by_c.exponent / fmax(1, -floatexp_log2(request->radius));
-    return fmin(fmax(growth, 0), 1);
+    const double now = clock_seconds();
+    if (now - tracer->last_report >= REPORT_SECONDS || tracer->phase != tracer->reported_phase) {
+        /* The search for a period ends about when the disc's image has grown to size 1. */
+        const double done = watches_disc(request)
+                                ? (double)log2_growth / fmax(1, -floatexp_log2(request->radius))
+                                : (double)n / (double)request->length;
+        const double span = tracer->share_after - tracer->share_before;
+        job_progress(tracer->job, tracer->phase,
+                     tracer->share_before + span * fmin(fmax(done, 0), 1));
+        tracer->last_report = now;
+        tracer->reported_phase = tracer->phase;
+    }
+    return tracer->store && now - tracer->last_commit >= tracer->job->checkpoint_interval;
+}
+
+hadal_status tracer_commit(struct tracer *tracer, hadal_error *error)
+{
+    TRY(store_try_commit(tracer->store, error));
+    tracer->last_commit = clock_seconds();
+    return HADAL_OK;
+}
+
+bool tracer_must_run(struct tracer *tracer, int64_t kept_steps, enum trace_outcome outcome)
+{
+    tracer->resumed_steps += kept_steps;
+    if (outcome != TRACE_RUNNING)
+        return false;
+    if (tracer->resumed_steps > 0)
+        job_say(tracer->job, HADAL_MESSAGE_NOTE, "resuming from %s: kept %" PRId64 " iterations",
+                store_path(tracer->store), tracer->resumed_steps);
+    tracer->resumed_steps = 0;
+    return true;
+}
+
+static struct journal_entry entry_of(const struct trace_request *request, struct trace *trace)
+{
+    return (struct journal_entry){"trace", request, trace, sizeof *trace};
 }
 
 /* Reports, saves and obeys a cancellation, as each falls due. */
 static hadal_status report_and_save(struct tracer *tracer, const struct trace_request *request,
-                                    const struct trace *trace, const struct stepper *stepper,
+                                    struct trace *trace, const struct stepper *stepper,
                                     hadal_error *error)
 {
-    const double now = clock_seconds();
-    if (now - tracer->last_report >= REPORT_SECONDS || tracer->phase != tracer->reported_phase) {
-        const double span = tracer->share_after - tracer->share_before;
-        job_progress(tracer->job, tracer->phase,
-                     tracer->share_before + span * share_done(trace, request));
-        tracer->last_report = now;
-        tracer->reported_phase = tracer->phase;
-    }
-    const bool cancelled = tracer->job->cancelled, finished = trace->outcome != TRACE_RUNNING;
-    const bool due = now - tracer->last_commit >= tracer->job->checkpoint_interval;
-    if (finished || cancelled || (due && tracer->store)) {
+    const bool due = tracer_report(tracer, request, trace->n, trace->by_c.exponent);
+    const bool cancelled = tracer->job->cancelled;
+    if (trace->outcome != TRACE_RUNNING || cancelled || due) {
+        const struct journal_entry entry = entry_of(request, trace);
         stepper_get(stepper, tracer->z.re, tracer->z.im);
         if (tracer->store)
-            TRY(journal_write(tracer, request, trace, error));
+            TRY(journal_write(tracer, &entry, error));
     }
-    if (due && tracer->store) {
-        TRY(store_try_commit(tracer->store, error));
-        tracer->last_commit = clock_seconds();
-    }
+    if (due)
+        TRY(tracer_commit(tracer, error));
     return cancelled ? FAIL_INTERRUPTED(error) : HADAL_OK;
 }
 
@@ -152,16 +177,10 @@ hadal_status tracer_run(struct tracer *tracer, const struct trace_request *reque
                         struct trace *trace, hadal_error *error)
 {
     *trace = (struct trace){TRACE_RUNNING, 0, zero, zero, zero, zero, zero, {0, FLOATEXP_ZERO}, 0};
-    TRY(journal_read(tracer, request, trace, error));
-    tracer->resumed_steps += trace->n;
-    if (trace->outcome == TRACE_RUNNING) {
-        if (tracer->resumed_steps > 0)
-            job_say(tracer->job, HADAL_MESSAGE_NOTE,
-                    "resuming from %s: kept %" PRId64 " iterations", store_path(tracer->store),
-                    tracer->resumed_steps);
-        tracer->resumed_steps = 0;
+    const struct journal_entry entry = entry_of(request, trace);
+    TRY(journal_read(tracer, &entry, error));
+    if (tracer_must_run(tracer, trace->n, (enum trace_outcome)trace->outcome))
         TRY(iterate(tracer, request, trace, error));
-    }
     tracer->count++;
     return HADAL_OK;
 }

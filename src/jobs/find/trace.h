@@ -2,7 +2,8 @@
 #ifndef HADAL_JOBS_FIND_TRACE_H
 #define HADAL_JOBS_FIND_TRACE_H
 
-#include "hadal.h"
+#include "base/formula.h"
+#include "base/matrix.h"
 #include "jobs/find/point.h"
 
 struct store;
@@ -22,7 +23,7 @@ enum trace_outcome {
     TRACE_NEAR_ZERO /* the disc may hold a nucleus of period n, and holds none of a lower one */
 };
 
-/* Checkpoints hold these bytes: a change of layout needs a new blob name in journal.c. */
+/* Checkpoints hold these bytes: a change of layout needs a new blob name. */
 struct trace {
     int64_t outcome; /* an enum trace_outcome */
     int64_t n;
@@ -37,6 +38,9 @@ struct trace {
 
 /* What the traces of one search share. */
 struct tracer {
+    const struct formula *formula; /* NULL in a search for a nucleus of z^2 + c */
+    struct matrix frame;           /* lengths are those of t, where c = c_0 + frame t */
+    bool preperiodic;              /* it is for a Misiurewicz point */
     hadal_job *job;
     struct store *store; /* may be NULL */
     uint64_t count;      /* of traces so far */
@@ -50,6 +54,16 @@ struct tracer {
 void tracer_init(struct tracer *tracer, hadal_job *job, struct store *store);
 void tracer_clear(struct tracer *tracer);
 
+/* Reports progress if that is due, and tells whether a commit is. */
+bool tracer_report(struct tracer *tracer, const struct trace_request *request, int64_t n,
+                   int64_t log2_growth);
+hadal_status tracer_commit(struct tracer *tracer, hadal_error *error);
+
+/* After the journal has been read: whether the trace is unfinished. Says what a checkpoint saved.
+ */
+bool tracer_must_run(struct tracer *tracer, int64_t kept_steps, enum trace_outcome outcome);
+
+/* For a nucleus of z^2 + c. */
 hadal_status tracer_run(struct tracer *tracer, const struct trace_request *request,
                         struct trace *trace, hadal_error *error);
 
