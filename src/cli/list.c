@@ -1,4 +1,5 @@
-/* hadal list: the scenes that open by name. */
+/* hadal list: the scenes, formulas and looks that have names. */
+#include "base/macros.h"
 #include "cli/cli.h"
 
 #include <stdlib.h>
@@ -50,20 +51,29 @@ static void print_json_row(struct json *json, const struct row *row, const char 
     json_end_object(json);
 }
 
-static void print_formulas(int name_width)
+/* The other things that have names. */
+static const struct section {
+    const char *heading, *text_heading, *json_name, *json_text;
+    const char *(*name)(size_t index), *(*text)(size_t index);
+} sections[] = {
+    {"FORMULA", "MAP", "formulas", "map", hadal_formula_name, hadal_formula_map},
+    {"LOOK", "SUMMARY", "looks", "summary", hadal_look_name, hadal_look_summary},
+};
+
+static void print_section(const struct section *section, int name_width)
 {
-    printf("\n%-*s  MAP\n", name_width, "FORMULA");
-    for (size_t i = 0; hadal_formula_name(i); i++)
-        printf("%-*s  %s\n", name_width, hadal_formula_name(i), hadal_formula_map(i));
+    printf("\n%-*s  %s\n", name_width, section->heading, section->text_heading);
+    for (size_t i = 0; section->name(i); i++)
+        printf("%-*s  %s\n", name_width, section->name(i), section->text(i));
 }
 
-static void print_json_formulas(struct json *json)
+static void print_json_section(const struct section *section, struct json *json)
 {
-    json_begin_array(json, "formulas");
-    for (size_t i = 0; hadal_formula_name(i); i++) {
+    json_begin_array(json, section->json_name);
+    for (size_t i = 0; section->name(i); i++) {
         json_begin_object(json, NULL);
-        json_text(json, "name", hadal_formula_name(i));
-        json_text(json, "map", hadal_formula_map(i));
+        json_text(json, "name", section->name(i));
+        json_text(json, section->json_text, section->text(i));
         json_end_object(json);
     }
     json_end_array(json);
@@ -108,13 +118,16 @@ static int run(struct cli *cli)
         hadal_free(row.title);
         hadal_free(row.zoom);
     }
-    if (cli->json) {
+    if (cli->json)
         json_end_array(&json);
-        print_json_formulas(&json);
-        json_end_object(&json);
-    } else {
-        print_formulas(width);
+    for (size_t i = 0; i < COUNT_OF(sections); i++) {
+        if (cli->json)
+            print_json_section(sections + i, &json);
+        else
+            print_section(sections + i, width);
     }
+    if (cli->json)
+        json_end_object(&json);
     hadal_catalogue_free(catalogue);
     return EXIT_DONE;
 }
@@ -122,7 +135,7 @@ static int run(struct cli *cli)
 const struct command list_command = {
     .name = "list",
     .operands = "",
-    .summary = "Show the scenes and the formulas that have names",
+    .summary = "Show the scenes, formulas and looks that have names",
     .details = "Names are looked up in ./scenes, the folders in $HADAL_SCENES,\n"
                "$XDG_DATA_HOME/hadal/scenes and the scenes that ship with hadal, in that order.\n",
     .examples = "hadal list\n"

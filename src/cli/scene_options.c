@@ -20,6 +20,7 @@ const struct option_spec scene_options[] = {
 
 const struct option_spec set_options[] = {
     {"--set", "KEY=VALUE", "change a key, such as colour.palette=ember; may be repeated", 0},
+    {"--look", "NAME", "a whole colouring, which other options then adjust; see `hadal list`", 0},
     {"--palette", "FILE", "take the colours from a .map, .kfp, .ugr or .ggr, or any scene", 0},
     {"--entry", "NAME", "which of a file's entries, by name or number; again for --palette", 0},
     {0}};
@@ -123,6 +124,9 @@ int cli_adjust_scene(struct cli *cli, hadal_scene *scene)
     size_t earlier_notes = 0;
     while (hadal_scene_note(scene, earlier_notes))
         earlier_notes++;
+    const char *look = argument_text(&cli->arguments, "--look");
+    if (look)
+        CLI_TRY(set_key(cli, scene, "colour.look", look));
     for (size_t i = 0; i < cli->arguments.option_count; i++) {
         const struct given_option *given = &cli->arguments.options[i];
         if (strcmp(given->name, "--size") == 0)

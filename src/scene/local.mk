@@ -38,6 +38,6 @@ tests_fuzz_scene_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
 tests_fuzz_value_LDFLAGS = $(AM_LDFLAGS) -fsanitize=fuzzer
 EXTRA_DIST += tests/fuzz/fuzz.h tests/fuzz/run tests/fuzz/seeds tests/fuzz/words
 
-check_PROGRAMS += tests/scene/formats tests/scene/pasted tests/scene/toml tests/scene/typed
+check_PROGRAMS += tests/scene/archives tests/scene/formats tests/scene/formulas tests/scene/pasted tests/scene/toml tests/scene/typed
 EXTRA_DIST += tests/scene/scenes.h
 dist_check_SCRIPTS += tests/cli/scenes.py

@@ -3,10 +3,9 @@
 
 #include "base/output_file.h"
 #include "scene/formats/format.h"
-#include "scene/scene.h"
 #include "scene/text.h"
 
-hadal_status scene_check_save_name(const char *path, hadal_error *error)
+static hadal_status check_name(const char *path, hadal_error *error)
 {
     const struct format *format = format_of_path(path);
     if (format && format->write)
@@ -51,7 +50,7 @@ hadal_status hadal_scene_export(const hadal_scene *scene, const char *name, char
                                 char **dropped, hadal_error *error)
 {
     struct buffer written = {0}, list = {0};
-    hadal_status status = scene_check_save_name(name, error);
+    hadal_status status = check_name(name, error);
     if (status == HADAL_OK)
         status = write_checked(scene, format_of_path(name), name, &written, &list, error);
     if (status != HADAL_OK)

@@ -26,9 +26,6 @@ const struct colour_style *scene_colour(const hadal_scene *scene);
 struct colour_style *scene_edit_colour(hadal_scene *scene);
 const struct video_settings *scene_video(const hadal_scene *scene);
 
-/* Fails unless hadal_scene_save knows the extension, for work that should not start in vain. */
-hadal_status scene_check_save_name(const char *path, hadal_error *error);
-
 /* Whether the keys or tables in `names`, such as "view image.width", have equal values in both,
  * however they were spelt. NULL stands for every key. False if memory runs out. */
 bool scene_same_keys(const hadal_scene *a, const hadal_scene *b, const char *names);

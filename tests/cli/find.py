@@ -67,6 +67,33 @@ class Find(ProductTest):
             self.assertIn(word, done.stderr)
             self.assertEqual(os.listdir(), [])
 
+    def test_reports_a_misiurewicz_point(self):
+        facts = self.facts("find", *view("0.001", "1", "100"), "--misiurewicz", "--to", "1e300")
+        self.assertEqual([facts[key] for key in ("preperiod", "period", "real", "imag")],
+                         [2, 2, "0", "1"])
+        self.assertEqual(written_view("hadal-misiurewicz.toml")["zoom"], "1e300")
+        self.assertIn("Julia", self.hadal("find", *view("0", "0", "1"), "--julia", "0,1",
+                                          status=2).stderr)
+
+    def test_unskews_any_view(self):
+        self.hadal("find", *view("0.93", "-1.39", "100"), "--formula", "burning-ship", "-o",
+                   "ship.toml")
+        self.hadal("convert", "ship.toml", "b.toml", "--set", "view.stretch=9", "--unskew")
+        self.assertGreater(written_view("ship.toml")["stretch"], 1.05)
+        self.assertAlmostEqual(*(written_view(name)["stretch"] for name in ("ship.toml", "b.toml")))
+
+    def test_a_search_under_a_formula_resumes(self):
+        command = ["find", *view("0", "1", "1e1500"), "--formula", "negx negy ^2",
+                   "--checkpoint-every", "0.001"]
+        self.hadal(*command, "-o", "unbroken.toml")
+        process = self.start(*command, "-o", "found.toml")
+        self.wait_until(lambda: saved("found.toml.checkpoint", "formula-trace") > 1, process)
+        process.send_signal(signal.SIGKILL)
+        process.wait()
+        self.hadal(*command, "--misiurewicz", "-o", "found.toml", status=2)
+        self.assertIn("resuming", self.hadal(*command, "-o", "found.toml").stderr)
+        self.assert_same_file("found.toml", "unbroken.toml")
+
     def test_resumes_after_a_kill_and_damage(self):
         command = ["find", *view("0", "1", "1e2500"), "--orbit", "mpfr", "--threads", "1",
                    "--checkpoint-every", "0.02"]

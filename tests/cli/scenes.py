@@ -100,6 +100,41 @@ class Scenes(ProductTest):
         self.hadal(*command)
         self.assertEqual(self.facts("info", "b.toml")["colour"]["palette"], "#010203 #040506")
 
+    def test_formulas_have_names_and_a_bad_word_is_marked(self):
+        write("a.toml", VIEW)
+        self.assertIn({"name": "celtic", "map": "^2 absx"}, self.facts("list")["formulas"])
+        self.hadal("convert", "a.toml", "b.toml", "--formula", "celtic", "--julia", "-0.8,0.156")
+        self.assertEqual(self.facts("info", "b.toml")["formula"],
+                         {"map": "^2 absx", "julia": "true", "real": "-0.8", "imag": "0.156"})
+        self.assertIn(">>absz<<", self.hadal("render", "a.toml", "--formula", "absz ^2",
+                                             status=2).stderr)
+
+    def test_entries_are_listed_and_picked(self):
+        write("a.par", "one { reset=2004 maxiter=11 }\ntwo { reset=2004 maxiter=22 }\n")
+        write("b.ugr", "red {\ngradient:\nindex=0 color=255\n}\n"
+                       "blue {\ngradient:\nindex=0 color=16711680\n}\n")
+        write("a.toml", VIEW)
+        self.assertIn("# Entry 2: two\n", self.hadal("info", "a.par").stdout)
+        for scene, entries, limit in ("a.par", ["two", "blue"], "22"), ("a.toml", ["2"], "300"):
+            self.hadal("convert", scene, "c.toml", "--palette", "b.ugr",
+                       *(word for entry in entries for word in ("--entry", entry)))
+            facts = self.facts("info", "c.toml")
+            self.assertEqual((facts["view"]["iterations"], facts["colour"]["palette"]),
+                             (limit, "#0000ff@0"))
+        self.assertIn("no entries", self.hadal("info", "a.toml", "--entry", "x", status=2).stderr)
+
+    def test_layers_keep_their_order_and_their_own_palette_files(self):
+        write("two.map", "1 2 3\n4 5 6\n")
+        write("a.toml", VIEW + '[[colour.layer]]\nopacity = 0.5\n[[color.layer]]\nopacity = 0.25\n'
+              'palette = "two.map"\n[video]\nseconds = 3\n')
+        self.hadal("convert", "a.toml", "b.toml")
+        facts = self.facts("info", "b.toml")
+        layers = facts["colour"]["layer"]
+        self.assertEqual([layer["opacity"] for layer in layers], ["0.5", "0.25"])
+        self.assertEqual((layers[1]["palette"], facts["colour"]["palette"],
+                          facts["video"]["seconds"]), ("#010203 #040506", "hadal", "3"))
+        self.assertNotRegex(self.hadal("info", "-", input=VIEW).stdout, "formula|video|layer")
+
     def test_counts_alone_are_no_scene(self):
         write("a.toml", VIEW)
         self.hadal("render", "a.toml", "--size", "4x4", "-o", "a.npy")

@@ -3,7 +3,6 @@
 #include "base/output_file.h"
 #include "checkpoint/path.h"
 #include "jobs/find/find.h"
-#include "scene/scene.h"
 
 #include <stdlib.h>
 
@@ -80,7 +79,9 @@ hadal_status hadal_find_set_output(hadal_find *find, const char *path, double de
 {
     TRY(framing_check_depth(depth, error));
     /* Better to hear of a bad path now than after hours of work. */
-    TRY(scene_check_save_name(path, error));
+    char *text;
+    TRY(hadal_scene_export(find->scene, path, &text, NULL, error));
+    hadal_free(text);
     struct output_file *trial;
     TRY(output_file_open(path, &trial, error));
     output_file_discard(trial);

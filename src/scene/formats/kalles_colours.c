@@ -87,11 +87,12 @@ static hadal_status store(hadal_scene *scene, const char *ours, double value, co
 
 static hadal_status read_cycle(struct document *document, hadal_scene *scene, struct key_list *lost)
 {
-    double method = 0, divisor = 1, offset = 0;
+    double method = 0, divisor = 1, offset = 0, phase = 0;
     bool smooth = true;
     TRY(document_take_number(document, "ColorMethod", &method));
     TRY(document_take_number(document, "IterDiv", &divisor));
     TRY(document_take_number(document, "ColorOffset", &offset));
+    TRY(document_take_number(document, "ColorPhaseStrength", &phase));
     TRY(document_take_switch(document, "Smooth", &smooth));
     if (method < 0 || method >= (double)(size_t)COUNT_OF(colourings) || method != floor(method)) {
         key_list_add(lost, "ColorMethod");
@@ -105,6 +106,7 @@ static hadal_status read_cycle(struct document *document, hadal_scene *scene, st
     style->edges = style->relief = 0;
     TRY(store(scene, "colour.period", divisor * unit_period(style), "IterDiv", lost,
               document->error));
+    TRY(store(scene, "colour.phase", phase / 100, "ColorPhaseStrength", lost, document->error));
     return store(scene, "colour.offset", offset / CYCLE, "ColorOffset", lost, document->error);
 }
 
@@ -151,15 +153,14 @@ hadal_status kalles_read_colours(struct document *document, hadal_scene *scene)
 {
     struct key_list lost = {0};
     /* A bare location, as in a forum post, looks best in our own colouring. */
-    if (document_find_among(document, "Colors ColorMethod IterDiv ColorOffset Smooth"))
+    if (document_find_among(document, "Colors ColorMethod IterDiv ColorOffset Smooth") ||
+        has_value(document, "ColorPhaseStrength"))
         TRY(read_cycle(document, scene, &lost));
     TRY(read_colour_list(document, "Colors", scene, "colour.palette"));
     TRY(read_colour_list(document, "InteriorColor", scene, "colour.inside"));
     TRY(read_slopes(document, scene, &lost));
     if (has_value(document, "MultiColor"))
         key_list_add(&lost, "MultiColor");
-    if (has_value(document, "ColorPhaseStrength"))
-        key_list_add(&lost, "ColorPhaseStrength");
     if (has_own_shader(document))
         key_list_add(&lost, "GLSL");
     if (is_in_use(document, "TextureFile", "TextureEnabled"))
@@ -225,5 +226,7 @@ void kalles_write_colours(const hadal_scene *scene, struct buffer *text)
     if (!isnan(style->layers->period))
         kalles_write_number("IterDiv", style->layers->period / unit_period(style), text);
     kalles_write_number("ColorOffset", style->layers->offset * CYCLE, text);
+    if (style->layers->phase != 0)
+        kalles_write_number("ColorPhaseStrength", 100 * style->layers->phase, text);
     kalles_write_number("Smooth", style->layers->smooth, text);
 }

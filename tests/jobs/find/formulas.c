@@ -233,8 +233,8 @@ static int64_t least_order(double complex centre, double radius)
     for (int n = 3; n <= 9; n++) {
         for (int trial = 0; trial < 49 * (n - 2); trial++) {
             const int q = 2 + trial / 49, row = trial % 49 / 7;
-            double complex c = centre + radius / 3 * (trial % 7 - 3 + I * (row - 3)), z[10] = {0},
-                           by_c[10] = {0};
+            double complex c = centre + radius / 3 * (trial % 7 - 3.0 + I * (row - 3.0)),
+                           z[10] = {0}, by_c[10] = {0};
             for (int round = 0; round < 30; round++) {
                 for (int k = 0; k < n; k++) {
                     by_c[k + 1] = 2 * z[k] * by_c[k] + 1;
