@@ -59,6 +59,14 @@ hadal_status judge_point(const struct oracle *oracle, const struct accuracy *bou
 {
     struct oracle_point point;
     TRY(oracle_iterate(oracle, position, &point, error));
+    return judge_iterated(oracle, bound, position, &point, claim, judgement, error);
+}
+
+hadal_status judge_iterated(const struct oracle *oracle, const struct accuracy *bound,
+                            struct position position, const struct oracle_point *truth,
+                            double claim, struct judgement *judgement, hadal_error *error)
+{
+    struct oracle_point point = *truth;
     *judgement = judge_by_estimate(bound, &point, claim);
     if (judgement->verdict != VERDICT_WRONG || isnan(claim))
         return HADAL_OK;
@@ -81,4 +89,33 @@ hadal_status judge_point(const struct oracle *oracle, const struct accuracy *bou
         }
     }
     return HADAL_OK;
+}
+
+enum verdict judge_enclosure(const struct accuracy *bound, const struct enclosure *enclosure,
+                             double claim)
+{
+    if (isnan(claim))
+        return VERDICT_WRONG;
+    if (enclosure->fate == FATE_STAYS && claim == INFINITY)
+        return VERDICT_RIGHT;
+    if (enclosure->fate != FATE_ESCAPES)
+        return enclosure->sensitive            ? VERDICT_UNRESOLVED
+               : enclosure->fate == FATE_STAYS ? VERDICT_WRONG
+                                               : VERDICT_UNDECIDED;
+    const struct interval distance = enclosure->distance, fraction = enclosure->fraction;
+    if (distance.high < bound->tolerance)
+        return VERDICT_UNRESOLVED;
+
+    /* The true smooth count's ulp is between one and two of these. */
+    const double count = (double)enclosure->count, ulp = two_to(binade(fmax(count, 1)) - 52);
+    const double above = claim - count - fraction.high, below = count - claim + fraction.low;
+    const double width = fraction.high - fraction.low, slack = 0x1p-48;
+    const double most = (fmax(above, below) + width + slack) * UPWARD - bound->rounding - ulp;
+    const double least = (fmax(above, below) - slack) * DOWNWARD - bound->rounding - 2 * ulp;
+    if (most <= 0 || most * distance.high * M_LN2 * UPWARD <= bound->tolerance)
+        return VERDICT_RIGHT;
+    if (distance.low >= bound->tolerance &&
+        least * distance.low * M_LN2 * DOWNWARD > bound->tolerance)
+        return VERDICT_WRONG;
+    return enclosure->sensitive ? VERDICT_UNRESOLVED : VERDICT_UNDECIDED;
 }

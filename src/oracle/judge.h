@@ -16,7 +16,8 @@ struct accuracy accuracy_for(const struct view *view, bool exact_mode);
 enum verdict {
     VERDICT_RIGHT,
     VERDICT_UNRESOLVED, /* MPFR's own answer changes as much within the tolerance */
-    VERDICT_WRONG
+    VERDICT_WRONG,
+    VERDICT_UNDECIDED /* only by an enclosure, which holds right values and wrong ones */
 };
 
 struct judgement {
@@ -38,5 +39,14 @@ struct judgement judge_by_estimate(const struct accuracy *bound, const struct or
 hadal_status judge_point(const struct oracle *oracle, const struct accuracy *bound,
                          struct position position, double claim, struct judgement *judgement,
                          hadal_error *error);
+
+/* The same for a point that has been iterated. */
+hadal_status judge_iterated(const struct oracle *oracle, const struct accuracy *bound,
+                            struct position position, const struct oracle_point *truth,
+                            double claim, struct judgement *judgement, hadal_error *error);
+
+/* Right or wrong only if every value in the enclosure is. */
+enum verdict judge_enclosure(const struct accuracy *bound, const struct enclosure *enclosure,
+                             double claim);
 
 #endif

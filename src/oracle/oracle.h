@@ -3,10 +3,7 @@
 #define HADAL_ORACLE_ORACLE_H
 
 #include "base/sample.h"
-#include "base/view.h"
-#include "hadal.h"
-
-#include <stdatomic.h>
+#include "oracle/enclosure.h"
 
 /* Read-only once made, so any number of threads may iterate with one. */
 struct oracle;
@@ -20,12 +17,16 @@ void oracle_free(struct oracle *oracle);
 /* The bits that every point starts with. */
 int64_t oracle_precision(const struct oracle *oracle);
 
+/* What one iteration takes at that precision, by a rough fit on a desktop core. */
+double oracle_step_seconds(const struct oracle *oracle);
+
 struct oracle_point {
     struct sample sample; /* with angle and distance */
     double fraction;      /* the sample's, before it was rounded to a float */
-    double distance;      /* in pixels; from 1 / |dz/dc| if the point did not escape */
+    double distance;      /* in pixels; from the derivative alone if the point did not escape */
     int64_t precision;    /* the bits that this point needed */
     int64_t steps;        /* iterations done, at all precisions */
+    struct enclosure enclosure;
 };
 
 hadal_status oracle_iterate(const struct oracle *oracle, struct position position,

@@ -1,30 +1,32 @@
-/* Proof that an orbit never escapes: a disc around it that some run of steps maps into itself.
- *
- * A step takes the disc of radius r about z into that of radius (2|z| + r) r. Let A be the product
- * of 2|z| over a run, and S the sum of (A so far) / 2|z|. By induction the radius after the run is
- * at most A r / (1 - r S). With r = (1 - A) / 2S, the image lies in the first disc if its centre
- * has moved by d, and 4 d S <= (1 - A)^2. Any upper bound may stand in for |z|. */
+/* Proof that an orbit never escapes: a disc around it that some run of steps maps into itself. See
+ * docs/mathematics.md, (9.5). */
 #ifndef HADAL_ORACLE_TRAP_H
 #define HADAL_ORACLE_TRAP_H
 
-#include "base/floatexp.h"
+#include "oracle/ball.h"
 
 struct trap {
-    struct floatexp gain;      /* A */
-    struct floatexp curvature; /* S */
+    struct magnitude gain;      /* A */
+    struct magnitude curvature; /* S */
+    struct magnitude widest;    /* the largest |z| */
 };
 
 static inline struct trap trap_start(void)
 {
-    return (struct trap){floatexp_make(1, 0), floatexp_make(0, 0)};
+    return (struct trap){magnitude_of(1, 0), magnitude_of(0, 0), magnitude_of(0, 0)};
 }
 
-/* `size` is at least |z|, and not zero. */
-static inline void trap_step(struct trap *trap, struct floatexp size)
+/* For a line of this degree and with |line(z)| <= gain |z|^degree. `size` is at least |z|, and not
+ * zero. */
+static inline void trap_step(struct trap *trap, uint32_t degree, struct magnitude gain,
+                             struct magnitude size)
 {
-    const struct floatexp slope = {size.mantissa, size.exponent + 1};
-    trap->curvature = floatexp_add(trap->curvature, floatexp_div(trap->gain, slope));
-    trap->gain = floatexp_mul(trap->gain, slope);
+    trap->widest = magnitude_max(trap->widest, size);
+    trap->curvature = magnitude_add(
+        trap->curvature, magnitude_div(magnitude_scale(trap->gain, 0.5 * (degree - 1)), size));
+    trap->gain = magnitude_mul(magnitude_scale(trap->gain, degree), gain);
+    for (uint32_t i = 1; i < degree; i++)
+        trap->gain = magnitude_mul(trap->gain, size);
 }
 
 static inline bool trap_contracts(const struct trap *trap)
@@ -32,11 +34,14 @@ static inline bool trap_contracts(const struct trap *trap)
     return trap->gain.exponent < 0;
 }
 
-/* For a trap that contracts. 8 in place of 4 covers the rounding of A and S themselves. */
-static inline bool trap_closes(const struct trap *trap, struct floatexp moved)
+/* For a trap that contracts, and whose centre has moved by at most `moved`. */
+static inline bool trap_closes(const struct trap *trap, struct magnitude moved,
+                               double escape_radius)
 {
-    const double slack = 1 - floatexp_to_double(trap->gain);
-    return 8 * floatexp_to_double(floatexp_mul(moved, trap->curvature)) <= slack * slack;
+    const double slack = (1 - magnitude_in(trap->gain, 0)) * DOWNWARD;
+    const double bent = magnitude_in(magnitude_mul(moved, trap->curvature), 0);
+    return 4 * bent <= slack * slack &&
+           magnitude_in(trap->widest, 0) * (1 + 8 * bent / slack) * UPWARD <= escape_radius;
 }
 
 #endif

@@ -8,8 +8,8 @@
 /* With pixels 2^-depth apart. */
 static struct view view_at(const char *real, const char *imag, int64_t depth, int64_t iterations)
 {
-    return (struct view){real,       imag, floatexp_make(1, -depth), {{1, 0}, {0, 1}}, 64, 64,
-                         iterations, 256};
+    return (struct view){real, imag,       floatexp_make(1, -depth), {{1, 0}, {0, 1}}, 64,
+                         64,   iterations, .escape_radius = 256};
 }
 
 static struct oracle_point iterate(const struct view *view, double u, double v)

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/macros.h"
 #include "base/random.h"
 #include "base/work_queue.h"
 #include "jobs/job.h"
@@ -134,11 +135,17 @@ static hadal_status show_progress(void *context, hadal_error *error)
 }
 
 /* A suspect may take a fifth of the time, or as long as a few ordinary pixels. */
-static double affordable_iterations(const struct auditor *auditor)
+static double affordable_iterations(const struct auditor *auditor, double mean_count)
 {
-    const struct claim *claim = auditor->claim;
-    if (auditor->plan->seconds == 0 || auditor->plan->pixels >= claim_pixels(claim))
+    if (auditor->plan->seconds == 0 || auditor->plan->pixels >= claim_pixels(auditor->claim))
         return INFINITY;
+    return ceil(
+        fmax(auditor->plan->seconds / 5 / oracle_step_seconds(auditor->oracle), 4 * mean_count));
+}
+
+/* Of the pixels that escaped. */
+static double mean_count_of(const struct claim *claim)
+{
     double sum = 0, escaped = 0;
     for (uint64_t i = 0; i < claim_pixels(claim); i++) {
         if (isfinite(claim->counts[i])) {
@@ -146,10 +153,21 @@ static double affordable_iterations(const struct auditor *auditor)
             escaped++;
         }
     }
-    /* A rough fit to MPFR on a desktop core. */
-    const double step_seconds =
-        2e-7 * (1 + pow((double)oracle_precision(auditor->oracle) / 900, 1.5));
-    return ceil(fmax(auditor->plan->seconds / 5 / step_seconds, 4 * sum / fmax(escaped, 1)));
+    return sum / fmax(escaped, 1);
+}
+
+static void tell_of_overrun(const struct auditor *auditor, double mean_count)
+{
+    const struct audit_plan *plan = auditor->plan;
+    const double pixels = (double)MIN(plan->pixels, claim_pixels(auditor->claim));
+    const double seconds =
+        ceil(pixels / auditor->queue.threads) * mean_count * oracle_step_seconds(auditor->oracle);
+    if (plan->seconds > 0 && seconds > plan->seconds)
+        job_say(auditor->job, HADAL_MESSAGE_NOTE,
+                "checking %.0f pixels in full MPFR will take about %.*f s, not %g s; "
+                "hadal_verify_set_prove checks "
+                "every pixel, and is usually quicker",
+                pixels, seconds < 10 ? 2 : 0, seconds, plan->seconds);
 }
 
 static hadal_status set_up(struct auditor *auditor, hadal_error *error)
@@ -159,7 +177,9 @@ static hadal_status set_up(struct auditor *auditor, hadal_error *error)
     if (!auditor->states)
         return FAIL_MEMORY(error);
     TRY(oracle_new(&claim->view, &auditor->job->stop, &auditor->oracle, error));
-    auditor->affordable = affordable_iterations(auditor);
+    const double mean_count = mean_count_of(claim);
+    tell_of_overrun(auditor, mean_count);
+    auditor->affordable = affordable_iterations(auditor, mean_count);
     if (auditor->affordable < (double)claim->view.iterations) {
         struct view view = claim->view;
         view.iterations = (int64_t)auditor->affordable;

@@ -3,7 +3,7 @@
 #define HADAL_JOBS_VERIFY_CLAIM_H
 
 #include "base/view.h"
-#include "hadal.h"
+#include "image/reader.h"
 
 /* Pixels are numbered row by row from the top left. */
 struct claim {
@@ -17,6 +17,14 @@ static inline uint64_t claim_pixels(const struct claim *claim)
 {
     return (uint64_t)claim->view.width * claim->view.height;
 }
+
+/* Refuses a file that is not of the view's size. Free the reader after a failure too. */
+hadal_status stored_open(const char *path, const struct view *view, struct raw_reader **reader,
+                         hadal_error *error);
+
+/* Raises `*highest` to the highest whole count. `counts` may be NULL. */
+hadal_status stored_read(const struct raw_reader *reader, double *counts, int64_t *highest,
+                         hadal_error *error);
 
 /* Fills in the counts, and settles the limit of the claim's view. */
 hadal_status stored_claim(const char *path, const hadal_job *job, struct claim *claim,

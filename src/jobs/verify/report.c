@@ -5,6 +5,7 @@
 #include "jobs/survey.h"
 #include "jobs/verify/drawing.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,7 @@ enum {
     SCALE_WIDTH = 180,
     DECADES = 6,
     LEGEND_WIDTH = 400,
+    MOST_MAP_SIDE = 2048,
     PIXELS_PER_MARK = 1000 /* more marks than that would hide the picture */
 };
 
@@ -292,5 +294,74 @@ hadal_status report_write(const struct report *report, struct image_writer *writ
     colourer_free(sheet.colourer);
     free(truths);
     free(sheet.canvas.pixels);
+    return status;
+}
+
+/* ---- The verdicts of a proof ------------------------------------------------------------------
+ */
+
+hadal_status verdict_map_init(struct verdict_map *map, const struct view *view, hadal_error *error)
+{
+    const uint32_t side = (MAX(view->width, view->height) + MOST_MAP_SIDE - 1) / MOST_MAP_SIDE;
+    *map = (struct verdict_map){side, (view->width + side - 1) / side,
+                                (view->height + side - 1) / side, NULL};
+    map->cells = calloc((size_t)map->width * map->height, 1);
+    return map->cells ? HADAL_OK : FAIL_MEMORY(error);
+}
+
+void verdict_map_add(struct verdict_map *map, struct area area, const uint8_t *verdicts)
+{
+    for (uint32_t y = area.y; y < area.y + area.height; y++) {
+        for (uint32_t x = area.x; x < area.x + area.width; x++, verdicts++) {
+            uint8_t *cell = &map->cells[(size_t)(y / map->side) * map->width + x / map->side];
+            *cell = *verdicts > *cell ? *verdicts : *cell;
+        }
+    }
+}
+
+static void draw_verdicts(struct canvas *canvas, const struct verdict_map *map, int64_t size,
+                          const struct rgb colours[PIXEL_VERDICTS], bool rare)
+{
+    for (int64_t y = 0; y < map->height; y++) {
+        for (int64_t x = 0; x < map->width; x++) {
+            const uint8_t verdict = map->cells[y * map->width + x];
+            /* One wrong pixel must not be lost in a large picture. */
+            const int64_t border = rare && size < 3;
+            if ((verdict >= PIXEL_DISPUTED) == rare)
+                canvas_fill(canvas,
+                            (struct box){MARGIN + x * size - border,
+                                         MARGIN + LINE + y * size - border, size + 2 * border,
+                                         size + 2 * border},
+                            colours[verdict]);
+        }
+    }
+}
+
+hadal_status report_write_verdicts(const struct verdict_map *map,
+                                   const uint64_t totals[PIXEL_VERDICTS],
+                                   struct image_writer *writer, hadal_error *error)
+{
+    static const char *const names[] = {"proved",    "proved black", "unresolved",
+                                        "undecided", "disputed",     "wrong"};
+    const struct rgb colours[] = {rgb_from_codes(0x1F6FB2), rgb_from_codes(0x0B1E4B), UNRESOLVED,
+                                  rgb_from_codes(0xF5F08A), rgb_from_codes(0xFF9A1A), WRONG};
+    const struct layout layout =
+        lay_out(&(struct view){.width = map->width, .height = map->height}, false);
+    struct canvas canvas = {calloc((size_t)(layout.width * layout.height), sizeof(struct rgb)),
+                            layout.width, layout.height};
+    if (!canvas.pixels)
+        return FAIL_MEMORY(error);
+    canvas_fill(&canvas, (struct box){0, 0, layout.width, layout.height}, PAPER);
+    canvas_write(&canvas, MARGIN, MARGIN, "verdicts", INK);
+    draw_verdicts(&canvas, map, layout.magnification, colours, false);
+    draw_verdicts(&canvas, map, layout.magnification, colours, true);
+    for (int64_t i = 0; i < PIXEL_VERDICTS; i++) {
+        char text[64];
+        snprintf(text, sizeof text, "%" PRIu64 " %s", totals[i], names[i]);
+        draw_key(&canvas, MARGIN + i / 3 * LEGEND_WIDTH / 2,
+                 layout.panel_height + MARGIN + MARGIN + (1 + i % 3) * LINE, colours[i], text);
+    }
+    const hadal_status status = put(&canvas, writer, error);
+    free(canvas.pixels);
     return status;
 }

@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/macros.h"
-#include "image/reader.h"
 #include "jobs/job.h"
 
 #include <inttypes.h>
@@ -11,9 +10,11 @@ enum {
     BAND_ROWS = 32
 };
 
-static hadal_status check_size(const char *path, const struct raw_facts *facts,
-                               const struct view *view, hadal_error *error)
+hadal_status stored_open(const char *path, const struct view *view, struct raw_reader **reader,
+                         hadal_error *error)
 {
+    TRY(raw_reader_open(path, reader, error));
+    const struct raw_facts *facts = raw_reader_facts(*reader);
     if (facts->width == view->width && facts->height == view->height)
         return HADAL_OK;
     return FAIL(error, HADAL_BAD_INPUT,
@@ -22,19 +23,20 @@ static hadal_status check_size(const char *path, const struct raw_facts *facts,
                 path, facts->width, facts->height, view->width, view->height);
 }
 
-/* Also finds the highest whole count. */
-static hadal_status read_counts(const struct raw_reader *reader, struct claim *claim,
-                                int64_t *highest, hadal_error *error)
+hadal_status stored_read(const struct raw_reader *reader, double *counts, int64_t *highest,
+                         hadal_error *error)
 {
-    const size_t width = claim->view.width;
+    const size_t width = raw_reader_facts(reader)->width;
+    const uint32_t height = raw_reader_facts(reader)->height;
     struct samples band;
     TRY(samples_new(&band, CHANNEL_SMOOTH, width * BAND_ROWS, error));
     hadal_status status = HADAL_OK;
-    for (uint32_t y = 0; y < claim->view.height && status == HADAL_OK; y += BAND_ROWS) {
-        const uint32_t rows = MIN(claim->view.height - y, (uint32_t)BAND_ROWS);
+    for (uint32_t y = 0; y < height && status == HADAL_OK; y += BAND_ROWS) {
+        const uint32_t rows = MIN(height - y, (uint32_t)BAND_ROWS);
         status = raw_reader_get(reader, y, rows, &band, error);
         for (size_t i = 0; i < rows * width && status == HADAL_OK; i++) {
-            claim->counts[y * width + i] = samples_smooth(&band, i);
+            if (counts)
+                counts[y * width + i] = samples_smooth(&band, i);
             *highest = MAX(*highest, band.counts[i]);
         }
     }
@@ -65,12 +67,11 @@ hadal_status stored_claim(const char *path, const hadal_job *job, struct claim *
                           hadal_error *error)
 {
     struct view *view = &claim->view;
-    struct raw_reader *reader;
-    TRY(raw_reader_open(path, &reader, error));
+    struct raw_reader *reader = NULL;
     int64_t highest = 0;
-    hadal_status status = check_size(path, raw_reader_facts(reader), view, error);
+    hadal_status status = stored_open(path, view, &reader, error);
     if (status == HADAL_OK)
-        status = read_counts(reader, claim, &highest, error);
+        status = stored_read(reader, claim->counts, &highest, error);
     raw_reader_free(reader);
     if (status != HADAL_OK || view->iterations != ITERATIONS_AUTO)
         return status;

@@ -1,22 +1,24 @@
-/* A verification from start to end: get the counts, audit them, sum up and draw. */
+/* A verification: get the counts, audit them, sum up and draw; or prove them. */
 #include "base/clock.h"
 #include "base/error.h"
 #include "jobs/job.h"
 #include "jobs/render.h"
 #include "jobs/verify/audit.h"
 #include "jobs/verify/claim.h"
+#include "jobs/verify/proof.h"
 #include "jobs/verify/report.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define FINDING_COUNT (HADAL_FINDING_CHECK_SECONDS + 1)
+#define FINDING_COUNT (HADAL_FINDING_REMOTE_TILES + 1)
 
 struct hadal_verify {
     hadal_render *render; /* holds the scene, also when the data is stored */
     struct audit_plan plan;
-    char *data, *report; /* paths, or NULL */
+    bool prove;
+    char *data, *report, *name; /* paths, or NULL */
     double findings[FINDING_COUNT];
 };
 
@@ -42,6 +44,7 @@ void hadal_verify_free(hadal_verify *verify)
     hadal_render_free(verify->render);
     free(verify->data);
     free(verify->report);
+    free(verify->name);
     free(verify);
 }
 
@@ -58,6 +61,11 @@ void hadal_verify_set_seconds(hadal_verify *verify, double seconds)
 void hadal_verify_set_seed(hadal_verify *verify, uint64_t seed)
 {
     verify->plan.seed = seed;
+}
+
+void hadal_verify_set_prove(hadal_verify *verify, bool prove)
+{
+    verify->prove = prove;
 }
 
 static hadal_status set_path(char **setting, const char *path, hadal_error *error)
@@ -83,6 +91,11 @@ hadal_status hadal_verify_set_report(hadal_verify *verify, const char *path, had
     return set_path(&verify->report, path, error);
 }
 
+hadal_status hadal_verify_set_name(hadal_verify *verify, const char *path, hadal_error *error)
+{
+    return set_path(&verify->name, path, error);
+}
+
 hadal_status hadal_verify_add_output(hadal_verify *verify, const char *path, hadal_error *error)
 {
     return hadal_render_add_output(verify->render, path, error);
@@ -98,9 +111,8 @@ static bool side_by_side(const hadal_verify *verify)
     return verify->plan.pixels == HADAL_ALL_PIXELS;
 }
 
-/* Unlike a render, a verification holds the whole image. */
 static hadal_status check_settings(const hadal_verify *verify, const hadal_job *job,
-                                   const struct claim *claim, hadal_error *error)
+                                   hadal_error *error)
 {
     TRY(job_check(job, error));
     if (verify->plan.pixels == 0 || !(verify->plan.seconds >= 0))
@@ -108,6 +120,13 @@ static hadal_status check_settings(const hadal_verify *verify, const hadal_job *
     if (verify->data && hadal_render_output(verify->render, 0))
         return FAIL(error, HADAL_BAD_INPUT,
                     "checking stored data renders nothing, so there is no output to write");
+    return HADAL_OK;
+}
+
+/* Unlike a render or a proof, an audit holds the whole image. */
+static hadal_status check_memory(const hadal_verify *verify, const hadal_job *job,
+                                 const struct claim *claim, hadal_error *error)
+{
     const double pixels = (double)claim_pixels(claim);
     const double bytes =
         pixels * (double)(sizeof *claim->counts + sizeof *claim->rebases + 1) +
@@ -187,15 +206,13 @@ struct verification {
     struct image_writer *writer;
 };
 
-static hadal_status run(hadal_verify *verify, hadal_job *job, struct verification *held,
-                        hadal_error *error)
+static hadal_status compare(hadal_verify *verify, hadal_job *job, struct verification *held,
+                            hadal_error *error)
 {
     const hadal_scene *scene = hadal_render_scene(verify->render);
     struct claim *claim = &held->claim;
     claim->view = scene_view(scene);
-    TRY(check_settings(verify, job, claim, error));
-    if (verify->report)
-        TRY(image_writer_open(verify->report, &held->writer, error));
+    TRY(check_memory(verify, job, claim, error));
     claim->counts = calloc(claim_pixels(claim), sizeof *claim->counts);
     if (!claim->counts)
         return FAIL_MEMORY(error);
@@ -214,10 +231,43 @@ static hadal_status run(hadal_verify *verify, hadal_job *job, struct verificatio
     const char *method = job->method == HADAL_METHOD_MPFR ? "MPFR" : "perturbation";
     const struct report report = {claim, &held->audit, scene_colour(scene),
                                   verify->data ? "stored data" : method, side_by_side(verify)};
-    TRY(report_write(&report, held->writer, error));
+    return report_write(&report, held->writer, error);
+}
+
+/* A proof iterates its tiles again, to the same counts. Other ranks serve only the proof. */
+static hadal_status keep_render(const hadal_verify *verify, hadal_job *job, hadal_error *error)
+{
+    const struct remote *remote = job->remote;
+    const double interval = job->checkpoint_interval;
+    job->remote = NULL;
+    job->checkpoint_interval = 0;
+    const hadal_status status = hadal_render_run(verify->render, job, error);
+    job->remote = remote;
+    job->checkpoint_interval = interval;
+    return status;
+}
+
+static hadal_status prove(hadal_verify *verify, hadal_job *job, struct image_writer *writer,
+                          hadal_error *error)
+{
+    if (hadal_render_output(verify->render, 0))
+        TRY(keep_render(verify, job, error));
+    const struct proof_request request = {verify->data, verify->name, verify->plan.seconds};
+    return proof_run(hadal_render_scene(verify->render), job, &request, writer, verify->findings,
+                     error);
+}
+
+static hadal_status run(hadal_verify *verify, hadal_job *job, struct verification *held,
+                        hadal_error *error)
+{
+    TRY(check_settings(verify, job, error));
+    if (verify->report)
+        TRY(image_writer_open(verify->report, &held->writer, error));
+    TRY(verify->prove ? prove(verify, job, held->writer, error)
+                      : compare(verify, job, held, error));
     struct image_writer *writer = held->writer;
     held->writer = NULL;
-    return image_writer_commit(writer, error);
+    return writer ? image_writer_commit(writer, error) : HADAL_OK;
 }
 
 hadal_status hadal_verify_run(hadal_verify *verify, hadal_job *job, hadal_error *error)
