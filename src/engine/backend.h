@@ -25,7 +25,7 @@ struct engine {
 
     /* What an automatic limit may cost. */
     int64_t longest_orbit;
-    double search_steps;
+    double search_work;
 
     hadal_glitches glitches; /* rebasing until the limit is settled, then as asked */
     bool borrowed;           /* the orbit is shared, so it must be copied before it can grow */
@@ -60,13 +60,14 @@ struct backend {
     /* Whatever must wait until the limit is known. May be NULL. */
     hadal_status (*settle)(struct engine *engine, struct watch *watch, hadal_error *error);
 
-    /* Leaves no sample rejected. The search for a limit changes `rules` between calls. */
+    /* Leaves no sample rejected. `engine` is a copy, whose `rules` may differ between calls. */
     hadal_status (*iterate)(const struct engine *engine, struct engine_worker *worker,
                             const struct kernel_batch *batch, struct engine_tally *tally,
                             hadal_error *error);
 
     uint64_t (*table_bytes)(const struct engine *engine);
-    bool lends_orbits; /* to other engines of its own */
+    channel_mask channels; /* that it fills in, or whose iterates it gives to a sink */
+    bool lends_orbits;     /* to other engines of its own */
 };
 
 extern const struct backend quadratic_backend;

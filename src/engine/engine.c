@@ -20,8 +20,8 @@
 /* With an automatic limit, an orbit that finds no end of its own stops here and sets the limit. */
 #define LONGEST_AUTOMATIC_ORBIT (INT64_C(1) << 27)
 
-/* The search gives up before a round whose points would take more steps than this in all. */
-#define SEARCH_STEPS 1e9
+/* The search for a limit gives up before it would take more work than this. */
+#define SEARCH_WORK 4e9
 
 #define TICK_SECONDS 0.02
 
@@ -45,8 +45,6 @@ static struct kernel_rules rules_for(const struct view *view, const struct engin
                                  .log2_escape = 2 * log2(view->escape_radius),
                                  .displacement = displacement * displacement,
                                  .resolution = options->exact ? 1e-18 : 1e-12,
-                                 .distances =
-                                     options->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE),
                                  .strict = options->exact,
                                  .stop = options->stop};
     memcpy(rules.matrix, view->matrix, sizeof rules.matrix);
@@ -107,25 +105,37 @@ static hadal_status set_up(struct engine *engine, const struct view *view,
     return engine->backend->create(engine, error);
 }
 
+static const struct backend *backend_for(const struct view *view)
+{
+    const struct backend *const *backend = backends;
+    while (*backend && !(*backend)->serves(view))
+        backend++;
+    return *backend;
+}
+
+channel_mask engine_channels_served(const struct view *view)
+{
+    const struct backend *backend = backend_for(view);
+    return backend ? backend->channels : 0;
+}
+
 static hadal_status create(const struct view *view, const struct engine_options *options,
                            const struct engine *model, struct engine **engine, hadal_error *error)
 {
     if (!hadal_isa_available(options->isa))
         return FAIL(error, HADAL_BAD_INPUT, "this CPU does not have that instruction set");
-    size_t serving = 0;
-    while (backends[serving] && !backends[serving]->serves(view))
-        serving++;
-    if (!backends[serving])
+    const struct backend *backend = backend_for(view);
+    if (!backend)
         return FAIL(error, HADAL_BAD_INPUT, "no back end can iterate this view");
     struct engine *made = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    *made = (struct engine){.backend = backends[serving],
+    *made = (struct engine){.backend = backend,
                             .view = *view,
                             .options = *options,
                             .rules = rules_for(view, options),
                             .longest_orbit = LONGEST_AUTOMATIC_ORBIT,
-                            .search_steps = SEARCH_STEPS};
+                            .search_work = SEARCH_WORK};
     made->options.isa = isa_choose(options->isa);
     mpfr_inits2(MPFR_PREC_MIN, made->real, made->imag, (mpfr_ptr)NULL);
     const hadal_status status = set_up(made, view, model, error);
@@ -249,6 +259,14 @@ hadal_status engine_import_segment(struct engine *engine, const void *bytes, siz
     return orbit_import(engine->orbit, bytes, size, error);
 }
 
+bool engine_orbit_point(const struct engine *engine, int64_t n, struct cfloatexp *z)
+{
+    if (!engine->prepared || n < 0 || n > engine->length)
+        return false;
+    *z = n > 0 ? orbit_value(engine->orbit, n) : cfloatexp_make(0, 0, 0);
+    return true;
+}
+
 struct engine_facts engine_facts(const struct engine *engine)
 {
     const double(*m)[2] = engine->view.matrix;
@@ -263,6 +281,7 @@ struct engine_facts engine_facts(const struct engine *engine)
         .orbit_seconds = engine->orbit_seconds,
         .table_seconds = engine->table_seconds,
         .limit_seconds = engine->limit_seconds,
+        .limit_gave_up = engine->limit_gave_up,
         .reference = {m[1][1] * to_reference.re - m[0][1] * to_reference.im,
                       m[0][0] * to_reference.im - m[1][0] * to_reference.re}};
 }

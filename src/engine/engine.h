@@ -18,12 +18,15 @@ struct engine_options {
     hadal_orbit orbit;
     hadal_glitches glitches;
     bool exact;
-    channel_mask channels;    /* to fill in; the counts are the same for any */
+    channel_mask channels;    /* a note for the caller; each call fills what its samples have */
     uint32_t threads;         /* that engine_prepare may use; at least 1 */
     uint64_t memory;          /* bytes for orbit and tables; past it the orbit goes to disk */
     const char *spill_folder; /* where it goes; copied; NULL for $TMPDIR or /var/tmp */
     const atomic_bool *stop;  /* once set, work ends within milliseconds; may be NULL */
 };
+
+/* The channels that an engine for this view can serve. */
+channel_mask engine_channels_served(const struct view *view);
 
 /* Copies the view. Quick: it computes nothing yet. */
 hadal_status engine_new(const struct view *view, const struct engine_options *options,
@@ -58,18 +61,22 @@ hadal_status engine_import_segment(struct engine *engine, const void *bytes, siz
                                    hadal_error *error);
 
 struct engine_facts {
-    hadal_isa isa;             /* never HADAL_ISA_AUTO */
-    int64_t precision;         /* of the orbit, in bits */
-    int64_t orbit_length;      /* so far */
-    int64_t iterations;        /* the limit; ITERATIONS_AUTO until it is settled */
-    uint64_t bytes;            /* of memory, in the orbit and its first table */
-    double orbit_seconds;      /* computing the orbit */
-    double table_seconds;      /* building tables, or waiting for a thread that does */
-    double limit_seconds;      /* searching for an automatic limit */
+    hadal_isa isa;        /* never HADAL_ISA_AUTO */
+    int64_t precision;    /* of the orbit, in bits */
+    int64_t orbit_length; /* so far */
+    int64_t iterations;   /* the limit; ITERATIONS_AUTO until it is settled */
+    uint64_t bytes;       /* of memory, in the orbit and the tables built so far */
+    double orbit_seconds; /* computing the orbit */
+    double table_seconds; /* building tables, or waiting for a thread that does */
+    double limit_seconds; /* searching for an automatic limit */
+    bool limit_gave_up;   /* the search for an automatic limit grew too costly, and stopped short */
     struct position reference; /* where the first reference lies */
 };
 
 struct engine_facts engine_facts(const struct engine *engine);
+
+/* Z_n, for n from 0 to the orbit's length. False for any other. */
+bool engine_orbit_point(const struct engine *engine, int64_t n, struct cfloatexp *z);
 
 /* A limit to suggest beside a fixed one that left points undecided: no higher than that one if few
  * of them are seen to escape later, and 0 if finding out takes too many steps. */
@@ -79,9 +86,15 @@ int64_t engine_suggest_iterations(const struct engine *engine);
 hadal_status engine_worker_new(struct engine_worker **worker, hadal_error *error);
 void engine_worker_free(struct engine_worker *worker);
 
+/* For the worker's later batches: a stop to heed instead of the one in the options, and where the
+ * last iterates go. Both start as NULL, for none. */
+void engine_worker_set_stop(struct engine_worker *worker, const atomic_bool *stop);
+void engine_worker_set_sink(struct engine_worker *worker, const struct iterates_sink *sink);
+
 /* Iterates up to ENGINE_BATCH points, none more than a pixel outside the image, and adds to
  * `tally`. The samples depend only on the view, the options and this list of positions. `rebases`
- * is NULL, or gets each point's number of rebases. */
+ * is NULL, or gets each point's number of rebases. The counts of escaped points are the same for
+ * any channels. The planes of a cycle are written only where one is found. */
 hadal_status engine_iterate(const struct engine *engine, struct engine_worker *worker,
                             const struct position *positions, size_t count,
                             const struct samples *samples, uint32_t *rebases,

@@ -17,8 +17,20 @@
 #define LEAST_CRACK_LIMIT 5e5
 #define MOST_CRACK_LIMIT 2e6
 
-/* What a suggestion may cost, in the kernel's steps or their worth in the orbit's. */
-#define SUGGESTION_STEPS 1e8
+/* Once no more than this share of the probe is undecided, the picture is mostly there. The search
+ * may then go on to so many times its work so far, or to so much for each point (7.2). */
+#define FEW_UNDECIDED 0.05
+#define FURTHER_FACTOR 4
+#define FURTHER_WORK 3e4
+
+/* The work of a step in a back end that counts none. */
+#define UNCOUNTED_STEP_WORK 4
+
+/* A round that may take more work than this goes in slices. */
+#define SLICED_WORK 4e8
+
+/* What a suggestion may cost, in the kernel's work or its worth in the orbit's. */
+#define SUGGESTION_WORK 1e8
 
 struct probe {
     struct position positions[PROBE_POINTS];
@@ -65,26 +77,28 @@ static int64_t round_up(double wanted)
     return (limit + unit - 1) / unit * unit;
 }
 
-/* In slices, so that the caller hears of progress and can give up. */
+/* Slices let the caller hear of progress, but fill the lanes less well. Gives the work done. */
 static hadal_status iterate_probe(const struct engine *engine, struct engine_worker *worker,
-                                  struct probe *probe, struct watch *watch,
-                                  struct engine_tally *tally, hadal_error *error)
+                                  struct probe *probe, size_t slice, struct watch *watch,
+                                  double *work, hadal_error *error)
 {
-    for (size_t first = 0; first < probe->undecided; first += SLICE_POINTS) {
+    struct engine_tally tally = {0};
+    for (size_t first = 0; first < probe->undecided; first += slice) {
         const struct samples samples = {CHANNEL_SMOOTH, probe->counts + first, {probe->fractions}};
-        const hadal_status status = engine_iterate(
-            engine, worker, probe->positions + first,
-            MIN(probe->undecided - first, (size_t)SLICE_POINTS), &samples, NULL, tally, error);
+        const hadal_status status =
+            engine_iterate(engine, worker, probe->positions + first,
+                           MIN(probe->undecided - first, slice), &samples, NULL, &tally, error);
         if (status == HADAL_OK || status == HADAL_INTERRUPTED)
             TRY(watch_check(watch, 1, error));
         TRY(status);
     }
+    *work = tally.work > 0 ? tally.work : tally.steps * UNCOUNTED_STEP_WORK;
     return HADAL_OK;
 }
 
 /* Raises the limit, from `first` to `last` at most, while too much is undecided. */
 static hadal_status search(struct engine *engine, struct probe *probe, double first, double last,
-                           double most_steps, struct watch *watch, hadal_error *error)
+                           double most_work, struct watch *watch, hadal_error *error)
 {
     struct engine_worker *worker = NULL;
     hadal_status status = engine_worker_new(&worker, error);
@@ -92,14 +106,25 @@ static hadal_status search(struct engine *engine, struct probe *probe, double fi
     /* The probe is a sample anyway, so its points may be well off. */
     engine->rules.displacement = 0.01;
     engine->rules.resolution = INFINITY;
-    engine->rules.distances = engine->rules.strict = false;
+    engine->rules.strict = false;
+    engine->rules.thorough = true;
+    const double points = (double)probe->undecided;
+    double spent = 0, next_work = (first - (double)engine->length) * points;
     for (engine->rules.limit = first; status == HADAL_OK; engine->rules.limit *= 4) {
-        struct engine_tally tally = {0};
-        status = iterate_probe(engine, worker, probe, watch, &tally, error);
+        const double before = (double)probe->undecided;
+        double work = 0;
+        status = iterate_probe(engine, worker, probe,
+                               next_work > SLICED_WORK ? SLICE_POINTS : PROBE_POINTS, watch, &work,
+                               error);
         if (status != HADAL_OK)
             break;
         keep_undecided(probe, engine->view.iterations);
-        if (probe->undecided <= TOLERATED_POINTS || 4 * tally.steps > most_steps ||
+        spent += work;
+        /* The points that are left are the costliest. */
+        next_work = 4 * work * MIN(4 * (double)probe->undecided / before, 1.0);
+        if ((double)probe->undecided <= FEW_UNDECIDED * points)
+            most_work = MIN(most_work, MAX(FURTHER_FACTOR * spent, FURTHER_WORK * PROBE_POINTS));
+        if (probe->undecided <= TOLERATED_POINTS || spent + next_work > most_work ||
             4 * engine->rules.limit > last)
             break;
     }
@@ -122,7 +147,7 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
         return FAIL_MEMORY(error);
     scatter(&engine->view, PROBE_POINTS, probe);
     const hadal_status status = search(engine, probe, first_limit(engine), (double)ITERATIONS_MAX,
-                                       engine->search_steps, watch, error);
+                                       engine->search_work, watch, error);
     /* The image has many more points than the probe, and so rarer counts (7.1). */
     const double tried = probe->limit;
     engine->limit_gave_up = probe->undecided > TOLERATED_POINTS;
@@ -142,9 +167,8 @@ static int64_t suggest_from_longer_orbit(const struct engine *engine)
     if (engine_new_automatic(engine, &longer, NULL) != HADAL_OK)
         return 0;
     const double words = (double)engine->orbit->settings.stepper.bits / 64;
-    longer->longest_orbit =
-        engine->length + (int64_t)(SUGGESTION_STEPS / (16 + words * words / 16));
-    longer->search_steps = SUGGESTION_STEPS;
+    longer->longest_orbit = engine->length + (int64_t)(SUGGESTION_WORK / (16 + words * words / 16));
+    longer->search_work = SUGGESTION_WORK;
     const bool found = engine_borrow_orbit(longer, engine) &&
                        engine_prepare(longer, NULL, NULL, NULL) == HADAL_OK &&
                        !longer->limit_gave_up;
@@ -170,7 +194,7 @@ int64_t engine_suggest_iterations(const struct engine *engine)
     struct watch watch = {.engine = &copy};
     const double first = fmax(4 * (double)limit, first_limit(engine));
     int64_t suggestion = 0;
-    if (search(&copy, probe, first, 256 * first, SUGGESTION_STEPS, &watch, NULL) == HADAL_OK) {
+    if (search(&copy, probe, first, 256 * first, SUGGESTION_WORK, &watch, NULL) == HADAL_OK) {
         if (probe->late > many)
             suggestion = round_up(2 * (double)probe->highest);
         else if (probe->undecided <= many)

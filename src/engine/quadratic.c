@@ -39,6 +39,13 @@ static hadal_status create(struct engine *engine, hadal_error *error)
     pthread_mutex_init(&state->spare_lock, NULL);
     state->axis_start = mpfr_zero_p(engine->imag) ? pixels_to(engine, -2) : INFINITY;
     state->axis_end = pixels_to(engine, 0.25);
+    state->rounded_centre =
+        (struct cdouble){mpfr_get_d(engine->real, MPFR_RNDN), mpfr_get_d(engine->imag, MPFR_RNDN)};
+    state->rounded_spacing = floatexp_to_double(engine->view.spacing);
+    /* The slack bounds how much either closed form changes over the view. */
+    const double reach = engine->radius * state->rounded_spacing;
+    state->meets_main_parts =
+        interior_main_period(state->rounded_centre, 64 * reach * (1 + reach * reach * reach)) > 0;
     return orbit_new(engine->real, engine->imag, &engine->orbit_settings, &engine->orbit, error);
 }
 
@@ -49,6 +56,7 @@ static void destroy(struct engine *engine)
         return;
     leap_table_free(state->table);
     leap_table_free(state->fine_leaps);
+    leap_table_free(state->cycle_leaps);
     bla_tree_free(state->bla);
     pthread_mutex_destroy(&state->spare_lock);
     free(state);
@@ -56,8 +64,14 @@ static void destroy(struct engine *engine)
 
 static uint64_t table_bytes(const struct engine *engine)
 {
-    const struct leap_table *table = quadratic_of(engine)->table;
-    return table ? table->bytes : 0;
+    struct quadratic *state = quadratic_of(engine);
+    pthread_mutex_lock(&state->spare_lock);
+    const struct leap_table *const tables[] = {state->table, state->fine_leaps, state->cycle_leaps};
+    uint64_t bytes = state->bla && !state->bla->block.on_disk ? state->bla->block.size : 0;
+    for (size_t i = 0; i < 3; i++)
+        bytes += tables[i] ? tables[i]->bytes : 0;
+    pthread_mutex_unlock(&state->spare_lock);
+    return bytes;
 }
 
 const struct backend quadratic_backend = {.serves = serves,
@@ -67,4 +81,5 @@ const struct backend quadratic_backend = {.serves = serves,
                                           .settle = quadratic_settle,
                                           .iterate = quadratic_iterate,
                                           .table_bytes = table_bytes,
+                                          .channels = CHANNELS_ALL,
                                           .lends_orbits = true};

@@ -4,10 +4,21 @@
 
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
+#include "base/macros.h"
+#include "engine/kernel/cycle_measure.h"
+#include "engine/kernel/unwind.h"
 #include "engine/skip/scan.h"
+
+#include <complex.h>
+#include <stdlib.h>
 
 /* A linear skip drops a term that a leap keeps, and a point takes many more of them. */
 #define BLA_TOLERANCE_SHIFT 2
+
+/* Measuring cycles may take this many times the batch's own work, and this much more. That ends the
+ * search on the real axis, where most points have no cycle to find. */
+#define MEASURING_FACTOR 16
+#define MEASURING_WORK 1e8
 
 struct stages {
     const struct engine *engine;
@@ -15,28 +26,34 @@ struct stages {
     const struct kernel_batch *batch;
     struct engine_tally *tally;
     const struct leap_table *table; /* the finest so far */
-    struct point_list pending;      /* the points that still need an answer */
-    uint16_t most_glitched;         /* the one of them that would make the best reference */
+    struct orbit_end *ends;         /* NULL unless the last iterates are wanted */
+    /* For the second run, which measures cycles. */
+    bool measures;
+    double most_work;
+    struct point_list pending; /* the points that still need an answer */
+    uint16_t most_glitched;    /* the one of them that would make the best reference */
 };
 
-/* Every real c from -2 to 1/4 is in the set. Most have no attracting cycle to show it, and would
- * take the whole limit. */
-static bool on_axis(const struct engine *engine, struct position position)
+/* Periods 1 and 2 have closed forms. Also every real c from -2 to 1/4 is in the set, though most
+ * have no attracting cycle to show it, and would take the whole limit. */
+static bool is_known_inside(const struct engine *engine, struct position position)
 {
     const struct quadratic *state = quadratic_of(engine);
     const struct cdouble offset = kernel_offset(&engine->rules, position);
-    return offset.im == 0 && offset.re >= state->axis_start && offset.re <= state->axis_end;
+    return (offset.im == 0 && offset.re >= state->axis_start && offset.re <= state->axis_end) ||
+           interior_main_period(quadratic_rounded_c(engine, offset), 0) > 0;
 }
 
 static void answer_known_points(struct stages *stages)
 {
     const struct engine *engine = stages->engine;
+    const struct quadratic *state = quadratic_of(engine);
     const struct kernel_batch *batch = stages->batch;
-    const bool any = quadratic_of(engine)->axis_start <= quadratic_of(engine)->axis_end &&
+    const bool any = (state->axis_start <= state->axis_end || state->meets_main_parts) &&
                      engine->glitches != HADAL_GLITCHES_IGNORE;
     size_t count = 0;
     for (size_t i = 0; i < batch->count; i++) {
-        if (any && on_axis(engine, batch->positions[i]))
+        if (any && is_known_inside(engine, batch->positions[i]))
             kernel_answer(batch, i, (struct sample){.count = SAMPLE_INSIDE}, 0);
         else
             stages->pending.points[count++] = (uint16_t)i;
@@ -48,8 +65,9 @@ static void answer_known_points(struct stages *stages)
 static hadal_status try_leaps(struct stages *stages, bool finest, hadal_error *error)
 {
     const struct engine *engine = stages->engine;
-    const struct leap_task task = {engine->options.isa, &engine->rules, stages->table,
-                                   engine->centre, finest};
+    const struct leap_task task = {engine->options.isa, &engine->rules,   stages->table,
+                                   engine->centre,      finest,           stages->ends,
+                                   stages->measures,    stages->most_work};
     void *scratch = engine_worker_scratch(stages->worker, leap_scratch_size(stages->table));
     if (!scratch)
         return FAIL_MEMORY(error);
@@ -58,12 +76,13 @@ static hadal_status try_leaps(struct stages *stages, bool finest, hadal_error *e
                : FAIL_INTERRUPTED(error);
 }
 
-static hadal_status build_fine_leaps(const struct engine *engine, struct leap_table **table,
-                                     hadal_error *error)
+static hadal_status build_fine_leaps(const struct engine *engine, bool shows_returns,
+                                     struct leap_table **table, hadal_error *error)
 {
     struct leap_settings settings = quadratic_leap_settings(engine);
     settings.loss -= 4;
     settings.tolerance = LEAP_FINEST;
+    settings.shows_returns = shows_returns;
     struct orbit_scan scan;
     if (!orbit_scan_start(&scan, &settings))
         return FAIL_MEMORY(error);
@@ -73,25 +92,24 @@ static hadal_status build_fine_leaps(const struct engine *engine, struct leap_ta
     return *table ? HADAL_OK : scan.closed ? FAIL_MEMORY(error) : FAIL_INTERRUPTED(error);
 }
 
-/* Where the set is dense, a pixel's footprint can shrink below the error of the usual leaps. */
-static hadal_status try_fine_leaps(struct stages *stages, hadal_error *error)
+static hadal_status use_fine_leaps(struct stages *stages, hadal_error *error)
 {
     struct quadratic *state = quadratic_of(stages->engine);
+    struct leap_table **table = stages->measures ? &state->cycle_leaps : &state->fine_leaps;
     pthread_mutex_lock(&state->spare_lock);
     const hadal_status status =
-        state->fine_leaps ? HADAL_OK : build_fine_leaps(stages->engine, &state->fine_leaps, error);
+        *table ? HADAL_OK : build_fine_leaps(stages->engine, stages->measures, table, error);
+    stages->table = *table;
     pthread_mutex_unlock(&state->spare_lock);
-    TRY(status);
-    stages->table = state->fine_leaps;
-    return try_leaps(stages, true, error);
+    return status;
 }
 
 static hadal_status build_bla(const struct engine *engine, const struct orbit *orbit,
-                              int64_t length, double radius, struct bla_tree **tree,
-                              hadal_error *error)
+                              int64_t length, double radius, uint64_t memory,
+                              struct bla_tree **tree, hadal_error *error)
 {
     return bla_tree_new(orbit, length, floatexp_scale(engine->view.spacing, radius),
-                        quadratic_leap_settings(engine).tolerance - BLA_TOLERANCE_SHIFT,
+                        quadratic_leap_settings(engine).tolerance - BLA_TOLERANCE_SHIFT, memory,
                         engine->options.stop, tree, error);
 }
 
@@ -110,7 +128,8 @@ static hadal_status try_reference(struct stages *stages, const struct orbit *orb
         .spacing = engine->view.spacing,
         .centre = centre,
         .table = engine->glitches == HADAL_GLITCHES_IGNORE ? NULL : stages->table,
-        .table_centre = engine->centre};
+        .table_centre = engine->centre,
+        .notes_signs = stages->ends != NULL};
     size_t kept = 0;
     double lowest = INFINITY;
     for (size_t i = 0; i < stages->pending.count; i++) {
@@ -119,6 +138,8 @@ static hadal_status try_reference(struct stages *stages, const struct orbit *orb
         if (!perturb_iterate(&task, stages->batch->positions[point], &result, stages->tally))
             return FAIL_INTERRUPTED(error);
         kernel_answer(stages->batch, point, result.sample, result.rebases);
+        if (stages->ends)
+            stages->ends[point] = result.end;
         if (result.sample.count != SAMPLE_REJECTED)
             continue;
         stages->pending.points[kept++] = point;
@@ -139,11 +160,17 @@ static hadal_status try_first_reference(struct stages *stages, hadal_error *erro
     hadal_status status = HADAL_OK;
     pthread_mutex_lock(&state->spare_lock);
     if (!state->bla)
-        status =
-            build_bla(engine, engine->orbit, engine->length, engine->radius, &state->bla, error);
+        status = build_bla(engine, engine->orbit, engine->length, engine->radius,
+                           engine->options.memory / 8, &state->bla, error);
     pthread_mutex_unlock(&state->spare_lock);
     TRY(status);
     return try_reference(stages, engine->orbit, engine->length, state->bla, engine->centre, error);
+}
+
+/* For a new reference's orbit, and as much again for its skips. Every thread may have one. */
+static uint64_t new_reference_memory(const struct engine *engine)
+{
+    return engine->options.memory / 16 / engine->options.threads;
 }
 
 /* The whole orbit of the point `offset` pixels from the centre. */
@@ -153,7 +180,7 @@ static hadal_status trace(const struct engine *engine, struct cdouble offset, st
     struct orbit_settings settings = engine->orbit_settings;
     settings.tapered = false;
     settings.stepper.threads = 1;
-    settings.memory = engine->options.memory / 8 / engine->options.threads;
+    settings.memory = new_reference_memory(engine);
     const struct floatexp spacing = engine->view.spacing;
     mpfr_t real, imag;
     mpfr_inits2(mpfr_get_prec(engine->real), real, imag, (mpfr_ptr)NULL);
@@ -190,11 +217,110 @@ static hadal_status try_new_reference(struct stages *stages, hadal_error *error)
     struct bla_tree *bla = NULL;
     hadal_status status = trace(engine, offset, &orbit, error);
     if (status == HADAL_OK)
-        status = build_bla(engine, orbit, orbit->length, extent, &bla, error);
+        status = build_bla(engine, orbit, orbit->length, extent, new_reference_memory(engine), &bla,
+                           error);
     if (status == HADAL_OK)
         status = try_reference(stages, orbit, orbit->length, bla, centre, error);
     bla_tree_free(bla);
     orbit_free(orbit);
+    return status;
+}
+
+static hadal_status answer_points(struct stages *stages, hadal_error *error)
+{
+    answer_known_points(stages);
+    if (quadratic_uses_leaps(stages->engine)) {
+        TRY(try_leaps(stages, false, error));
+        /* Where the set is dense, a footprint can shrink below the error of the usual leaps. */
+        if (stages->pending.count > 0) {
+            TRY(use_fine_leaps(stages, error));
+            TRY(try_leaps(stages, true, error));
+        }
+    }
+    if (stages->pending.count > 0)
+        TRY(try_first_reference(stages, error));
+    stages->tally->repaired += (double)stages->pending.count;
+    for (; stages->pending.count > 0; stages->tally->references++)
+        TRY(try_new_reference(stages, error));
+    return HADAL_OK;
+}
+
+static void deliver_iterates(const struct stages *stages)
+{
+    const struct engine *engine = stages->engine;
+    const struct kernel_batch *batch = stages->batch;
+    struct iterates iterates;
+    iterates.depth = batch->sink->depth;
+    for (iterates.first = 0; iterates.first < batch->count; iterates.first += ITERATES_POINTS) {
+        iterates.count = MIN(batch->count - iterates.first, (size_t)ITERATES_POINTS);
+        for (size_t i = 0; i < ITERATES_POINTS; i++) {
+            const struct position position =
+                batch->positions[iterates.first + MIN(i, iterates.count - 1)];
+            const struct cdouble c =
+                quadratic_rounded_c(engine, kernel_offset(&engine->rules, position));
+            iterates.c_re[i] = c.re;
+            iterates.c_im[i] = c.im;
+        }
+        unwind(engine->options.isa, &engine->rules, stages->ends, batch->samples.counts, &iterates);
+        batch->sink->take(batch->sink->context, &iterates);
+    }
+}
+
+/* Says whether the point has period 1 or 2, whose cycles are the roots of quadratics. */
+static bool measure_main_cycle(const struct stages *stages, size_t point)
+{
+    const struct engine *engine = stages->engine;
+    const struct cdouble offset = kernel_offset(&engine->rules, stages->batch->positions[point]);
+    const struct cdouble c = quadratic_rounded_c(engine, offset);
+    const int period = interior_main_period(c, 0);
+    if (period == 0)
+        return false;
+    const double half = period == 1 ? 0.5 : -0.5;
+    const double complex z = half - csqrt((period == 1 ? 0.25 : -0.75) - c.re - c.im * I);
+    const struct cdouble t =
+        cdouble_scale(cdouble_add(offset, engine->centre), stages->table->pixel);
+    const struct candidate candidate = {{creal(z), cimag(z)}, 0, t, 0, &engine->rules};
+    cycle_measure(stages->table, &candidate, period, &stages->batch->samples, point);
+    return true;
+}
+
+/* The points that did not escape are iterated again, with leaps that show a cycle's least period.
+ * That run's own counts are set aside, so that asking for cycles changes none that escaped. */
+static hadal_status measure_cycles(const struct engine *engine, struct engine_worker *worker,
+                                   const struct kernel_batch *batch, double work,
+                                   struct engine_tally *tally, hadal_error *error)
+{
+    struct samples own;
+    TRY(samples_new(&own, CHANNEL_SMOOTH, batch->count, error));
+    struct kernel_batch again = {batch->positions, batch->count, batch->samples, NULL, NULL};
+    again.samples.channels &= CHANNEL_SMOOTH | CHANNELS_OF_CYCLE;
+    again.samples.counts = own.counts;
+    again.samples.planes[PLANE_FRACTION] = own.planes[PLANE_FRACTION];
+    again.samples.planes[PLANE_ANGLE] = NULL;
+    struct engine thorough = *engine;
+    thorough.rules.thorough = true;
+    thorough.rules.distances = thorough.rules.strict = false;
+    struct engine_tally spent = {0};
+    struct stages stages = {
+        &thorough, worker,           &again,
+        &spent,    .measures = true, .most_work = MEASURING_FACTOR * work + MEASURING_WORK};
+
+    hadal_status status = HADAL_OK;
+    for (size_t i = 0; i < batch->count && status == HADAL_OK; i++) {
+        own.counts[i] = SAMPLE_UNDECIDED;
+        if (batch->samples.counts[i] >= 0)
+            continue;
+        status = stages.table ? HADAL_OK : use_fine_leaps(&stages, error);
+        if (status == HADAL_OK && !measure_main_cycle(&stages, i))
+            stages.pending.points[stages.pending.count++] = (uint16_t)i;
+    }
+    if (status == HADAL_OK && stages.pending.count > 0)
+        status = try_leaps(&stages, false, error);
+    for (size_t i = 0; i < batch->count && status == HADAL_OK; i++)
+        if (own.counts[i] == SAMPLE_INSIDE)
+            batch->samples.counts[i] = SAMPLE_INSIDE;
+    tally->work += spent.work;
+    samples_free(&own);
     return status;
 }
 
@@ -203,16 +329,14 @@ hadal_status quadratic_iterate(const struct engine *engine, struct engine_worker
                                hadal_error *error)
 {
     struct stages stages = {engine, worker, batch, tally, .table = quadratic_of(engine)->table};
-    answer_known_points(&stages);
-    if (quadratic_uses_leaps(engine)) {
-        TRY(try_leaps(&stages, false, error));
-        if (stages.pending.count > 0)
-            TRY(try_fine_leaps(&stages, error));
-    }
-    if (stages.pending.count > 0)
-        TRY(try_first_reference(&stages, error));
-    tally->repaired += (double)stages.pending.count;
-    for (; stages.pending.count > 0; tally->references++)
-        TRY(try_new_reference(&stages, error));
-    return HADAL_OK;
+    if (batch->sink && !(stages.ends = malloc((batch->count + 1) * sizeof *stages.ends)))
+        return FAIL_MEMORY(error);
+    const double work = tally->work;
+    hadal_status status = answer_points(&stages, error);
+    if (status == HADAL_OK && batch->samples.channels & CHANNELS_OF_CYCLE)
+        status = measure_cycles(engine, worker, batch, tally->work - work, tally, error);
+    if (status == HADAL_OK && batch->sink)
+        deliver_iterates(&stages);
+    free(stages.ends);
+    return status;
 }

@@ -9,6 +9,8 @@
 struct engine_worker {
     void *scratch;
     size_t size;
+    const atomic_bool *stop;
+    const struct iterates_sink *sink;
 };
 
 hadal_status engine_worker_new(struct engine_worker **worker, hadal_error *error)
@@ -22,6 +24,16 @@ void engine_worker_free(struct engine_worker *worker)
     if (worker)
         free(worker->scratch);
     free(worker);
+}
+
+void engine_worker_set_stop(struct engine_worker *worker, const atomic_bool *stop)
+{
+    worker->stop = stop;
+}
+
+void engine_worker_set_sink(struct engine_worker *worker, const struct iterates_sink *sink)
+{
+    worker->sink = sink;
 }
 
 void *engine_worker_scratch(struct engine_worker *worker, size_t size)
@@ -40,7 +52,11 @@ hadal_status engine_iterate(const struct engine *engine, struct engine_worker *w
                             const struct samples *samples, uint32_t *rebases,
                             struct engine_tally *tally, hadal_error *error)
 {
-    struct kernel_batch batch = {positions, count, *samples, NULL};
+    struct kernel_batch batch = {positions, count, *samples, NULL, worker->sink};
     batch.rebases = rebases;
-    return engine->backend->iterate(engine, worker, &batch, tally, error);
+    struct engine copy = *engine;
+    copy.rules.distances = samples->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE);
+    if (worker->stop)
+        copy.rules.stop = copy.options.stop = worker->stop;
+    return engine->backend->iterate(&copy, worker, &batch, tally, error);
 }

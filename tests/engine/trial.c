@@ -102,11 +102,12 @@ struct engine_tally trial_iterate_into(const struct trial *trial, const struct e
     return tally;
 }
 
-struct engine_tally trial_iterate(const struct trial *trial, const struct engine *engine,
-                                  struct sample samples[TRIAL_POINTS])
+static struct engine_tally iterate_channels(const struct trial *trial, const struct engine *engine,
+                                            channel_mask channels,
+                                            struct sample samples[TRIAL_POINTS])
 {
     struct samples planes;
-    EXPECT_OK(samples_new(&planes, CHANNELS_OF_SAMPLE, TRIAL_POINTS, &error));
+    EXPECT_OK(samples_new(&planes, channels, TRIAL_POINTS, &error));
     const struct engine_tally tally = trial_iterate_into(trial, engine, &planes, NULL);
     for (size_t i = 0; i < trial->count; i++)
         samples[i] = samples_get(&planes, i);
@@ -114,12 +115,18 @@ struct engine_tally trial_iterate(const struct trial *trial, const struct engine
     return tally;
 }
 
+struct engine_tally trial_iterate(const struct trial *trial, const struct engine *engine,
+                                  struct sample samples[TRIAL_POINTS])
+{
+    return iterate_channels(trial, engine, CHANNELS_OF_SAMPLE, samples);
+}
+
 struct engine_tally trial_run(const struct trial *trial, const struct engine_options *options,
                               struct sample samples[TRIAL_POINTS])
 {
     struct engine *engine = trial_engine(&trial->location->view, options);
     trial_prepare(engine);
-    const struct engine_tally tally = trial_iterate(trial, engine, samples);
+    const struct engine_tally tally = iterate_channels(trial, engine, options->channels, samples);
     engine_free(engine);
     return tally;
 }

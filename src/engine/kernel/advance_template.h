@@ -4,9 +4,8 @@
 
 #include "engine/kernel/group_template.h"
 
-/* A looping leap is repeated in rounds of this many steps, and gives way after so many rounds. */
-#define ROUND_STEPS 4
-#define MOST_ROUNDS 16
+/* A looping series gives way after this many passes. */
+#define MOST_PASSES 256
 
 /* A polynomial in T for each point, and its derivative by T. */
 struct coefficient {
@@ -31,63 +30,117 @@ LANES_INLINE void evaluate_in_t(const struct group *group, const struct cdouble 
     }
 }
 
-/* Changes the units of z to the leap's, and follows the three sizes through it (4.2). */
-LANES_INLINE void enter(const struct leap *leap, struct group *group, bool derivative)
+LANES_INLINE vec v_append_sign(vec signs, vec x)
 {
-    EACH_WAY(w) {
-        const vec scale = v_power_of_two(group->exponent[w] - (double)leap->in);
+    return v_from_bits(v_to_bits(signs) << 1 | v_to_bits(x) >> 63);
+}
+
+/* The signs after a leap from z. */
+LANES_INLINE struct vec_pair signs_after(const struct leap *leap, struct vec_pair signs,
+                                         struct vec_pair z)
+{
+    const vec_bits re = v_to_bits(v_append_sign(signs.re, z.re)) << leap->signs_shift;
+    const vec_bits im = v_to_bits(v_append_sign(signs.im, z.im)) << leap->signs_shift;
+    return (struct vec_pair){v_from_bits(re | leap->signs.re), v_from_bits(im | leap->signs.im)};
+}
+
+/* (4.1), squared */
+LANES_INLINE vec squared_error(const struct leap *leap, vec u)
+{
+    const vec error =
+        v_fma(v_fma(v_set(leap->error[2]), u, v_set(leap->error[1])), u, v_set(leap->error[0]));
+    return error * error;
+}
+
+/* Changes the units of z to the leap's, and follows the three sizes through it (4.2). */
+LANES_INLINE void enter(const struct leap *restrict leap, struct group *group, enum extras extras)
+{
+    const vec in = v_set((double)leap->in), out = v_set((double)leap->out);
+    const vec gain = v_set(4 * leap->slope * leap->slope),
+              spread = v_set(leap->spread * leap->spread);
+    EACH_USED_WAY(group, w)
+    {
+        const vec scale = v_power_of_two(group->exponent[w] - in);
         group->z[w] = vp_scale(group->z[w], scale);
-        if (derivative)
+        if (extras)
             group->slope[w] = vp_scale(group->slope[w], scale);
+        if (extras == EXTRAS_SIGNS)
+            group->signs[w] = signs_after(leap, group->signs[w], group->z[w]);
         const vec u = vp_norm(group->z[w]);
-        const vec growth = u * (scale * scale) * (4 * leap->slope * leap->slope);
-        const vec error =
-            v_fma(v_fma(v_set(leap->error[2]), u, v_set(leap->error[1])), u, v_set(leap->error[0]));
-        group->footprint[w] =
-            v_fma(group->footprint[w], growth, v_set(leap->spread * leap->spread));
-        group->error[w] = v_fma(group->error[w], growth, error * error);
+        const vec growth = u * (scale * scale) * gain;
+        group->footprint[w] = v_fma(group->footprint[w], growth, spread);
+        group->error[w] = v_fma(group->error[w], growth, squared_error(leap, u));
         group->contraction[w] *= growth;
-        group->exponent[w] = v_set((double)leap->out);
+        group->exponent[w] = out;
         group->n[w] += leap->length;
-        group->earlier_steps[w] = group->steps[w];
         group->steps[w] += 1;
     }
 }
 
-LANES_INLINE void advance_by_series(const struct leap_run *run, const struct leap *leap,
-                                    struct group *group, bool derivative)
+/* The coefficient of each power of U. */
+LANES_INLINE void evaluate_columns(const struct leap_run *run, const struct leap *leap,
+                                   const struct group *group, bool derivative,
+                                   struct coefficient columns[SERIES_MOST_DEGREE + 1])
 {
     const struct cdouble *terms = run->table.terms + leap->first_term;
-    for (int i = 0; i < leap->u_degree; i++)
+    for (int i = 0; i <= leap->u_degree; i++) {
+        evaluate_in_t(group, terms, leap->t_degree[i], derivative, &columns[i]);
         terms += leap->t_degree[i] + 1;
-    struct coefficient sum, next;
+    }
+}
+
+/* Horner's rule in U, with the derivatives by U and by T. */
+struct horner {
+    struct coefficient sum;
     struct vec_pair u[WAYS], by_u[WAYS];
-    evaluate_in_t(group, terms, leap->t_degree[leap->u_degree], derivative, &sum);
+};
+
+LANES_INLINE void horner_start(struct horner *horner, const struct vec_pair z[WAYS])
+{
     EACH_WAY(w) {
-        u[w] = vp_mul(group->z[w], group->z[w]);
-        by_u[w] = vp_set(0, 0);
+        horner->u[w] = (struct vec_pair){v_fma(z[w].re, z[w].re, -(z[w].im * z[w].im)),
+                                         (z[w].re + z[w].re) * z[w].im};
+        horner->by_u[w] = vp_set(0, 0);
     }
-    for (int i = leap->u_degree - 1; i >= 0; i--) {
-        terms -= leap->t_degree[i] + 1;
-        evaluate_in_t(group, terms, leap->t_degree[i], derivative, &next);
-        EACH_WAY(w) {
-            if (derivative) {
-                by_u[w] = vp_fma(by_u[w], u[w], sum.value[w]);
-                sum.slope[w] = vp_fma(sum.slope[w], u[w], next.slope[w]);
-            }
-            sum.value[w] = vp_fma(sum.value[w], u[w], next.value[w]);
-        }
-    }
+}
+
+LANES_INLINE void horner_step(struct horner *horner, const struct coefficient *next,
+                              bool derivative, bool slope_by_t)
+{
+    struct coefficient *sum = &horner->sum;
     EACH_WAY(w) {
         if (derivative)
-            group->slope[w] =
-                vp_fma(vp_mul(by_u[w], group->z[w]), vp_scale(group->slope[w], v_set(2)),
-                       vp_scale(sum.slope[w], v_set(run->table.pixel)));
-        group->z[w] = sum.value[w];
+            horner->by_u[w] = vp_fma(horner->by_u[w], horner->u[w], sum->value[w]);
+        if (derivative && slope_by_t)
+            sum->slope[w] = vp_fma(sum->slope[w], horner->u[w], next->slope[w]);
+        sum->value[w] = vp_fma(sum->value[w], horner->u[w], next->value[w]);
+    }
+}
+
+LANES_INLINE struct vec_pair slope_after(const struct leap_run *run, const struct horner *horner,
+                                         const struct group *group, int w)
+{
+    return vp_fma(vp_mul(horner->by_u[w], group->z[w]), vp_scale(group->slope[w], v_set(2)),
+                  vp_scale(horner->sum.slope[w], v_set(run->table.pixel)));
+}
+
+/* How much the true derivative changes the growth that (4.2) estimates. */
+LANES_INLINE vec growth_correction(const struct leap *leap, const struct horner *horner, int w)
+{
+    return vp_norm(horner->by_u[w]) * (1 / (leap->slope * leap->slope));
+}
+
+LANES_INLINE void take_result(const struct leap_run *run, const struct leap *leap,
+                              const struct horner *horner, struct group *group, bool derivative)
+{
+    EACH_WAY(w) {
+        if (derivative)
+            group->slope[w] = slope_after(run, horner, group, w);
+        group->z[w] = horner->sum.value[w];
     }
     if (derivative && run->rules.strict && leap->u_degree > 1) {
         EACH_WAY(w) {
-            const vec correction = vp_norm(by_u[w]) * (1 / (leap->slope * leap->slope));
+            const vec correction = growth_correction(leap, horner, w);
             group->footprint[w] *= correction;
             group->error[w] *= correction;
             group->contraction[w] *= correction;
@@ -95,113 +148,141 @@ LANES_INLINE void advance_by_series(const struct leap_run *run, const struct lea
     }
 }
 
-/* With w = a z, the leap z <- a z^2 + b is w <- w^2 + c (3.7), and sizes follow (6.1). */
-struct loop {
-    struct vec_pair w[WAYS], ahead[WAYS], c[WAYS], slope[WAYS], c_slope[WAYS];
-    vec low[WAYS], high[WAYS]; /* the range of |w|^2 */
-    vec growth[WAYS];          /* of a squared size since the first step */
-    vec added[WAYS];           /* the same, summed over one that every step adds */
-    vec steps[WAYS];
-    mask running[WAYS];
-};
+/* The powers of U whose coefficients do not depend on T come first, in a loop of their own. */
+LANES_INLINE void advance_once(struct leap_run *run, const struct leap *leap, struct group *group,
+                               bool derivative)
+{
+    const struct cdouble *terms = run->table.terms + leap->first_term + leap->term_count;
+    struct horner horner;
+    struct coefficient next;
+    int i = leap->u_degree;
+    terms -= leap->t_degree[i] + 1;
+    evaluate_in_t(group, terms, leap->t_degree[i], derivative, &horner.sum);
+    horner_start(&horner, group->z);
+    for (i--; i >= leap->t_columns; i--) {
+        evaluate_in_t(group, --terms, 0, false, &next);
+        horner_step(&horner, &next, derivative, false);
+    }
+    for (; i >= 0; i--) {
+        terms -= leap->t_degree[i] + 1;
+        evaluate_in_t(group, terms, leap->t_degree[i], derivative, &next);
+        horner_step(&horner, &next, derivative, true);
+    }
+    take_result(run, leap, &horner, group, derivative);
+    run->effort.work += GROUP * leap_work(leap);
+    count_passes(run, leap, group, NULL);
+}
 
-/* Every lane takes the first step, and later ones count while it stays in range. A lane that has
- * left runs on, unheeded, so that the next step need not wait for the test. */
-LANES_INLINE void step_loop(struct loop *loop, bool first, bool derivative)
+LANES_INLINE void evaluate_in_u(const struct leap *leap, const struct coefficient *columns,
+                                const struct vec_pair z[WAYS], bool derivative,
+                                struct horner *horner)
 {
     EACH_WAY(w) {
-        const struct vec_pair z = loop->ahead[w];
-        const vec im_squared = z.im * z.im, twice_re = z.re + z.re;
-        loop->ahead[w] = (struct vec_pair){v_fma(z.re, z.re, loop->c[w].re - im_squared),
-                                           v_fma(twice_re, z.im, loop->c[w].im)};
-        if (!first) {
-            const vec norm = v_fma(z.re, z.re, im_squared), growth = norm * 4;
-            const mask running = v_within(loop->running[w], norm, loop->low[w], loop->high[w]);
-            loop->running[w] = running;
-            loop->growth[w] = v_select(running, loop->growth[w] * growth, loop->growth[w]);
-            loop->added[w] =
-                v_select(running, v_fma(loop->added[w], growth, v_set(1)), loop->added[w]);
-            loop->steps[w] = v_select(running, loop->steps[w] + 1, loop->steps[w]);
-        }
+        horner->sum.value[w] = columns[leap->u_degree].value[w];
         if (derivative)
-            loop->slope[w] = vp_select(
-                loop->running[w],
-                vp_fma((struct vec_pair){twice_re, z.im + z.im}, loop->slope[w], loop->c_slope[w]),
-                loop->slope[w]);
-        loop->w[w] = vp_select(loop->running[w], loop->ahead[w], loop->w[w]);
+            horner->sum.slope[w] = columns[leap->u_degree].slope[w];
     }
+    horner_start(horner, z);
+    for (int i = leap->u_degree - 1; i >= 0; i--)
+        horner_step(horner, &columns[i], derivative, true);
 }
 
-/* A full group gives way when it has thinned out, since its queue can fill the lanes again. */
-LANES_INLINE void repeat_loop(struct loop *loop, uint32_t count, bool derivative)
+/* Repeats a looping series for the lanes that stay in its range. A group gives way when it has
+ * thinned out, since its queue can fill the lanes again. */
+LANES_INLINE void advance_repeatedly(struct leap_run *run, const struct leap *leap,
+                                     struct group *group, enum extras extras)
 {
-    const int rounds = count == GROUP ? MOST_ROUNDS : 8 * MOST_ROUNDS;
-    const int thin = count == GROUP ? GROUP / 2 : 0;
-    step_loop(loop, true, derivative);
-    for (int round = 0; round < rounds; round++) {
-        UNROLLED
-        for (int step = 0; step < ROUND_STEPS; step++)
-            step_loop(loop, false, derivative);
-        uint32_t running = 0;
-        EACH_WAY(w)
-            running |= m_bits(loop->running[w]) << w * LANES;
-        if (__builtin_popcount(running) <= thin)
-            break;
+    struct coefficient columns[SERIES_MOST_DEGREE + 1];
+    struct horner horner;
+    evaluate_columns(run, leap, group, extras, columns);
+    evaluate_in_u(leap, columns, group->z, extras, &horner);
+    take_result(run, leap, &horner, group, extras);
+
+    const vec low = v_set(power_of_two(leap->loop_bottom - 2 * leap->in));
+    const vec high = v_set(power_of_two(leap->top - 2 * leap->in));
+    const vec zero = v_set(0), one = v_set(1), spread = v_set(leap->spread * leap->spread);
+    const int thin = group->count == GROUP ? GROUP / 2 : 0;
+    vec passes[WAYS], u[WAYS];
+    mask running[WAYS];
+    EACH_WAY(w) {
+        passes[w] = one;
+        running[w] = v_less(v_set(w * LANES), v_set(group->count));
     }
+    int pass = 1;
+    for (; pass < MOST_PASSES; pass++) {
+        uint32_t bits = 0;
+        EACH_WAY(w) {
+            u[w] = vp_norm(group->z[w]);
+            running[w] = v_within(running[w], u[w], low, high);
+            bits |= m_bits(running[w]) << w * LANES;
+        }
+        if (__builtin_popcount(bits) <= thin)
+            break;
+        evaluate_in_u(leap, columns, group->z, extras, &horner);
+        EACH_WAY(w) {
+            vec growth = u[w] * (4 * leap->slope * leap->slope);
+            if (extras && run->rules.strict)
+                growth *= growth_correction(leap, &horner, w);
+            growth = v_select(running[w], growth, one);
+            const vec taken = v_select(running[w], one, zero);
+            group->footprint[w] = v_fma(group->footprint[w], growth, taken * spread);
+            group->error[w] = v_fma(group->error[w], growth,
+                                    v_select(running[w], squared_error(leap, u[w]), zero));
+            group->contraction[w] *= growth;
+            passes[w] += taken;
+            if (extras == EXTRAS_SIGNS)
+                group->signs[w] = vp_select(
+                    running[w], signs_after(leap, group->signs[w], group->z[w]), group->signs[w]);
+            if (extras)
+                group->slope[w] =
+                    vp_select(running[w], slope_after(run, &horner, group, w), group->slope[w]);
+            group->z[w] = vp_select(running[w], horner.sum.value[w], group->z[w]);
+        }
+    }
+    EACH_WAY(w) {
+        group->n[w] = v_fma(passes[w] - 1, v_set(leap->length), group->n[w]);
+        group->steps[w] += passes[w] - 1;
+    }
+    run->effort.work += GROUP * (leap_work(leap) + pass * (3 + leap->u_degree));
+    count_passes(run, leap, group, passes);
 }
 
-LANES_INLINE void advance_by_loop(const struct leap_run *run, const struct leap *leap,
-                                  struct group *group, bool derivative)
+LANES_FUNCTION void advance_in_loop(struct leap_run *run, const struct leap *leap,
+                                    struct group *group)
+{
+    FOR_EXTRAS(run, advance_repeatedly(run, leap, group, extras));
+}
+
+LANES_INLINE void advance(struct leap_run *run, const struct leap *leap, struct group *group)
+{
+    enter(leap, group, run->extras);
+    if (leap->loops)
+        advance_in_loop(run, leap, group);
+    else if (run->extras)
+        advance_once(run, leap, group, true);
+    else
+        advance_once(run, leap, group, false);
+}
+
+/* The coefficient of U^0 or U^1, and its slope by a pixel. */
+LANES_INLINE void evaluate_column_of(const struct leap_run *run, const struct leap *leap, int i,
+                                     const struct group *group, bool derivative,
+                                     struct coefficient *column)
 {
     const struct cdouble *terms = run->table.terms + leap->first_term;
-    const vec pixel = v_set(run->table.pixel);
-    struct coefficient a, b;
-    evaluate_in_t(group, terms, leap->t_degree[0], derivative, &b);
-    evaluate_in_t(group, terms + leap->t_degree[0] + 1, leap->t_degree[1], derivative, &a);
-    const double low = power_of_two(leap->bottom - 2 * leap->in);
-    const double high =
-        leap == run->table.leaps ? run->rules.escape : power_of_two(leap->top - 2 * leap->in);
-    struct loop loop;
-    EACH_WAY(w) {
-        loop.w[w] = loop.ahead[w] = vp_mul(a.value[w], group->z[w]);
-        loop.c[w] = vp_mul(a.value[w], b.value[w]);
-        if (derivative) {
-            a.slope[w] = vp_scale(a.slope[w], pixel);
-            loop.slope[w] = vp_fma(a.value[w], group->slope[w], vp_mul(a.slope[w], group->z[w]));
-            loop.c_slope[w] =
-                vp_fma(a.value[w], vp_scale(b.slope[w], pixel), vp_mul(a.slope[w], b.value[w]));
-        }
-        loop.low[w] = vp_norm(a.value[w]) * low;
-        loop.high[w] = vp_norm(a.value[w]) * high;
-        loop.growth[w] = v_set(1);
-        loop.added[w] = loop.steps[w] = v_set(0);
-        loop.running[w] = v_less(v_set(0), v_set(1));
-    }
-    repeat_loop(&loop, group->count, derivative);
-    EACH_WAY(w) {
-        const struct vec_pair inverse = vp_inverse(a.value[w]);
-        group->z[w] = vp_mul(loop.w[w], inverse);
-        if (derivative)
-            group->slope[w] = vp_mul(
-                vp_fma(vp_scale(a.slope[w], v_set(-1)), group->z[w], loop.slope[w]), inverse);
-        group->footprint[w] = v_fma(group->footprint[w], loop.growth[w],
-                                    loop.added[w] * (leap->spread * leap->spread));
-        group->error[w] = v_fma(group->error[w], loop.growth[w],
-                                loop.added[w] * (leap->loop_error * leap->loop_error));
-        group->contraction[w] *= loop.growth[w];
-        group->n[w] = v_fma(loop.steps[w], v_set(leap->length), group->n[w]);
-        group->steps[w] += loop.steps[w];
-    }
+    evaluate_in_t(group, terms + (i ? leap->t_degree[0] + 1 : 0), leap->t_degree[i], derivative,
+                  column);
+    EACH_WAY(w)
+        column->slope[w] = vp_scale(column->slope[w], v_set(derivative ? run->table.pixel : 0));
 }
 
-LANES_INLINE void advance(const struct leap_run *run, const struct leap *leap, struct group *group,
-                          bool derivative)
+LANES_FUNCTION void evaluate_column(const struct leap_run *run, const struct leap *leap, int i,
+                                    const struct group *group, struct coefficient *restrict column)
 {
-    enter(leap, group, derivative);
-    if (leap->loops)
-        advance_by_loop(run, leap, group, derivative);
+    if (run->extras)
+        evaluate_column_of(run, leap, i, group, true, column);
     else
-        advance_by_series(run, leap, group, derivative);
+        evaluate_column_of(run, leap, i, group, false, column);
 }
 
 #endif

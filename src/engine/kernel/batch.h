@@ -2,8 +2,11 @@
 #ifndef HADAL_ENGINE_KERNEL_BATCH_H
 #define HADAL_ENGINE_KERNEL_BATCH_H
 
+#include "base/cdouble.h"
+#include "base/iterates.h"
 #include "base/samples.h"
 #include "base/view.h"
+#include "engine/skip/signs.h"
 
 /* The most points in one batch. Full batches keep the vector lanes busiest. */
 #define ENGINE_BATCH 4096
@@ -12,16 +15,24 @@
 struct engine_tally {
     double iterations; /* that plain iteration would have taken */
     double steps;      /* taken instead */
+    double work; /* their cost and that of all else, in plain steps of a lane; 0 if not counted */
     double rebases;
     double references; /* orbits computed beside the first */
     double repaired;   /* points iterated again on one of those */
+};
+
+/* A point's last z, and the signs of those before it, or of points within 30 degrees of them. */
+struct orbit_end {
+    struct cdouble z;
+    struct signs signs;
 };
 
 struct kernel_batch {
     const struct position *positions;
     size_t count;
     struct samples samples;
-    uint32_t *rebases; /* may be NULL */
+    uint32_t *rebases;                /* may be NULL */
+    const struct iterates_sink *sink; /* NULL unless the last iterates are wanted */
 };
 
 /* Some points of a batch, in rising order. */

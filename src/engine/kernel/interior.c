@@ -2,8 +2,9 @@
 
 #define NEWTON_STEPS 12
 
-/* Far above anything that underflow may have lost. */
-#define LEAST_RADIUS 0x1p-400
+/* The work of one leap for one point, and of each term of it. */
+#define LEAP_WORK 32
+#define TERM_WORK 10
 
 /* A disc about z, in units of 2^exponent, and the derivative of the map that brought it here. */
 struct disc {
@@ -18,10 +19,12 @@ struct search {
     int64_t budget;
     const struct kernel_rules *rules;
     bool blurred;
+    double work;
+    struct cycle *cycle; /* that notes the leaps taken; usually NULL */
     /* The leap last taken, its coefficients for this T, and its range of |z|^2 in its own units. */
     const struct leap *leap;
     struct cdouble terms[SERIES_MOST_DEGREE + 1];
-    double low, high;
+    double low, high, reach;
 };
 
 static void choose_leap(struct search *search, const struct disc *disc)
@@ -30,8 +33,28 @@ static void choose_leap(struct search *search, const struct disc *disc)
     const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
     leap_coefficients(table, leap, search->t, search->terms);
     search->leap = leap;
+    search->work += LEAP_WORK + TERM_WORK * leap->term_count;
+    search->reach = interior_reach(table, leap);
     search->low = power_of_two(leap->bottom - 2 * leap->in);
     search->high = leap == table->leaps ? 4 : power_of_two(leap->top - 2 * leap->in);
+}
+
+static void note_leap(struct cycle *cycle, uint32_t leap, double length)
+{
+    const size_t count = cycle->stage_count;
+    const bool overflowed = cycle->length > 0 && count == 0;
+    cycle->length += length;
+    if (overflowed)
+        return;
+    if (count > 0 && cycle->stages[count - 1].leap == leap &&
+        cycle->stages[count - 1].passes < UINT32_MAX) {
+        cycle->stages[count - 1].passes++;
+    } else if (count < CYCLE_MOST_STAGES) {
+        cycle->stages[cycle->stage_count].leap = leap;
+        cycle->stages[cycle->stage_count++].passes = 1;
+    } else {
+        cycle->stage_count = 0;
+    }
 }
 
 /* Replaces the disc by one that holds its image under a leap, with the leap's own error (5.2).
@@ -50,6 +73,9 @@ static inline bool take_leap(struct search *search, struct disc *disc)
         radius *= scale;
         norm = cdouble_norm(z);
     }
+    search->work += LEAP_WORK + TERM_WORK * leap->u_degree;
+    if (search->cycle)
+        note_leap(search->cycle, (uint32_t)(leap - search->table->leaps), leap->length);
     const struct cdouble u = cdouble_mul(z, z);
     struct cdouble by_u = search->terms[leap->u_degree];
     struct cdouble value = cdouble_add(cdouble_mul(by_u, u), search->terms[leap->u_degree - 1]);
@@ -61,8 +87,7 @@ static inline bool take_leap(struct search *search, struct disc *disc)
     const double stretch = sqrt(cdouble_norm(by_u)) + leap->curvature * u_radius;
     *disc = (struct disc){value, cdouble_mul(cdouble_mul(by_u, cdouble_add(z, z)), slope),
                           leap->out, stretch * u_radius + leap_error(leap, reach)};
-    return reach <= search->high * (1 + 0x1p-6) && --search->budget >= 0 &&
-           !kernel_stopped(search->rules);
+    return reach <= search->reach && --search->budget >= 0 && !kernel_stopped(search->rules);
 }
 
 /* The image in the units of `first`, with z measured from its centre. */
@@ -85,20 +110,40 @@ static bool go_round(struct search *search, const struct disc *first, int64_t pe
     return true;
 }
 
+static bool maps_into_itself(struct search *search, const struct disc *disc, int64_t period,
+                             struct cycle *cycle)
+{
+    if (cycle) {
+        cycle->length = 0;
+        cycle->stage_count = 0;
+    }
+    search->cycle = cycle;
+    struct disc image;
+    const bool round = go_round(search, disc, period, &image);
+    search->cycle = NULL;
+    return round && sqrt(cdouble_norm(image.z)) + image.radius < disc->radius;
+}
+
 /* Newton's method (5.1) for a cycle of `period` leaps, from a point and its image. Whenever the
  * cycle seems near and attracting, a disc (5.3) about the point is put to the test. */
-static bool close_cycle(struct search *search, struct disc point, int64_t period, struct disc seen)
+static bool close_cycle(struct search *search, struct disc point, int64_t period, struct disc seen,
+                        struct cycle *cycle)
 {
     double last_move = INFINITY;
     for (int32_t step = 0; step < NEWTON_STEPS; step++) {
         const double miss = sqrt(cdouble_norm(seen.z)), spare = 1 - sqrt(cdouble_norm(seen.slope));
         const double size = sqrt(cdouble_norm(point.z));
         if (spare > 0 && miss <= spare * spare * size / 16 + seen.radius) {
-            struct disc disc = point, image;
-            disc.radius = 2 * (miss + seen.radius) / spare + LEAST_RADIUS;
-            if (go_round(search, &disc, period, &image) &&
-                sqrt(cdouble_norm(image.z)) + image.radius < disc.radius)
+            struct disc disc = point;
+            disc.radius = 2 * (miss + seen.radius) / spare + INTERIOR_LEAST_RADIUS;
+            if (maps_into_itself(search, &disc, period, cycle)) {
+                if (cycle) {
+                    cycle->z = point.z;
+                    cycle->exponent = point.exponent;
+                    cycle->error = seen.radius;
+                }
                 return true;
+            }
             search->blurred |= miss <= seen.radius && search->budget >= 0;
         }
         const struct cdouble move =
@@ -114,7 +159,8 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
     return false;
 }
 
-enum proof prove_inside(const struct leap_table *table, const struct candidate *candidate)
+enum proof prove_inside(const struct leap_table *table, const struct candidate *candidate,
+                        struct cycle *cycle, double *work)
 {
     struct search search = {
         .table = table, .t = candidate->t, .budget = candidate->budget, .rules = candidate->rules};
@@ -122,13 +168,14 @@ enum proof prove_inside(const struct leap_table *table, const struct candidate *
     struct disc image = first;
     /* Each return that is much closer than any before suggests a period. */
     double closest = 4 * cdouble_norm(first.z);
-    for (int64_t period = 1; take_leap(&search, &image); period++) {
+    bool found = false;
+    for (int64_t period = 1; !found && take_leap(&search, &image); period++) {
         const struct disc seen = seen_from(&first, &image);
         if (cdouble_norm(seen.z) <= closest / 4) {
             closest = cdouble_norm(seen.z);
-            if (close_cycle(&search, first, period, seen))
-                return PROOF_FOUND;
+            found = close_cycle(&search, first, period, seen, cycle);
         }
     }
-    return search.blurred ? PROOF_BLURRED : PROOF_NONE;
+    *work += search.work;
+    return found ? PROOF_FOUND : search.blurred ? PROOF_BLURRED : PROOF_NONE;
 }

@@ -37,6 +37,7 @@ struct kernel_rules {
     double resolution;   /* counts should be right from this distance to the set on, squared */
     double matrix[2][2]; /* the view's */
     bool distances;
+    bool thorough; /* look for cycles even where reaching the limit would be quicker */
     bool strict; /* follow the true derivative, and hold the error to that as well as the footprint
                   */
     const atomic_bool *stop; /* may be NULL */

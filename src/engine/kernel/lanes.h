@@ -3,6 +3,8 @@
  *   vec, vec_bits, mask    LANES doubles, integers and truths, with C's operators
  *   WAYS                   how many independent vectors hide the latency of one
  *   v_min, v_max           give their second argument if the first is NaN
+ *   v_rough_min            is good to 20 bits, for numbers that are not negative
+ *   v_compress             moves the lanes whose bits are set to the front, in order
  *   v_less                 is false for NaN
  *   v_load_fours           turns four adjacent doubles for each lane into four vectors; with
  *                          two lanes or one, the plain loops below serve */
@@ -59,9 +61,50 @@ LANES_INLINE vec v_from_bits(vec_bits bits)
     return (union lanes){.bits = bits}.all;
 }
 
+LANES_INLINE vec v_load(const double *from)
+{
+    vec x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+LANES_INLINE void v_store(double *to, vec x)
+{
+    memcpy(to, &x, sizeof x);
+}
+
+/* The bits of the lanes of way `w` that lie among the first `count` points. */
+LANES_INLINE uint32_t lanes_in_use(size_t count, int w)
+{
+    const size_t first = (size_t)w * LANES, left = count > first ? count - first : 0;
+    return (1U << (left < LANES ? left : LANES)) - 1;
+}
+
 LANES_INLINE vec v_abs(vec x)
 {
     return v_from_bits(v_to_bits(x) & (UINT64_MAX >> 1));
+}
+
+/* Whether low <= x < high, where none is negative; false for NaN. */
+LANES_INLINE mask v_between(vec x, vec low, vec high)
+{
+#if LANES == 4
+    /* Such numbers are ordered as their bits, so one comparison does, on the integers' ports. */
+    const vec_bits bias = (UINT64_C(1) << 63) - v_to_bits(low);
+    return (mask)(v_to_bits(x) + bias) < (mask)(v_to_bits(v_max(high, low)) + bias);
+#else
+    return v_less(x, high) ^ v_less(x, v_min(low, high));
+#endif
+}
+
+/* Adds 1 in the lanes of the mask. */
+LANES_INLINE vec_bits m_count(vec_bits counts, mask m)
+{
+#if LANES == 2 || LANES == 4
+    return counts - (vec_bits)m;
+#else
+    return v_to_bits(v_select(m, v_from_bits(counts + 1), v_from_bits(counts)));
+#endif
 }
 
 /* To the nearest whole number, for |x| < 2^51. */
@@ -74,12 +117,6 @@ LANES_INLINE vec v_round(vec x)
 LANES_INLINE vec v_exponent(vec x)
 {
     return v_from_bits(v_to_bits(x) >> 52 | v_to_bits(v_set(WHOLE))) - (WHOLE + 1023);
-}
-
-/* The largest power of two up to x, for x > 0 */
-LANES_INLINE vec v_floor_to_power(vec x)
-{
-    return v_from_bits(v_to_bits(x) & (UINT64_C(0x7FF) << 52));
 }
 
 /* 2^exponent, for a whole exponent under 1024; 0 below the normal doubles. */
@@ -95,6 +132,16 @@ struct vec_pair {
 LANES_INLINE struct vec_pair vp_set(double re, double im)
 {
     return (struct vec_pair){v_set(re), v_set(im)};
+}
+
+LANES_INLINE struct vec_pair vp_add(struct vec_pair a, struct vec_pair b)
+{
+    return (struct vec_pair){a.re + b.re, a.im + b.im};
+}
+
+LANES_INLINE struct vec_pair vp_sub(struct vec_pair a, struct vec_pair b)
+{
+    return (struct vec_pair){a.re - b.re, a.im - b.im};
 }
 
 LANES_INLINE struct vec_pair vp_scale(struct vec_pair a, vec factor)

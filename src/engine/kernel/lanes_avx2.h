@@ -6,7 +6,9 @@
 #include <stdint.h>
 
 #define LANES 4
+#ifndef WAYS
 #define WAYS 3
+#endif
 #define LANES_TARGET __attribute__((target("avx2,fma,popcnt")))
 
 typedef __m256d vec;
@@ -70,6 +72,29 @@ LANES_INLINE void v_store_fours(double *const to[LANES], vec a, vec b, vec c, ve
     _mm256_storeu_pd(to[1], _mm256_permute2f128_pd(odd_ab, odd_cd, 0x20));
     _mm256_storeu_pd(to[2], _mm256_permute2f128_pd(even_ab, even_cd, 0x31));
     _mm256_storeu_pd(to[3], _mm256_permute2f128_pd(odd_ab, odd_cd, 0x31));
+}
+
+LANES_INLINE vec v_sqrt(vec x)
+{
+    return _mm256_sqrt_pd(x);
+}
+
+/* Comparing the halves as integers leaves the multipliers' ports free. */
+LANES_INLINE vec v_rough_min(vec a, vec b)
+{
+    return (vec)_mm256_min_epi32((__m256i)a, (__m256i)b);
+}
+
+LANES_INLINE vec v_compress(vec x, uint32_t bits)
+{
+    static const _Alignas(32) int32_t halves[16][8] = {
+        {0, 1, 0, 1, 0, 1, 0, 1}, {0, 1, 0, 1, 0, 1, 0, 1}, {2, 3, 0, 1, 0, 1, 0, 1},
+        {0, 1, 2, 3, 0, 1, 0, 1}, {4, 5, 0, 1, 0, 1, 0, 1}, {0, 1, 4, 5, 0, 1, 0, 1},
+        {2, 3, 4, 5, 0, 1, 0, 1}, {0, 1, 2, 3, 4, 5, 0, 1}, {6, 7, 0, 1, 0, 1, 0, 1},
+        {0, 1, 6, 7, 0, 1, 0, 1}, {2, 3, 6, 7, 0, 1, 0, 1}, {0, 1, 2, 3, 6, 7, 0, 1},
+        {4, 5, 6, 7, 0, 1, 0, 1}, {0, 1, 4, 5, 6, 7, 0, 1}, {2, 3, 4, 5, 6, 7, 0, 1},
+        {0, 1, 2, 3, 4, 5, 6, 7}};
+    return (vec)_mm256_permutevar8x32_ps((__m256)x, *(const __m256i *)(const void *)halves[bits]);
 }
 
 #include "engine/kernel/lanes.h"

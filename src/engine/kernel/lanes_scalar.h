@@ -2,6 +2,7 @@
 #ifndef HADAL_ENGINE_KERNEL_LANES_SCALAR_H
 #define HADAL_ENGINE_KERNEL_LANES_SCALAR_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -48,6 +49,22 @@ LANES_INLINE vec v_select(mask m, vec yes, vec no)
 LANES_INLINE uint32_t m_bits(mask m)
 {
     return m;
+}
+
+LANES_INLINE vec v_sqrt(vec x)
+{
+    return sqrt(x);
+}
+
+LANES_INLINE vec v_rough_min(vec a, vec b)
+{
+    return v_min(a, b);
+}
+
+LANES_INLINE vec v_compress(vec x, uint32_t bits)
+{
+    (void)bits;
+    return x;
 }
 
 #include "engine/kernel/lanes.h"

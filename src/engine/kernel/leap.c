@@ -8,7 +8,7 @@
 
 size_t leap_scratch_size(const struct leap_table *table)
 {
-    return sizeof(struct leap_scratch) + (table->count + 2) * (sizeof(struct queue) + 1);
+    return sizeof(struct leap_scratch) + (table->count + 1) * sizeof(uint16_t);
 }
 
 static bool run_with(hadal_isa isa, struct leap_run *run)
@@ -32,17 +32,26 @@ bool leap_iterate(const struct leap_task *task, const struct kernel_batch *batch
                            .table = *task->table,
                            .batch = *batch,
                            .pending = pending,
+                           .ends = task->ends,
                            .centre = task->centre,
                            .finest = task->finest,
+                           .measures = task->measures,
+                           .most_work = task->measures ? task->most_work : INFINITY,
                            .scratch = scratch,
                            .tally = *tally};
-    run.lengths = (uint8_t *)&run.scratch->queues[run.table.count + 2];
-    memset(run.lengths, 0, run.table.count + 2);
+    run.extras = task->ends                                ? EXTRAS_SIGNS
+                 : run.rules.distances || run.rules.strict ? EXTRAS_DERIVATIVE
+                                                           : EXTRAS_NONE;
+    run.direct = run.table.count == 1 && leap_may_go_direct(&run);
+    run.scratch->next[QUEUE_END] = QUEUE_END;
+    leap_empty_queues(&run);
     for (size_t i = 0; batch->rebases && i < pending->count; i++)
         batch->rebases[pending->points[i]] = 0;
     if (!run_with(task->isa, &run))
         return false;
     *tally = run.tally;
+    tally->work += run.effort.work + run.review_work;
+    tally->steps += run.effort.steps;
     size_t kept = 0;
     for (size_t i = 0; kept < run.rejected; i++)
         if (batch->samples.counts[pending->points[i]] == SAMPLE_REJECTED)

@@ -11,6 +11,10 @@ struct leap_task {
     const struct leap_table *table;
     struct cdouble centre; /* of the view, in pixels from the table's C */
     bool finest; /* otherwise points in any doubt are rejected, for a finer table to try */
+    struct orbit_end *ends; /* NULL, or gets that of each point that escapes */
+    /* For a table that shows returns: measure each cycle, and give up after so much work. */
+    bool measures;
+    double most_work;
 };
 
 size_t leap_scratch_size(const struct leap_table *table);

@@ -1,35 +1,57 @@
-/* What the builds of the leap kernel share: the points' records and the queues that sort them. */
+/* What the builds of the leap kernel share: the points' states and the queues that sort them. */
 #ifndef HADAL_ENGINE_KERNEL_LEAP_STATE_H
 #define HADAL_ENGINE_KERNEL_LEAP_STATE_H
 
+#include "engine/kernel/interior.h"
 #include "engine/kernel/leap.h"
 
 /* The most points that any build advances together. */
 #define LEAP_MOST_GROUP 32
 
+/* The count of a point that is on its way. It never leaves the kernel. */
+#define SAMPLE_LIVE INT64_C(-4)
+
+#define QUEUE_END ENGINE_BATCH
+
 /* A point between leaps. The fields go in fours, which is how lanes load and store them. */
 struct point_state {
     double x, y, exponent, n; /* z = (x + iy) 2^exponent after n iterations */
     double footprint, error, contraction, steps;
+};
+
+struct point_place {
     double tx, ty, dx, dy; /* T, and dz/dc times the spacing, in the units of z */
 };
 
-/* Points that wait for the same leap. */
-struct queue {
-    uint16_t points[LEAP_MOST_GROUP];
-};
+/* Points in a loop have an array for each of their numbers. The spare places take whole vectors at
+ * the end, and keep the arrays out of each other's sets in the cache. */
+#define LOOP_FIELDS 13
+#define LOOP_POINTS (ENGINE_BATCH + 2 * LEAP_MOST_GROUP + 8)
+#define LOOP_ASIDE_POINTS 200
 
-struct full_queue {
-    struct queue queue;
-    uint32_t leap;
-};
-
-/* There is a queue for each leap, then one for finished points, then one for points to be proved
- * inside. A queue that fills moves to `ready` and starts again. */
 struct leap_scratch {
-    _Alignas(64) struct point_state records[ENGINE_BATCH];
-    struct full_queue ready[ENGINE_BATCH / 4];
-    struct queue queues[];
+    _Alignas(64) struct point_state states[ENGINE_BATCH];
+    struct point_place places[ENGINE_BATCH];
+    double looping[LOOP_FIELDS * LOOP_POINTS];
+    double doubtful[LOOP_FIELDS * LOOP_ASIDE_POINTS], leaving[LOOP_FIELDS * LOOP_ASIDE_POINTS];
+    struct point_list live;
+    struct cycle cycle;
+    /* The queues are linked lists: one for each leap, then one for finished points. */
+    uint16_t next[QUEUE_END + 1];
+    uint16_t heads[];
+};
+
+/* What is followed beside z. Each costs time, so the inner loops are built for each. */
+enum extras {
+    EXTRAS_NONE,
+    EXTRAS_DERIVATIVE,
+    EXTRAS_SIGNS /* and the derivative */
+};
+
+/* Counted effort, which stands in for time so that results repeat. */
+struct effort {
+    double work; /* in plain steps' worth, with idle lanes */
+    double steps, iterations;
 };
 
 struct leap_run {
@@ -37,15 +59,57 @@ struct leap_run {
     struct leap_table table;
     struct kernel_batch batch;
     const struct point_list *pending;
+    struct orbit_end *ends;
     struct cdouble centre;
-    bool finest;
     struct leap_scratch *scratch;
-    uint8_t *lengths; /* of the queues */
-    size_t ready;     /* full queues */
-    size_t deepest;   /* every leap past this has an empty queue */
-    size_t rejected;
+    size_t started, answered, rejected;
     struct engine_tally tally;
+
+    struct effort effort, reviewed; /* so far, and at the last review */
+    double review_work, most_work;
+    size_t searches;      /* for a cycle, so far */
+    int32_t vain_reviews; /* in a row */
+    enum extras extras;
+    bool finest, measures;
+    bool direct; /* no point takes another leap, or follows its sizes (6.2) */
 };
+
+static inline void leap_enqueue(struct leap_scratch *scratch, uint16_t point, uint32_t queue)
+{
+    scratch->next[point] = scratch->heads[queue];
+    scratch->heads[queue] = point;
+}
+
+static inline void leap_empty_queues(const struct leap_run *run)
+{
+    for (size_t queue = 0; queue <= run->table.count; queue++)
+        run->scratch->heads[queue] = QUEUE_END;
+}
+
+/* A review costs each live point a little, so it waits until they have had this much work. */
+#define WORK_BETWEEN_REVIEWS 256
+
+static inline bool leap_review_is_due(const struct leap_run *run)
+{
+    const double since = run->effort.work - run->reviewed.work;
+    return since >= WORK_BETWEEN_REVIEWS * (double)(run->pending->count - run->answered) &&
+           2 * since >= run->reviewed.work;
+}
+
+/* Tries a cycle on some points, and gives a bit for each that it proves inside. Where they are,
+ * `z` gets their own points of the cycle. */
+struct cycle_prover {
+    uint32_t (*prove)(const struct leap_run *run, const uint16_t *points, uint32_t count,
+                      struct cdouble *z, double *passes);
+    uint32_t group; /* the most points that it takes */
+};
+
+/* Whether plain doubles tell the view's pixels apart well enough for direct steps. */
+bool leap_may_go_direct(const struct leap_run *run);
+
+/* Looks among the live points, which must all be in queues, for some that are inside. Turns to
+ * direct steps if the leaps have not paid. */
+void leap_review(struct leap_run *run, struct cycle_prover prover);
 
 /* Each returns false if it was stopped. */
 bool leap_run_scalar(struct leap_run *run);

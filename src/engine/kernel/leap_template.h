@@ -3,73 +3,33 @@
 #ifndef HADAL_ENGINE_KERNEL_LEAP_TEMPLATE_H
 #define HADAL_ENGINE_KERNEL_LEAP_TEMPLATE_H
 
-#include "engine/kernel/advance_template.h"
-#include "engine/kernel/finish_template.h"
+#include "engine/kernel/cycle_template.h"
+#include "engine/kernel/loop_template.h"
 
-/* Each pass through a leap ends in a rebase, unless the leap is the plain step. */
-LANES_INLINE void count_rebases(struct leap_run *run, const struct leap *leap,
-                                const struct group *group)
-{
-    uint32_t *const rebases = run->batch.rebases;
-    if (!leap->loops && !rebases) {
-        run->tally.rebases += group->count;
-        return;
-    }
-    union lanes passes[WAYS];
-    EACH_WAY(w)
-        passes[w].all = v_max(group->steps[w] - group->earlier_steps[w], v_set(1));
-    for (uint32_t i = 0; i < group->count; i++) {
-        const double more = passes[i / LANES].lane[i % LANES];
-        const uint16_t point = group->members.points[i];
-        run->tally.rebases += more;
-        if (rebases)
-            rebases[point] = (uint32_t)fmin(rebases[point] + more, UINT32_MAX);
-    }
-}
+/* Points start this many at a time, so that those with short orbits stay in the nearest cache. */
+#define STARTED_TOGETHER 1152
 
-/* Takes a group through `leap`, and on for as long as its points agree on the next one. A fresh
- * group has taken the start already. */
-LANES_INLINE bool take_leaps(struct leap_run *run, const struct leap *leap, struct group *group,
-                             bool derivative)
-{
-    const bool fresh = leap == &run->table.start;
-    uint32_t queues[GROUP];
-    for (;;) {
-        if (leap != &run->table.start)
-            advance(run, leap, group, derivative);
-        if (leap->length > 1)
-            count_rebases(run, leap, group);
-        if (!route(run, leap, group, queues) || queues[0] > run->table.count)
-            break;
-        if (queues[0] == run->table.count) {
-            finish(run, group, derivative);
-            return true;
-        }
-        if (kernel_stopped(&run->rules))
-            return false;
-        leap = &run->table.leaps[queues[0]];
-    }
-    store_group(run, group, fresh || derivative);
-    enqueue(run, group->members.points, queues, group->count);
-    return true;
-}
+/* A group whose points agree takes this many leaps at most before others have a turn. */
+#define MOST_LEAPS_IN_TURN 32
 
-/* Takes the points from `first` on through the leap from z = 0. */
-LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct group *group,
-                              bool derivative)
+/* Takes the next pending points through the leap from z = 0. */
+LANES_INLINE void start_group(struct leap_run *run, struct group *group)
 {
+    const enum extras extras = run->extras;
     const struct leap *leap = &run->table.start;
-    const size_t left = run->pending->count - first;
-    group->count = left < GROUP ? (uint32_t)left : GROUP;
+    const uint16_t *points = &run->pending->points[run->started];
+    group->count = (uint32_t)MIN(run->pending->count - run->started, (size_t)GROUP);
+    run->started += group->count;
     const double(*matrix)[2] = run->rules.matrix;
-    EACH_WAY(w) {
+    EACH_USED_WAY(group, w)
+    {
         union lanes u, v;
         EACH_LANE(l) {
-            const size_t i = (size_t)w * LANES + (size_t)l,
-                         point = run->pending->points[first + (i < left ? i : 0)];
-            group->members.points[i] = (uint16_t)point;
+            const uint32_t i = (uint32_t)(w * LANES + l);
+            const uint16_t point = group->points[i] = points[i < group->count ? i : 0];
             u.lane[l] = run->batch.positions[point].u;
             v.lane[l] = run->batch.positions[point].v;
+            run->batch.samples.counts[point] = SAMPLE_LIVE;
         }
         const struct vec_pair offset = {
             u.all * matrix[0][0] + v.all * matrix[0][1] + run->centre.re,
@@ -77,55 +37,106 @@ LANES_INLINE void start_group(const struct leap_run *run, size_t first, struct g
         group->t[w] = vp_scale(offset, v_set(run->table.pixel));
     }
     struct coefficient z;
-    evaluate_in_t(group, run->table.terms + leap->first_term, leap->t_degree[0], derivative, &z);
-    EACH_WAY(w) {
+    evaluate_column(run, leap, 0, group, &z);
+    EACH_USED_WAY(group, w)
+    {
         group->z[w] = z.value[w];
-        group->slope[w] = vp_scale(z.slope[w], v_set(run->table.pixel));
+        if (extras)
+            group->slope[w] = z.slope[w];
+        if (extras == EXTRAS_SIGNS)
+            group->signs[w] = signs_after(leap, vp_set(0, 0), vp_set(0, 0));
         group->exponent[w] = v_set((double)leap->out);
         group->n[w] = v_set(leap->length);
         group->footprint[w] = group->contraction[w] = v_set(leap->spread * leap->spread);
         group->error[w] = v_set(leap->error[0] * leap->error[0]);
-        group->steps[w] = group->earlier_steps[w] = v_set(1);
+        group->steps[w] = v_set(1);
     }
+    store_places(run, group);
+    count_passes(run, leap, group, NULL);
 }
 
-LANES_INLINE bool run_batch(struct leap_run *run, bool derivative)
+LANES_FUNCTION bool visit(struct leap_run *run, const struct leap *leap, struct group *group)
 {
-    struct group group;
-    for (size_t started = 0; !kernel_stopped(&run->rules);) {
-        size_t queue = 0;
-        const bool fresh = run->ready == 0 && started < run->pending->count;
-        if (fresh) {
-            start_group(run, started, &group, derivative);
-            started += group.count;
-        } else if (run->ready > 0) {
-            const struct full_queue *full = &run->scratch->ready[--run->ready];
-            group.members = full->queue;
-            group.count = GROUP;
-            queue = full->leap;
-        } else if (!take_unfilled(run, &group, &queue)) {
-            return true;
-        }
+    bool stays = false;
+    FOR_EXTRAS(run, stays = visit_loop(run, leap, group, extras));
+    return stays;
+}
 
-        if (queue > run->table.count) {
-            try_proofs(run, &group);
-            continue;
+/* Takes a group through a leap, and on for as long as its points agree on the next one. No leap
+ * stands for the finish. A fresh group has taken the start already. Returns whether the group
+ * stayed in that first leap, which is a quadratic loop, for a whole visit. */
+LANES_FUNCTION bool take_leaps(struct leap_run *run, const struct leap *leap, struct group *group)
+{
+    const struct leap *const start = &run->table.start, *const end =
+                                                            run->table.leaps + run->table.count;
+    bool has_t = leap == start || run->extras;
+    for (int turn = 0; leap != end; turn++) {
+        if (!has_t && leap->t_columns > 0) {
+            load_places(run, group);
+            has_t = true;
         }
-        if (!fresh)
-            load_group(run, &group);
-        if (queue == run->table.count)
-            finish(run, &group, derivative);
-        else if (!take_leaps(run, fresh ? &run->table.start : &run->table.leaps[queue], &group,
-                             derivative))
-            break;
+        bool stays = false;
+        if (leap_is_quadratic_loop(leap))
+            stays = visit(run, leap, group);
+        else if (leap != start)
+            advance(run, leap, group);
+        uint32_t queues[GROUP];
+        if (!route(run, leap, group, queues) || stays || turn == MOST_LEAPS_IN_TURN) {
+            store_group(run, group);
+            enqueue(run, group, queues);
+            return stays && turn == 0;
+        }
+        leap = &run->table.leaps[queues[0]];
     }
+    finish(run, group);
     return false;
 }
 
-/* The derivative costs time, so the kernel is built with and without it. */
-LANES_TARGET static bool run_either(struct leap_run *run)
+/* Once two groups in a row have stayed in a loop, the whole queue goes round it together. */
+LANES_FUNCTION void empty_queue(struct leap_run *run, uint32_t queue, struct group *group)
 {
-    return run->rules.distances || run->rules.strict ? run_batch(run, true) : run_batch(run, false);
+    struct leap_scratch *scratch = run->scratch;
+    const struct leap *leap = &run->table.leaps[queue];
+    uint16_t list = scratch->heads[queue];
+    scratch->heads[queue] = QUEUE_END;
+    for (int stays = 0; list != QUEUE_END;) {
+        list = dequeue(run, list, group);
+        load_group(run, group, false);
+        stays = take_leaps(run, leap, group) ? stays + 1 : 0;
+        if (stays == 2 || (stays == 1 && list == QUEUE_END)) {
+            const uint16_t returned = scratch->heads[queue];
+            scratch->heads[queue] = QUEUE_END;
+            run_loop(run, leap, list, returned, group);
+            return;
+        }
+    }
+}
+
+/* Each sweep starts some points, and empties the queues from the smallest z to the largest, which
+ * is the way that most points go. */
+LANES_FUNCTION bool run_batch(struct leap_run *run)
+{
+    const size_t count = run->pending->count;
+    const uint32_t leaps = (uint32_t)run->table.count;
+    uint16_t *const heads = run->scratch->heads;
+    struct group group = {0};
+    while (run->answered < count && run->effort.work < run->most_work &&
+           !kernel_stopped(&run->rules)) {
+        /* A long wait shows that the orbits are long, and then more points fill more lanes. */
+        const bool due = leap_review_is_due(run);
+        if (due && run->started == count)
+            leap_review(run, (struct cycle_prover){prove_by_cycle, GROUP});
+        const size_t last = due ? count : MIN(run->started + STARTED_TOGETHER, count);
+        while (run->started < last) {
+            start_group(run, &group);
+            take_leaps(run, &run->table.start, &group);
+        }
+        for (uint32_t queue = leaps; queue-- > 0;)
+            if (heads[queue] != QUEUE_END)
+                empty_queue(run, queue, &group);
+        empty_queue(run, leaps, &group);
+    }
+    return !kernel_stopped(&run->rules);
 }
 
 #endif

@@ -1,6 +1,9 @@
 libhadal_a_SOURCES += \
 	src/engine/kernel/advance_template.h \
 	src/engine/kernel/batch.h \
+	src/engine/kernel/block_template.h \
+	src/engine/kernel/cycle_measure.c src/engine/kernel/cycle_measure.h \
+	src/engine/kernel/cycle_template.h \
 	src/engine/kernel/escape_template.h \
 	src/engine/kernel/finish_template.h \
 	src/engine/kernel/group_template.h \
@@ -19,5 +22,8 @@ libhadal_a_SOURCES += \
 	src/engine/kernel/leap_scalar.c \
 	src/engine/kernel/leap_state.h \
 	src/engine/kernel/leap_template.h \
+	src/engine/kernel/loop_template.h \
 	src/engine/kernel/perturb_scalar.c src/engine/kernel/perturb_scalar.h \
-	src/engine/kernel/queue_template.h
+	src/engine/kernel/review.c \
+	src/engine/kernel/unwind.c src/engine/kernel/unwind.h \
+	src/engine/kernel/unwind_template.h

@@ -1,5 +1,6 @@
 #include "engine/kernel/perturb_scalar.h"
 
+#include "base/macros.h"
 #include "engine/kernel/interior.h"
 #include "engine/kernel/lanes_scalar.h"
 
@@ -18,6 +19,9 @@
 
 #define STEPS_BEFORE_PROOF 1024
 
+/* One step here takes about as long as this many plain ones in a lane. */
+#define STEP_WORK 32
+
 /* The fields from `delta` on are in units of 2^exponent. */
 struct point {
     int64_t n, index;                 /* z = Z_index + delta, after n iterations */
@@ -26,6 +30,7 @@ struct point {
     int64_t exponent;
     struct cdouble delta, slope, scaled_offset;
     double scaled_spacing, footprint, error;
+    struct signs signs;
 };
 
 static double rescaled(double size, struct floatexp factor, int64_t shift)
@@ -75,6 +80,7 @@ static void step_floatexp(struct point *point, struct cfloatexp reference, struc
     change(point, cfloatexp_add(product, point->offset), cfloatexp_twice(z),
            cfloatexp_make(1, 0, 0));
     point->error += ROUNDING * (cdouble_norm(point->delta) + cdouble_norm(point->scaled_offset));
+    point->signs = signs_append(point->signs, z.re, z.im);
     point->n++;
     point->index++;
     point->steps++;
@@ -104,7 +110,12 @@ static bool take_bla(const struct perturb_task *task, struct point *point)
     const double error = tree->error * closeness;
     point->error += (error * error + ROUNDING) * cdouble_norm(point->delta);
     point->n += INT64_C(1) << (tree->shift + level);
-    point->index += INT64_C(1) << (tree->shift + level);
+    const int64_t end = point->index + (INT64_C(1) << (tree->shift + level));
+    for (int64_t n = MAX(point->index, end - ITERATES_MOST); task->notes_signs && n < end; n++) {
+        const struct cfloatexp passed = orbit_value(task->orbit, n);
+        point->signs = signs_append(point->signs, passed.re, passed.im);
+    }
+    point->index = end;
     point->steps++;
     return true;
 }
@@ -137,6 +148,7 @@ static bool step_plainly(const struct perturb_task *task, struct point *point)
               size < RANGE && (size > 1 / RANGE || size == 0) &&
               (size > 0 || (p.footprint < RANGE && p.footprint > 1 / RANGE))))
             break;
+        p.signs = signs_append(p.signs, z.re, z.im);
         p.delta = cdouble_add(cdouble_mul(cdouble_add(reference, z), p.delta), p.scaled_offset);
         p.slope = cdouble_mul(cdouble_add(z, z), p.slope);
         p.slope.re += p.scaled_spacing;
@@ -177,7 +189,8 @@ static bool proves_inside(const struct perturb_task *task, struct point *point,
         cdouble_scale(cdouble_add(offset, task->table_centre), task->table->pixel);
     const struct candidate candidate = {
         {z.re, z.im}, z.exponent, t, 40 + point->steps / 64, task->rules};
-    return prove_inside(task->table, &candidate) == PROOF_FOUND;
+    double work = 0;
+    return prove_inside(task->table, &candidate, NULL, &work) == PROOF_FOUND;
 }
 
 /* The sample, unless (4.3) rejects it. */
@@ -219,6 +232,7 @@ static bool step_with_checks(const struct perturb_task *task, struct point *poin
     const bool escaped = has_escaped(task, point, z);
     if (escaped || (double)point->n >= task->rules->limit) {
         result->sample = conclude(task, point, z, escaped);
+        result->end = (struct orbit_end){cdouble_from_floatexp(z, 0), point->signs};
         return false;
     }
     const struct floatexp norm = cfloatexp_norm(z), reference_norm = cfloatexp_norm(reference);
@@ -282,6 +296,7 @@ bool perturb_iterate(const struct perturb_task *task, struct position position,
         tally->iterations +=
             sample_escaped(&result->sample) ? (double)result->sample.count : task->rules->limit;
     tally->steps += (double)point.steps;
+    tally->work += STEP_WORK * (double)point.steps;
     tally->rebases += result->rebases;
     return !kernel_stopped(task->rules);
 }

@@ -18,10 +18,12 @@ struct perturb_task {
     /* For proofs that a point is inside; NULL for none. Its C may be another than the orbit's. */
     const struct leap_table *table;
     struct cdouble table_centre;
+    bool notes_signs; /* otherwise those of the result mean nothing */
 };
 
 struct perturb_result {
     struct sample sample;
+    struct orbit_end end;
     uint32_t rebases;
     /* For a rejected point, log2 |z|^2 / |Z|^2 where it failed. The lowest lies nearest to the
      * heart of its glitch, and makes the best reference. */

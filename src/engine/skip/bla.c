@@ -6,6 +6,9 @@
 
 #define LEAST_SHIFT 4
 
+/* A multiple of every page size. */
+#define BLOCK_UNIT ((size_t)1 << 16)
+
 /* In level 0, which keeps a tree under 32 MiB. Fixed, since results must not depend on memory. */
 #define MOST_SKIPS (1 << 18)
 
@@ -51,22 +54,26 @@ static struct bla shortest_skip(const struct orbit *orbit, const struct bla_tree
 }
 
 hadal_status bla_tree_new(const struct orbit *orbit, int64_t length, struct floatexp radius,
-                          int64_t tolerance, const atomic_bool *stop, struct bla_tree **tree,
-                          hadal_error *error)
+                          int64_t tolerance, uint64_t memory, const atomic_bool *stop,
+                          struct bla_tree **tree, hadal_error *error)
 {
     int32_t shift = LEAST_SHIFT;
     while (length >> shift > MOST_SKIPS)
         shift++;
     const int64_t count = (length - 1) >> shift;
     struct bla_tree *made = malloc(sizeof *made);
-    struct bla *skips = calloc((size_t)(2 * count + 1), sizeof *skips);
-    if (!made || !skips) {
-        free(made);
-        free(skips);
+    if (!made)
         return FAIL_MEMORY(error);
+    *made = (struct bla_tree){.shift = shift, .count = count, .error = power_of_two(tolerance)};
+    const size_t size = ((size_t)(2 * count) * sizeof(struct bla) / BLOCK_UNIT + 1) * BLOCK_UNIT;
+    hadal_status status = spill_init(&made->spill, memory, orbit->spill.folder, error);
+    if (status == HADAL_OK)
+        status = spill_take(&made->spill, size, &made->block, error);
+    if (status != HADAL_OK) {
+        bla_tree_free(made);
+        return status;
     }
-    *made = (struct bla_tree){
-        .shift = shift, .level = {skips}, .count = count, .error = power_of_two(tolerance)};
+    struct bla *skips = made->level[0] = made->block.bytes;
     for (int64_t k = 0; k < count; k++) {
         if (stop && atomic_load(stop)) {
             bla_tree_free(made);
@@ -87,7 +94,9 @@ hadal_status bla_tree_new(const struct orbit *orbit, int64_t length, struct floa
 
 void bla_tree_free(struct bla_tree *tree)
 {
-    if (tree)
-        free(tree->level[0]);
+    if (!tree)
+        return;
+    block_release(&tree->block);
+    spill_clear(&tree->spill);
     free(tree);
 }

@@ -17,14 +17,17 @@ struct bla_tree {
     int32_t shift;
     struct bla *level[64];
     int64_t count; /* of skips in level 0 */
-    double error;  /* of a skip, relative to its result */
+    struct spill spill;
+    struct block block;
+    double error; /* of a skip, relative to its result */
 };
 
 /* For Z_1 to Z_length, pixels within `radius` of C and a relative error of 2^tolerance. Gives up
- * with HADAL_INTERRUPTED once `*stop` is set. */
+ * with HADAL_INTERRUPTED once `*stop` is set. A tree of more than `memory` bytes goes to disk,
+ * beside the orbit. */
 hadal_status bla_tree_new(const struct orbit *orbit, int64_t length, struct floatexp radius,
-                          int64_t tolerance, const atomic_bool *stop, struct bla_tree **tree,
-                          hadal_error *error);
+                          int64_t tolerance, uint64_t memory, const atomic_bool *stop,
+                          struct bla_tree **tree, hadal_error *error);
 void bla_tree_free(struct bla_tree *tree);
 
 #endif

@@ -77,7 +77,10 @@ static void keep(const struct column *column, int32_t i, struct leap *leap, stru
     leap->t_degree[i] = (int16_t)column->degree;
     if (column->degree < 0)
         return;
+    if (column->degree > 0 || i > leap->u_degree + 1)
+        leap->t_columns = (int16_t)(column->degree > 0 ? i + 1 : i);
     leap->u_degree = (int16_t)i;
+    leap->term_count = (int16_t)(leap->term_count + column->degree + 1);
     buffer_append(terms, column->term, (size_t)(column->degree + 1) * sizeof(struct cdouble));
 }
 
@@ -88,7 +91,7 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
                         .top = top,
                         .bottom = top,
                         .in = kind == LEAP_PLAIN ? 0 : top / 2,
-                        .loops = kind == LEAP_LOOP || kind == LEAP_PLAIN,
+                        .loops = kind >= LEAP_SERIES_LOOP,
                         .first_term = terms->size / sizeof(struct cdouble)};
     leap.out = leap.loops ? leap.in : result_exponent(series, z, kind, 2 * leap.in);
 
@@ -118,7 +121,7 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
                                            (point + constant.size) * (point + constant.size)));
         }
         const double least = least_share(series) * (leap.slope + constant.size / most_u) / power;
-        trim(&column, i == 1 ? 0 : -1, leap.loops && i > 1 ? INFINITY : least);
+        trim(&column, i == 1 ? 0 : -1, kind >= LEAP_LOOP && i > 1 ? INFINITY : least);
         keep(&column, i, &leap, terms);
         if (i == 2)
             column.lost += u_neglect * leap.slope * power_of_two(2 * leap.in - series->top);

@@ -6,10 +6,11 @@
 #include "engine/skip/leaps.h"
 
 enum leap_kind {
-    LEAP_START,  /* from z = 0 */
-    LEAP_SERIES, /* from |z|^2 below 2^top */
-    LEAP_LOOP,   /* the same, and looping */
-    LEAP_PLAIN   /* one step from any z, in plain units */
+    LEAP_START,       /* from z = 0 */
+    LEAP_SERIES,      /* from |z|^2 below 2^top */
+    LEAP_SERIES_LOOP, /* the same, and looping */
+    LEAP_LOOP,        /* the same, with no higher power than U */
+    LEAP_PLAIN        /* one step from any z, in plain units */
 };
 
 /* `z` is the orbit's point at the series' end, and `pixel` is in units of T. Appends the terms. */

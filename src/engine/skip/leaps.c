@@ -1,5 +1,6 @@
 #include "engine/skip/leaps.h"
 
+#include "base/macros.h"
 #include "engine/skip/leap_form.h"
 
 #include <stdlib.h>
@@ -10,8 +11,13 @@
 /* A looping leap starts at this log2 |a z|^2. */
 #define LOOP_TOP 128
 
-/* Leaving a loop for another leap costs as much as this many of the loop's steps. */
-#define GAIN 24
+/* A looping series starts at this one. */
+#define SERIES_LOOP_TOP 4
+
+/* A leap must gain this many passes of the loop above it. It must gain more before a point that is
+ * in the loop leaves for it. */
+#define GAIN 8
+#define GAIN_TO_LEAVE 96
 
 struct leap_builder {
     struct series both[2], *series; /* the current one, and room for the next */
@@ -19,6 +25,7 @@ struct leap_builder {
     int64_t loss;
     int64_t floor;      /* where the last leap would lose more */
     double loop_length; /* of the last looping leap */
+    struct signs signs; /* of the points passed */
     struct buffer leaps, terms;
 };
 
@@ -30,6 +37,7 @@ struct leap_builder *leap_builder_new(const struct leap_settings *settings)
     builder->series = builder->both;
     series_start(builder->series, settings->radius,
                  settings->tolerance < -40 ? SERIES_MOST_DEGREE : 10, settings->tolerance);
+    builder->series->shows_returns = settings->shows_returns;
     builder->pixel = floatexp_to_double(floatexp_div(settings->pixel, settings->radius));
     builder->escape_radius = settings->escape_radius;
     builder->loss = settings->loss;
@@ -56,21 +64,32 @@ static int64_t slope_exponent(const struct series *series)
     return series->scale.exponent + exponent_of(series->term[0][1].re) - series->top;
 }
 
+static struct leap form(struct leap_builder *builder, struct cfloatexp z, enum leap_kind kind,
+                        int64_t top)
+{
+    struct leap leap = leap_form(builder->series, z, kind, top, builder->pixel, &builder->terms);
+    leap.signs = builder->signs;
+    leap.signs_shift = (int32_t)MIN(builder->series->length - 1, INT64_C(63));
+    return leap;
+}
+
 static void add_leap(struct leap_builder *builder, struct cfloatexp z, enum leap_kind kind,
                      int64_t top, int64_t bottom)
 {
     const struct series *series = builder->series;
-    struct leap leap = leap_form(series, z, kind, top, builder->pixel, &builder->terms);
+    struct leap leap = form(builder, z, kind, top);
     leap.bottom = bottom;
     buffer_append(&builder->leaps, &leap, sizeof leap);
-    if (leap.loops)
-        builder->loop_length = leap.length;
     /* Adding Z_n rounds away what is much smaller, but the move of c itself is never lost (3.6). */
     const int64_t faint = z.exponent - builder->loss;
     builder->floor =
         series->dz_dc.exponent >= faint ? FLOATEXP_ZERO : faint - slope_exponent(series);
     if (builder->floor > -1) /* the index gives every larger z the leap of its first octave */
         builder->floor = -1;
+    if (leap.loops && !builder->leaps.failed) {
+        builder->loop_length = leap.length;
+        last_leap(builder)->loop_bottom = builder->floor;
+    }
 }
 
 /* The kind of the leap that would start at `top`, and the bottom that it could have. */
@@ -78,11 +97,16 @@ static enum leap_kind plan_leap(const struct series *series, struct cfloatexp z,
                                 int64_t *bottom)
 {
     const int64_t cubic = leap_top_for_degree(series, 3), linear = leap_top_for_degree(series, 1);
+    const int64_t slope = slope_exponent(series), unit = -2 * slope; /* where |a z| = 1 */
+    /* The orbit of a minibrot that is too shallow for (3.7) stays within this range. */
+    if (top > linear && linear < unit + 2 && top >= unit + 1 && 2 * z.exponent < unit + 4) {
+        *bottom = top > unit + SERIES_LOOP_TOP ? unit + SERIES_LOOP_TOP : top - SPAN;
+        return top > unit + SERIES_LOOP_TOP ? LEAP_SERIES : LEAP_SERIES_LOOP;
+    }
     if (top > linear) {
         *bottom = top > cubic + 1 && cubic > linear ? cubic : linear;
         return LEAP_SERIES;
     }
-    const int64_t slope = slope_exponent(series), unit = -2 * slope; /* where |a z| = 1 */
     const bool returns = 2 * z.exponent < top + 2 && 2 * z.exponent < unit + 8;
     /* Once U adds nothing beside the move of c, one leap serves all the way down. */
     const int64_t least = top - SPAN + slope + 64;
@@ -108,7 +132,7 @@ static void cover(struct leap_builder *builder, struct cfloatexp z, int64_t bott
         struct leap *last = last_leap(builder);
         const bool gains = (length == last->length && length > 1) ||
                            length - last->length >= GAIN * builder->loop_length ||
-                           (kind == LEAP_LOOP && length >= 8 * builder->loop_length);
+                           (kind != LEAP_SERIES && length >= 8 * builder->loop_length);
         if (length > 1 && (gains || builder->floor >= top))
             add_leap(builder, z, kind, top, end);
         else
@@ -131,6 +155,8 @@ int64_t leap_builder_take_linear(struct leap_builder *builder, const struct cdou
     int64_t taken = 0;
     for (int64_t more = series->length > 1; more > 0 && taken < count; taken += more)
         more = series_step_linear(series, points + taken, count - taken, builder->escape_radius);
+    for (int64_t i = MAX(taken - 64, INT64_C(0)); i < taken; i++)
+        builder->signs = signs_append(builder->signs, points[i].re, points[i].im);
     return taken;
 }
 
@@ -148,14 +174,33 @@ bool leap_builder_take(struct leap_builder *builder, struct cfloatexp z, struct 
         return false;
     cover(builder, z, next->top);
     builder->series = next;
+    builder->signs = signs_append(builder->signs, z.re, z.im);
     return true;
+}
+
+/* A loop serves on over the leaps that gain little, as far as its floor. */
+static void extend_loops(const struct leap_table *table)
+{
+    for (size_t i = 0; i < table->count; i++) {
+        struct leap *loop = &table->leaps[i];
+        if (!loop->loops)
+            continue;
+        const double gain =
+            loop->length * (loop->u_degree == 1 ? GAIN_TO_LEAVE : GAIN_TO_LEAVE / 4);
+        size_t last = i;
+        while (last + 1 < table->count && !table->leaps[last + 1].loops &&
+               table->leaps[last + 1].length < gain)
+            last++;
+        const int64_t floor = loop->loop_bottom;
+        loop->loop_bottom = MIN(loop->bottom, MAX(table->leaps[last].bottom, floor));
+    }
 }
 
 static bool index_octaves(struct leap_table *table)
 {
     const struct leap *last = &table->leaps[table->count - 1];
     table->octaves = table->count > 1 ? (size_t)(1 - last->top) : 1;
-    table->by_octave = calloc(table->octaves + 2, sizeof *table->by_octave);
+    table->by_octave = calloc(table->octaves + 1, sizeof *table->by_octave);
     if (!table->by_octave)
         return false;
     uint32_t leap = 0;
@@ -165,7 +210,6 @@ static bool index_octaves(struct leap_table *table)
         table->by_octave[i] = leap;
     }
     table->by_octave[table->octaves] = (uint32_t)table->count;
-    table->by_octave[table->octaves + 1] = (uint32_t)table->count + 1;
     return true;
 }
 
@@ -173,8 +217,7 @@ struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cflo
 {
     begin(builder, z);
     cover(builder, z, FLOATEXP_ZERO);
-    const struct leap start =
-        leap_form(builder->series, z, LEAP_START, 0, builder->pixel, &builder->terms);
+    const struct leap start = form(builder, z, LEAP_START, 0);
     struct leap_table *table =
         builder->leaps.failed || builder->terms.failed ? NULL : malloc(sizeof *table);
     if (!table)
@@ -190,6 +233,7 @@ struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cflo
         leap_table_free(table);
         return NULL;
     }
+    extend_loops(table);
     table->bytes += table->octaves * sizeof *table->by_octave;
     return table;
 }

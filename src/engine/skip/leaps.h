@@ -6,6 +6,7 @@
 #define HADAL_ENGINE_SKIP_LEAPS_H
 
 #include "engine/skip/series.h"
+#include "engine/skip/signs.h"
 
 /* With z in units of 2^in, U = z^2 and T = (c - C) / radius, the new z in units of 2^out is a
  * polynomial in U whose coefficients are polynomials in T. */
@@ -13,12 +14,19 @@ struct leap {
     double length;       /* in iterations */
     int64_t top, bottom; /* it serves |z|^2 in [2^bottom, 2^top) */
     int64_t in, out;
-    /* It is z <- a z^2 + b, and may lead back into its own range: a minibrot's own iteration (3.7),
-     * or the plain one. Then `in` and `out` are equal. */
+    /* It may lead back into its own range: a minibrot's own iteration, or the plain one. Then `in`
+     * and `out` are equal, and a point stays with it down to `loop_bottom`. */
     bool loops;
+    int64_t loop_bottom;
     int16_t u_degree;
     int16_t t_degree[SERIES_MOST_DEGREE + 1]; /* for each power of U; -1 where there is no term */
-    size_t first_term;                        /* the terms follow by rising U, then rising T */
+    int16_t t_columns; /* from this power of U on, each has one term, with no T */
+    int16_t term_count;
+    size_t first_term; /* the terms follow by rising U, then rising T */
+
+    /* Of the orbit's points that it passes over, and how many of them are noted. */
+    struct signs signs;
+    int32_t signs_shift;
 
     double slope;      /* |a|, the coefficient of U at T = 0 */
     double curvature;  /* bounds the second derivative by U */
@@ -33,7 +41,7 @@ struct leap_table {
     size_t count;
     struct cdouble *terms;
     /* The leap for |z|^2 in [2^(-1 - i), 2^-i). Larger z take the first, and smaller the last.
-     * Two more entries follow, `count` and `count + 1`, for pixels that take no leap. */
+     * One more entry follows, `count`, for pixels that take no leap. */
     uint32_t *by_octave;
     size_t octaves;
     double pixel; /* in units of T */
@@ -47,8 +55,9 @@ struct leap_settings {
     struct floatexp radius; /* no pixel is further from C */
     struct floatexp pixel;
     double escape_radius;
-    int64_t loss;      /* octaves of precision that a leap may lose, to serve a smaller z (3.6) */
-    int64_t tolerance; /* log2 of a leap's relative error */
+    int64_t loss;       /* octaves of precision that a leap may lose, to serve a smaller z (3.6) */
+    int64_t tolerance;  /* log2 of a leap's relative error */
+    bool shows_returns; /* no leap passes over a point as near to 0 as its start (5.6) */
 };
 
 struct leap_builder;
@@ -73,6 +82,20 @@ void leap_table_free(struct leap_table *table);
 /* The coefficient of each power of U, up to the leap's degree, at one T. */
 void leap_coefficients(const struct leap_table *table, const struct leap *leap, struct cdouble t,
                        struct cdouble by_power[SERIES_MOST_DEGREE + 1]);
+
+/* It is z <- a z^2 + b, which is (3.7). */
+static inline bool leap_is_quadratic_loop(const struct leap *leap)
+{
+    return leap->loops && leap->u_degree == 1;
+}
+
+/* Work is counted in plain steps of a lane. This much takes a point through a queue. */
+#define LEAP_QUEUE_WORK 24
+
+static inline double leap_work(const struct leap *leap)
+{
+    return LEAP_QUEUE_WORK + leap->term_count;
+}
 
 /* (4.1), for |U| = u */
 static inline double leap_error(const struct leap *leap, double u)

@@ -183,6 +183,7 @@ int64_t series_step_linear(struct series *series, const struct cdouble *points, 
     const double escape = escape_radius * escape_radius;
     struct cdouble scale = {series->scale.re, series->scale.im},
                    dz_dc = {series->dz_dc.re, series->dz_dc.im};
+    const double least_norm = series->shows_returns ? power_of_two(series->top + 3) : 0;
     const double threshold = power_of_two(2 * least);
     double u_skipped = series->u_skipped, t_skipped = series->t_skipped;
     int64_t taken = 0;
@@ -194,6 +195,8 @@ int64_t series_step_linear(struct series *series, const struct cdouble *points, 
         const double u_share = cdouble_norm(scale) * scale_weight * inverse;
         const double t_share = cdouble_norm(dz_dc) * dz_dc_weight * inverse;
         /* A point that is not extended is further from the escape circle than such deltas reach. */
+        if (norm < least_norm)
+            break;
         if (norm < escape && u_share + t_share < 1) {
             u_skipped += u_share * threshold;
             t_skipped += t_share * threshold;
@@ -259,6 +262,8 @@ bool series_step(const struct series *series, struct cfloatexp z, struct floatex
         floatexp_div(floatexp_scale(scale, series->u_size / (1 - t_share)), room);
     if (u_share.exponent >= 0)
         rescale(next, u_share.exponent + 1);
+    if (next->shows_returns && next->top > 2 * z.exponent - 3)
+        rescale(next, next->top - (2 * z.exponent - 3));
 
     add_square(next, cdouble_from_floatexp(cfloatexp_div(next->scale, cfloatexp_twice(z)), 0));
     measure(next);

@@ -21,6 +21,7 @@ struct series {
     struct cfloatexp radius;
     int32_t degree;        /* i + j goes no higher */
     int32_t rows;          /* j stays below this, except in term[1][0] */
+    bool shows_returns;    /* the top stays under every point passed (5.6) */
     int64_t tolerance;     /* log2 of the relative error allowed */
     double t_nonlinearity; /* the sum of |dz_dc / Z| so far: how far from linear T has become */
     double u_size, t_size; /* sums of |term|: those with a U, and those with T^2 or more alone */
