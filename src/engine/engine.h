@@ -87,9 +87,10 @@ hadal_status engine_worker_new(struct engine_worker **worker, hadal_error *error
 void engine_worker_free(struct engine_worker *worker);
 
 /* For the worker's later batches: a stop to heed instead of the one in the options, and where the
- * last iterates go. Both start as NULL, for none. */
+ * last iterates go, `depth` of them up to ITERATES_MOST. Both start as NULL, for none. */
 void engine_worker_set_stop(struct engine_worker *worker, const atomic_bool *stop);
-void engine_worker_set_sink(struct engine_worker *worker, const struct iterates_sink *sink);
+void engine_worker_set_sink(struct engine_worker *worker, const struct iterates_sink *sink,
+                            uint32_t depth);
 
 /* Iterates up to ENGINE_BATCH points, none more than a pixel outside the image, and adds to
  * `tally`. The samples depend only on the view, the options and this list of positions. `rebases`

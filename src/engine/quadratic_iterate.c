@@ -15,10 +15,11 @@
 /* A linear skip drops a term that a leap keeps, and a point takes many more of them. */
 #define BLA_TOLERANCE_SHIFT 2
 
-/* Measuring cycles may take this many times the batch's own work, and this much more. That ends the
- * search on the real axis, where most points have no cycle to find. */
-#define MEASURING_FACTOR 16
-#define MEASURING_WORK 1e8
+/* The search for cycles to measure has no limit but its work: this many times the batch's own, and
+ * this much for each point and for the batch. */
+#define MEASURING_FACTOR 4
+#define MEASURING_POINT_WORK 4096
+#define MEASURING_BATCH_WORK 1e6
 
 struct stages {
     const struct engine *engine;
@@ -250,7 +251,7 @@ static void deliver_iterates(const struct stages *stages)
     const struct engine *engine = stages->engine;
     const struct kernel_batch *batch = stages->batch;
     struct iterates iterates;
-    iterates.depth = batch->sink->depth;
+    iterates.depth = batch->depth;
     for (iterates.first = 0; iterates.first < batch->count; iterates.first += ITERATES_POINTS) {
         iterates.count = MIN(batch->count - iterates.first, (size_t)ITERATES_POINTS);
         for (size_t i = 0; i < ITERATES_POINTS; i++) {
@@ -292,18 +293,18 @@ static hadal_status measure_cycles(const struct engine *engine, struct engine_wo
 {
     struct samples own;
     TRY(samples_new(&own, CHANNEL_SMOOTH, batch->count, error));
-    struct kernel_batch again = {batch->positions, batch->count, batch->samples, NULL, NULL};
+    struct kernel_batch again = {batch->positions, batch->count, .samples = batch->samples};
     again.samples.channels &= CHANNEL_SMOOTH | CHANNELS_OF_CYCLE;
     again.samples.counts = own.counts;
     again.samples.planes[PLANE_FRACTION] = own.planes[PLANE_FRACTION];
     again.samples.planes[PLANE_ANGLE] = NULL;
-    struct engine thorough = *engine;
-    thorough.rules.thorough = true;
-    thorough.rules.distances = thorough.rules.strict = false;
+    struct engine unlimited = *engine;
+    unlimited.rules.limit = (double)ITERATIONS_MAX;
+    unlimited.rules.distances = unlimited.rules.strict = false;
     struct engine_tally spent = {0};
     struct stages stages = {
-        &thorough, worker,           &again,
-        &spent,    .measures = true, .most_work = MEASURING_FACTOR * work + MEASURING_WORK};
+        &unlimited, worker,           &again,
+        &spent,     .measures = true, .most_work = MEASURING_FACTOR * work + MEASURING_BATCH_WORK};
 
     hadal_status status = HADAL_OK;
     for (size_t i = 0; i < batch->count && status == HADAL_OK; i++) {
@@ -314,6 +315,7 @@ static hadal_status measure_cycles(const struct engine *engine, struct engine_wo
         if (status == HADAL_OK && !measure_main_cycle(&stages, i))
             stages.pending.points[stages.pending.count++] = (uint16_t)i;
     }
+    stages.most_work += MEASURING_POINT_WORK * (double)stages.pending.count;
     if (status == HADAL_OK && stages.pending.count > 0)
         status = try_leaps(&stages, false, error);
     for (size_t i = 0; i < batch->count && status == HADAL_OK; i++)

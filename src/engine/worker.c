@@ -11,6 +11,7 @@ struct engine_worker {
     size_t size;
     const atomic_bool *stop;
     const struct iterates_sink *sink;
+    uint32_t depth;
 };
 
 hadal_status engine_worker_new(struct engine_worker **worker, hadal_error *error)
@@ -31,9 +32,11 @@ void engine_worker_set_stop(struct engine_worker *worker, const atomic_bool *sto
     worker->stop = stop;
 }
 
-void engine_worker_set_sink(struct engine_worker *worker, const struct iterates_sink *sink)
+void engine_worker_set_sink(struct engine_worker *worker, const struct iterates_sink *sink,
+                            uint32_t depth)
 {
-    worker->sink = sink;
+    worker->sink = depth > 0 ? sink : NULL;
+    worker->depth = depth;
 }
 
 void *engine_worker_scratch(struct engine_worker *worker, size_t size)
@@ -52,7 +55,7 @@ hadal_status engine_iterate(const struct engine *engine, struct engine_worker *w
                             const struct samples *samples, uint32_t *rebases,
                             struct engine_tally *tally, hadal_error *error)
 {
-    struct kernel_batch batch = {positions, count, *samples, NULL, worker->sink};
+    struct kernel_batch batch = {positions, count, *samples, NULL, worker->sink, worker->depth};
     batch.rebases = rebases;
     struct engine copy = *engine;
     copy.rules.distances = samples->channels & (CHANNEL_ANGLE | CHANNEL_DISTANCE);

@@ -57,10 +57,10 @@ static void iterate(const struct trial *trial, const struct engine_options *opti
     struct engine_worker *worker = NULL;
     struct engine_tally tally = {0};
     size_t delivered = 0;
-    const struct iterates_sink sink = {DEPTH, keep_iterates, &delivered};
+    const struct iterates_sink sink = {keep_iterates, &delivered};
     trial_prepare(engine);
     assert_int_equal(engine_worker_new(&worker, NULL), HADAL_OK);
-    engine_worker_set_sink(worker, iterates ? &sink : NULL);
+    engine_worker_set_sink(worker, iterates ? &sink : NULL, DEPTH);
     for (enum plane plane = PLANE_PERIOD_LOW; plane < PLANES; plane++)
         for (size_t i = 0; samples->planes[plane] && i < trial->count; i++)
             samples->planes[plane][i] = NAN;

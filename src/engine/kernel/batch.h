@@ -33,6 +33,7 @@ struct kernel_batch {
     struct samples samples;
     uint32_t *rebases;                /* may be NULL */
     const struct iterates_sink *sink; /* NULL unless the last iterates are wanted */
+    uint32_t depth;                   /* of those */
 };
 
 /* Some points of a batch, in rising order. */

@@ -9,8 +9,8 @@
 /* Points start this many at a time, so that those with short orbits stay in the nearest cache. */
 #define STARTED_TOGETHER 1152
 
-/* A group whose points agree takes this many leaps at most before others have a turn. */
-#define MOST_LEAPS_IN_TURN 32
+/* A group whose points agree goes on for about this much work before others have a turn. */
+#define TURN_WORK (400 * GROUP)
 
 /* Takes the next pending points through the leap from z = 0. */
 LANES_INLINE void start_group(struct leap_run *run, struct group *group)
@@ -70,7 +70,8 @@ LANES_FUNCTION bool take_leaps(struct leap_run *run, const struct leap *leap, st
     const struct leap *const start = &run->table.start, *const end =
                                                             run->table.leaps + run->table.count;
     bool has_t = leap == start || run->extras;
-    for (int turn = 0; leap != end; turn++) {
+    const double turn_end = run->effort.work + TURN_WORK;
+    for (bool first = true; leap != end; first = false) {
         if (!has_t && leap->t_columns > 0) {
             load_places(run, group);
             has_t = true;
@@ -81,10 +82,10 @@ LANES_FUNCTION bool take_leaps(struct leap_run *run, const struct leap *leap, st
         else if (leap != start)
             advance(run, leap, group);
         uint32_t queues[GROUP];
-        if (!route(run, leap, group, queues) || stays || turn == MOST_LEAPS_IN_TURN) {
+        if (!route(run, leap, group, queues) || stays || run->effort.work > turn_end) {
             store_group(run, group);
             enqueue(run, group, queues);
-            return stays && turn == 0;
+            return stays && first;
         }
         leap = &run->table.leaps[queues[0]];
     }
