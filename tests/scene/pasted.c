@@ -54,6 +54,7 @@ static void reads_what_has_one_meaning(void **state)
         {PLACE "Iterations: 1,500,000", "view.iterations", "1500000"},
         {PLACE "Max iterations = 50,000", "view.iterations", "50000"},
         {PLACE "Iterations: 1 000\n2021", "view.iterations", "1000"},
+        {PLACE "Formula: Burning Ship", "formula.map", "absx absy ^2"},
         {PLACE "IterDiv: 1\n2021", "colour.period", "1024"},
     };
     for (size_t i = 0; i < COUNT(values); i++) {

@@ -25,11 +25,12 @@ hadal_status hadal_find_new(const hadal_scene *scene, hadal_find **find, hadal_e
 
 void find_clear_result(hadal_find *find)
 {
-    struct buffer *texts[] = {
-        &find->real,          &find->imag,        &find->size, find->multiplier,
-        find->multiplier + 1, &find->repeat_zoom, NULL};
-    for (size_t i = 0; texts[i]; i++)
-        buffer_clear(texts[i]);
+    buffer_clear(&find->real);
+    buffer_clear(&find->imag);
+    buffer_clear(&find->size);
+    buffer_clear(&find->multiplier[0]);
+    buffer_clear(&find->multiplier[1]);
+    buffer_clear(&find->repeat_zoom);
     find->period = find->preperiod = 0;
     find->angle = find->repeat_turn = 0;
 }

@@ -12,7 +12,7 @@
 #define SPARE_BITS 192
 #define SLOPE_BITS 128
 #define BIT_STEPS_PER_REPORT 2000000
-#define ATTRACTED_EXPONENT (-60)
+#define ATTRACTED_EXPONENT (-120)
 
 struct matrix matrix_unskew(struct matrix by_pixel)
 {
@@ -56,7 +56,7 @@ static hadal_status follow_centre(struct walk *walk, const struct view *view, ha
         const struct floatexp mean = jacobian_mean(jacobian_of(walk->by_t));
         if (!floatexp_smaller(floatexp_mul(mean, radius), size) ||
             floatexp_smaller(leaving, size) || walk->n >= limit ||
-            walk->by_z.factor.exponent + mean.exponent < 2 * ATTRACTED_EXPONENT)
+            walk->by_z.factor.exponent + mean.exponent < ATTRACTED_EXPONENT)
             return HADAL_OK;
         if (walk->n % burst == 0)
             job_progress(job, "unskew",

@@ -263,8 +263,9 @@ hadal_status entries_take_parts(struct document *entry, const char *key, size_t 
     if (parts->count < least || parts->count > most)
         return FAIL_AT_FIELD(entry, field, "expected %zu to %zu numbers with / between them", least,
                              most);
-    for (size_t i = 0; i < parts->count; i++)
-        parts->at[i] = i ? parts->at[i - 1] + strlen(parts->at[i - 1]) + 1 : tidy.data;
+    for (size_t i = 0, start = 0; start < tidy.size && tidy.data;
+         start += strlen(tidy.data + start) + 1)
+        parts->at[i++] = tidy.data + start;
     return HADAL_OK;
 }
 

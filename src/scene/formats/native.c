@@ -66,7 +66,8 @@ static bool names_palette_file(const struct field *field)
     bool is_file = false;
     for (size_t i = 0; i < COUNT_OF(endings); i++)
         is_file |= text_ends_with(field->value, endings[i]);
-    return is_file && text_ends_with(field->key, ".palette");
+    return is_file && key_is_among(field->key, "colour color") &&
+           text_ends_with(field->key, ".palette");
 }
 
 /* A layer takes the stops alone. */

@@ -12,7 +12,10 @@
     "Colors InteriorColor IterDiv ColorMethod ColorOffset ColorPhaseStrength Smooth MultiColor "   \
     "Slopes SlopePower SlopeRatio SlopeAngle GLSL UseOpenGL TextureFile TextureEnabled Power "     \
     "FractalType UseHybridFormula HybridFormula SeedR SeedI FactorAR FactorAI ExponentialMap "     \
-    "ImagPointsUp RotateAngle StretchAngle StretchAmount Rotate Ratio Version"
+    "ImagPointsUp RotateAngle StretchAngle StretchAmount Rotate Ratio"
+
+/* These are read too, but other text has them as well. */
+#define OTHER_KEYS "Version Formula Fractal Rotation Angle"
 
 enum part {
     PART_REAL,
@@ -196,7 +199,7 @@ static hadal_status read_kalles_key(struct reader *reader, const char *key, cons
     struct buffer value = {0};
     buffer_append(&value, start, (size_t)(*end - start));
     text_trim_end(&value, 0);
-    reader->has_kalles_key |= !text_same(key, "Version");
+    reader->has_kalles_key |= key_is_among(key, KALLES_KEYS);
     return add_field(reader->document, key, &value, line);
 }
 
@@ -215,7 +218,8 @@ static hadal_status read_line(struct reader *reader, const char **cursor, size_t
         !decimal_continues(first))
         reader->untidy |= reader->has_entries || first[strcspn(first, "=\n")] == '=';
     reader->has_entries |= is_entry;
-    for (bool own = *key && key_is_among(key, KALLES_KEYS); *at && *at != '\n'; own = false) {
+    for (bool own = *key && key_is_among(key, KALLES_KEYS " " OTHER_KEYS); *at && *at != '\n';
+         own = false) {
         const char *end = word_end(at);
         struct sighting sighting;
         if (own) {
@@ -333,7 +337,30 @@ static bool pasted_recognises(const struct document *whole)
            (reader.found[PART_REAL][1]->label && reader.found[PART_IMAG][1]->label);
 }
 
-static hadal_status pasted_read(struct document *document, hadal_scene *scene)
+/* Takes a formula's name, such as "Burning Ship", and warns of what has no agreed meaning. */
+static void read_remarks(struct document *document, hadal_scene *scene)
+{
+    const struct field *formula = document_find_among(document, "Formula Fractal");
+    const struct field *turn = document_find_among(document, "Rotation Angle");
+    if (formula && !document_find_among(document, "FractalType UseHybridFormula Power")) {
+        struct excerpt name = text_excerpt(formula->value);
+        if (text_ends_with(name.text, " set"))
+            name.text[strlen(name.text) - strlen(" set")] = '\0';
+        for (char *space; (space = strchr(name.text, ' '));)
+            *space = '-';
+        if (scene_store(scene, KEY_MAP, name.text, NULL) != HADAL_OK)
+            DOCUMENT_WARN(document, formula->line,
+                          "no formula is called \"%s\", so this is drawn as z^2 + c",
+                          text_excerpt(formula->value).text);
+    }
+    if (turn && turn->value[strspn(turn->value, "0.")])
+        DOCUMENT_WARN(
+            document, turn->line,
+            "%s is ignored, since programs differ in its unit and direction; set view.rotate",
+            turn->key);
+}
+
+static hadal_status read_location(struct document *document, hadal_scene *scene)
 {
     struct reader reader = {.document = document};
     TRY(read_lines(document->text, &reader));
@@ -354,6 +381,14 @@ static hadal_status pasted_read(struct document *document, hadal_scene *scene)
                                 part_keys[part]);
         TRY(foreign_copy(document, part_keys[part], scene, (enum key)(KEY_REAL + part)));
     }
+    return HADAL_OK;
+}
+
+static hadal_status pasted_read(struct document *document, hadal_scene *scene)
+{
+    TRY(read_location(document, scene));
+    if (!document->colours_only)
+        read_remarks(document, scene);
     return HADAL_OK;
 }
 
