@@ -93,7 +93,7 @@ static inline void average(const struct points *points, enum plane plane, float 
             triangle_terms(points, row, terms);
         else
             curvature_terms(points, row, terms);
-        const float fixed = row > 0 ? 1 : 0, rate = row == 0 ? 1 : row == last ? -1 : 0;
+        const float fixed = (float)(row > 0), rate = (float)((row == 0) - (row == last));
         VECTOR_FOR(i, POINTS) {
             const float term = terms[i];
             values[i] += (fixed + rate * points->fractions[i]) *
@@ -177,7 +177,7 @@ void measures_take(const struct measures *measures, const struct iterates *itera
     const struct samples samples = samples_from(batch, iterates->first);
     struct points points = {.measures = measures, .z = iterates};
     for (size_t i = 0; i < iterates->count; i++) {
-        points.counts[i] = (int32_t)MIN(samples.counts[i], 2 * ITERATES_MOST);
+        points.counts[i] = (int32_t)MIN(samples.counts[i], INT32_MAX);
         points.fractions[i] = samples.planes[PLANE_FRACTION][i];
     }
     take_vectorised(&points, &samples);

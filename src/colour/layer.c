@@ -139,7 +139,7 @@ static inline void look_up(const struct layer *layer, double *places, size_t cou
 {
     int32_t entries[BLOCK];
     float shares[BLOCK];
-    const float blends = !layer->stepped;
+    const float blends = layer->stepped ? 0 : 1;
     if (layer->scale.repeats)
         VECTOR_FOR(i, count)
             places[i] = off_whole(places[i] - 0.5) + 0.5;
@@ -154,7 +154,7 @@ static inline void look_up(const struct layer *layer, double *places, size_t cou
     }
     /* A place on a stop must not be rounded to the colour before it. */
     const struct rgba *cycle = layer->cycle + layer->stepped;
-    for (size_t i = 0; i < ((count + VECTOR_GROUP - 1) & -(size_t)VECTOR_GROUP); i++) {
+    for (size_t i = 0; i < count + -count % VECTOR_GROUP; i++) {
         const struct rgba from = cycle[entries[i]], to = layer->cycle[entries[i] + 1];
         for (size_t channel = 0; channel < 4; channel++)
             colours[i].at[channel] =
@@ -166,14 +166,14 @@ static inline void mask(const struct layer *layer, const struct block *block, fl
 {
     const float *escaped = block->escaped, reach = layer->reach;
     if (layer->where == WHERE_OUTSIDE || layer->where == WHERE_INSIDE) {
-        const float inside = layer->where == WHERE_INSIDE;
+        const float inside = layer->where == WHERE_INSIDE ? 1 : 0;
         VECTOR_FOR(i, block->count)
             shares[i] *= fabsf(escaped[i] - inside);
     } else if (layer->where != WHERE_EVERYWHERE) {
         const bool interior = quantity_of(layer->gauge.method)->is_interior;
         const float *distances =
             interior ? block->planes[PLANE_INTERIOR_DISTANCE] : block->distance;
-        const float inside = interior, far = layer->where == WHERE_FAR;
+        const float inside = interior ? 1 : 0, far = layer->where == WHERE_FAR ? 1 : 0;
         VECTOR_FOR(i, block->count) {
             const float reaches = clamp(distances[i] / reach, 1e-9F, 1e9F);
             shares[i] *= fabsf(escaped[i] - inside) * fabsf(1 / (1 + reaches * reaches) - far);

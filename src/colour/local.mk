@@ -19,9 +19,15 @@ libhadal_a_SOURCES += \
 	src/colour/survey.c
 
 check_PROGRAMS += tests/colour/colourer tests/colour/rgb tests/colour/style
-check_PROGRAMS += tests/colour/classics tests/colour/measures
+check_PROGRAMS += tests/colour/classics tests/colour/layers tests/colour/measures
 EXTRA_DIST += tests/colour/definitions.h
-dist_check_SCRIPTS += tests/cli/colour.py
+dist_check_SCRIPTS += tests/cli/colour.py tests/cli/prints.py
 if HAVE_OPENEXR
 AM_TESTS_ENVIRONMENT += export HADAL_OPENEXR=yes;
+endif
+if HAVE_JPEG
+AM_TESTS_ENVIRONMENT += export HADAL_JPEG=yes;
+endif
+if HAVE_TIFF
+AM_TESTS_ENVIRONMENT += export HADAL_TIFF=yes;
 endif

@@ -6,6 +6,9 @@ static const struct look {
     const char *name, *summary, *settings;
 } looks[] = {
     {"default", "Smooth colour, in relief", ""},
+    {"neon", "Glowing filaments on black",
+     "palette=spectrum;edges=0;relief=0;layer.1.method=nearness;layer.1.transfer=histogram;layer.1."
+     "repeat=false;layer.1.palette=#000 #223 #999 #fff;layer.1.mode=multiply;"},
 };
 
 const char *hadal_look_name(size_t index)

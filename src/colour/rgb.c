@@ -44,11 +44,10 @@ static inline void encode(const struct srgb_table *table, const struct rgb *pixe
     struct srgb_piece pieces[3 * RUN];
     struct rgb room[RUN];
     const float *lights = vector_padded(pixels, count, sizeof *pixels, room);
-    const size_t size = 3 * count, padded = size + -size % VECTOR_GROUP;
+    const size_t size = 3 * count;
     VECTOR_FOR(i, size)
         places[i] = bits_of_float(clamp(lights[i], TABLE_START, 1)) - bits_of_float(TABLE_START);
-#pragma GCC unroll 4
-    for (size_t i = 0; i < padded; i++)
+    VECTOR_FOR(i, size)
         pieces[i] = table->pieces[places[i] >> PIECE_BITS];
     VECTOR_FOR(i, size) {
         const float rest = (float)(int32_t)(places[i] & ((1U << PIECE_BITS) - 1));

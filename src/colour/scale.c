@@ -7,7 +7,8 @@
 #include <stdlib.h>
 
 #define HISTOGRAM_SPANS 128 /* to a screen */
-#define STILL_CYCLES 1.5    /* over a screen's values, when the period is automatic */
+#define FEW_SPANS 16
+#define STILL_CYCLES 1.5 /* over a screen's values, when the period is automatic */
 
 /* The automatic transfer. These were chosen by eye, on views from the whole set to 1e8000. */
 #define AUTO_SPANS 12
@@ -52,22 +53,55 @@ static double quantile(const double *values, size_t count, double share)
     return count ? values[(size_t)(share * (double)(count - 1) + 0.5)] : 0;
 }
 
-/* All the values take each step of the binary search together, so that none waits for a load. */
+/* The last knot that is not above the value, or else the first. */
+static inline const struct knot *knot_of(const struct scale *scale, double value)
+{
+    const struct knot *knot = scale->knots;
+    for (size_t step = scale->room / 2; step > 0; step /= 2)
+        knot += step & -(size_t)(knot[step].value <= value);
+    return knot + (knot[1].value <= value);
+}
+
+static inline double level_at(struct knot knot, double value)
+{
+    return knot.level + knot.slope * (value - knot.value);
+}
+
+/* Neighbours mostly lie within a few spans, and then trying each span on all is quicker than a
+ * search for each. */
+static inline void equalise_group(const struct scale *scale, double *restrict values)
+{
+    const double least = scale->knots->value;
+    double raised[VECTOR_GROUP], lows[VECTOR_GROUP], highs[VECTOR_GROUP];
+    VECTOR_FOR(i, VECTOR_GROUP)
+        lows[i] = highs[i] = raised[i] = values[i] > least ? values[i] : least;
+#pragma GCC unroll 5
+    for (size_t half = VECTOR_GROUP / 2; half > 0; half /= 2) {
+        for (size_t i = 0; i < half; i++) {
+            lows[i] = lows[i] < lows[half + i] ? lows[i] : lows[half + i];
+            highs[i] = highs[i] > highs[half + i] ? highs[i] : highs[half + i];
+        }
+    }
+    const struct knot *const first = knot_of(scale, lows[0]), *const last =
+                                                                  knot_of(scale, highs[0]);
+    if (last - first > FEW_SPANS) {
+        for (size_t i = 0; i < VECTOR_GROUP; i++)
+            values[i] = level_at(*knot_of(scale, raised[i]), raised[i]);
+        return;
+    }
+    for (const struct knot *next = first; next <= last; next++) {
+        const struct knot knot = *next;
+        VECTOR_FOR(i, VECTOR_GROUP) {
+            const double level = level_at(knot, raised[i]), before = values[i];
+            values[i] = raised[i] >= knot.value ? level : before;
+        }
+    }
+}
+
 static inline void equalise(const struct scale *scale, double *values, size_t count)
 {
-    const struct knot *knots = scale->knots;
-    const double least = knots[0].value, top = knots[scale->spans].value;
-    uint32_t spans[BLOCK] = {0};
-    for (uint32_t step = (uint32_t)scale->room / 2; step > 0; step /= 2)
-        for (size_t i = 0; i < count; i++)
-            spans[i] += step & -(uint32_t)(knots[spans[i] + step].value <= values[i]);
-    VECTOR_FOR(i, count)
-        values[i] = values[i] > least ? values[i] : least;
-    for (size_t i = 0; i < count; i++) {
-        const struct knot *knot = &knots[spans[i]];
-        values[i] = values[i] >= top ? knots[scale->spans].level
-                                     : knot->level + knot->slope * (values[i] - knot->value);
-    }
+    for (size_t first = 0; first < count; first += VECTOR_GROUP)
+        equalise_group(scale, values + first);
 }
 
 /* Equalising alone gives each colour the same area, but goes flat beyond the survey and in its
@@ -128,6 +162,8 @@ VECTORISED(transfer,
 void scale_apply(const struct scale *scale, const struct colour_variation *variation,
                  double *values, size_t count)
 {
+    if (scale->is_fixed)
+        return;
     const double rate = scale->density * variation->density * scale->rate;
     transfer_vectorised(scale, rate, scale->offset + variation->offset - scale->start * rate,
                         values, count);
@@ -235,8 +271,8 @@ static void fit_tail(struct scale *scale, const struct number_list *tail, const 
 hadal_status scale_init(struct scale *scale, const struct layer_style *layer, const double *values,
                         size_t count, double screens, hadal_error *error)
 {
-    *scale = (struct scale){.transfer = TRANSFER_LINEAR, .density = 1, .rate = 1};
-    if (is_fixed(layer))
+    *scale = (struct scale){.is_fixed = is_fixed(layer)};
+    if (scale->is_fixed)
         return HADAL_OK;
     const double period = period_of(layer);
     scale->transfer = transfer_of(layer);

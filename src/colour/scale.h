@@ -12,6 +12,7 @@ struct knot {
 /* place = (transfer(value) - start) * density * rate + offset, in cycles. */
 struct scale {
     enum transfer transfer;
+    bool is_fixed; /* the values are the places */
     bool repeats;
     double start, density, rate, offset;
     struct knot *knots; /* for the transfers that adapt; past the last, it is repeated */

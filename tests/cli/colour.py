@@ -145,6 +145,15 @@ class RawData(ProductTest):
                                     check=True, capture_output=True).stdout
             self.assertEqual(pixels, b"\xff\0\0" * 40 * 30)
 
+    def test_the_picture_is_in_half_floats(self):
+        for code in 0x01, 0x0A, 0x80, 0xFE:
+            grey = "#" + f"{code:02x}" * 3
+            self.hadal("render", *SEAHORSE, "--size", "33x1", "-o", "a.exr",
+                       *colours("method=membership", f"outside={grey}", f"inside={grey}"))
+            row = Path("a.exr").read_bytes()[slice(*exr_rows("a.exr", 1)[0])]
+            light = code / 255 / 12.92 if code <= 10 else ((code / 255 + 0.055) / 1.055) ** 2.4
+            self.assertEqual((exr_unzip(row) or row)[:66], struct.pack("<e", light) * 33)
+
     def test_data_from_an_antialiased_render_says_that_it_has_one_sample(self):
         self.hadal("render", *VIEW, "--samples", 4, "-o", "a.exr")
         self.assertIn("one sample", self.hadal("colour", "a.exr").stderr)

@@ -49,6 +49,30 @@ static void random_mixes_of_noise_and_runs(void **state)
     }
 }
 
+static void a_stream_stores_its_noise_and_codes_the_rest(void **state)
+{
+    (void)state;
+    static const size_t parts[] = {70000, 1, 3000, 200000, 255, 9000};
+    static const uint64_t values[] = {256, 256, 4, 1, 256, 256};
+    struct buffer bytes = {0}, stream = {0};
+    uint64_t seed = 1;
+    for (size_t part = 0; part < 6; part++)
+        for (size_t i = 0; i < parts[part]; i++)
+            buffer_append(&bytes, &(uint8_t){(uint8_t)(255 - random_next(&seed) % values[part])},
+                          1);
+    deflate_stream((const uint8_t *)bytes.data, parts, 6, &stream);
+    assert_in_range(stream.size, 80000, 82000);
+    assert_memory_equal(stream.data + 7, bytes.data, 60000);
+    uLongf size = bytes.size;
+    uint8_t *back = test_malloc(size);
+    assert_int_equal(uncompress(back, &size, (const Bytef *)stream.data, stream.size), Z_OK);
+    assert_int_equal(size, bytes.size);
+    assert_memory_equal(back, bytes.data, size);
+    test_free(back);
+    buffer_clear(&bytes);
+    buffer_clear(&stream);
+}
+
 /* Fibonacci counts make the deepest tree, far past the longest code that deflate allows. */
 static void skewed_counts(void **state)
 {
@@ -78,6 +102,7 @@ int main(void)
 {
     static uint8_t bytes[DEFLATE_PIECE_MAX];
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_stream_stores_its_noise_and_codes_the_rest),
         cmocka_unit_test_prestate(random_mixes_of_noise_and_runs, bytes),
         cmocka_unit_test_prestate(skewed_counts, bytes),
         cmocka_unit_test_prestate(zeros_shrink_and_noise_hardly_grows, bytes),

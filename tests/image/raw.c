@@ -97,6 +97,44 @@ static void exr_keeps_every_sample(void **state)
     }
     assert_refused_when_cut_short("a.exr");
 }
+
+static void exr_keeps_further_planes_and_their_survey(void **state)
+{
+    (void)state;
+    struct picture *picture = picture_new(1000);
+    struct samples copy;
+    const size_t size = PIXELS * samples_bytes(CHANNELS_ALL);
+    const struct samples all = samples_in(test_calloc(1, size), CHANNELS_ALL, PIXELS);
+    for (size_t i = 0; i < PIXELS; i++) {
+        samples_set(&all, i, samples_get(&picture->samples, i));
+        for (enum plane plane = PLANE_STRIPE; plane < PLANES; plane++)
+            all.planes[plane][i] = (i + plane) % 5 ? (float)(i % 16 + plane) / 64 : NAN;
+    }
+    picture->samples = all;
+    picture->header.channels = CHANNELS_ALL;
+    picture->header.survey = &all;
+    picture->header.survey_count = 100;
+    assert_int_equal(samples_new(&copy, CHANNELS_ALL, PIXELS, NULL), HADAL_OK);
+    for (int bare = 0; bare < 2; bare++) {
+        struct raw_reader *reader;
+        picture->header.uncompressed = picture->header.without_colours = bare;
+        picture_save(picture, "a.exr", false);
+        assert_int_equal(read_all("a.exr", &reader, &copy), HADAL_OK);
+        const struct raw_facts *facts = raw_reader_facts(reader);
+        assert_int_equal(facts->channels, CHANNELS_ALL);
+        assert_int_equal(facts->survey_count, 100);
+        assert_memory_equal(facts->survey.planes[PLANES - 1], all.planes[PLANES - 1], 400);
+        for (enum plane plane = 0; plane < PLANES; plane++)
+            for (size_t i = 0; i < PIXELS; i++)
+                assert_true(isnan(all.planes[plane][i])
+                                ? isnan(copy.planes[plane][i])
+                                : copy.planes[plane][i] == all.planes[plane][i]);
+        raw_reader_free(reader);
+    }
+    samples_free(&copy);
+    test_free(all.counts);
+    test_free(picture);
+}
 #else
 static void exr_is_refused_by_name(void **state)
 {
@@ -115,6 +153,7 @@ int main(void)
         scratch_test(npy_refuses_other_arrays),
 #ifdef HAVE_OPENEXR
         scratch_test(exr_keeps_every_sample),
+        scratch_test(exr_keeps_further_planes_and_their_survey),
 #else
         scratch_test(exr_is_refused_by_name),
 #endif
