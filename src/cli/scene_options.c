@@ -22,6 +22,7 @@ const struct option_spec set_options[] = {
     {"--set", "KEY=VALUE", "change a key, such as colour.palette=ember; may be repeated", 0},
     {"--look", "NAME", "a whole colouring, which other options then adjust; see `hadal list`", 0},
     {"--palette", "FILE", "take the colours from a .map, .kfp, .ugr or .ggr, or any scene", 0},
+    {"--dpi", "N", "the pixels to an inch at which the picture is to be printed", 0},
     {"--entry", "NAME", "which of a file's entries, by name or number; again for --palette", 0},
     {0}};
 
@@ -119,7 +120,8 @@ int cli_adjust_scene(struct cli *cli, hadal_scene *scene)
         const char *option, *key;
     } shorthands[] = {{"--real", "view.real"},      {"--imag", "view.imag"},
                       {"--zoom", "view.zoom"},      {"--iterations", "view.iterations"},
-                      {"--formula", "formula.map"}, {"--samples", "image.samples"}};
+                      {"--formula", "formula.map"}, {"--samples", "image.samples"},
+                      {"--dpi", "colour.dpi"}};
 
     size_t earlier_notes = 0;
     while (hadal_scene_note(scene, earlier_notes))
