@@ -5,6 +5,7 @@ oracle_sources = \
 	src/oracle/ball_orbit.c src/oracle/ball_orbit.h \
 	src/oracle/ball_skips.c src/oracle/ball_skips.h \
 	src/oracle/big_ball.c src/oracle/big_ball.h \
+	src/oracle/cycle.c src/oracle/cycle.h \
 	src/oracle/enclosure.c src/oracle/enclosure.h \
 	src/oracle/judge.c src/oracle/judge.h \
 	src/oracle/oracle.c src/oracle/oracle.h \

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/macros.h"
+#include "oracle/cycle.h"
 #include "oracle/trap.h"
 
 #include <float.h>
@@ -20,8 +21,16 @@ struct oracle {
     struct magnitude gains[FORMULA_MOST_LINES]; /* at least |line(z)| / |z|^degree */
 };
 
+/* What is asked of a point beyond its sample. */
+struct extra_results {
+    bool wants_cycle;
+    struct attracting_cycle cycle;
+    struct ball c, last[ITERATES_MOST]; /* z_n is at n % ITERATES_MOST */
+};
+
 /* One try at one point. */
 struct attempt {
+    struct extra_results *extras; /* may be NULL */
     struct big_ball c, z;
     struct big_ball mark, moved; /* z where the trap starts, and room for z less that */
     struct ball_state state;     /* the derivative's columns are by u and by v */
@@ -190,6 +199,8 @@ static enum outcome run(const struct oracle *oracle, struct attempt *attempt, bo
             attempt->z.radius = magnitude_of(0, 0);
         }
         measure_slope(problem, attempt);
+        if (attempt->extras)
+            attempt->extras->last[state->n % ITERATES_MOST] = state->z;
         if (escaped)
             return OUTCOME_ESCAPED;
         if (state->n == view->iterations)
@@ -197,8 +208,12 @@ static enum outcome run(const struct oracle *oracle, struct attempt *attempt, bo
 
         if (attempt->sound && marked > 0 && trap_contracts(&trap) &&
             (state->n - marked) % problem->formula.count == 0 &&
-            trap_closes(&trap, distance_from_mark(attempt), view->escape_radius))
-            return OUTCOME_INSIDE;
+            trap_closes(&trap, distance_from_mark(attempt), view->escape_radius)) {
+            if (attempt->extras && attempt->extras->wants_cycle)
+                attempt->extras->cycle = cycle_measure(problem, &attempt->c, &attempt->z, state->n,
+                                                       state->n - marked, trap_radius(&trap));
+            return problem_stopped(problem) ? OUTCOME_STOPPED : OUTCOME_INSIDE;
+        }
         /* Brent's way to meet a cycle of any length: move the mark ever more rarely. */
         if (state->n >= 2 * marked) {
             big_ball_set(&attempt->mark, &attempt->z);
@@ -271,8 +286,9 @@ static void describe(const struct problem *problem, struct attempt *attempt, enu
         enclose_escape(problem, &attempt->state, &point->enclosure);
 }
 
-hadal_status oracle_iterate(const struct oracle *oracle, struct position position,
-                            struct oracle_point *point, hadal_error *error)
+static hadal_status iterate(const struct oracle *oracle, struct position position,
+                            struct oracle_point *point, struct extra_results *extras,
+                            hadal_error *error)
 {
     const struct problem *problem = oracle->problem;
     *point = (struct oracle_point){0};
@@ -281,6 +297,9 @@ hadal_status oracle_iterate(const struct oracle *oracle, struct position positio
         point->precision = whole_limbs(problem->depth + MIN(spare, problem->most_spare_bits));
         struct attempt attempt;
         attempt_init(&attempt, problem, position, point->precision);
+        attempt.extras = extras;
+        if (extras)
+            extras->c = big_ball_round(&attempt.c);
         outcome = run(oracle, &attempt, spare >= problem->most_spare_bits);
         point->steps += attempt.state.n;
         if (outcome != OUTCOME_IN_DOUBT && outcome != OUTCOME_STOPPED)
@@ -288,4 +307,57 @@ hadal_status oracle_iterate(const struct oracle *oracle, struct position positio
         attempt_clear(&attempt);
     }
     return outcome == OUTCOME_STOPPED ? FAIL_INTERRUPTED(error) : HADAL_OK;
+}
+
+hadal_status oracle_iterate(const struct oracle *oracle, struct position position,
+                            struct oracle_point *point, hadal_error *error)
+{
+    return iterate(oracle, position, point, NULL, error);
+}
+
+static void set_cycle(const struct samples *samples, size_t i, const struct attracting_cycle *cycle)
+{
+    if (samples->channels & CHANNEL_PERIOD)
+        samples_set_period(samples, i, (double)cycle->period);
+    if (samples->channels & CHANNEL_MULTIPLIER) {
+        samples->planes[PLANE_MULTIPLIER_RE][i] = (float)cycle->multiplier_re;
+        samples->planes[PLANE_MULTIPLIER_IM][i] = (float)cycle->multiplier_im;
+    }
+    if (samples->channels & CHANNEL_INTERIOR_DISTANCE && !isnan(cycle->distance))
+        samples->planes[PLANE_INTERIOR_DISTANCE][i] = to_float(cycle->distance);
+}
+
+static void add_column(struct iterates *iterates, const struct extra_results *extras, int64_t count)
+{
+    const size_t column = iterates->count++;
+    iterates->c_re[column] = extras->c.re * two_to(extras->c.exponent);
+    iterates->c_im[column] = extras->c.im * two_to(extras->c.exponent);
+    for (int64_t row = 0; row < iterates->depth && row <= count; row++) {
+        const struct ball z = extras->last[(count - row) % ITERATES_MOST];
+        iterates->re[row][column] = z.re * two_to(MIN(z.exponent, 128));
+        iterates->im[row][column] = z.im * two_to(MIN(z.exponent, 128));
+    }
+}
+
+hadal_status oracle_iterate_batch(const struct oracle *oracle, const struct position *positions,
+                                  size_t count, const struct samples *samples, uint32_t depth,
+                                  const struct iterates_sink *sink, hadal_error *error)
+{
+    struct iterates iterates = {.depth = depth};
+    for (size_t i = 0; i < count; i++) {
+        struct oracle_point point;
+        struct extra_results extras = {.wants_cycle = samples->channels & CHANNELS_OF_CYCLE};
+        TRY(iterate(oracle, positions[i], &point, &extras, error));
+        samples_set(samples, i, point.sample);
+        if (extras.cycle.period > 0)
+            set_cycle(samples, i, &extras.cycle);
+        add_column(&iterates, &extras, point.sample.count);
+        if (iterates.count < ITERATES_POINTS && i + 1 < count)
+            continue;
+        if (depth > 0)
+            sink->take(sink->context, &iterates);
+        iterates.first = i + 1;
+        iterates.count = 0;
+    }
+    return HADAL_OK;
 }

@@ -2,7 +2,8 @@
 #ifndef HADAL_ORACLE_ORACLE_H
 #define HADAL_ORACLE_ORACLE_H
 
-#include "base/sample.h"
+#include "base/iterates.h"
+#include "base/samples.h"
 #include "oracle/enclosure.h"
 
 /* Read-only once made, so any number of threads may iterate with one. */
@@ -31,5 +32,11 @@ struct oracle_point {
 
 hadal_status oracle_iterate(const struct oracle *oracle, struct position position,
                             struct oracle_point *point, hadal_error *error);
+
+/* Fills in the planes of the sample and of the cycle that `samples` has, and leaves the cycle's as
+ * they are where there is none. Unless `depth` is 0, gives that many last iterates to the sink. */
+hadal_status oracle_iterate_batch(const struct oracle *oracle, const struct position *positions,
+                                  size_t count, const struct samples *samples, uint32_t depth,
+                                  const struct iterates_sink *sink, hadal_error *error);
 
 #endif

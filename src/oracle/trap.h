@@ -34,6 +34,12 @@ static inline bool trap_contracts(const struct trap *trap)
     return trap->gain.exponent < 0;
 }
 
+/* Of the widest disc that a trap can close on, for one that contracts. */
+static inline struct magnitude trap_radius(const struct trap *trap)
+{
+    return magnitude_div_down(magnitude_of(1 - magnitude_in(trap->gain, 0), -1), trap->curvature);
+}
+
 /* For a trap that contracts, and whose centre has moved by at most `moved`. */
 static inline bool trap_closes(const struct trap *trap, struct magnitude moved,
                                double escape_radius)

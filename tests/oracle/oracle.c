@@ -106,6 +106,99 @@ static void proves_cycles_but_nothing_that_escapes(void **state)
     assert_in_range(iterate(&neck, 0, 0).sample.count, 31410, 31425);
 }
 
+struct cycle_figures {
+    double period, distance;
+    double complex multiplier;
+};
+
+static struct cycle_figures cycle_at(const struct view *view, double u)
+{
+    struct oracle *oracle;
+    struct samples samples;
+    assert_int_equal(oracle_new(view, NULL, &oracle, NULL), HADAL_OK);
+    assert_int_equal(samples_new(&samples, CHANNEL_SMOOTH | CHANNELS_OF_CYCLE, 1, NULL), HADAL_OK);
+    samples_blank(&samples, 1);
+    assert_int_equal(
+        oracle_iterate_batch(oracle, &(struct position){u, 0}, 1, &samples, 0, NULL, NULL),
+        HADAL_OK);
+    const struct cycle_figures figures = {
+        samples_period(&samples, 0), *samples.planes[PLANE_INTERIOR_DISTANCE],
+        *samples.planes[PLANE_MULTIPLIER_RE] + *samples.planes[PLANE_MULTIPLIER_IM] * I};
+    samples_free(&samples);
+    oracle_free(oracle);
+    return figures;
+}
+
+static void measures_cycles(void **state)
+{
+    (void)state;
+    /* Near the cardioid's root with period 2, the trap closes only after two turns. */
+    const struct view fixed = view_at("-0.74", "0.01", 8, 100000),
+                      two = view_at("-1.1", "0.2", 8, 100000);
+    const double complex one_turn = 1 - csqrt(1 - 4 * (-0.74 + 0.01 * I)),
+                         two_turns = 4 * (-0.1 + 0.2 * I);
+    assert_true(cycle_at(&fixed, 0).period == 1 &&
+                cabs(cycle_at(&fixed, 0).multiplier - one_turn) < 1e-6);
+    assert_true(cycle_at(&two, 0).period == 2 &&
+                cabs(cycle_at(&two, 0).multiplier - two_turns) < 1e-6);
+    assert_true(fabs(cycle_at(&two, 0).distance - 256 * (1 - 0.8) / 4) < 1e-4);
+    assert_true(isnan(cycle_at(&two, 300000).period));
+
+    const struct view nucleus = view_at("-1", "0", 500, 100);
+    assert_true(cycle_at(&nucleus, 0).period == 2 &&
+                cabs(cycle_at(&nucleus, 0).multiplier) < 1e-30);
+
+    /* The distance is (1 - |m|^2) / |dm/dc| for any polynomial map. */
+    struct view hybrid = view_at("0.2", "0.3", 12, 100000);
+    hybrid.formula.map = "^3 times(0.5,1); negx negy ^2";
+    const struct cycle_figures here = cycle_at(&hybrid, 0);
+    const double rate =
+        cabs(cycle_at(&hybrid, 1).multiplier - cycle_at(&hybrid, -1).multiplier) / 2;
+    assert_true(here.period == 2 &&
+                fabs(here.distance * rate / (1 - pow(cabs(here.multiplier), 2)) - 1) < 1e-2);
+
+    /* One turn mirrors, so the eigenvalues are |2z| and its negative, with z^2 + c = z on the axis.
+     */
+    struct view mirrored = view_at("0.09", "0", 8, 1000);
+    mirrored.formula.map = "negy ^2";
+    assert_true(cabs(cycle_at(&mirrored, 0).multiplier - 0.2) < 1e-6 &&
+                isnan(cycle_at(&mirrored, 0).distance));
+}
+
+static void check_iterates(void *context, const struct iterates *iterates)
+{
+    for (size_t i = 0; i < iterates->count; i++) {
+        const double complex c = iterates->c_re[i] + iterates->c_im[i] * I;
+        assert_true(cabs(c - (0.3 + (double)(iterates->first + i) / 256)) < 1e-15);
+        assert_true(hypot(iterates->re[0][i], iterates->im[0][i]) > 256 &&
+                    fabs(iterates->re[1][i]) <= 256);
+        for (uint32_t row = 1; row < iterates->depth; row++)
+            assert_true(fabs((pow(iterates->re[row][i], 2) + creal(c)) / iterates->re[row - 1][i] -
+                             1) < 1e-14);
+        ++*(int *)context;
+    }
+}
+
+static void gives_the_last_iterates(void **state)
+{
+    (void)state;
+    const struct view view = view_at("0.3", "0", 8, 1000);
+    struct position positions[40];
+    for (int i = 0; i < 40; i++)
+        positions[i] = (struct position){i, 0};
+    struct oracle *oracle;
+    struct samples samples;
+    int seen = 0;
+    assert_int_equal(oracle_new(&view, NULL, &oracle, NULL), HADAL_OK);
+    assert_int_equal(samples_new(&samples, CHANNEL_SMOOTH, 40, NULL), HADAL_OK);
+    assert_int_equal(oracle_iterate_batch(oracle, positions, 40, &samples, 8,
+                                          &(struct iterates_sink){check_iterates, &seen}, NULL),
+                     HADAL_OK);
+    assert_int_equal(seen, 40);
+    samples_free(&samples);
+    oracle_free(oracle);
+}
+
 static void the_escape_test_is_exact(void **state)
 {
     (void)state;
@@ -193,6 +286,8 @@ int main(void)
         cmocka_unit_test(the_distance_is_the_slope_of_the_count),
         cmocka_unit_test(raises_its_precision_near_the_set),
         cmocka_unit_test(proves_cycles_but_nothing_that_escapes),
+        cmocka_unit_test(measures_cycles),
+        cmocka_unit_test(gives_the_last_iterates),
         cmocka_unit_test(the_escape_test_is_exact),
         cmocka_unit_test(stops_when_asked),
         cmocka_unit_test(displacement_measures_a_move),
