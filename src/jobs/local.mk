@@ -20,5 +20,6 @@ hadal_SOURCES += src/cli/wording.c src/cli/wording.h
 
 check_PROGRAMS += tests/base/work_queue tests/library/arrays
 check_PROGRAMS += tests/jobs/antialias tests/checkpoint/save_policy tests/jobs/tile
+dist_check_SCRIPTS += tests/cli/channels.py
 dist_check_SCRIPTS += tests/cli/checkpoints.py tests/cli/kills.py tests/cli/render.py
 EXTRA_DIST += tests/cli/format-1.checkpoint

@@ -15,15 +15,16 @@
 /* Up to this size the parts are always the least; trying one first would keep threads waiting. */
 #define SMALL_PIXELS 32768u
 
-/* About 10 ms. Larger parts are a little quicker, and smaller ones end more evenly. */
-#define STEPS_PER_PART 0x1p23
+/* Work counts in plain steps, so this is about 10 ms. Larger parts are a little quicker, and
+ * smaller ones end more evenly. */
+#define STEPS_PER_PART 0x1p25
 
 /* The trial part is so many runs of points from all over the batch. */
 #define TRIAL_RUNS 8u
 #define RUN_POINTS (LEAST_PART / TRIAL_RUNS)
 
 /* A view is cheap, and is spared the trials, if batches of scattered points all stay below this. */
-#define CHEAP_STEPS_PER_POINT 512
+#define CHEAP_STEPS_PER_POINT 2048
 #define SCATTERED_BATCHES 4u
 #define FIRST_SCATTERED 32u /* few, since only one thread is at work */
 
@@ -37,7 +38,7 @@ hadal_status iterate_aside(const struct run *run, const struct sampler *sampler,
     const hadal_status status =
         sampler_iterate(sampler, &aside, positions, count, &samples, NULL, error);
     worker->engine = aside.engine;
-    *steps_per_point = aside.tally.steps / (double)count;
+    *steps_per_point = aside.tally.work / (double)count;
     return status;
 }
 
@@ -119,7 +120,7 @@ static hadal_status try_and_cut(struct cut *cut, struct worker *worker, double s
     worker->tally =
         (struct engine_tally){0}; /* or its rounding would depend on the thread's past */
     const hadal_status status = iterate_part(cut, worker, 0, error);
-    const double steps = worker->tally.steps / LEAST_PART;
+    const double steps = worker->tally.work / LEAST_PART;
     tally_add(&worker->tally, &earlier);
     TRY(status);
     const size_t rest = cut->end - LEAST_PART, most = rest / LEAST_PART;

@@ -7,6 +7,7 @@
 #include "jobs/remote.h"
 #include "scene/scene.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -66,6 +67,19 @@ static hadal_status choose_spill_folder(struct run *run, hadal_error *error)
     return HADAL_OK;
 }
 
+static void warn_of_missing_channels(const struct run *run)
+{
+    channel_mask missing = run->options.channels & ~(engine_channels_served(&run->view) |
+                                                     CHANNELS_OF_SAMPLE | CHANNEL_SLOPE);
+    for (hadal_channel channel = 0; channel < PUBLIC_CHANNELS; channel++) {
+        if (channel_planes(channel) & missing)
+            job_say(run->job, HADAL_MESSAGE_WARNING,
+                    "the channel %s is not defined for this formula, so no pixel has a value of it",
+                    hadal_channel_name(channel));
+        missing &= ~channel_planes(channel);
+    }
+}
+
 static int64_t earlier_limit(const struct run *run)
 {
     const int64_t limit = run->render->settled_iterations;
@@ -80,6 +94,7 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
                         .job = job,
                         .follower = follower,
                         .view = scene_view(render->scene),
+                        .measures = colour_style_measures(scene_colour(render->scene)),
                         .started = clock_seconds()};
     memset(render->facts, 0, sizeof render->facts);
     render->engine_facts = (struct engine_facts){.isa = HADAL_ISA_SCALAR};
@@ -96,7 +111,8 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
     TRY(render->product->open(run, &run->state, error));
     if (run->without_engine)
         return make_workers(run, error);
-    if (!follower)
+    warn_of_missing_channels(run);
+    if (!follower && render->product->kind)
         TRY(checkpointing_open(run, error));
     TRY(make_workers(run, error));
 
@@ -152,6 +168,13 @@ static hadal_status prepare_engine(struct run *run, hadal_error *error)
 
     const struct engine_facts facts = engine_facts(run->engine);
     run->view.iterations = facts.iterations;
+    if (facts.limit_gave_up)
+        job_say(run->job, HADAL_MESSAGE_WARNING,
+                "the search for an automatic limit grew too costly and stopped at %" PRId64
+                " iterations, so points that escape later count as inside; try view.iterations = "
+                "%" PRId64,
+                facts.iterations,
+                facts.iterations < ITERATIONS_MAX / 10 ? 10 * facts.iterations : ITERATIONS_MAX);
     if (run->job->method == HADAL_METHOD_MPFR) {
         checkpointing_forget_orbit(run);
         engine_free(run->engine);
@@ -188,7 +211,7 @@ hadal_status run_close(struct run *run, hadal_status status, hadal_error *error)
     return status;
 }
 
-static void record_facts(struct run *run)
+void run_record_facts(struct run *run)
 {
     for (uint32_t i = 0; run->workers && i < run->threads; i++)
         tally_add(&run->tally, &run->workers[i].tally);
@@ -232,7 +255,7 @@ hadal_status hadal_render_run(hadal_render *render, hadal_job *job, hadal_error 
     hadal_status status = run_open(&run, render, job, false, error);
     if (status == HADAL_OK)
         status = produce(&run, error);
-    record_facts(&run);
+    run_record_facts(&run);
     status = run_close(&run, status, error);
     render->facts[HADAL_FACT_TOTAL_SECONDS] = clock_seconds() - run.started;
     return status;

@@ -45,7 +45,7 @@ struct pass {
 
 /* What a run makes: a still picture or a video. */
 struct product {
-    const char *kind; /* as in the checkpoint */
+    const char *kind; /* as in the checkpoint; NULL for work that keeps none */
 
     /* Before any work: opens the outputs unless run->follower, and may change run->options. `close`
      * follows even a failure, if `*state` was set. */
@@ -70,6 +70,7 @@ struct run {
     uint32_t all_threads;          /* with the other ranks': what a window has to feed */
     struct engine_options options; /* for the engine */
     struct view view;              /* its limit is settled once the run is prepared */
+    struct measures measures;      /* of the scene's colours */
     struct engine *engine;         /* NULL when the method needs none */
     struct worker *workers;
     struct pass pass;          /* the main one */
@@ -89,6 +90,9 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
                       hadal_error *error);
 hadal_status run_prepare(struct run *run, hadal_error *error);
 hadal_status run_close(struct run *run, hadal_status status, hadal_error *error);
+
+/* Notes the engine's figures and the workers' sums in the render. Call it once. */
+void run_record_facts(struct run *run);
 
 /* For a product's `open`: takes memory from the engine's share, or says that there is too little.
  */

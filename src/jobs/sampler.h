@@ -2,15 +2,17 @@
 #ifndef HADAL_JOBS_SAMPLER_H
 #define HADAL_JOBS_SAMPLER_H
 
-#include "base/samples.h"
+#include "base/measures.h"
 #include "colour/colourer.h"
 #include "engine/engine.h"
 #include "oracle/oracle.h"
 
-/* Exactly one is set. Any threads may share it. */
+/* Any threads may share it. */
 struct sampler {
-    const struct engine *engine;
+    const struct engine *engine; /* exactly one of these two is set */
     const struct oracle *oracle;
+    const struct measures *measures; /* for the channels that depend on them */
+    const atomic_bool *stop;         /* NULL to heed the engine's own */
 };
 
 /* One thread's scratch space and sums. Start from {0}. */
@@ -26,7 +28,7 @@ struct worker {
 void worker_clear(struct worker *worker);
 void tally_add(struct engine_tally *sum, const struct engine_tally *part);
 
-/* As engine_iterate. */
+/* As engine_iterate, for every channel that `samples` has. */
 hadal_status sampler_iterate(const struct sampler *sampler, struct worker *worker,
                              const struct position *positions, size_t count,
                              const struct samples *samples, uint32_t *rebases, hadal_error *error);

@@ -37,7 +37,8 @@ static struct tile piece_of(const struct survey *survey, uint64_t number)
     return (struct tile){.area = {.x = (uint32_t)first,
                                   .width = (uint32_t)MIN(survey->count - first, survey->piece),
                                   .height = 1},
-                         .samples = samples_from(&survey->samples, first)};
+                         .samples = samples_from(&survey->samples, first),
+                         .measures = survey->measures};
 }
 
 static hadal_status take_piece(void *context, uint32_t thread, uint64_t number, hadal_error *error)
@@ -92,6 +93,7 @@ static hadal_status unpack_piece(void *context, struct worker *worker, uint64_t 
 hadal_status survey_take_in_run(struct survey *survey, struct run *run, hadal_error *error)
 {
     TRY(allocate(survey, error));
+    survey->measures = tile_measures(&run->measures);
     struct buffer *shared = &run->survey_bytes;
     if (run->follower && samples_unpack(&survey->samples, survey->count, survey->channels,
                                         shared->data, shared->size))

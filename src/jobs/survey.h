@@ -25,6 +25,7 @@ struct survey {
 
     struct pixel *pixels; /* of an image */
     struct samples samples;
+    uint64_t measures; /* as in a tile */
 };
 
 /* Clear the survey after a failure too. `stop` may be NULL. */

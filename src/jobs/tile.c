@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/macros.h"
+#include "base/random.h"
 
 #include <string.h>
 
@@ -35,6 +36,17 @@ struct area tiling_area(const struct tiling *tiling, uint64_t number)
     const uint32_t y = (uint32_t)(number / tiling->columns) * tiling->size;
     return (struct area){x, y, MIN(tiling->width - x, tiling->size),
                          MIN(tiling->height - y, tiling->size)};
+}
+
+uint64_t tile_measures(const struct measures *measures)
+{
+    uint64_t words[sizeof *measures / sizeof(uint64_t)], hash = 0;
+    memcpy(words, measures, sizeof words);
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        hash ^= words[i];
+        hash = random_next(&hash);
+    }
+    return hash;
 }
 
 static enum layout layout_of(channel_mask channels)

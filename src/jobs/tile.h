@@ -2,7 +2,7 @@
 #ifndef HADAL_JOBS_TILE_H
 #define HADAL_JOBS_TILE_H
 
-#include "base/samples.h"
+#include "base/measures.h"
 #include "colour/rgb.h"
 #include "engine/engine.h"
 
@@ -35,6 +35,8 @@ struct tiling {
 
 struct tiling tiling_of(uint32_t width, uint32_t height, uint32_t size);
 struct area tiling_area(const struct tiling *tiling, uint64_t number);
+
+uint64_t tile_measures(const struct measures *measures);
 
 /* About what it costs to pack such a tile, compress it and write it. */
 double tile_keep_seconds(size_t pixels, channel_mask channels, bool colours);

@@ -51,7 +51,9 @@ class Pictures(ProductTest):
 
     def test_bytes_do_not_depend_on_threads(self):
         deep = ["--real", "0", "--imag", "1", "--zoom", "1e400", "--size", "200x140"]
-        for case in (deep, [*SEAHORSE, "--size", "150x200", "--samples", 3],
+        # Near the neck, pixels are so costly that their tiles are cut into parts.
+        neck = ["--real=-0.75", "--imag=1e-3", "--zoom=1e4", "--size=260x130", "--iterations=4000"]
+        for case in (deep, neck, [*SEAHORSE, "--size", "150x200", "--samples", 3],
                      [*SEAHORSE, "--size", "150x70", "--glitches", "rereference"],
                      [*SEAHORSE, "--size", "13x9", "--method", "mpfr"]):
             for threads in (1, 2, 7):

@@ -19,7 +19,8 @@ static void fill(struct tile *tile, uint64_t seed)
     uint64_t state = seed;
     tile->area = (struct area){.width = 1 + (uint32_t)(random_next(&state) % TILE_SIZE),
                                .height = 1 + (uint32_t)(random_next(&state) % TILE_SIZE)};
-    lay_out(tile, seed & 1 ? CHANNELS_OF_SAMPLE : CHANNEL_SMOOTH);
+    lay_out(tile, (seed & 1 ? CHANNELS_OF_SAMPLE : CHANNEL_SMOOTH) |
+                      (seed & 8 ? CHANNEL_STRIPE | CHANNEL_PERIOD : 0));
     tile->colouring = seed & 2 ? random_next(&state) : 0;
     const uint64_t range = 1 + ((uint64_t)ITERATIONS_MAX >> seed % 50);
     for (size_t i = 0; i < area_pixels(tile->area); i++) {

@@ -142,7 +142,11 @@ static void own_arrays_get_the_colours_of_the_render(void **state)
     hadal_arrays_set(fewer, HADAL_CHANNEL_COUNT, picture.values[HADAL_CHANNEL_COUNT], PIXELS, NULL);
     hadal_arrays_set(fewer, HADAL_CHANNEL_DISTANCE, picture.values[HADAL_CHANNEL_DISTANCE], PIXELS,
                      NULL);
-    assert_true(colour_again(fewer) < 2e-3);
+    /* Normals from the counts' slope must light it far better than ones that all point one way. */
+    static double rightward[PIXELS];
+    const double derived = colour_again(fewer);
+    hadal_arrays_set(fewer, HADAL_CHANNEL_NORMAL, rightward, PIXELS, NULL);
+    assert_true(derived < colour_again(fewer) / 4);
     hadal_arrays_free(fewer);
 }
 

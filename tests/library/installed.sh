@@ -29,11 +29,17 @@ nm --extern-only --defined-only --format=posix "$static" | awk 'NF > 1 { print $
 "$program" render classic-escape-time -o program.png
 
 # The program in the manual builds against either library, renders the same, and cancels.
-awk '/^```/ { code = $0 == "```c"; next } code' "$HADAL_SOURCE/docs/library.md" >example.c
+example() { # the one of that number
+    awk -v wanted="$1" '/^```/ { code = $0 == "```c" && ++seen == wanted; next } code' \
+        "$HADAL_SOURCE/docs/library.md"
+}
+example 1 >example.c
+example 2 >points.c
 PKG_CONFIG_PATH=$(dirname "$(installed hadal.pc)")${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
 export PKG_CONFIG_PATH PKG_CONFIG_SYSROOT_DIR=$stage/root
 read -ra flags <<<"$(pkg-config --cflags --libs hadal)"
 "${compile[@]}" -Wall -Wextra -Werror example.c "${flags[@]}" -o shared
+"${compile[@]}" -Wall -Wextra -Werror points.c "${flags[@]}" -o points
 read -ra flags <<<"$(pkg-config --cflags --static --libs hadal)"
 "${compile[@]}" example.c "$static" -Wl,--as-needed "${flags[@]}" -o static
 
@@ -43,6 +49,7 @@ cmp program.png static.png
 export LD_LIBRARY_PATH=${shared%/*}
 ./shared "$scene" shared.png 600
 cmp program.png shared.png
+[[ $(./points "$scene" | grep -cE '^([0-9.]+ [0-9.e-]+|inf nan)$') == 10 ]]
 printf '[view]\nreal = "0"\nimag = "1"\nzoom = "1e200000"\n' >slow.toml
 if ./shared slow.toml slow.png 0 2>said; then exit 1; fi
 grep interrupted said

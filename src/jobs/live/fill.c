@@ -175,7 +175,10 @@ static hadal_status smooth(struct fill *fill, hadal_error *error)
     hadal_live *live = fill->live;
     report(fill, HADAL_LIVE_SMOOTHING, 0);
     pthread_mutex_lock(&live->lock);
-    const hadal_status made = grid_colourer(fill->grid, live->style, &fill->colourer, error);
+    /* Once stopped, the style may need channels that this grid lacks. */
+    const hadal_status made = atomic_load(&live->stop)
+                                  ? FAIL_INTERRUPTED(error)
+                                  : grid_colourer(fill->grid, live->style, &fill->colourer, error);
     pthread_mutex_unlock(&live->lock);
     TRY(made);
     const hadal_status status = work_on_tiles(fill, smooth_tile, error);
@@ -186,6 +189,7 @@ static hadal_status smooth(struct fill *fill, hadal_error *error)
 hadal_status live_fill(hadal_live *live, struct grid *grid, hadal_error *error)
 {
     struct fill fill = {.live = live, .grid = grid, .started = clock_seconds()};
+    fill.sampler.measures = &grid->measures;
     TRY(prepare_engine(&fill, error));
     fill.progress.iterations = engine_facts(fill.sampler.engine).iterations;
     report(&fill, HADAL_LIVE_PIXELS, 0);

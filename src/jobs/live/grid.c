@@ -18,9 +18,9 @@ static uint32_t divide_up(uint32_t size, uint32_t step)
     return (size + step - 1) / step;
 }
 
-static size_t sample_bytes(const struct view *view)
+static size_t sample_bytes(const struct grid *grid)
 {
-    return (size_t)view->width * view->height * samples_bytes(CHANNELS_OF_SAMPLE);
+    return (size_t)grid->view.width * grid->view.height * samples_bytes(grid->samples.channels);
 }
 
 static double offset_from_centre(const struct grid_tile *tile, const struct grid_pass *pass)
@@ -66,17 +66,17 @@ static hadal_status grid_init(struct grid *grid, const hadal_scene *scene, uint6
         return FAIL(error, HADAL_BAD_INPUT,
                     "a live view has at most %d pixels, and %" PRIu32 "x%" PRIu32 " is more",
                     HADAL_LIVE_MAX_PIXELS, view->width, view->height);
-    const uint64_t affordable = 1 + extra_bytes / sample_bytes(view);
+    const uint64_t affordable = 1 + extra_bytes / sample_bytes(grid);
     grid->samples_per_pixel =
         affordable < scene_samples(scene) ? (uint32_t)affordable : scene_samples(scene);
 
     /* Not malloc, which would keep such blocks in an arena of each thread that ever made one. Only
      * the pages that get samples take memory. */
     const size_t pixels = (size_t)view->width * view->height;
-    void *pages = platform_map_sparse(grid->samples_per_pixel * sample_bytes(view));
+    void *pages = platform_map_sparse(grid->samples_per_pixel * sample_bytes(grid));
     if (!pages)
         return FAIL_MEMORY(error);
-    grid->samples = samples_in(pages, CHANNELS_OF_SAMPLE, grid->samples_per_pixel * pixels);
+    grid->samples = samples_in(pages, grid->samples.channels, grid->samples_per_pixel * pixels);
 
     uint32_t stride = 1;
     while (divide_up(view->width, stride) * divide_up(view->height, stride) > COARSEST_CELLS)
@@ -94,13 +94,18 @@ static hadal_status grid_init(struct grid *grid, const hadal_scene *scene, uint6
     return HADAL_OK;
 }
 
-hadal_status grid_new(const hadal_scene *scene, uint64_t extra_bytes, struct grid **grid,
-                      hadal_error *error)
+hadal_status grid_new(const hadal_scene *scene, const struct grid *previous, uint64_t extra_bytes,
+                      struct grid **grid, hadal_error *error)
 {
     struct grid *made = calloc(1, sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
     atomic_init(&made->owners, 1);
+    made->measures = colour_style_measures(scene_colour(scene));
+    /* Most changes of colour need no more than a sample's own channels. */
+    made->samples.channels = CHANNELS_OF_SAMPLE | colour_style_channels(scene_colour(scene));
+    if (previous && !identity_difference(previous->scene, scene))
+        made->samples.channels |= previous->samples.channels & ~CHANNEL_SLOPE;
     const hadal_status status = grid_init(made, scene, extra_bytes, error);
     if (status == HADAL_OK)
         *grid = made;
@@ -126,7 +131,7 @@ void grid_release(struct grid *grid)
         free(pass->tiles);
     }
     if (grid->samples.counts)
-        munmap(grid->samples.counts, grid->samples_per_pixel * sample_bytes(&grid->view));
+        munmap(grid->samples.counts, grid->samples_per_pixel * sample_bytes(grid));
     survey_clear(&grid->survey);
     hadal_scene_free(grid->scene);
     free(grid);
@@ -134,7 +139,11 @@ void grid_release(struct grid *grid)
 
 bool grid_serves(const struct grid *grid, const hadal_scene *scene)
 {
-    return !identity_difference(grid->scene, scene) &&
+    const struct measures measures = colour_style_measures(scene_colour(scene));
+    const channel_mask held =
+        grid->samples.channels & measures_agreement(&grid->measures, &measures);
+    return !(colour_style_channels(scene_colour(scene)) & ~held) &&
+           !identity_difference(grid->scene, scene) &&
            scene_adaptive(grid->scene) == scene_adaptive(scene);
 }
 

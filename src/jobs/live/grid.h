@@ -36,6 +36,7 @@ struct grid {
     atomic_bool abandoned; /* the live view has moved on */
     hadal_scene *scene;    /* as first shown; its colours may be out of date */
     struct view view;
+    struct measures measures;
     uint32_t samples_per_pixel; /* where it is smoothed, counting the centre */
     struct samples samples;     /* the centres of all pixels, then room for the tiles' extras */
     struct survey survey;       /* complete before any tile is sampled */
@@ -43,15 +44,16 @@ struct grid {
     struct grid_pass passes[GRID_MAX_PASSES];
 };
 
-/* `extra_bytes` bounds the memory for anti-aliasing. */
-hadal_status grid_new(const hadal_scene *scene, uint64_t extra_bytes, struct grid **grid,
-                      hadal_error *error);
+/* `extra_bytes` bounds the memory for anti-aliasing. A grid of the same view keeps the channels of
+ * the `previous` one, so that going back to earlier colours costs nothing. That may be NULL. */
+hadal_status grid_new(const hadal_scene *scene, const struct grid *previous, uint64_t extra_bytes,
+                      struct grid **grid, hadal_error *error);
 
 /* Both are safe on any thread, and accept NULL. The last release frees the grid. */
 struct grid *grid_share(struct grid *grid);
 void grid_release(struct grid *grid);
 
-/* Whether `scene` has the same raw data. */
+/* Whether `scene` needs no raw data but the grid's. */
 bool grid_serves(const struct grid *grid, const hadal_scene *scene);
 
 hadal_status grid_colourer(const struct grid *grid, const struct colour_style *style,

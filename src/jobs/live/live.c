@@ -70,7 +70,6 @@ hadal_status hadal_live_new(const hadal_job *job, hadal_live **live, hadal_error
                          .changed = PTHREAD_COND_INITIALIZER,
                          .progress.phase = HADAL_LIVE_STOPPED};
     made->options.stop = &made->stop;
-    made->options.channels = CHANNELS_OF_SAMPLE; /* any colouring may follow */
     /* Shared between the new orbit, the one on loan and the samples. */
     made->options.memory /= 3;
     made->extra_bytes = MIN(made->options.memory, MOST_EXTRA_BYTES);
@@ -108,7 +107,7 @@ static hadal_status take_view(hadal_live *live, const hadal_scene *scene, struct
         return HADAL_OK;
     }
     struct grid *grid;
-    TRY(grid_new(scene, live->extra_bytes, &grid, error));
+    TRY(grid_new(scene, live->grid, live->extra_bytes, &grid, error));
     *old = live->grid;
     if (*old)
         atomic_store(&(*old)->abandoned, true);

@@ -70,9 +70,11 @@ hadal_status band_writer_needs(const hadal_render *render, struct needs *needs, 
     *needs = (struct needs){.colours = arrays_take_colours(&render->arrays),
                             .raw = CHANNELS_OF_SAMPLE |
                                    colour_style_channels(scene_colour(render->scene))};
+    const struct view view = scene_view(render->scene);
     for (size_t i = 0; i < render->output_count; i++) {
         enum image_format format = IMAGE_UNKNOWN;
         TRY(image_format_of_path(render->outputs[i], &format, error));
+        TRY(image_format_check_size(format, render->outputs[i], view.width, view.height, error));
         const enum image_content content = image_codec(format)->content;
         needs->values |= content == IMAGE_ARRAY;
         needs->samples |= content == IMAGE_RAW;
@@ -189,7 +191,8 @@ hadal_status band_writer_begin(struct band_writer *writer, const struct survey *
                                         .style = scene_colour(run->render->scene),
                                         .iterations = run->view.iterations,
                                         .survey = &stored,
-                                        .survey_count = survey->count};
+                                        .survey_count = survey->count,
+                                        .channels = writer->needs.raw};
     hadal_status status = HADAL_OK;
     for (size_t i = 0; status == HADAL_OK && i < run->render->output_count; i++)
         status = image_writer_begin(writer->files[i], &header, error);

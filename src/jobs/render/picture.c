@@ -224,6 +224,7 @@ static hadal_status make_scratch(struct picture *picture, hadal_error *error)
     for (struct tile_scratch *scratch = picture->scratch; scratch < picture->scratch + threads;
          scratch++) {
         scratch->tile.colours = scratch->colours;
+        scratch->tile.measures = tile_measures(&picture->run->measures);
         TRY(samples_new(&scratch->tile.samples, picture->channels, TILE_PIXELS, error));
         TRY(samples_new(&scratch->more, picture->channels, ENGINE_BATCH, error));
     }
@@ -255,7 +256,7 @@ static hadal_status open_picture(struct run *run, void **state, hadal_error *err
 static hadal_status prepare_sampler(struct picture *picture, hadal_error *error)
 {
     struct run *run = picture->run;
-    picture->sampler.engine = run->engine;
+    picture->sampler = (struct sampler){.engine = run->engine, .measures = &run->measures};
     if (run->engine)
         return HADAL_OK;
     TRY(oracle_new(&run->view, &run->job->stop, &picture->oracle, error));

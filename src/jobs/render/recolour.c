@@ -11,9 +11,7 @@
 #include "scene/keys.h"
 #include "scene/scene.h"
 
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define BAND_ROWS 64u
 #define SURVEY_PIECE 512u
@@ -44,33 +42,49 @@ static bool shrinks(const hadal_data *data)
     return data->width != data->facts.width || data->height != data->facts.height;
 }
 
-/* Shading that was left to us is dropped where the data cannot give it. */
-static bool is_idle_shading(const hadal_data *data, const char *key, const char *value)
+static hadal_status check_channels(const struct recolouring *work, hadal_error *error)
 {
-    return !(data->facts.channels & CHANNEL_DISTANCE) && strcmp(value, "auto") == 0 &&
-           (strcmp(key, "edges") == 0 || strcmp(key, "relief") == 0);
+    const hadal_data *data = work->data;
+    const struct colour_style *style = scene_colour(work->scene);
+    const channel_mask lacking =
+        colour_style_channels(style) & ~data->facts.channels & ~CHANNEL_SMOOTH;
+    if (lacking && !(lacking & ~CHANNELS_OF_SAMPLE))
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "%s holds no %s, which these colours need; an .exr from hadal does", data->name,
+                    colour_style_lacks(style, ~lacking));
+    if (lacking)
+        return FAIL(
+            error, HADAL_BAD_INPUT,
+            "%s holds no %s, which these colours need; render the .exr with these colours%s%s",
+            data->name, colour_style_lacks(style, ~lacking),
+            lacking & CHANNEL_SLOPE ? "" : ", or with hadal_render_add_channel ",
+            lacking & CHANNEL_SLOPE ? "" : channel_name_for(lacking));
+    const struct measures ours = colour_style_measures(style);
+    const struct measures stored = colour_style_measures(scene_colour(data->scene));
+    const char *changed = colour_style_lacks(style, measures_agreement(&ours, &stored));
+    if (changed && data->has_scene)
+        return FAIL(
+            error, HADAL_BAD_INPUT,
+            "the %s in %s were measured with other colour keys; render it again to change those",
+            changed, data->name);
+    return HADAL_OK;
 }
 
 static hadal_status take_colours(struct recolouring *work, const hadal_scene *colours,
                                  hadal_error *error)
 {
-    const hadal_data *data = work->data;
-    TRY(hadal_scene_copy(data->scene, &work->scene, error));
-    for (size_t i = 0; colour_style_key(i); i++) {
-        char key[64], *value;
-        (void)snprintf(key, sizeof key, "colour.%s", colour_style_key(i));
-        TRY(hadal_scene_get(colours, key, &value, error));
-        const bool idle = is_idle_shading(data, colour_style_key(i), value);
-        const hadal_status status = hadal_scene_set(work->scene, key, idle ? "0" : value, error);
-        hadal_free(value);
-        TRY(status);
+    TRY(hadal_scene_copy(work->data->scene, &work->scene, error));
+    struct colour_style *style = NULL;
+    TRY(colour_style_copy(scene_colour(colours), &style, error));
+    colour_style_free(work->scene->colour);
+    work->scene->colour = style;
+    /* Shading that was left to us is dropped where the data cannot give it. */
+    if (!(work->data->facts.channels & CHANNEL_DISTANCE)) {
+        style->edges = isnan(style->edges) ? 0 : style->edges;
+        style->relief = isnan(style->relief) ? 0 : style->relief;
     }
-    work->channels |= colour_style_channels(scene_colour(work->scene));
-    if (work->channels & ~data->facts.channels & CHANNEL_DISTANCE)
-        return FAIL(error, HADAL_BAD_INPUT,
-                    "%s holds no distances, which these colours need; an .exr from hadal does",
-                    data->name);
-    return HADAL_OK;
+    work->channels |= colour_style_channels(style);
+    return check_channels(work, error);
 }
 
 /* The survey that the data stores, or else its own pixels. */
@@ -246,6 +260,7 @@ static hadal_status write_file(struct recolouring *work, const hadal_scene *colo
     if (image_codec(format)->content != IMAGE_PICTURE)
         return FAIL(error, HADAL_BAD_INPUT,
                     "cannot write %s: recolouring makes a picture, such as a .png", path);
+    TRY(image_format_check_size(format, path, work->data->width, work->data->height, error));
     TRY(take_colours(work, colours, error));
     TRY(image_writer_open(path, &work->writer, error));
     TRY(make_colourer(work, error));

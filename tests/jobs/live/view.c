@@ -152,6 +152,31 @@ static void dither_can_be_turned_off(void **state)
     assert_in_range(bytes_unlike_render(f, 0), 0, BYTES / 200);
 }
 
+/* Whether the scene as it stands was served from the samples at hand. */
+static bool recolours(struct fixture *f)
+{
+    const double seconds = hadal_frame_get(f->frame, HADAL_FRAME_SECONDS);
+    show_to_the_end(f);
+    assert_matches_render(f);
+    return hadal_frame_get(f->frame, HADAL_FRAME_SECONDS) == seconds;
+}
+
+static void only_a_new_quantity_is_iterated_again(void **state)
+{
+    struct fixture *f = *state;
+    show_to_the_end(f);
+    set(f, "colour.method", "stripe");
+    assert_false(recolours(f));
+    set(f, "colour.palette", "ember");
+    assert_true(recolours(f));
+    set(f, "colour.method", "trap-line");
+    assert_false(recolours(f));
+    set(f, "colour.method", "stripe");
+    assert_true(recolours(f));
+    set(f, "colour.stripes", "3");
+    assert_false(recolours(f));
+}
+
 static void the_orbit_is_reused_only_where_it_serves(void **state)
 {
     struct fixture *f = *state;
@@ -219,6 +244,7 @@ int main(void)
         live_test(ends_as_the_render_does),
         live_test(new_colours_need_no_iteration),
         live_test(dither_can_be_turned_off),
+        live_test(only_a_new_quantity_is_iterated_again),
         live_test(the_orbit_is_reused_only_where_it_serves),
         live_test(work_gives_way_to_a_new_scene_or_a_stop),
         live_test(a_refused_scene_leaves_the_last_one),
