@@ -61,7 +61,7 @@ static void choose(struct walk *walk, const struct leap *leap)
 static struct jet take_leap(struct walk *walk, struct jet jet)
 {
     const struct leap *leap = &walk->table->leaps[leap_for_z(walk->table, jet.z, jet.exponent)];
-    if (leap != walk->leap)
+    if (!walk->leap || leap != walk->leap)
         choose(walk, leap);
     if (jet.exponent != leap->in)
         jet = in_units(jet, leap->in);

@@ -201,7 +201,7 @@ LANES_FUNCTION void test_points(struct leap_run *run, struct loop_run *state, co
 LANES_FUNCTION void pass_points(struct leap_run *run, struct loop_run *state, size_t first,
                                 size_t count, int length)
 {
-    if (count <= 2 * LANES)
+    if (count <= (size_t)2 * LANES)
         FOR_EXTRAS(run, run_untested(run, state, first, count, 2, length, extras));
     else
         FOR_EXTRAS(run, run_untested(run, state, first, count, BLOCK_WAYS, length, extras));
@@ -249,7 +249,7 @@ LANES_FUNCTION void run_loop(struct leap_run *run, const struct leap *leap, uint
     join_loop(run, &state, list, more);
     /* A longer block has less overhead, but wastes more on each point that leaves. */
     bool tested = !state.escape_is_final;
-    for (size_t length = 2 * TESTED_BLOCK;;) {
+    for (size_t length = (size_t)2 * TESTED_BLOCK;;) {
         const size_t before = state.looping;
         run_block(run, &state, (int)length, tested);
         const size_t waste = (before - state.looping) * length;

@@ -165,7 +165,10 @@ static void search(struct review *review, size_t index, double leaps)
 static void search_some(struct review *review, bool contracted_only)
 {
     struct leap_run *run = review->run;
-    const size_t count = review->live->count, stride = 4099 % count; /* a prime over any count */
+    const size_t count = review->live->count;
+    if (count == 0)
+        return;
+    const size_t stride = 4099 % count; /* a prime over any count */
     size_t index = run->searches * stride % count;
     for (size_t k = 0; k < count && review->credit > 0; k++) {
         index += index + stride < count ? stride : stride - count;
