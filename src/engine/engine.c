@@ -59,19 +59,28 @@ static double view_radius(const struct engine *engine)
                      cdouble_norm(kernel_offset(&engine->rules, (struct position){u, -v}))));
 }
 
+static int64_t lendable_bits(const struct engine *engine)
+{
+    return engine->options.exact ? LENDABLE_BITS_EXACT : LENDABLE_BITS;
+}
+
 static struct orbit_settings orbit_settings_for(const struct engine *engine)
 {
     const struct engine_options *options = &engine->options;
     const int64_t depth =
         exponent_of(engine_narrowing(&engine->view)) - engine->view.spacing.exponent;
-    return (struct orbit_settings){.stepper = {.orbit = options->orbit,
-                                               .isa = options->isa,
-                                               .bits = SPARE_BITS + MAX(depth, 0),
-                                               .threads = options->threads},
-                                   .tapered = options->glitches == HADAL_GLITCHES_REBASE,
-                                   .escape_radius = engine->view.escape_radius,
-                                   .memory = options->memory / 4 * 3, /* the rest is for repairs */
-                                   .spill_folder = engine->spill_folder};
+    const int64_t bits = SPARE_BITS + MAX(depth, 0);
+    return (struct orbit_settings){
+        .stepper = {.orbit = options->orbit,
+                    .isa = options->isa,
+                    .bits = options->orbit_bits >= bits - lendable_bits(engine)
+                                ? options->orbit_bits
+                                : bits,
+                    .threads = options->threads},
+        .tapered = options->glitches == HADAL_GLITCHES_REBASE,
+        .escape_radius = engine->view.escape_radius,
+        .memory = options->memory / 4 * 3, /* the rest is for repairs */
+        .spill_folder = engine->spill_folder};
 }
 
 double engine_pixels_between(const struct engine *engine, mpfr_srcptr a, mpfr_srcptr b)
@@ -177,14 +186,13 @@ bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
 {
     const struct orbit *orbit = lender->orbit;
     const struct orbit_settings *wanted = &engine->orbit_settings;
-    const int64_t lendable = engine->options.exact ? LENDABLE_BITS_EXACT : LENDABLE_BITS;
     const struct cdouble centre = {engine_pixels_between(engine, engine->real, orbit->real),
                                    engine_pixels_between(engine, engine->imag, orbit->imag)};
     /* Under the classical methods, the first reference is the centre itself. */
     const double radius = view_radius(engine), distance = sqrt(cdouble_norm(centre));
     if (!lender->prepared || lender->backend != engine->backend || !engine->backend->lends_orbits ||
         orbit->settings.escape_radius != wanted->escape_radius ||
-        orbit->settings.stepper.bits < wanted->stepper.bits - lendable ||
+        orbit->settings.stepper.bits < wanted->stepper.bits - lendable_bits(engine) ||
         (!wanted->tapered && orbit->settings.tapered) ||
         !(distance <= (wanted->tapered ? MOST_DISTANCE * radius : 1e-9)))
         return false;

@@ -23,6 +23,7 @@ struct engine_options {
     uint64_t memory;          /* bytes for orbit and tables; past it the orbit goes to disk */
     const char *spill_folder; /* where it goes; copied; NULL for $TMPDIR or /var/tmp */
     const atomic_bool *stop;  /* once set, work ends within milliseconds; may be NULL */
+    int64_t orbit_bits; /* of an orbit to be imported, which are used if they are enough; or 0 */
 };
 
 /* The channels that an engine for this view can serve. */
