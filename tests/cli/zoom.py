@@ -7,10 +7,12 @@ import signal
 import subprocess
 import sys
 import unittest
+import wave
 from pathlib import Path
 
 from encoder import FFMPEG, STALL, fake_ffmpeg, faulty_ffmpeg
-from product import PATIENCE, SEAHORSE, SOURCE, ProductTest, saved, sql
+from films import mean_error, pixels
+from product import HADAL, PATIENCE, SEAHORSE, SOURCE, ProductTest, saved, sql
 
 SHORT = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e3", "--seconds", 1, "--fps", 12]
 
@@ -18,22 +20,11 @@ SHORT = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e3", "--seconds", 1, 
 LONG = [*SHORT, "--size", "96x54", "--from", "300", "--seconds", 2, "--fps", 50]
 
 
-def pixels(path):
-    """Every frame's sRGB codes."""
-    return subprocess.run([FFMPEG, "-v", "error", "-i", path, "-sws_flags", "accurate_rnd",
-                           "-f", "rawvideo", "-pix_fmt", "rgb24", "-"],
-                          capture_output=True, check=True).stdout
-
-
-def mean_error(first, second):
-    assert len(first) == len(second) > 0
-    return sum(abs(a - b) for a, b in zip(first, second)) / len(first)
-
-
-def probe(path):
-    return json.loads(subprocess.run(
-        ["ffprobe", "-v", "error", "-count_frames", "-show_streams", "-of", "json", path],
-        capture_output=True, check=True).stdout)["streams"][0]
+def probe(path, whole=False):
+    found = json.loads(subprocess.run(
+        ["ffprobe", "-v", "error", "-count_frames", "-show_streams", "-show_format", "-of", "json",
+         path], capture_output=True, check=True).stdout)
+    return found if whole else found["streams"][0]
 
 
 class Frames(ProductTest):
@@ -105,6 +96,59 @@ class Files(ProductTest):
         self.assertLess(data.index(b"moov"), data.index(b"mdat"))
         self.assertLess(mean_error(pixels("a.mp4"), pixels("frames/%d.png")), 5)
 
+    def test_each_codec_gives_the_frames_with_their_tags(self):
+        film = [*SHORT, "--size", "66x64", "--fps", 3, "--set", "colour.method=distance",
+                "--checkpoint", "c"]
+        self.hadal(*film, "--bits", 10, "-o", "%d.png")
+        wanted = pixels("%d.png")
+        self.assertEqual(probe("0.png")["pix_fmt"], "rgb48be")
+        for name, codec, layout, *options in (
+                ("hadal.mp4", "hevc", "yuv420p10le", "--bits", 10, "--crf", 8),
+                ("hadal.mp4", "av1", "yuv420p", "--crf", 6),
+                ("hadal.mp4", "h264", "yuv420p10le", "--bits", 10, "--crf", 8),
+                ("hadal.mov", "prores", "yuv422p10le"), ("hadal.mkv", "ffv1", "gbrp10le", "--bits", 10)):
+            self.hadal(*film, "--codec", codec, *options)
+            stream = probe(name)
+            self.assertEqual([stream[key] for key in ("codec_name", "pix_fmt", "nb_read_frames",
+                                                      "color_primaries", "color_transfer")],
+                             [codec, layout, "3", "bt709", "iec61966-2-1"])
+            self.assertLess(mean_error(pixels(name), wanted), 2.5, codec)
+
+    def test_ffv1_and_raw_frames_lose_nothing(self):
+        done = subprocess.run([HADAL, *map(str, SHORT), "--size", "63x35", "--codec", "ffv1",
+                               "-o", "a.mkv", "-o", "-"], capture_output=True, check=True)
+        self.assertLess(mean_error(done.stdout, pixels("a.mkv")), 0.01)
+        self.assertEqual(os.listdir(), ["a.mkv"])
+        with open("/dev/full", "wb") as full:
+            done = subprocess.run([HADAL, *map(str, SHORT), "-o", "-"], stdout=full,
+                                  stderr=subprocess.PIPE, text=True)
+        self.assertEqual(done.returncode, 1)
+        self.assertIn("No space", done.stderr)
+
+    def test_a_higher_crf_gives_a_smaller_file(self):
+        for crf in 10, 40:
+            self.hadal(*SHORT, "--crf", crf, "-o", f"{crf}.mp4")
+        self.assertLess(os.path.getsize("40.mp4"), os.path.getsize("10.mp4") / 2)
+
+    def test_a_sound_track_sets_the_length_and_texts_stay_text(self):
+        name, title = "-i a:b,'c' $(d).wav", "x=1; '[0:v]' \\ $(y) %{pts}"
+        with wave.open(name, "wb") as sound:
+            sound.setparams((1, 2, 8000, 0, "NONE", ""))
+            sound.writeframes(bytes(range(200)) * 120)
+        film = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e4", "--fps", 12, f"--sound={name}",
+                "--set", f"title={title}"]
+        for seconds, *options in (1.5, "--hold", 0.5), (0.5, "--seconds", 0.5):
+            self.hadal(*film, *options, "-o", "a.mov", "--codec", "prores")
+            found = probe("a.mov", whole=True)
+            self.assertEqual([(stream["codec_type"], float(stream["duration"])) for stream in found["streams"]],
+                             [("video", seconds), ("audio", seconds)])
+            self.assertEqual(found["format"]["tags"]["title"], title)
+        self.hadal(*film, "-o", "a.mp4", "-o", "a.webm")
+        self.assertEqual([probe(path, whole=True)["streams"][1]["codec_name"] for path in ("a.mp4", "a.webm")], ["aac", "opus"])
+        Path("noise.wav").write_text("no sound")
+        for path in "noise.wav", "absent.wav":
+            self.assertIn(path, self.hadal(*SHORT, "--sound", path, status=2).stderr)
+
     def test_a_rate_may_be_a_fraction(self):
         self.hadal(*SHORT, "--fps", "30000/1001", "--seconds", 0.2, "-o", "a.mp4")
         self.assertEqual(probe("a.mp4")["r_frame_rate"], "30000/1001")
@@ -140,7 +184,12 @@ class Files(ProductTest):
                                 ("no deeper", "--from", "1e5"), ("start from", "--from", "x"),
                                 ("--fps", "--fps", 0), ("--seconds", "--seconds", "nan"),
                                 ("2 to 1e9 frames", "--fps", 1), ("--quality", "--quality", "x"),
-                                ("perturbation", "--method", "mpfr"),
+                                ("perturbation", "--method", "mpfr"), ("--hold", "--hold", -1),
+                                (".mov", "--codec", "prores", "-o", "a.mp4"),
+                                ("10 bits", "--codec", "prores", "--bits", 8),
+                                ("no CRF", "--codec", "ffv1", "--crf", 3), ("0 to 51", "--crf", 60),
+                                ("--bits", "--bits", 12), ("--json", "-o", "-", "--json"),
+                                ("picture", "--sheet", "a.npy"),
                                 ("absent", "-o", "absent/a.mp4")):
             self.assertIn(cause, self.hadal(*SHORT, *options, status=2).stderr)
         self.assertIn("whole set", self.hadal("zoom", *SEAHORSE, "--zoom", 0.1, status=2).stderr)
@@ -225,8 +274,8 @@ class Faults(ProductTest):
         shutil.copyfile(SOURCE / "tests/cli/zoom-format-1.checkpoint", "c")
         facts = self.facts("resume", "c", "-o", "old%d.png")
         self.assertEqual(facts["resumed_tiles"], facts["tiles"] // 2)
-        self.hadal("zoom", "old2.png", "--from", 3000, "--seconds", 1, "--fps", 3,
-                   "-o", "new%d.png")
+        sql("c", "DELETE FROM blobs WHERE name = 'tile'")
+        self.assertEqual(self.facts("resume", "c", "-o", "new%d.png")["resumed_tiles"], 0)
         self.assertLess(mean_error(pixels("old%d.png"), pixels("new%d.png")), 0.5)
 
     def test_a_kept_strip_serves_another_length_but_not_other_colours(self):

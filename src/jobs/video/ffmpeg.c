@@ -1,173 +1,120 @@
 #include "jobs/video/ffmpeg.h"
 
+#include "base/buffer.h"
 #include "base/error.h"
-#include "base/macros.h"
 #include "base/output_file.h"
+#include "base/platform.h"
 #include "jobs/video/child.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
-#include <strings.h>
+#include <unistd.h>
 
 #define FPS_DENOMINATOR 1001000 /* holds both decimal rates and 30000/1001 */
 
-/* What browsers play, tagged so that they show the colours of the PNGs. From version 7.1, ffmpeg
- * takes the tags from the frames and not from options. */
-#define TO_BT709                                                                                   \
-    "scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,"                                    \
-    "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1"
+#define PROGRAM "ffmpeg", "-nostdin", "-y", "-loglevel", "error"
 
-struct codec {
-    const char *name, *effort_option;
-    struct {
-        const char *effort, *rate_factor;
-        uint32_t pixel_bytes; /* of memory; measured with ffmpeg 5.1, and rounded up */
-    } qualities[HADAL_VIDEO_QUALITY_BEST + 1];
-    const char *options[5];
-    uint32_t fixed_mebibytes;
-    const char *substitute; /* an extension that needs another encoder */
-};
+/* A playlist could otherwise make ffmpeg fetch what it names. */
+#define SOUND_INPUT(path) "-protocol_whitelist", "file", "-i", path
 
-static const struct codec h264 = {
-    "libx264", "-preset", {{"veryfast", "20", 175}, {"superfast", "27", 145}, {"slow", "15", 340}},
-    {NULL},    72,        ".webm"};
-static const struct codec vp9 = {"libvpx-vp9",
-                                 "-cpu-used",
-                                 {{"4", "28", 180}, {"5", "38", 180}, {"2", "20", 180}},
-                                 {"-b:v", "0", "-row-mt", "1", NULL},
-                                 120,
-                                 ".mp4"};
-
-static const struct container {
-    const char *extension, *name;
-    const struct codec *codec;
-    const char *options[3];
-} containers[] = {
-    /* With its index at the front, a file plays while it downloads. */
-    {".mp4", "mp4", &h264, {"-movflags", "+faststart", NULL}},
-    {".mov", "mov", &h264, {"-movflags", "+faststart", NULL}},
-    {".mkv", "matroska", &h264, {NULL}},
-    {".webm", "webm", &vp9, {NULL}},
-};
+#define NO_FFMPEG                                                                                  \
+    "cannot run ffmpeg; install the package ffmpeg, or write frames such as frames/%%05d.png"
 
 struct ffmpeg {
     struct ffmpeg_settings settings;
-    const struct container *container;
+    struct encoding encoding;
+    struct buffer title;
     struct output_file *file;
     struct child *child; /* NULL until the first frame */
 };
 
-static const struct container *container_of(const char *path)
-{
-    const char *const extension = strrchr(path, '.');
-    for (size_t i = 0; extension && i < COUNT_OF(containers); i++)
-        if (strcasecmp(extension, containers[i].extension) == 0)
-            return &containers[i];
-    return NULL;
-}
-
-bool ffmpeg_takes(const char *path)
-{
-    return container_of(path) != NULL;
-}
-
-uint64_t ffmpeg_bytes(const char *path, uint64_t pixels, hadal_video_quality quality)
-{
-    const struct container *const container = container_of(path);
-    if (!container)
-        return 0;
-    const struct codec *const codec = container->codec;
-    return ((uint64_t)codec->fixed_mebibytes << 20) +
-           pixels * codec->qualities[quality].pixel_bytes;
-}
-
-static const char **append(const char **end, const char *const *words)
-{
-    while (*words)
-        *end++ = *words++;
-    return end;
-}
-
-#define WORDS(...) ((const char *const[]){__VA_ARGS__, NULL})
-
-/* A trial writes nothing. No text of the user's is among the words. */
+/* A trial writes nothing. */
 static hadal_status start(struct ffmpeg *ffmpeg, bool trial, hadal_error *error)
 {
     const struct ffmpeg_settings *const settings = &ffmpeg->settings;
-    const struct codec *const codec = ffmpeg->container->codec;
-    char size[32], rate[32];
+    const struct encoding *const encoding = &ffmpeg->encoding;
+    char size[32], rate[32], length[40];
     snprintf(size, sizeof size, "%ux%u", settings->width, settings->height);
     snprintf(rate, sizeof rate, "%.0f/%d", settings->fps * FPS_DENOMINATOR, FPS_DENOMINATOR);
+    snprintf(length, sizeof length, "%.0fus",
+             trial ? 1e5 : 1e6 * (double)settings->frames / settings->fps);
 
     const char *words[CHILD_MAX_WORDS] = {NULL}, **end = words;
-    end = append(end, WORDS("ffmpeg", "-nostdin", "-y", "-loglevel", "error", "-xerror"));
-    end = append(end, WORDS("-f", "rawvideo", "-pixel_format", "rgb24", "-video_size", size,
-                            "-framerate", rate, "-i", "pipe:0"));
-    end = append(end, WORDS("-vf", TO_BT709));
-    /* The encoder's bytes depend on its number of threads, so that is fixed. */
-    end = append(end, WORDS("-c:v", codec->name, "-threads", "8", "-fflags", "+bitexact",
-                            codec->effort_option, codec->qualities[settings->quality].effort,
-                            "-crf", codec->qualities[settings->quality].rate_factor));
-    end = append(end, codec->options);
+    end = words_append(end, WORDS(PROGRAM, "-xerror", "-f", "rawvideo", "-pixel_format",
+                                  encoding_pixel_format(encoding), "-video_size", size,
+                                  "-framerate", rate, "-i", "pipe:0"));
+    if (settings->sound)
+        end =
+            words_append(end, WORDS("-t", length, SOUND_INPUT(settings->sound), "-map", "0:v",
+                                    "-map", "1:a:0", "-map_metadata", "-1", "-map_chapters", "-1"));
+    end = encoding_stream_words(encoding, settings->sound != NULL, end);
+    end = words_append(end, WORDS("-fflags", "+bitexact", "-metadata", ffmpeg->title.data));
     if (trial)
-        append(end, WORDS("-f", "null", "-"));
+        words_append(end, WORDS("-f", "null", "-"));
     else
-        append(append(end, ffmpeg->container->options),
-               WORDS("-f", ffmpeg->container->name, CHILD_OUTPUT_PATH));
+        words_append(encoding_container_words(encoding, end),
+                     WORDS("-f", encoding_container(encoding), CHILD_OUTPUT_PATH));
     return child_start(words, output_file_descriptor(ffmpeg->file), settings->stop, &ffmpeg->child,
                        error);
 }
 
 static size_t frame_bytes(const struct ffmpeg *ffmpeg)
 {
-    return (size_t)ffmpeg->settings.width * ffmpeg->settings.height * 3;
+    return code_format_bytes(&ffmpeg->encoding.format, ffmpeg->settings.width,
+                             ffmpeg->settings.height);
 }
 
-static hadal_status try_one_frame(struct ffmpeg *ffmpeg, hadal_error *error)
+static hadal_status try_one_frame(struct ffmpeg *ffmpeg, const uint8_t *codes, hadal_error *error)
 {
     TRY(start(ffmpeg, true, error));
-    uint8_t *const black = calloc(1, frame_bytes(ffmpeg));
-    if (!black)
-        return FAIL_MEMORY(error);
-    hadal_status status = ffmpeg_put(ffmpeg, black, error);
-    free(black);
+    hadal_status status = ffmpeg_put(ffmpeg, codes, error);
     if (status == HADAL_OK)
         status = child_finish(ffmpeg->child, error);
-    const struct codec *const codec = ffmpeg->container->codec;
     if (status == HADAL_FAILED && child_was_missing(ffmpeg->child))
-        error_describe(error, "cannot run ffmpeg; install the package ffmpeg, or write frames such "
-                              "as frames/%%05d.png");
+        error_describe(error, NO_FFMPEG);
     else if (status == HADAL_FAILED)
         error_describe(error,
                        "%s; if this ffmpeg lacks %s, install a fuller build, or write a %s file or "
                        "frames such as frames/%%05d.png",
-                       error ? error->message : "", codec->name, codec->substitute);
+                       error ? error->message : "", encoding_encoder(&ffmpeg->encoding),
+                       encoding_substitute(&ffmpeg->encoding));
     child_free(ffmpeg->child);
     ffmpeg->child = NULL;
     return status;
 }
 
-hadal_status ffmpeg_open(const char *path, const struct ffmpeg_settings *settings,
-                         struct ffmpeg **ffmpeg, hadal_error *error)
+static hadal_status find_encoder(struct ffmpeg *ffmpeg, hadal_error *error)
 {
-    *ffmpeg = NULL;
-    if (settings->width % 2 || settings->height % 2)
-        return FAIL(error, HADAL_BAD_INPUT,
-                    "a video file needs an even width and height, not %ux%u", settings->width,
-                    settings->height);
-    struct ffmpeg *const opened = calloc(1, sizeof *opened);
+    uint8_t *const codes = calloc(1, frame_bytes(ffmpeg));
+    if (!codes)
+        return FAIL_MEMORY(error);
+    hadal_status status = try_one_frame(ffmpeg, codes, error);
+    while (status == HADAL_FAILED && encoding_fall_back(&ffmpeg->encoding))
+        status = try_one_frame(ffmpeg, codes, error);
+    free(codes);
+    return status;
+}
+
+hadal_status ffmpeg_open(const char *path, const struct ffmpeg_settings *settings,
+                         const struct encoding *encoding, struct ffmpeg **ffmpeg,
+                         hadal_error *error)
+{
+    struct ffmpeg *const opened = *ffmpeg = calloc(1, sizeof *opened);
     if (!opened)
         return FAIL_MEMORY(error);
     opened->settings = *settings;
-    opened->container = container_of(path);
-    hadal_status status = output_file_open(path, &opened->file, error);
+    opened->encoding = *encoding;
+    /* The system limits an argument's length. */
+    buffer_printf(&opened->title, "title=%.10000s", settings->title);
+    hadal_status status =
+        opened->title.failed ? FAIL_MEMORY(error) : output_file_open(path, &opened->file, error);
     if (status == HADAL_OK)
-        status = try_one_frame(opened, error);
-    if (status == HADAL_OK)
-        *ffmpeg = opened;
-    else
+        status = find_encoder(opened, error);
+    if (status != HADAL_OK) {
         ffmpeg_free(opened);
+        *ffmpeg = NULL;
+    }
     return status;
 }
 
@@ -192,5 +139,34 @@ void ffmpeg_free(struct ffmpeg *ffmpeg)
         return;
     child_free(ffmpeg->child);
     output_file_discard(ffmpeg->file);
+    buffer_clear(&ffmpeg->title);
     free(ffmpeg);
+}
+
+hadal_status ffmpeg_sound_seconds(const char *path, const atomic_bool *stop, double *seconds,
+                                  hadal_error *error)
+{
+    if (access(path, R_OK) != 0) {
+        error_describe_errno(error, errno, "cannot read the sound track %s", path);
+        return HADAL_BAD_INPUT;
+    }
+    const int samples = platform_open_scratch();
+    if (samples < 0)
+        return FAIL_ERRNO(error, errno, "cannot make a temporary file");
+    /* It writes a byte for each millisecond. */
+    struct child *child = NULL;
+    hadal_status status = child_start(WORDS(PROGRAM, "-xerror", SOUND_INPUT(path), "-map", "0:a:0",
+                                            "-ac", "1", "-ar", "1000", "-f", "u8", "pipe:1"),
+                                      samples, stop, &child, error);
+    if (status == HADAL_OK)
+        status = child_finish(child, error);
+    if (status == HADAL_FAILED && child && child_was_missing(child))
+        error_describe(error, NO_FFMPEG);
+    else if (status == HADAL_FAILED && child)
+        status = FAIL(error, HADAL_BAD_INPUT, "%s is no sound track that can be read: %s", path,
+                      error ? error->message : "");
+    *seconds = (double)lseek(samples, 0, SEEK_END) / 1000;
+    child_free(child);
+    close(samples);
+    return status;
 }

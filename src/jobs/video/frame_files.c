@@ -48,7 +48,7 @@ hadal_status frame_files_path(const char *pattern, uint64_t frame, struct buffer
     return path->failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
-static hadal_status make_room(char *path, hadal_error *error)
+hadal_status frame_files_make_room(char *path, hadal_error *error)
 {
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = '\0';
@@ -69,7 +69,7 @@ hadal_status frame_files_open(const char *pattern, hadal_error *error)
     struct buffer path = {0};
     hadal_status status = frame_files_path(pattern, 0, &path, error);
     if (status == HADAL_OK)
-        status = make_room(path.data, error);
+        status = frame_files_make_room(path.data, error);
     buffer_clear(&path);
     return status;
 }

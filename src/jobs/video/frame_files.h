@@ -5,6 +5,9 @@
 #include "base/buffer.h"
 #include "hadal.h"
 
+/* Makes the folders of an absolute path, and checks that a file can be written there. */
+hadal_status frame_files_make_room(char *path, hadal_error *error);
+
 /* Checks the pattern, makes its folder, and checks that a frame can be written there. */
 hadal_status frame_files_open(const char *pattern, hadal_error *error);
 

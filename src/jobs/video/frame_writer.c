@@ -1,11 +1,10 @@
 #include "jobs/video/frame_writer.h"
 
-#include "base/error.h"
 #include "base/macros.h"
-#include "base/output_file.h"
 #include "base/work_queue.h"
-#include "image/writer.h"
+#include "jobs/video/contact_sheet.h"
 #include "jobs/video/ffmpeg.h"
+#include "jobs/video/frame.h"
 #include "jobs/video/frame_files.h"
 #include "scene/scene.h"
 
@@ -14,74 +13,95 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Threads are started for each frame, and more than this would cost more than they gave. */
-#define MOST_THREADS 16
+#define ENCODE_ROWS 16 /* that a thread takes at a time */
 
 struct output {
     const char *path;
-    struct ffmpeg *ffmpeg; /* NULL for numbered PNGs */
+    struct encoding encoding; /* of a video file; zeros for numbered pictures */
+    struct ffmpeg *ffmpeg;
 };
 
 struct frame_writer {
-    const struct run *run;
+    struct run *run;
+    const struct zoom_settings *settings;
     const struct camera *camera;
-    struct frame_source source;
-    struct srgb_table srgb;
+    const struct pixel_loops *loops;
+    char *title;
+    hadal_scene *still; /* the scene with the film's colours, and no [video] table */
+    struct contact_sheet *sheet;
 
-    /* The frame in hand. Each form of it is made when an output first needs it. */
-    uint64_t frame;
-    struct rgb *light;
+    /* The frame in hand, in the format that was last wanted; its bits are 0 before that. */
+    const struct frame *frame;
+    struct code_format format;
     uint8_t *codes;
-    bool has_light, has_codes;
-    struct buffer path, scene, png;
+    uint16_t *interleaved; /* for the callback */
+    struct buffer path, text;
 
     size_t output_count;
     struct output outputs[];
 };
 
-uint64_t frame_writer_bytes(const struct view *view)
+static hadal_status check_output(struct frame_writer *writer, struct output *output,
+                                 hadal_error *error)
 {
-    return (uint64_t)view->width * view->height * (sizeof(struct rgb) + 3 + 3);
-}
-
-static hadal_status open_output(const struct frame_writer *writer, struct output *output,
-                                hadal_video_quality quality, hadal_error *error)
-{
-    const struct ffmpeg_settings settings = {writer->run->view.width, writer->run->view.height,
-                                             writer->camera->fps, quality, &writer->run->job->stop};
-    if (ffmpeg_takes(output->path))
-        return ffmpeg_open(output->path, &settings, &output->ffmpeg, error);
+    const struct zoom_settings *const settings = writer->settings;
+    if (encoding_takes(output->path))
+        return encoding_choose(output->path, &settings->wishes, settings->width, settings->height,
+                               &output->encoding, error);
     enum image_format format;
-    if (image_format_of_path(output->path, &format, NULL) == HADAL_OK && format == IMAGE_PNG)
-        return frame_files_open(output->path, error);
-    return FAIL(error, HADAL_BAD_INPUT,
-                "%s: a video goes to .mp4, .mov, .mkv or .webm, or to frames such as "
-                "frames/%%05d.png",
-                output->path);
+    if (image_format_of_path(output->path, &format, NULL) == HADAL_OK &&
+        image_codec(format)->content == IMAGE_PICTURE)
+        return frame_files_path(output->path, 0, &writer->path, error);
+    return FAIL(
+        error, HADAL_BAD_INPUT,
+        "%s: a video goes to .mp4, .mov, .mkv or .webm, or to frames such as frames/%%05d.png",
+        output->path);
 }
 
-hadal_status frame_writer_open(const struct run *run, struct frame_source source,
-                               const struct camera *camera, hadal_video_quality quality,
-                               struct frame_writer **writer, hadal_error *error)
+static hadal_status check_outputs(struct frame_writer *writer, hadal_error *error)
 {
-    const size_t count = run->render->output_count,
-                 pixels = (size_t)run->view.width * run->view.height;
+    const struct zoom_settings *const settings = writer->settings;
+    const uint64_t pixels = (uint64_t)settings->width * settings->height;
+    uint64_t encoders = 0;
+    for (size_t i = 0; i < writer->output_count; i++) {
+        struct output *const output = &writer->outputs[i];
+        output->path = writer->run->render->outputs[i];
+        TRY(check_output(writer, output, error));
+        encoders += output->encoding.encoder ? encoding_bytes(&output->encoding, pixels) : 0;
+    }
+    /* The frame's light, its codes, and a copy of those or a picture on its way out. */
+    TRY(run_reserve(writer->run, pixels * (sizeof(struct rgb) + 6 + 6), "a video of this size",
+                    error));
+    return run_reserve(writer->run, encoders, "ffmpeg, at this size and quality,", error);
+}
+
+hadal_status frame_writer_open(struct run *run, const struct zoom_settings *settings,
+                               const struct camera *camera, struct frame_writer **writer,
+                               hadal_error *error)
+{
+    const size_t count = run->render->output_count;
     struct frame_writer *const made = *writer =
         calloc(1, sizeof *made + count * sizeof *made->outputs);
     if (!made)
         return FAIL_MEMORY(error);
-    made->run = run;
-    made->source = source;
-    made->camera = camera;
-    made->output_count = count;
-    for (size_t i = 0; i < count; i++) {
-        made->outputs[i].path = run->render->outputs[i];
-        TRY(open_output(made, &made->outputs[i], quality, error));
-    }
-    srgb_table_init(&made->srgb);
-    made->light = calloc(pixels, sizeof *made->light);
-    made->codes = calloc(pixels, 3);
-    return made->light && made->codes ? HADAL_OK : FAIL_MEMORY(error);
+    *made = (struct frame_writer){run, settings, camera, pixel_loops_for(run->job->isa),
+                                  .output_count = count};
+    TRY(check_outputs(made, error));
+    TRY(hadal_scene_get(settings->scene, "title", &made->title, error));
+    if (settings->sheet)
+        TRY(contact_sheet_open(settings->sheet, settings->width, settings->height, camera->frames,
+                               &made->sheet, error));
+    const struct ffmpeg_settings stream = {settings->width, settings->height, camera->fps,
+                                           camera->frames,  made->title,      settings->sound,
+                                           &run->job->stop};
+    for (struct output *output = made->outputs; output < made->outputs + count; output++)
+        TRY(output->encoding.encoder
+                ? ffmpeg_open(output->path, &stream, &output->encoding, &output->ffmpeg, error)
+                : frame_files_open(output->path, error));
+    const size_t pixels = (size_t)settings->width * settings->height;
+    made->codes = calloc(pixels, 3 * sizeof(uint16_t));
+    made->interleaved = calloc(run->render->on_frame ? pixels : 1, 3 * sizeof(uint16_t));
+    return made->codes && made->interleaved ? HADAL_OK : FAIL_MEMORY(error);
 }
 
 void frame_writer_free(struct frame_writer *writer)
@@ -90,109 +110,149 @@ void frame_writer_free(struct frame_writer *writer)
         return;
     for (size_t i = 0; i < writer->output_count; i++)
         ffmpeg_free(writer->outputs[i].ffmpeg);
-    free(writer->light);
+    contact_sheet_free(writer->sheet);
+    hadal_scene_free(writer->still);
+    hadal_free(writer->title);
     free(writer->codes);
+    free(writer->interleaved);
     buffer_clear(&writer->path);
-    buffer_clear(&writer->scene);
-    buffer_clear(&writer->png);
+    buffer_clear(&writer->text);
     free(writer);
 }
 
-static uint32_t threads(const struct frame_writer *writer)
+hadal_status frame_writer_set_colours(struct frame_writer *writer, const struct colourer *colourer,
+                                      hadal_error *error)
 {
-    return MIN(writer->run->threads, MOST_THREADS);
+    TRY(hadal_scene_copy(writer->settings->scene, &writer->still, error));
+    char name[32], key[48];
+    bool is_default;
+    for (size_t i = 0; video_settings_key(scene_video(writer->still), i, name, &is_default); i++) {
+        snprintf(key, sizeof key, "video.%s", name);
+        TRY(hadal_scene_set(writer->still, key, "auto", error));
+    }
+    if (writer->settings->wishes.bits > 8)
+        TRY(hadal_scene_set(writer->still, "colour.bits", "16", error));
+    return colourer_freeze(colourer, scene_edit_colour(writer->still), error);
 }
 
-static const struct rgb *frame_light(struct frame_writer *writer)
+uint64_t frame_writer_next(const struct frame_writer *writer, uint64_t number)
 {
-    if (!writer->has_light)
-        writer->source.draw(writer->source.context, camera_depth_at(writer->camera, writer->frame),
-                            threads(writer), writer->light);
-    writer->has_light = true;
-    return writer->light;
+    return writer->output_count > 0 || writer->run->render->on_frame
+               ? number
+               : contact_sheet_next(writer->sheet);
+}
+
+static hadal_status encode_rows(void *context, uint32_t thread, uint64_t part, hadal_error *error)
+{
+    (void)thread, (void)error;
+    const struct frame_writer *const writer = context;
+    const uint32_t top = (uint32_t)part * ENCODE_ROWS;
+    for (uint32_t y = top; y < MIN(top + ENCODE_ROWS, writer->frame->height); y += 2)
+        writer->loops->encode(writer->frame, y, &writer->format, writer->codes);
+    return HADAL_OK;
 }
 
 /* Without dither, which an encoder would spend bits on and then smooth away. */
-static hadal_status encode_row(void *context, uint32_t thread, uint64_t y, hadal_error *error)
+static hadal_status encode(struct frame_writer *writer, struct code_format format,
+                           hadal_error *error)
 {
-    (void)thread, (void)error;
-    struct frame_writer *const writer = context;
-    const size_t width = writer->run->view.width;
-    srgb_encode_8(&writer->srgb, writer->light + y * width, width, (uint32_t)y, false,
-                  writer->codes + 3 * (y * width));
-    return HADAL_OK;
+    const struct code_format had = writer->format;
+    writer->format = format;
+    if (had.bits == format.bits && had.rgb == format.rgb && had.half_width == format.half_width &&
+        had.half_height == format.half_height)
+        return HADAL_OK;
+    return work_share(frame_threads(writer->run),
+                      (writer->frame->height + ENCODE_ROWS - 1) / ENCODE_ROWS, encode_rows, writer,
+                      error);
 }
 
-static const uint8_t *frame_codes(struct frame_writer *writer)
+static hadal_status call_back(struct frame_writer *writer, uint64_t number, hadal_error *error)
 {
-    if (!writer->has_codes) {
-        frame_light(writer);
-        work_share(threads(writer), writer->run->view.height, encode_row, writer, NULL);
+    TRY(encode(writer, (struct code_format){16, .rgb = true}, error));
+    const size_t pixels = (size_t)writer->frame->width * writer->frame->height;
+    const uint16_t *const green = (const void *)writer->codes, *const blue = green + pixels,
+                          *const red = blue + pixels;
+    uint16_t *out = writer->interleaved;
+    for (size_t i = 0; i < pixels; i++) {
+        *out++ = red[i];
+        *out++ = green[i];
+        *out++ = blue[i];
     }
-    writer->has_codes = true;
-    return writer->codes;
+    const hadal_render *const render = writer->run->render;
+    if (render->on_frame(render->frame_context, number, writer->interleaved, writer->frame->width,
+                         writer->frame->height))
+        return HADAL_OK;
+    return FAIL(error, HADAL_FAILED, "frame %" PRIu64 " could not be handed on", number);
 }
 
 /* The scene that the frame shows, so that it can be rendered again as a still. */
-static hadal_status describe_frame(struct frame_writer *writer, hadal_error *error)
+static hadal_status describe(struct frame_writer *writer, uint64_t number, hadal_scene *scene,
+                             hadal_error *error)
 {
-    hadal_scene *scene;
+    const struct camera *const camera = writer->camera;
+    struct pose pose = camera_at(camera, (double)number);
+    TRY(camera_frame_scene(camera, &pose, scene, error));
+    pose.colours.light -= pose.turn * (180 / M_PI); /* the light turns with the picture */
+    colour_style_vary(scene_edit_colour(scene), &pose.colours);
     char *text = NULL;
-    TRY(camera_scene_at(writer->camera, writer->run->render->scene, writer->frame, &scene, error));
-    const hadal_status status = hadal_scene_text(scene, &text, error);
+    TRY(hadal_scene_text(scene, &text, error));
+    /* The heading tells the frame from the like one of another video. */
+    const struct video_settings *const video = scene_video(writer->settings->scene);
+    writer->text.size = 0;
+    buffer_printf(&writer->text,
+                  "# Frame %" PRIu64 " of %" PRIu64 ", in a zoom of %.0f millioctaves", number,
+                  camera->frames, 1000 * (camera->highest - camera->lowest) / M_LN2);
+    if (video_text(video, VIDEO_BLUR))
+        buffer_printf(&writer->text, ", with a blur of %s", video_text(video, VIDEO_BLUR));
+    buffer_printf(&writer->text, "%s.\n%s",
+                  video_text(video, VIDEO_COUNTER) ? ", with a counter" : "", text);
+    hadal_free(text);
+    return writer->text.failed ? FAIL_MEMORY(error) : HADAL_OK;
+}
+
+static hadal_status write_picture(struct frame_writer *writer, const char *pattern, uint64_t number,
+                                  hadal_error *error)
+{
+    TRY(frame_files_path(pattern, number, &writer->path, error));
+    hadal_scene *scene;
+    TRY(hadal_scene_copy(writer->still, &scene, error));
+    const hadal_status status = describe(writer, number, scene, error);
     hadal_scene_free(scene);
     TRY(status);
-    /* The depth tells the frame from the like one of another video, whose colours differ. */
-    writer->scene.size = 0;
-    buffer_printf(
-        &writer->scene, "# Frame %" PRIu64 " of %" PRIu64 ", in a zoom of %.0f millioctaves.\n%s",
-        writer->frame, writer->camera->frames, 1000 * writer->camera->depth / M_LN2, text);
-    hadal_free(text);
-    return writer->scene.failed ? FAIL_MEMORY(error) : HADAL_OK;
-}
-
-static hadal_status write_png(struct frame_writer *writer, const char *pattern, hadal_error *error)
-{
-    TRY(frame_files_path(pattern, writer->frame, &writer->path, error));
-    TRY(describe_frame(writer, error));
-    if (writer->run->resumed && frame_file_carries(writer->path.data, writer->scene.data))
+    if (writer->run->resumed && frame_file_carries(writer->path.data, writer->text.data))
         return HADAL_OK;
-    const struct image_header header = {.width = writer->run->view.width,
-                                        .height = writer->run->view.height,
-                                        .scene = writer->scene.data,
-                                        .style = scene_colour(writer->run->render->scene)};
-    writer->png.size = 0;
-    TRY(image_encode_png(&header, frame_light(writer), threads(writer), &writer->png, error));
-    return output_file_save(writer->path.data, writer->png.data, writer->png.size, error);
+    struct image_writer *file;
+    TRY(image_writer_open(writer->path.data, &file, error));
+    const struct image_header header = {.scene = writer->text.data,
+                                        .style = scene_colour(writer->still)};
+    return frame_save(writer->frame, file, &header, frame_threads(writer->run), error);
 }
 
-static hadal_status put_frame(struct frame_writer *writer, hadal_error *error)
+hadal_status frame_writer_put(struct frame_writer *writer, uint64_t number,
+                              const struct frame *frame, bool repeated, hadal_error *error)
 {
-    if (atomic_load(&writer->run->job->stop))
-        return FAIL_INTERRUPTED(error);
-    writer->has_light = writer->has_codes = false;
-    for (size_t i = 0; i < writer->output_count; i++) {
-        const struct output *const output = &writer->outputs[i];
-        TRY(output->ffmpeg ? ffmpeg_put(output->ffmpeg, frame_codes(writer), error)
-                           : write_png(writer, output->path, error));
+    writer->frame = frame;
+    if (!repeated)
+        writer->format.bits = 0;
+    for (const struct output *output = writer->outputs;
+         output < writer->outputs + writer->output_count; output++) {
+        if (output->ffmpeg)
+            TRY(encode(writer, output->encoding.format, error));
+        TRY(output->ffmpeg ? ffmpeg_put(output->ffmpeg, writer->codes, error)
+                           : write_picture(writer, output->path, number, error));
     }
-    return HADAL_OK;
-}
-
-hadal_status frame_writer_advance(struct frame_writer *writer, hadal_error *error)
-{
-    const struct frame_source *const source = &writer->source;
-    for (; writer->frame < writer->camera->frames &&
-           source->reaches(source->context, camera_depth_at(writer->camera, writer->frame));
-         writer->frame++)
-        TRY(put_frame(writer, error));
-    return HADAL_OK;
+    const struct camera *const camera = writer->camera;
+    if (writer->sheet && number == contact_sheet_next(writer->sheet))
+        contact_sheet_put(
+            writer->sheet, frame, (double)number / camera->fps,
+            zoom_text(camera_log_zoom(camera, camera_at(camera, (double)number).height), 1).text);
+    return writer->run->render->on_frame ? call_back(writer, number, error) : HADAL_OK;
 }
 
 hadal_status frame_writer_commit(struct frame_writer *writer, hadal_error *error)
 {
-    for (size_t i = 0; i < writer->output_count; i++) {
-        const struct output *const output = &writer->outputs[i];
+    for (const struct output *output = writer->outputs;
+         output < writer->outputs + writer->output_count; output++) {
         if (output->ffmpeg) {
             TRY(ffmpeg_commit(output->ffmpeg, error));
             continue;
@@ -202,5 +262,11 @@ hadal_status frame_writer_commit(struct frame_writer *writer, hadal_error *error
             job_say(writer->run->job, HADAL_MESSAGE_WARNING,
                     "%s and any after it are left from a longer video", writer->path.data);
     }
-    return HADAL_OK;
+    if (!writer->sheet)
+        return HADAL_OK;
+    char *text = NULL;
+    TRY(hadal_scene_text(writer->settings->scene, &text, error));
+    const hadal_status status = contact_sheet_commit(writer->sheet, text, error);
+    hadal_free(text);
+    return status;
 }

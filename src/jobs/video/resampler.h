@@ -1,18 +1,20 @@
-/* Drawing a frame from the strip. */
+/* Drawing a frame from the strip. Each pixel is a cubic filter over 4 by 4 cells of one level of
+ * the pyramid, in linear light. */
 #ifndef HADAL_JOBS_VIDEO_RESAMPLER_H
 #define HADAL_JOBS_VIDEO_RESAMPLER_H
 
 #include "jobs/video/pyramid.h"
 
-struct resampler;
+/* A point of the frame, in half diagonals, is matrix * point + centre in the plane that the strip
+ * has at this height. */
+struct framing {
+    double height, reach;
+    struct matrix matrix;
+    struct position centre;
+};
 
-uint64_t resampler_bytes(const struct strip *strip);
-hadal_status resampler_new(const struct strip *strip, hadal_isa isa, struct resampler **resampler,
-                           hadal_error *error);
-void resampler_free(struct resampler *resampler);
-
-/* Fills `frame` with the view at `depth`. Sharp edges may overshoot [0, 1] a little. */
-void resampler_draw(const struct resampler *resampler, const struct pyramid *pyramid, double depth,
-                    uint32_t threads, struct rgb *frame);
+/* Moves the pyramid there. Sets the frame to `weight` times the view, or with `add` adds that. */
+hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *framing,
+                            const struct frame *frame, float weight, bool add, hadal_error *error);
 
 #endif

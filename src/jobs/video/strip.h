@@ -1,40 +1,61 @@
-/* The geometry of the log-polar strip. Columns go anticlockwise round the centre from the right;
- * rows go inward, each smaller than the last by the same factor, so cells are square. A zoom is
- * then a slide down the strip. Depths are natural logarithms of the zoom since the first frame. */
+/* The geometry of the log-polar strip. Columns go anticlockwise round the scene's centre from the
+ * right; rows go inward, each smaller than the last by the same factor. A zoom is then a slide down
+ * the strip.
+ *
+ * A height is the natural logarithm of a radius, in half diagonals of the scene's own frame. A
+ * frame's height is that of its corners, so the scene is at 0 and the way down to it is above. */
 #ifndef HADAL_JOBS_VIDEO_STRIP_H
 #define HADAL_JOBS_VIDEO_STRIP_H
 
-#include <stdint.h>
+#include "base/matrix.h"
 
 #define STRIP_MAX_BAND 64
 
 /* In pixels. Nearer the centre, the last of the strip that a frame reads stands in. */
 #define STRIP_LEAST_RADIUS 0.7
 
-struct strip {
-    uint32_t width, height; /* of a frame */
-    uint32_t columns;       /* enough for a cell to be a pixel wide in a frame's corners */
-    uint32_t levels;        /* of detail, each half the last; every one has an even width */
-    uint32_t band;          /* rows that are computed together: a power of two, within an octave */
-    uint64_t rows;          /* whole bands */
-    double step;            /* a cell's side in radians, and in depth */
-    double corner;          /* a frame's half diagonal, in pixels */
-    double depth;           /* of the last frame */
+/* No level of detail has fewer, since its cells would be far from square. */
+#define STRIP_LEAST_COLUMNS 32
+
+/* A scene's stretch suits its own depth and no other, so the strip may undo it on the way up: its
+ * rows are then ellipses in the scene's pixels, and circles in those of their own frames. */
+struct unskew {
+    double axis;  /* the angle along which the scene stretches */
+    double slope; /* logarithm of the stretch that is undone, for each unit of height; or 0 */
+    double height, bottom; /* between these */
 };
 
-struct strip strip_make(uint32_t width, uint32_t height, double depth);
+/* Undoes the view's stretch by `height`, or as much of it as leaves frames sharp. */
+struct unskew unskew_make(const struct view *view, double height);
 
-/* Where in the strip the frame at `depth` finds the circle of `radius` pixels. Row n spans n to
- * n + 1. */
-double strip_row(const struct strip *strip, double depth, double radius);
+/* From the pixels of a frame at `height` to the scene's, apart from the zoom. */
+struct matrix unskew_at(const struct unskew *unskew, double height);
 
-/* The inverse of strip_row. */
-double strip_radius(const struct strip *strip, double depth, double row);
+struct strip {
+    uint32_t columns;
+    uint32_t band; /* rows that are computed together: a power of two, within an octave */
+    uint64_t rows;
+    double top;  /* the height of row 0's outer edge */
+    double step; /* a row's height */
+    struct unskew unskew;
+};
 
-/* The level whose cells are half a pixel to a pixel wide at `radius`, or the nearest there is. */
-uint32_t strip_level(const struct strip *strip, double radius);
+/* Whole bands of square cells, which are a pixel wide in the corners of a frame with a half
+ * diagonal of `corner` pixels, for the frames from height `highest` down to `lowest`. */
+struct strip strip_make(double corner, double highest, double lowest);
 
-/* How many rows from the top the frame at `depth` needs. */
-uint64_t strip_rows_needed(const struct strip *strip, double depth);
+/* How many levels of detail there are, each with half the columns of the last. */
+uint32_t strip_levels(uint32_t columns);
+
+/* Row n spans n to n + 1. */
+static inline double strip_row(const struct strip *strip, double height)
+{
+    return (strip->top - height) / strip->step;
+}
+
+static inline double strip_height(const struct strip *strip, double row)
+{
+    return strip->top - row * strip->step;
+}
 
 #endif

@@ -1,221 +1,301 @@
-/* Takes the strip's tiles through a run, and gathers them into bands for the frame writer. */
+/* A film takes one of three ways. The strip is computed in colour and filmed as it comes; or it is
+ * computed as raw keyframes, which are then filmed; or the keyframes are there already. */
 #include "jobs/video/zoom.h"
 
-#include "base/error.h"
-#include "jobs/video/descent_survey.h"
-#include "jobs/video/ffmpeg.h"
-#include "jobs/video/frame_writer.h"
-#include "jobs/video/resampler.h"
-#include "jobs/video/strip_tile.h"
+#include "checkpoint/path.h"
+#include "jobs/video/keyframe_source.h"
+#include "jobs/video/keyframe_writer.h"
+#include "jobs/video/strip_stream.h"
 #include "scene/scene.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
-
-/* Halfway to a frame's corner, a pixel already covers this many cells. */
-#define CELLS_PER_PIXEL 4
-
-/* How far the threads may run ahead of the frame writer. */
-#define TILES_AHEAD_PER_THREAD 8
-#define SPARE_BANDS 4
 
 #define WARNING_SHARE 0.01 /* of samples undecided */
 
+/* The deepest keyframe leaves a hole, which may take up so much of a frame's half diagonal. */
+#define MOST_HOLE 0.5
+
 struct zoom {
     struct run *run;
+    struct zoom_settings settings;
     struct camera camera;
-    struct strip strip;
-    struct srgb_table srgb;
-    struct octave_engines *engines;
-    struct colourer *colourer;
-    struct tile_setup setup;
-    struct strip_tile *tiles; /* one for each worker */
+    struct film film;
+    struct strip_stream *stream;
 
-    /* The leader's alone. Band n is gathered in place n % band_count. */
-    struct frame_writer *writer;
-    struct pyramid pyramid;
-    struct resampler *resampler;
-    uint8_t *bands;
-    size_t band_count, band_bytes;
-    atomic_uint_least64_t samples, undecided; /* in the whole strip */
+    char *temporary_folder; /* for keyframes that only this film needs */
+    bool remove_folder;
+    struct keyframe_layout layout;
+    struct keyframe_writer *keyframe_writer;
+    struct keyframes keyframes;
+    struct keyframe_source source;
+    struct colourer *colourer;
 };
 
-static uint8_t *band_of(const struct zoom *zoom, uint64_t number)
+static double frame_corner(const struct zoom *zoom)
 {
-    return zoom->bands + number / tiles_in_band(&zoom->strip) % zoom->band_count * zoom->band_bytes;
+    return 0.5 * hypot(zoom->settings.width, zoom->settings.height);
 }
 
-static hadal_status compute(void *context, struct worker *worker, uint64_t number,
-                            hadal_error *error)
+static const char *keyframe_folder(const struct zoom *zoom)
 {
-    struct zoom *const zoom = context;
-    return strip_tile_compute(&zoom->tiles[worker->index], &zoom->setup, worker, number, error);
+    return zoom->settings.kept_folder ? zoom->settings.kept_folder : zoom->temporary_folder;
 }
 
-static void pack(void *context, struct worker *worker, uint64_t number, struct buffer *bytes)
+static channel_mask channels_needed(const hadal_scene *scene)
 {
-    (void)number;
-    const struct zoom *const zoom = context;
-    strip_tile_pack(&zoom->tiles[worker->index], bytes);
+    return colour_style_channels(scene_colour(scene)) |
+           (video_text(scene_video(scene), VIDEO_PACE) ? CHANNEL_DISTANCE : 0);
 }
 
-static hadal_status unpack(void *context, struct worker *worker, uint64_t number,
-                           const struct buffer *bytes, bool *stale, hadal_error *error)
+/* Gives the memory that filming from zoom->layout takes. */
+static uint64_t plan_source(struct zoom *zoom)
 {
-    struct zoom *const zoom = context;
-    *stale = false;
-    return strip_tile_unpack(&zoom->tiles[worker->index], &zoom->strip, number, bytes, error);
+    const struct run *const run = zoom->run;
+    zoom->source = (struct keyframe_source){&zoom->layout,
+                                            &run->view,
+                                            &zoom->camera,
+                                            film_distance_unit(zoom->settings.scene),
+                                            channels_needed(zoom->settings.scene),
+                                            .threads = run->threads};
+    return keyframe_source_plan(&zoom->source, frame_corner(zoom), run->job->isa,
+                                frame_threads(run));
 }
 
-static hadal_status place(void *context, struct worker *worker, uint64_t number, hadal_error *error)
+/* Shading that was left to us is dropped where the data cannot give it. */
+static hadal_status check_quantities(struct zoom *zoom, const char *folder, hadal_error *error)
 {
-    (void)error;
-    struct zoom *const zoom = context;
-    const struct strip_tile *const tile = &zoom->tiles[worker->index];
-    strip_tile_place(tile, &zoom->strip, band_of(zoom, number));
-    atomic_fetch_add(&zoom->samples, (uint64_t)tile->columns * tile->rows * zoom->setup.samples);
-    atomic_fetch_add(&zoom->undecided, tile->undecided);
-    return HADAL_OK;
-}
-
-static hadal_status consume(void *context, uint64_t number, hadal_error *error)
-{
-    struct zoom *const zoom = context;
-    if ((number + 1) % tiles_in_band(&zoom->strip) != 0)
+    hadal_scene *const scene = zoom->settings.scene;
+    const channel_mask channels = keyframe_channels_for(&zoom->keyframes.deepest, scene);
+    static const char *const shading[] = {"colour.edges", "colour.relief"};
+    for (size_t i = 0; !(channels & CHANNEL_DISTANCE) && i < 2; i++) {
+        char *value = NULL;
+        TRY(hadal_scene_get(scene, shading[i], &value, error));
+        const bool automatic = strcmp(value, "auto") == 0;
+        hadal_free(value);
+        if (automatic)
+            TRY(hadal_scene_set(scene, shading[i], "0", error));
+    }
+    if (!(channels_needed(scene) & ~channels))
         return HADAL_OK;
-    for (size_t y = 0; y < zoom->strip.band; y++)
-        pyramid_add(&zoom->pyramid, band_of(zoom, number) + 3 * y * zoom->strip.columns);
-    return frame_writer_advance(zoom->writer, error);
+    const char *const lacking = colour_style_lacks(scene_colour(scene), channels);
+    return FAIL(
+        error, HADAL_BAD_INPUT,
+        "the keyframes in %s lack the %s that this video needs; keep new ones with its colours",
+        folder, lacking ? lacking : "distances");
 }
 
-static bool reaches(void *context, double depth)
+/* Opens a whole set of keyframes, and plans the camera within them. */
+static hadal_status open_keyframes(struct zoom *zoom, const char *folder, hadal_error *error)
 {
-    const struct zoom *const zoom = context;
-    return strip_rows_needed(&zoom->strip, depth) <= zoom->pyramid.levels[0].rows;
-}
-
-static void draw(void *context, double depth, uint32_t threads, struct rgb *frame)
-{
-    const struct zoom *const zoom = context;
-    resampler_draw(zoom->resampler, &zoom->pyramid, depth, threads, frame);
-}
-
-static hadal_status check_render(const struct run *run, hadal_error *error)
-{
-    if (run->job->method != HADAL_METHOD_PERTURBATION)
-        return FAIL(error, HADAL_BAD_INPUT, "a video can only be made by perturbation");
-    if (!run->follower && run->render->output_count == 0)
-        return FAIL(error, HADAL_BAD_INPUT, "a video needs an output");
+    const hadal_scene *const scene = zoom->settings.scene;
+    TRY(keyframes_open(folder, &zoom->keyframes, error));
+    zoom->layout = zoom->keyframes.layout;
+    if (!scene_same_keys(scene, zoom->keyframes.deepest.scene,
+                         "view.real view.imag view.escape_radius formula"))
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "the keyframes in %s have their centre, formula and escape radius, and a video "
+                    "from them can have no others",
+                    folder);
+    TRY(check_quantities(zoom, folder, error));
+    const struct camera_limits limits = keyframe_limits(&zoom->layout, &zoom->run->view);
+    TRY(camera_plan(scene, &limits, zoom->settings.sound_seconds, &zoom->camera, error));
+    const double deepest = limits.top - M_LN2 * zoom->layout.count - log(MOST_HOLE);
+    if (zoom->camera.lowest < deepest)
+        return FAIL(error, HADAL_BAD_INPUT, "the keyframes in %s reach no deeper than zoom %s",
+                    folder, zoom_text(camera_log_zoom(&zoom->camera, deepest) - 0.005, 2).text);
     return HADAL_OK;
 }
 
-/* Takes the video's own needs out of the run's memory, and shares the rest among the engines. */
-static hadal_status budget(struct zoom *zoom, hadal_video_quality quality, hadal_error *error)
+static hadal_status open_from_keyframes(struct zoom *zoom, hadal_error *error)
 {
     struct run *const run = zoom->run;
-    uint64_t bytes = run->threads * sizeof *zoom->tiles;
+    run->without_engine = true;
+    TRY(open_keyframes(zoom, zoom->settings.data_folder, error));
+    TRY(run_reserve(run, plan_source(zoom), "a video of this size", error));
+    TRY(frame_writer_open(run, &zoom->settings, &zoom->camera, &zoom->film.writer, error));
+    return keyframes_check(&zoom->keyframes, run->job, error);
+}
+
+/* Beside the output they outlast a failure, as the checkpoint does. */
+static hadal_status choose_temporary_folder(struct zoom *zoom, hadal_error *error)
+{
+    const char *const output = hadal_render_output(zoom->run->render, 0), *const base =
+                                                                              getenv("TMPDIR");
+    if (output)
+        return path_absolute(output, ".keyframes", &zoom->temporary_folder, error);
+    TRY(path_absolute(base && *base ? base : "/var/tmp", "/hadal-keyframes-XXXXXX",
+                      &zoom->temporary_folder, error));
+    zoom->remove_folder = mkdtemp(zoom->temporary_folder) != NULL;
+    return zoom->remove_folder
+               ? HADAL_OK
+               : FAIL_ERRNO(error, errno, "cannot make the folder %s", zoom->temporary_folder);
+}
+
+static hadal_status open_to_keyframes(struct zoom *zoom, hadal_error *error)
+{
+    struct run *const run = zoom->run;
+    const hadal_scene *const scene = zoom->settings.scene;
+    const bool kept = zoom->settings.kept_folder != NULL;
+    zoom->layout = keyframe_layout_for(scene, &zoom->camera,
+                                       kept ? film_distance_unit(scene).corner : frame_corner(zoom),
+                                       run->options.channels);
     if (!run->follower)
-        bytes += frame_writer_bytes(&run->view) + pyramid_bytes(&zoom->strip) +
-                 resampler_bytes(&zoom->strip) + zoom->band_count * zoom->band_bytes;
-    TRY(run_reserve(run, bytes, "a video of this size", error));
-    uint64_t encoders = 0;
-    for (size_t i = 0; !run->follower && i < run->render->output_count; i++)
-        encoders += ffmpeg_bytes(run->render->outputs[i],
-                                 (uint64_t)run->view.width * run->view.height, quality);
-    TRY(run_reserve(run, encoders, "ffmpeg, at this size and quality,", error));
-    run->options.memory /= 1 + OCTAVE_ENGINES_KEPT;
-    return HADAL_OK;
+        TRY(run_reserve(run, plan_source(zoom), "a video of this size", error));
+    if (!run->follower && !kept)
+        TRY(choose_temporary_folder(zoom, error));
+    return keyframe_writer_open(run, scene, &zoom->layout, keyframe_folder(zoom),
+                                &zoom->keyframe_writer, error);
+}
+
+/* What the tiles depend on beside the view, for a checkpoint to be held to. */
+static hadal_status describe_strip(const struct zoom *zoom, bool raw, hadal_error *error)
+{
+    const struct camera *const camera = &zoom->camera;
+    const hadal_scene *const scene = zoom->settings.scene;
+    const bool as_still = !raw && film_distance_unit(scene).as_still;
+    struct properties *const stored = &zoom->run->render->settings;
+    if (zoom_is_old(zoom->run->render) && !raw && !as_still &&
+        !video_text(scene_video(scene), VIDEO_ZOOM))
+        return HADAL_OK;
+    char text[256];
+    snprintf(text, sizeof text, "%s %" PRIu32 " %.0f %.0f %.0f %" PRIu32,
+             raw        ? "raw"
+             : as_still ? "still"
+                        : "descent",
+             raw ? zoom->layout.width : zoom->settings.width,
+             1e6 * (camera->highest + camera->reach), 1e6 * camera->lowest,
+             1e6 * camera->unskew.slope, raw ? zoom->layout.channels : scene_adaptive(scene));
+    properties_set(stored, "strip", text);
+    return stored->packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
 
 static hadal_status open_zoom(struct run *run, void **state, hadal_error *error)
 {
-    TRY(check_render(run, error));
+    if (run->job->method != HADAL_METHOD_PERTURBATION)
+        return FAIL(error, HADAL_BAD_INPUT, "a video can only be made by perturbation");
     struct zoom *const zoom = *state = calloc(1, sizeof *zoom);
     if (!zoom)
         return FAIL_MEMORY(error);
     zoom->run = run;
-    hadal_video_quality quality;
-    TRY(zoom_settings(run->render, &zoom->camera, &quality, error));
-    zoom->strip = strip_make(run->view.width, run->view.height, zoom->camera.depth);
-    zoom->band_bytes = (size_t)3 * zoom->strip.columns * zoom->strip.band;
-    zoom->band_count = SPARE_BANDS + (size_t)TILES_AHEAD_PER_THREAD * run->all_threads /
-                                         tiles_in_band(&zoom->strip);
-    run->options.channels = colour_style_channels(scene_colour(run->render->scene));
-    TRY(budget(zoom, quality, error));
+    zoom->film = (struct film){run, &zoom->settings, .camera = &zoom->camera};
+    TRY(zoom_settings_read(run, &zoom->settings, error));
+    if (zoom->settings.data_folder)
+        return open_from_keyframes(zoom, error);
 
-    zoom->tiles = calloc(run->threads, sizeof *zoom->tiles);
-    if (!zoom->tiles)
-        return FAIL_MEMORY(error);
-    for (uint32_t i = 0; i < run->threads; i++)
-        TRY(samples_new(&zoom->tiles[i].samples, run->options.channels, ENGINE_BATCH, error));
-    if (run->follower)
-        return HADAL_OK;
-    zoom->bands = calloc(zoom->band_count, zoom->band_bytes);
-    if (!zoom->bands)
-        return FAIL_MEMORY(error);
-    TRY(pyramid_init(&zoom->pyramid, &zoom->strip, error));
-    TRY(resampler_new(&zoom->strip, run->job->isa, &zoom->resampler, error));
-    return frame_writer_open(run, (struct frame_source){reaches, draw, zoom}, &zoom->camera,
-                             quality, &zoom->writer, error);
+    const hadal_scene *const scene = zoom->settings.scene;
+    TRY(camera_plan(scene, NULL, zoom->settings.sound_seconds, &zoom->camera, error));
+    const bool raw = zoom->settings.kept_folder || camera_backs_out(&zoom->camera) ||
+                     camera_changes_colours(&zoom->camera);
+    run->options.channels = channels_needed(scene) | (raw ? CHANNELS_OF_SAMPLE : CHANNEL_DISTANCE);
+    if (!run->follower)
+        TRY(frame_writer_open(run, &zoom->settings, &zoom->camera, &zoom->film.writer, error));
+    TRY(raw ? open_to_keyframes(zoom, error)
+            : strip_stream_open(run, &zoom->film, &zoom->stream, error));
+    run->options.memory /= 1 + OCTAVE_ENGINES_KEPT;
+    return describe_strip(zoom, raw, error);
 }
 
 static hadal_status plan_zoom(void *state, struct pass *pass, hadal_error *error)
 {
     struct zoom *const zoom = state;
+    if (zoom->stream)
+        TRY(strip_stream_plan(zoom->stream, &zoom->camera, pass, error));
+    if (zoom->keyframe_writer)
+        TRY(keyframe_writer_plan(zoom->keyframe_writer, pass, error));
+    for (uint32_t i = 0; i < zoom->run->threads; i++)
+        zoom->run->workers[i].points = 0; /* the surveys' do not count */
+    return HADAL_OK;
+}
+
+static void report_iterating(const struct zoom *zoom)
+{
     struct run *const run = zoom->run;
-    const struct strip *const strip = &zoom->strip;
-    TRY(octave_engines_new(run, strip, &zoom->engines, error));
-    TRY(survey_descent(run, strip, zoom->engines, &zoom->colourer, error));
+    double *const facts = run->render->facts;
+    const uint64_t samples = zoom->stream ? strip_stream_finish(zoom->stream)
+                                          : keyframe_writer_finish(zoom->keyframe_writer);
+    run->render->engine_facts.iterations = octave_engines_limit(run);
     for (uint32_t i = 0; i < run->threads; i++)
-        run->workers[i].points = 0; /* the survey's do not count */
-    srgb_table_init(&zoom->srgb);
-    const uint32_t samples = scene_samples(run->render->scene);
-    zoom->setup = (struct tile_setup){strip, zoom->engines, zoom->colourer, &zoom->srgb,
-                                      (samples + CELLS_PER_PIXEL - 1) / CELLS_PER_PIXEL};
-    *pass = (struct pass){.name = "tile",
-                          .phase = "video",
-                          .tiles = strip->rows / strip->band * tiles_in_band(strip),
-                          .window = (zoom->band_count - 1) * tiles_in_band(strip),
-                          .context = zoom,
-                          .compute = compute,
-                          .pack = pack,
-                          .unpack = unpack,
-                          .place = place,
-                          .consume = consume};
+        facts[HADAL_FACT_SAMPLES] += run->workers[i].points;
+    if (facts[HADAL_FACT_UNDECIDED_PIXELS] > WARNING_SHARE * (double)samples)
+        job_say(run->job, HADAL_MESSAGE_WARNING,
+                "%.0f%% of the video is undecided after %" PRId64
+                " iterations, and may be falsely black; try a higher limit",
+                100 * facts[HADAL_FACT_UNDECIDED_PIXELS] / (double)samples,
+                octave_engines_limit(run));
+}
+
+/* The survey of the still that our keyframes were made for, if the film ends on that very one. */
+static const struct samples *kept_still(const struct zoom *zoom)
+{
+    const struct keyframe *const deepest = &zoom->keyframes.deepest;
+    const struct raw_facts *const facts = raw_reader_facts(deepest->reader);
+    const struct view *const view = &zoom->run->view;
+    struct pixel pixels[SURVEY_MAX];
+    const bool same = deepest->film_width == view->width && deepest->film_height == view->height &&
+                      fabs(zoom->layout.log_corner - log_corner_of(view)) < 1e-6 &&
+                      scene_same_keys(deepest->scene, zoom->settings.scene,
+                                      "view.rotate view.mirror view.stretch view.stretch_angle") &&
+                      facts->survey_count == survey_pixels(view->width, view->height, pixels) &&
+                      !(zoom->source.channels & ~facts->survey.channels);
+    return same ? &facts->survey : NULL;
+}
+
+static hadal_status film_keyframes(struct zoom *zoom, hadal_error *error)
+{
+    struct run *const run = zoom->run;
+    struct keyframe_source *const source = &zoom->source;
+    job_progress(run->job, "video", 0);
+    TRY(keyframe_source_open(source, &zoom->keyframes, error));
+    const struct film_survey survey = {zoom->settings.scene, source->channels,
+                                       keyframe_source_batches(source), run,
+                                       .kept_still = kept_still(zoom)};
+    TRY(film_colours_new(&survey, &zoom->camera, &zoom->colourer, error));
+    TRY(frame_writer_set_colours(zoom->film.writer, zoom->colourer, error));
+    source->colourer = zoom->colourer;
+    zoom->film.pyramid = &source->pyramid;
+    zoom->film.colours = &source->variation;
+    for (bool advanced = true; advanced;) {
+        TRY(film_advance(&zoom->film, &advanced, error));
+        job_progress(run->job, "video",
+                     fmin((double)zoom->film.number / (double)zoom->camera.frames, 1));
+    }
     return HADAL_OK;
 }
 
 static hadal_status finish_zoom(void *state, hadal_error *error)
 {
     struct zoom *const zoom = state;
-    TRY(frame_writer_commit(zoom->writer, error));
-    zoom->run->render->engine_facts.iterations = octave_engines_limit(zoom->run);
-    double *const facts = zoom->run->render->facts;
-    facts[HADAL_FACT_FRAMES] = (double)zoom->camera.frames;
-    for (uint32_t i = 0; i < zoom->run->threads; i++)
-        facts[HADAL_FACT_SAMPLES] += zoom->run->workers[i].points;
-    facts[HADAL_FACT_UNDECIDED_PIXELS] = (double)atomic_load(&zoom->undecided);
-    const double share = facts[HADAL_FACT_UNDECIDED_PIXELS] / (double)atomic_load(&zoom->samples);
-    if (share > WARNING_SHARE)
-        job_say(zoom->run->job, HADAL_MESSAGE_WARNING,
-                "%.0f%% of the video is undecided after %" PRId64
-                " iterations, and may be falsely black; try a higher limit",
-                100 * share, octave_engines_limit(zoom->run));
+    if (!zoom->settings.data_folder)
+        report_iterating(zoom);
+    if (zoom->keyframe_writer) {
+        TRY(open_keyframes(zoom, keyframe_folder(zoom), error));
+        plan_source(zoom);
+    }
+    if (!zoom->stream)
+        TRY(film_keyframes(zoom, error));
+    TRY(frame_writer_commit(zoom->film.writer, error));
+    zoom->run->render->facts[HADAL_FACT_FRAMES] = (double)zoom->camera.frames;
+    zoom->remove_folder = zoom->temporary_folder != NULL;
     return HADAL_OK;
 }
 
 static void close_zoom(void *state)
 {
     struct zoom *const zoom = state;
-    frame_writer_free(zoom->writer);
-    octave_engines_free(zoom->engines);
+    frame_writer_free(zoom->film.writer);
+    film_clear(&zoom->film);
+    strip_stream_free(zoom->stream);
+    keyframe_source_clear(&zoom->source);
+    keyframes_clear(&zoom->keyframes);
+    if (zoom->remove_folder && zoom->keyframe_writer)
+        keyframe_writer_remove(zoom->keyframe_writer);
+    keyframe_writer_free(zoom->keyframe_writer);
     colourer_free(zoom->colourer);
-    for (uint32_t i = 0; zoom->tiles && i < zoom->run->threads; i++)
-        samples_free(&zoom->tiles[i].samples);
-    free(zoom->tiles);
-    free(zoom->bands);
-    pyramid_clear(&zoom->pyramid);
-    resampler_free(zoom->resampler);
+    free(zoom->temporary_folder);
+    zoom_settings_clear(&zoom->settings);
     free(zoom);
 }
 
