@@ -55,6 +55,8 @@ struct orbit {
     size_t segment_count;
     struct spill spill;
     struct stepper *stepper; /* NULL while paused */
+    struct laps *laps;       /* NULL if every step is taken at full precision */
+    int64_t interpolated;    /* points that were not */
     atomic_int owners;
     /* Held while memory moves. Whoever holds it may read old points as the orbit grows. */
     pthread_mutex_t moving;
@@ -69,7 +71,7 @@ struct orbit *orbit_share(struct orbit *orbit);
 void orbit_free(struct orbit *orbit);
 
 /* Adds points toward `length`: at least one unless the orbit has escaped, and no more than take
- * some tens of microseconds. */
+ * some tens of microseconds, or than make one lap. */
 hadal_status orbit_grow(struct orbit *orbit, int64_t length, hadal_error *error);
 
 /* Brings the last segment's point in full up to date. Only on the thread that grows the orbit. */
