@@ -88,7 +88,7 @@ static hadal_status fail(const struct database *database, const char *action, in
     const int number = result == SQLITE_FULL ? ENOSPC : errno;
     if (means_damage(result))
         return FAIL(error, HADAL_BAD_INPUT,
-                    "the checkpoint %s is damaged past repair; --restart discards it",
+                    "the checkpoint %s is damaged past repair; hadal_job_set_restart discards it",
                     database->path);
     if (number && (result == SQLITE_FULL || result == SQLITE_IOERR || result == SQLITE_CANTOPEN))
         return FAIL_ERRNO(error, number, "cannot %s the checkpoint %s", action, database->path);
@@ -252,12 +252,12 @@ hadal_status database_open(const char *path, int descriptor, bool owned, struct 
 {
     const uint32_t format = database_format(descriptor);
     if (format == 0)
-        return FAIL(error, HADAL_BAD_INPUT, "%s is not a hadal checkpoint; --restart discards it",
-                    path);
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "%s is not a hadal checkpoint; hadal_job_set_restart discards it", path);
     if (format > CHECKPOINT_FORMAT)
         return FAIL(error, HADAL_BAD_INPUT,
                     "the checkpoint %s has the newer format %u, and this release reads up to %d; "
-                    "use a newer hadal, or discard it with --restart",
+                    "use a newer hadal, or discard it with hadal_job_set_restart",
                     path, format, CHECKPOINT_FORMAT);
 
     struct database *opened = calloc(1, sizeof *opened);

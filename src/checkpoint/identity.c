@@ -13,7 +13,7 @@
 /* Change it when the same keys come to give other colours. */
 #define COLOURING_VERSION "0.1.0"
 
-/* Stored fingerprints cover these keys. Any other counts only when it is set. */
+/* Stored fingerprints cover these keys. Any other counts only when it is set, or is a layer's. */
 static const char first_colour_keys[] =
     " method smooth transfer period density offset palette blend inside outside edges edge_width"
     " relief light slopes slope_power bits dither ";
@@ -56,13 +56,14 @@ hadal_status identity_colouring(const hadal_scene *scene, bool adaptive, uint64_
     TRY(hadal_scene_new("0", "0", "1", &standard, error));
     struct buffer text = {0};
     buffer_printf(&text, COLOURING_VERSION " %d", adaptive);
-    const char *key;
-    for (size_t i = 0; (key = colour_style_key(i)); i++) {
-        char word[80], name[80];
+    struct colour_key entry;
+    for (size_t i = 0; colour_style_key_of(scene_colour(scene), i, &entry); i++) {
+        const char *key = entry.name;
+        char word[sizeof entry.name + 2], name[sizeof entry.name + 8];
         snprintf(word, sizeof word, " %s ", key);
         snprintf(name, sizeof name, "colour.%s", key);
         const bool always = strstr(first_colour_keys, word) != NULL;
-        if (always || !scene_same_keys(scene, standard, name)) {
+        if (always || !colour_style_key(i) || !scene_same_keys(scene, standard, name)) {
             bool is_text = false;
             buffer_printf(&text, "\n%s", always ? "" : word);
             colour_style_get(scene_colour(scene), key, &text, &is_text);

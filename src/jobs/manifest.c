@@ -80,8 +80,8 @@ static hadal_status read_choice(const struct properties *manifest, const char *k
     for (*choice = 0; names[*choice]; ++*choice)
         if (properties_match(manifest, key, names[*choice]))
             return HADAL_OK;
-    return FAIL(error, HADAL_BAD_INPUT, "%s: this release does not know its setting of --%s",
-                origin, key);
+    return FAIL(error, HADAL_BAD_INPUT,
+                "%s: this release does not know its setting of hadal_job_set_%s", origin, key);
 }
 
 static hadal_status read_scene(const struct properties *manifest, const char *origin,
@@ -150,19 +150,19 @@ static const char *difference_from(const struct run *run, const hadal_scene *sce
     if (in_scene)
         return in_scene;
     if (!properties_match(manifest, "method", method_names[run->job->method]))
-        return "--method";
+        return "hadal_job_set_method";
     if (!properties_match(manifest, "glitches", glitch_names[run->job->glitches]))
-        return "--glitches";
+        return "hadal_job_set_glitches";
     if (properties_integer(manifest, "exact") != run->job->exact)
-        return "--exact";
+        return "hadal_job_set_exact";
     if (!identity_same_number(properties_get(&run->render->settings, "from"),
                               properties_get(manifest, SETTING_PREFIX "from")))
-        return "--from";
+        return "hadal_zoom_set_from";
     /* What a video's tiles depend on beside the view. */
     const char *ours = properties_get(&run->render->settings, "strip");
     const char *theirs = properties_get(manifest, SETTING_PREFIX "strip");
     if (strcmp(ours ? ours : "", theirs ? theirs : "") != 0)
-        return "range of zooms, opening, colouring or --keep-data";
+        return "range of zooms, opening, colouring or hadal_zoom_set_keep_data";
     /* A video's tiles are stored in colour, unless raw, but do not depend on its length or rate. */
     const bool coloured =
         properties_match(manifest, "kind", "zoom") && !(ours && strncmp(ours, "raw", 3) == 0);
@@ -179,7 +179,7 @@ hadal_status manifest_check(const struct run *run, const struct properties *mani
     if (difference)
         return FAIL(error, HADAL_BAD_INPUT,
                     "the checkpoint %s is of another scene or mode, which differs in its %s; "
-                    "`hadal resume` finishes that one, and --restart discards it",
+                    "hadal_render_load finishes that one, and hadal_job_set_restart discards it",
                     origin, difference);
     return HADAL_OK;
 }
