@@ -4,9 +4,19 @@
 #include "checkpoint/inspect.h"
 #include "jobs/manifest.h"
 #include "jobs/render/picture.h"
+#include "jobs/verify/proof.h"
 #include "jobs/video/zoom.h"
 
-static const struct product *const products[] = {&picture_product, &zoom_product, NULL};
+static const struct product *const products[] = {&picture_product, &zoom_product, &proof_product,
+                                                 NULL};
+
+static hadal_status refuse(const struct properties *manifest, const char *origin,
+                           hadal_error *error)
+{
+    const char *kind = properties_get(manifest, "kind");
+    return FAIL(error, HADAL_BAD_INPUT, "%s is from `hadal %s`; run that command again to go on",
+                origin, kind ? kind : "");
+}
 
 hadal_status render_from_manifest(const struct properties *manifest, const char *origin,
                                   hadal_job *job, hadal_render **render, hadal_error *error)
@@ -18,14 +28,15 @@ hadal_status render_from_manifest(const struct properties *manifest, const char 
             return HADAL_OK;
         }
     }
-    const char *kind = properties_get(manifest, "kind");
-    return FAIL(error, HADAL_BAD_INPUT, "%s is from `hadal %s`; run that command again to go on",
-                origin, kind ? kind : "");
+    return refuse(manifest, origin, error);
 }
 
 static hadal_status load(const struct properties *saved, const char *path, hadal_job *job,
                          hadal_render **render, hadal_error *error)
 {
+    /* Other ranks make a proof from its manifest, but its findings are no render's. */
+    if (properties_match(saved, "kind", proof_product.kind))
+        return refuse(saved, path, error);
     TRY(hadal_job_set_checkpoint(job, path, error));
     job->keep_checkpoint = properties_integer(saved, "keep") != 0;
     job->restart = false;
