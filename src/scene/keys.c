@@ -98,8 +98,19 @@ static hadal_status tidy_whole(const struct rule *rule, const char *typed, struc
 
 static hadal_status tidy_map(const char *typed, struct buffer *tidy, hadal_error *error)
 {
-    struct formula *formula = malloc(sizeof *formula);
-    const hadal_status status = formula ? formula_parse(typed, formula, error) : FAIL_MEMORY(error);
+    struct buffer plain = {0};
+    buffer_append_text(&plain, "");
+    while (*typed) {
+        const uint32_t character = text_next(&typed);
+        if (!text_is_invisible(character))
+            text_append_character(&plain, text_is_blank(character) ? ' '
+                                          : character == 0x2212    ? '-'
+                                                                   : character);
+    }
+    struct formula *formula = plain.failed ? NULL : malloc(sizeof *formula);
+    const hadal_status status =
+        formula ? formula_parse(plain.data, formula, error) : FAIL_MEMORY(error);
+    buffer_clear(&plain);
     if (status == HADAL_OK)
         formula_print(formula, tidy);
     free(formula);

@@ -30,6 +30,7 @@ static void reads_each_form(void **state)
         {HYBRID "0/1" SQUARE "|1,0,0,0,1,0.5,-2" ALONE, "^2 absx times(0.5,-2)"},
         {HYBRID "0/2" SQUARE "/1" SHIP, "^2; ^2; absx absy ^2"},
         {HYBRID "1/1" SQUARE "/1" SQUARE "/1" SHIP, "absx absy ^2; ^2"},
+        {VIEW "[formula]\nmap = 'celtic\u00A0times(\u22121,\u200E0)'", "^2 absx times(-1,0)"},
         {FRAKTALER, "^2"},
         {FRAKTALER "power = 3\nneg_x = true\nabs_y = true\n[[formula]]", "absy negx ^3; ^2"},
         {FRAKTALER "abs_x = true\nopcodes = 'store sqr mul sqr mul add'", "^7"},

@@ -115,6 +115,7 @@ static hadal_status add_words(const struct entry *entry, struct document *docume
 {
     char section[KEY_SIZE / 2] = "", key[KEY_SIZE];
     size_t line = entry->line;
+    TRY(document_add(document, FIELD_TABLE, "entry", "", line));
     for (const char *at = entry->body; at < entry->end;) {
         if (strchr(" \t\n;", *at)) {
             line += *at == '\n';
@@ -232,6 +233,7 @@ hadal_status entries_read(struct document *document, const struct entry_format *
     foreign_announce(document, scene, "");
     if (status == HADAL_OK)
         status = read_chosen(document, format, wanted, count, scene);
+    buffer_clear(&scene->entries);
     scene->entries = names;
     return status;
 }

@@ -29,8 +29,8 @@ static hadal_status check_table(const struct document *document, const struct fi
 static hadal_status number_layers(struct document *document)
 {
     size_t layers = 0;
-    for (struct field *field = document->fields, *end = field + document->count; field < end;
-         field++) {
+    for (size_t i = 0; i < document->count; i++) {
+        struct field *field = &document->fields[i];
         const struct key_name name = key_normalise(field->key);
         if (field->kind == FIELD_TABLE)
             TRY(check_table(document, field));
@@ -38,7 +38,7 @@ static hadal_status number_layers(struct document *document)
             continue;
         if (field->kind == FIELD_TABLE) {
             layers++;
-            if (field + 1 == end ||
+            if (i + 1 == document->count ||
                 strncmp(key_normalise(field[1].key).text, LAYER ".", sizeof LAYER) != 0)
                 return FAIL_AT_FIELD(document, field, "this layer has no keys");
         } else if (name.text[strlen(LAYER)]) {

@@ -101,8 +101,7 @@ static hadal_status read_gradient(struct document *entry, hadal_scene *scene)
     if (stops.size == 0 && !stops.failed)
         return document_find(entry, "mapping") && !entry->colours_only
                    ? HADAL_OK
-                   : FAIL_AT_LINE(entry, entry->count ? entry->fields->line : 1,
-                                  "this entry holds no colours");
+                   : FAIL_AT_LINE(entry, entry->fields->line, "this entry holds no colours");
     TRY(scene_set_buffer(scene, "colour.palette", &stops, entry->error));
     /* The exact form of its spline is not published. Like it, a cosine leaves no corner at a stop.
      */
