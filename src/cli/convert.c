@@ -99,6 +99,8 @@ static int run(struct cli *cli)
 {
     const char *path = cli->arguments.operands[1];
     CLI_TRY(cli_load_scene(cli));
+    if (argument_text(&cli->arguments, "--freeze"))
+        CLI_TRY(cli_check(cli, hadal_scene_freeze(cli->scene, cli->job, cli->error)));
     if (ends_with(path, ".kfr") || ends_with(path, ".f3.toml"))
         CLI_TRY(settle_iterations(cli));
     char *dropped;
@@ -117,6 +119,9 @@ static int run(struct cli *cli)
     return EXIT_DONE;
 }
 
+static const struct option_spec convert_options[] = {
+    {"--freeze", NULL, "turn the automatic colour choices into numbers", 0}, {0}};
+
 const struct command convert_command = {
     .name = "convert",
     .operands = "IN OUT",
@@ -124,10 +129,10 @@ const struct command convert_command = {
     .most_operands = 2,
     .summary = "Write a scene in hadal's, Kalles Fraktaler's or Fraktaler 3's format",
     .details =
-        "IN is any scene or picture. OUT ends in .toml, .kfr or .f3.toml. Every digit and the\n"
-        "orientation are kept, and a line names the keys that OUT cannot hold.\n",
+        "IN is any scene or picture. OUT ends in .toml, .kfr or .f3.toml. Every digit, the\n"
+        "formula and the orientation are kept, and a line names the keys that OUT cannot hold.\n",
     .examples = "hadal convert location.kfr location.toml\n"
                 "hadal convert picture.png location.f3.toml --iterations 1e6\n",
-    .options = {scene_options, set_options, report_options},
+    .options = {convert_options, scene_options, set_options, report_options},
     .run = run,
 };

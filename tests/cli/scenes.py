@@ -69,6 +69,11 @@ class Scenes(ProductTest):
         self.assertRegex(done.stderr, f"into {limit}\n|found no iteration limit in time")
         self.assertIn(".f3.toml or .kfr", self.hadal("convert", "a.toml", "b.txt", status=2).stderr)
 
+    def test_convert_freezes_the_colours(self):
+        write("a.toml", VIEW)
+        self.hadal("convert", "a.toml", "b.toml", "--size", "32x24", "--freeze")
+        self.assertNotEqual(self.facts("info", "b.toml")["colour"]["period"], "auto")
+
     def test_another_formula_leaves_no_file(self):
         done = self.hadal("convert", "-", "b.toml", input=KALLES + "FractalType: 97", status=2)
         self.assertIn("Nova", done.stderr)
