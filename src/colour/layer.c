@@ -290,6 +290,7 @@ static inline void find_slopes(const struct layer *layer, const struct colour_va
     }
     place(layer, variation, block, counts, there, shares);
     place(layer, variation, block, block->smooth, here, shares);
+    mask(layer, block, shares);
     VECTOR_FOR(i, count) {
         const float rise = (float)(there[i] - here[i]);
         const float slope = shares[i] * (fabsf(rise) < 1e6F ? rise : 0) / step;

@@ -59,7 +59,8 @@ static inline float brightest_of(const struct block *block, size_t i)
 
 /* Plain darkening turns pale colours to mud. Light that has bounced in a hollow is more saturated,
  * so `depth` moves toward the colour times itself, and `gain` then scales it short of clipping.
- * `glint` is a share of white on top. */
+ * `glint` is a share of highlight, which keeps some of the hue, since white would grey the darks.
+ */
 static inline void shade(struct block *block, size_t i, float depth, float gain, float glint)
 {
     const float per_brightest = 1 / brightest_of(block, i), excess = larger(gain - 1, 0);
@@ -68,7 +69,7 @@ static inline void shade(struct block *block, size_t i, float depth, float gain,
         const float light = block->light[channel][i];
         const float deepened = light * (1 + depth * (light * per_brightest - 1));
         const float shaded = deepened * gain / (1 + excess * deepened);
-        block->light[channel][i] = shaded + glint * (1 - shaded);
+        block->light[channel][i] = shaded + glint * (0.3F + 0.7F * light * per_brightest - shaded);
     }
 }
 
