@@ -7,3 +7,5 @@ libhadal_a_SOURCES += \
 	src/checkpoint/save_policy.c src/checkpoint/save_policy.h \
 	src/checkpoint/saved_orbit.c src/checkpoint/saved_orbit.h \
 	src/checkpoint/store.c src/checkpoint/store.h
+
+dist_check_SCRIPTS += tests/cli/kept_orbits.py

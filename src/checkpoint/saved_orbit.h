@@ -5,6 +5,9 @@
 #include "checkpoint/store.h"
 #include "engine/engine.h"
 
+/* Of the two seconds that an interrupted run has to end in, the orbit may take this. */
+#define SAVED_ORBIT_LAST_SECONDS 0.7
+
 /* Gives an unprepared engine the segments up to the first that is missing or damaged, or that does
  * not suit it, which sets `*unsuited`. */
 hadal_status saved_orbit_load(struct store *store, struct engine *engine, const atomic_bool *stop,

@@ -125,10 +125,10 @@ static hadal_status check_name(const struct store *store, hadal_error *error)
         return FAIL(error, HADAL_BAD_INPUT, "a checkpoint's name is limited to %zu bytes: %s",
                     longest, name);
     if (strlen(store->path) > database_longest_path())
-        return FAIL(
-            error, HADAL_BAD_INPUT,
-            "a checkpoint's path is limited to %zu bytes; put it elsewhere with --checkpoint",
-            database_longest_path());
+        return FAIL(error, HADAL_BAD_INPUT,
+                    "a checkpoint's path is limited to %zu bytes; put it elsewhere with "
+                    "hadal_job_set_checkpoint",
+                    database_longest_path());
     return HADAL_OK;
 }
 
@@ -159,8 +159,18 @@ static hadal_status take_over(struct store *store, bool restart, hadal_error *er
     return database_read_properties(store->database, &store->properties, error);
 }
 
-hadal_status store_open(const char *path, bool restart, hadal_message_callback *on_message,
-                        void *context, struct store **store, hadal_error *error)
+static hadal_status open_to_read(struct store *store, hadal_error *error)
+{
+    store->descriptor = open(store->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (store->descriptor < 0)
+        return FAIL_ERRNO(error, errno, "cannot read %s", store->path);
+    store->resumed = true;
+    return database_open(store->path, store->descriptor, false, &store->database, error);
+}
+
+static hadal_status open_store(const char *path, bool to_read, bool restart,
+                               hadal_message_callback *on_message, void *context,
+                               struct store **store, hadal_error *error)
 {
     struct store *opened = malloc(sizeof *opened);
     if (!opened)
@@ -174,12 +184,24 @@ hadal_status store_open(const char *path, bool restart, hadal_message_callback *
     if (status == HADAL_OK)
         status = path_absolute(path, JOURNAL_SUFFIX, &opened->journal, error);
     if (status == HADAL_OK)
-        status = take_over(opened, restart, error);
+        status = to_read ? open_to_read(opened, error) : take_over(opened, restart, error);
     if (status == HADAL_OK)
         *store = opened;
     else
         store_close(opened, false);
     return status;
+}
+
+hadal_status store_open(const char *path, bool restart, hadal_message_callback *on_message,
+                        void *context, struct store **store, hadal_error *error)
+{
+    return open_store(path, false, restart, on_message, context, store, error);
+}
+
+hadal_status store_open_to_read(const char *path, hadal_message_callback *on_message, void *context,
+                                struct store **store, hadal_error *error)
+{
+    return open_store(path, true, false, on_message, context, store, error);
 }
 
 void store_close(struct store *store, bool remove)

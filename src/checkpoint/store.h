@@ -14,6 +14,10 @@ struct store;
 hadal_status store_open(const char *path, bool restart, hadal_message_callback *on_message,
                         void *context, struct store **store, hadal_error *error);
 
+/* Opens a file without taking it, only to get blobs. */
+hadal_status store_open_to_read(const char *path, hadal_message_callback *on_message, void *context,
+                                struct store **store, hadal_error *error);
+
 /* Drops what was not committed. `remove` deletes the file too. Accepts NULL. */
 void store_close(struct store *store, bool remove);
 

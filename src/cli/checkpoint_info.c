@@ -31,8 +31,11 @@ int cli_load_checkpoint(struct cli *cli, const char *path, hadal_checkpoint **ch
 void cli_print_checkpoint(const hadal_checkpoint *checkpoint)
 {
     const char *phase = text_of(checkpoint, "phase"), *method = text_of(checkpoint, "method");
-    terminal_line(stdout, "checkpoint  of hadal %s, format %s", text_of(checkpoint, "kind"),
-                  text_of(checkpoint, "format"));
+    if (strcmp(text_of(checkpoint, "kind"), "orbit") == 0)
+        printf("kept orbit  of %lld bits\n", number_of(checkpoint, "bits"));
+    else
+        terminal_line(stdout, "checkpoint  of hadal %s, format %s", text_of(checkpoint, "kind"),
+                      text_of(checkpoint, "format"));
     if (*method)
         terminal_line(stdout, "method      %s, glitches %s%s", method,
                       text_of(checkpoint, "glitches"),

@@ -13,9 +13,6 @@
 /* Finished work waits in memory up to this, then goes to the disk whatever the time. */
 #define PENDING_BYTES ((uint64_t)16 << 20)
 
-/* Of the two seconds that an interrupted run has to end in, the orbit may take this. */
-#define LAST_SAVE_SECONDS 0.7
-
 /* A run that fails sooner, with no tile to keep, is not worth leaving a file for. */
 #define TRIFLE_SECONDS 1.0
 
@@ -50,6 +47,8 @@ static hadal_status describe(const struct run *run, hadal_error *error)
     const struct checkpointing *saver = run->checkpointing;
     struct properties *properties = store_properties(saver->store);
     properties_set_integer(properties, "keep", run->job->keep_checkpoint);
+    if (run->job->kept_orbit)
+        properties_set(properties, "kept_orbit", run->job->kept_orbit);
     properties_set_integer(properties, "interval_us",
                            (int64_t)ceil(1e6 * fmin(run->job->checkpoint_interval, 1e12)));
     properties_set_integer(properties, "orbit_iterations", saver->orbit_length);
@@ -100,22 +99,25 @@ hadal_status checkpointing_restore(struct run *run, hadal_error *error)
     struct checkpointing *saver = run->checkpointing;
     if (!saver)
         return HADAL_OK;
+    /* An orbit that is kept in a file of its own need not be saved twice. */
+    const bool elsewhere = run->engine && engine_facts(run->engine).orbit_length > 0;
     if (!store_resumed(saver->store)) {
-        saver->keeps_orbit = run->engine != NULL;
+        saver->keeps_orbit = run->engine && !elsewhere && !run->kept_orbit;
         return HADAL_OK;
     }
     const struct properties *saved = store_properties(saver->store);
-    if (run->engine) {
-        saver->orbit_length = properties_integer(saved, "orbit_iterations");
+    saver->orbit_length = properties_integer(saved, "orbit_iterations");
+    if (run->engine && !elsewhere) {
         bool unsuited = false;
         TRY(saved_orbit_load(saver->store, run->engine, &run->job->stop, &unsuited, error));
         if (unsuited)
             job_say(run->job, HADAL_MESSAGE_NOTE,
                     "the rest of the saved orbit does not suit this run, and is computed again");
-        saver->keeps_orbit = true;
+        saver->keeps_orbit = !run->kept_orbit;
         saver->orbit_length = engine_facts(run->engine).orbit_length;
     }
-    run->render->facts[HADAL_FACT_RESUMED_ORBIT_ITERATIONS] = (double)saver->orbit_length;
+    if (!elsewhere)
+        run->render->facts[HADAL_FACT_RESUMED_ORBIT_ITERATIONS] = (double)saver->orbit_length;
 
     const int64_t tiles = properties_integer(saved, "tiles");
     struct buffer kept = {0};
@@ -157,7 +159,7 @@ static hadal_status save(struct run *run, hadal_error *error)
 static hadal_status put_orbit(struct run *run, bool ending, hadal_error *error)
 {
     struct checkpointing *saver = run->checkpointing;
-    const double deadline = ending ? clock_seconds() + LAST_SAVE_SECONDS : 0;
+    const double deadline = ending ? clock_seconds() + SAVED_ORBIT_LAST_SECONDS : 0;
     while (saver->keeps_orbit && saver->orbit_length < engine_facts(run->engine).orbit_length &&
            !must_drop(saver) && !(atomic_load(&run->job->stop) && clock_seconds() > deadline)) {
         TRY(saved_orbit_extend(saver->store, &saver->orbit_length, run->engine, error));

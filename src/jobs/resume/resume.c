@@ -14,6 +14,9 @@ static hadal_status refuse(const struct properties *manifest, const char *origin
                            hadal_error *error)
 {
     const char *kind = properties_get(manifest, "kind");
+    if (properties_match(manifest, "kind", "orbit"))
+        return FAIL(error, HADAL_BAD_INPUT, "%s is a kept orbit, for hadal_job_set_keep_orbit",
+                    origin);
     return FAIL(error, HADAL_BAD_INPUT, "%s is from `hadal %s`; run that command again to go on",
                 origin, kind ? kind : "");
 }
@@ -40,6 +43,8 @@ static hadal_status load(const struct properties *saved, const char *path, hadal
     TRY(hadal_job_set_checkpoint(job, path, error));
     job->keep_checkpoint = properties_integer(saved, "keep") != 0;
     job->restart = false;
+    if (!job->kept_orbit)
+        TRY(hadal_job_set_keep_orbit(job, properties_get(saved, "kept_orbit"), error));
     const int64_t interval = properties_integer(saved, "interval_us");
     if (interval > 0)
         job->checkpoint_interval = 1e-6 * (double)interval;
