@@ -13,6 +13,7 @@ const struct option_spec method_options[] = {
     {"--glitches", GLITCH_CHOICES, "how to cure glitches (default: rebase)", 0},
     {"--method", METHOD_CHOICES, "mpfr iterates each pixel in full precision, very slowly", 0},
     {"--orbit", ORBIT_CHOICES, "the arithmetic of the reference orbit", 0},
+    {"--keep-orbit", "FILE", "store the reference orbit here, or use the one stored", 0},
     {0}};
 
 const struct option_spec machine_options[] = {
@@ -71,6 +72,8 @@ static int configure_checkpoint(struct cli *cli)
     const char *path = argument_text(arguments, "--checkpoint");
     double interval = 0;
     CLI_TRY(argument_number(arguments, "--checkpoint-every", 1e-6, 1e9, &interval));
+    CLI_TRY(cli_check(cli, hadal_job_set_keep_orbit(
+                               cli->job, argument_text(arguments, "--keep-orbit"), cli->error)));
     const bool none = argument_text(arguments, "--no-checkpoint");
     if (none && path)
         return cli_fail(EXIT_USAGE, "--no-checkpoint contradicts --checkpoint");

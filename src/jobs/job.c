@@ -39,6 +39,7 @@ void hadal_job_free(hadal_job *job)
 {
     if (!job)
         return;
+    free(job->kept_orbit);
     free(job->checkpoint);
     free(job->saved_checkpoint);
     free(job);

@@ -20,6 +20,7 @@ struct hadal_job {
     char *checkpoint;           /* NULL for the one beside the output */
     bool keep_checkpoint, restart;
     char *saved_checkpoint;
+    char *kept_orbit; /* an absolute path, or NULL */
 
     hadal_progress_callback *on_progress;
     hadal_message_callback *on_message;

@@ -5,6 +5,7 @@ libhadal_a_SOURCES += \
 	src/jobs/channels.c src/jobs/channels.h \
 	src/jobs/checkpointing.c src/jobs/checkpointing.h \
 	src/jobs/job.c src/jobs/job.h \
+	src/jobs/kept_orbit.c src/jobs/kept_orbit.h \
 	src/jobs/manifest.c src/jobs/manifest.h \
 	src/jobs/parts.c src/jobs/parts.h \
 	src/jobs/remote.h \

@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "checkpoint/path.h"
 #include "jobs/checkpointing.h"
+#include "jobs/kept_orbit.h"
 #include "jobs/remote.h"
 #include "scene/scene.h"
 
@@ -120,7 +121,7 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
     if (job->method == HADAL_METHOD_MPFR && earlier_limit(run) != ITERATIONS_AUTO)
         run->view.iterations = earlier_limit(run);
     if (job->method != HADAL_METHOD_MPFR || run->view.iterations == ITERATIONS_AUTO)
-        TRY(engine_new(&run->view, &run->options, &run->engine, error));
+        TRY(kept_orbit_open(run, error));
     return checkpointing_restore(run, error);
 }
 
@@ -132,6 +133,7 @@ static hadal_status on_orbit_tick(void *context, int64_t orbit_length, double sh
     job_progress(run->job, "orbit", share);
     if (atomic_load(&run->job->stop))
         return HADAL_OK;
+    TRY(kept_orbit_tick(run, error));
     return checkpointing_tick(run, "orbit", share, error);
 }
 
@@ -162,6 +164,7 @@ static hadal_status prepare_engine(struct run *run, hadal_error *error)
 {
     job_progress(run->job, "orbit", 0);
     TRY(prepare_and_time(run, error));
+    kept_orbit_close(run);
     const int64_t earlier = earlier_limit(run);
     if (earlier != ITERATIONS_AUTO && earlier != engine_facts(run->engine).iterations)
         TRY(impose_limit(run, earlier, error));
@@ -201,6 +204,7 @@ hadal_status run_close(struct run *run, hadal_status status, hadal_error *error)
     /* Unfinished outputs go first, which makes room on a full disk. */
     if (run->state)
         run->render->product->close(run->state);
+    kept_orbit_close(run);
     status = checkpointing_close(run, status, error);
     for (uint32_t i = 0; run->workers && i < run->threads; i++)
         worker_clear(&run->workers[i]);

@@ -77,6 +77,7 @@ struct run {
     void *state;               /* the product's */
     struct engine_tally tally; /* of the other ranks, and at the end of all */
     struct checkpointing *checkpointing;
+    struct kept_orbit *kept_orbit;
     struct buffer survey_bytes; /* the leader's survey, for the other ranks */
     char *spill_folder;
     double started;
