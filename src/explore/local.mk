@@ -7,11 +7,15 @@ explorer_page = \
 	src/explore/page/controls.css \
 	src/explore/page/dive.js \
 	src/explore/page/dom.js \
+	src/explore/page/fields.js \
 	src/explore/page/format.js \
+	src/explore/page/formula.js \
 	src/explore/page/gallery.js \
 	src/explore/page/gestures.js \
+	src/explore/page/gradient.js \
 	src/explore/page/icon.svg \
 	src/explore/page/index.html \
+	src/explore/page/layers.js \
 	src/explore/page/layout.css \
 	src/explore/page/main.js \
 	src/explore/page/motion.js \
@@ -21,9 +25,11 @@ explorer_page = \
 	src/explore/page/place.js \
 	src/explore/page/readout.js \
 	src/explore/page/save.js \
+	src/explore/page/scene.js \
 	src/explore/page/session.js \
 	src/explore/page/stage.js \
 	src/explore/page/task.js \
+	src/explore/page/thumbnails.js \
 	src/explore/page/verify.js
 
 EXTRA_DIST += $(explorer_page) src/explore/embed tests/browser package.json package-lock.json \
@@ -31,6 +37,7 @@ EXTRA_DIST += $(explorer_page) src/explore/embed tests/browser package.json pack
 
 if HAVE_MICROHTTPD
 hadal_SOURCES += \
+	src/explore/export_route.c \
 	src/explore/guard.c \
 	src/explore/httpd.c src/explore/httpd.h \
 	src/explore/request.c \

@@ -19,6 +19,15 @@ static bool refuse_form(struct request *request)
                           "expected a scene as a URL-encoded form, such as view.zoom=1e9");
 }
 
+static bool apply_move(struct request *request)
+{
+    double move[6] = {0};
+    return !request_query(request, "move") ||
+           (request_numbers(request, "move", move, 6) &&
+            request_check(request, hadal_scene_move(request->scene, move[0], move[1], move[2],
+                                                    move[3], move[4], move[5], request->error)));
+}
+
 bool form_read_scene(struct request *request)
 {
     if (!request->body.data || strlen(request->body.data) != request->body.size)
@@ -37,7 +46,7 @@ bool form_read_scene(struct request *request)
         if (!request_check(request, hadal_scene_set(request->scene, key, value, request->error)))
             return false;
     }
-    return true;
+    return apply_move(request);
 }
 
 static bool read_side(struct request *request, const char *key, double *side)
@@ -68,7 +77,7 @@ hadal_status form_write_scene(struct json *json, const char *name, const hadal_s
     hadal_status status = HADAL_OK;
     json_begin_object(json, name);
     char key[64];
-    for (size_t i = 0; status == HADAL_OK && hadal_scene_key(i, key, sizeof key); i++) {
+    for (size_t i = 0; status == HADAL_OK && hadal_scene_own_key(scene, i, key, sizeof key); i++) {
         char *value = NULL;
         status = hadal_scene_get(scene, key, &value, error);
         json_text(json, key, value);

@@ -1,6 +1,8 @@
 /* The routes that hand out scenes, and read those that the user brings. */
 #include "explore/server.h"
 
+#include <string.h>
+
 #define SWATCH_COLOURS 32
 
 static hadal_status write_palette(struct json *json, const char *name, hadal_error *error)
@@ -19,6 +21,29 @@ static hadal_status write_palette(struct json *json, const char *name, hadal_err
     return HADAL_OK;
 }
 
+static void write_names(struct json *json, const char *key, const char *(*name)(size_t),
+                        const char *(*meaning)(size_t))
+{
+    json_begin_object(json, key);
+    for (size_t i = 0; name(i); i++)
+        json_text(json, name(i), meaning(i));
+    json_end_object(json);
+}
+
+/* Adds a layer to `scene`, so that its keys are among them. */
+static hadal_status write_choices(struct json *json, hadal_scene *scene, hadal_error *error)
+{
+    TRY(hadal_scene_set(scene, "colour.layer.1.opacity", "1", error));
+    json_begin_object(json, "choices");
+    char key[64];
+    for (size_t i = 0; hadal_scene_own_key(scene, i, key, sizeof key); i++) {
+        if (hadal_scene_key_choices(key))
+            json_text(json, key, hadal_scene_key_choices(key));
+    }
+    json_end_object(json);
+    return HADAL_OK;
+}
+
 void route_start(struct request *request)
 {
     hadal_error *error = request->error;
@@ -28,8 +53,11 @@ void route_start(struct request *request)
     struct json json = json_begin(request->stream);
     if (!request_check(
             request, form_write_scene(&json, "scene", request->explorer->settings.scene, error)) ||
-        !request_check(request, form_write_scene(&json, "defaults", request->scene, error)))
+        !request_check(request, form_write_scene(&json, "defaults", request->scene, error)) ||
+        !request_check(request, write_choices(&json, request->scene, error)))
         return;
+    write_names(&json, "looks", hadal_look_name, hadal_look_summary);
+    write_names(&json, "formulas", hadal_formula_name, hadal_formula_map);
     json_boolean(&json, "placed", request->explorer->settings.placed);
     json_begin_object(&json, "palettes");
     for (size_t i = 0; hadal_palette_name(i); i++) {
@@ -104,13 +132,47 @@ void route_palette(struct request *request)
         form_send_scene(request);
 }
 
-void route_text(struct request *request)
+void route_change(struct request *request)
+{
+    if (form_read_scene(request))
+        form_send_scene(request);
+}
+
+static void send_text(struct request *request, const char *type,
+                      hadal_status (*make)(const hadal_scene *, char **, hadal_error *))
 {
     char *text;
     if (!form_read_scene(request) || !request_open(request) ||
-        !request_check(request, hadal_scene_text(request->scene, &text, request->error)))
+        !request_check(request, make(request->scene, &text, request->error)))
         return;
     fputs(text, request->stream);
     hadal_free(text);
-    request_send(request, "application/toml");
+    request_send(request, type);
+}
+
+void route_text(struct request *request)
+{
+    send_text(request, "application/toml", hadal_scene_text);
+}
+
+static hadal_status stops_of(const hadal_scene *scene, char **stops, hadal_error *error)
+{
+    static const char *const keys[] = {"colour.palette", "colour.repeat", "colour.method"};
+    char *values[COUNT_OF(keys)] = {0};
+    hadal_status status = HADAL_OK;
+    for (size_t i = 0; status == HADAL_OK && i < COUNT_OF(keys); i++)
+        status = hadal_scene_get(scene, keys[i], &values[i], error);
+    if (status == HADAL_OK) {
+        const bool repeats = strcmp(values[1], "auto") == 0 ? hadal_method_repeats(values[2])
+                                                            : strcmp(values[1], "true") == 0;
+        status = hadal_palette_stops(values[0], repeats, stops, error);
+    }
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        hadal_free(values[i]);
+    return status;
+}
+
+void route_stops(struct request *request)
+{
+    send_text(request, "text/plain", stops_of);
 }

@@ -17,12 +17,14 @@ struct route {
 };
 
 static const struct route routes[] = {
-    {"GET", "api/start", route_start},      {"GET", "api/gallery", route_gallery},
-    {"POST", "api/open", route_open},       {"POST", "api/text", route_text},
-    {"POST", "api/show", route_show},       {"GET", "api/frame", route_frame},
-    {"POST", "api/close", route_close},     {"POST", "api/find", route_find},
-    {"POST", "api/verify", route_verify},   {"POST", "api/picture", route_picture},
-    {"POST", "api/palette", route_palette},
+    {"GET", "api/start", route_start},    {"GET", "api/gallery", route_gallery},
+    {"POST", "api/open", route_open},     {"POST", "api/text", route_text},
+    {"POST", "api/show", route_show},     {"GET", "api/frame", route_frame},
+    {"POST", "api/close", route_close},   {"POST", "api/find", route_find},
+    {"POST", "api/verify", route_verify}, {"POST", "api/picture", route_export},
+    {"POST", "api/export", route_export}, {"POST", "api/change", route_change},
+    {"POST", "api/stops", route_stops},   {"POST", "api/freeze", route_freeze},
+    {"POST", "api/unskew", route_unskew}, {"POST", "api/palette", route_palette},
 };
 
 static void serve_file(struct request *request, const char *path)

@@ -88,7 +88,7 @@ const char *guard_admit(struct request *request, const char *path);
 
 /* ---- scene_form.c: a scene travels as all its keys, with their text. */
 
-/* Makes request->scene from the body, a URL-encoded form. */
+/* Makes request->scene from the body, a URL-encoded form, and applies any "move". */
 bool form_read_scene(struct request *request);
 bool form_check_size(struct request *request, double most_pixels);
 
@@ -104,6 +104,8 @@ void route_gallery(struct request *request);
 void route_open(struct request *request);
 void route_palette(struct request *request);
 void route_text(struct request *request);
+void route_change(struct request *request);
+void route_stops(struct request *request);
 
 void route_show(struct request *request);
 void route_frame(struct request *request);
@@ -112,7 +114,9 @@ void views_clear(struct explorer *explorer);
 
 void route_find(struct request *request);
 void route_verify(struct request *request);
-void route_picture(struct request *request);
+void route_freeze(struct request *request);
+void route_unskew(struct request *request);
+void route_export(struct request *request);
 
 /* A file of the page. The list ends with {0}. */
 struct page_file {

@@ -24,10 +24,15 @@ static void send_text(struct task *task, const char *key, const char *text)
     end_record(task);
 }
 
+void task_warn(struct task *task, const char *text)
+{
+    send_text(task, "warning", text);
+}
+
 static void report_message(void *task, hadal_message kind, const char *text)
 {
     if (kind == HADAL_MESSAGE_WARNING)
-        send_text(task, "warning", text);
+        task_warn(task, text);
 }
 
 static void report_progress(void *context, const char *phase, double share)
@@ -164,7 +169,7 @@ static bool launch(struct request *request, struct task *task)
     return false;
 }
 
-void task_start(struct request *request, task_work *work, const double arguments[3])
+void task_start(struct request *request, task_work *work, const double arguments[TASK_ARGUMENTS])
 {
     struct task *task = malloc(sizeof *task);
     if (!task) {

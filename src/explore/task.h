@@ -5,6 +5,8 @@
 
 #include "explore/server.h"
 
+#define TASK_ARGUMENTS 4
+
 struct task;
 
 /* Adds members to `result`, and may leave a file in task->attachment to be sent after it. */
@@ -14,7 +16,7 @@ struct task {
     struct explorer *explorer;
     task_work *work;
     hadal_scene *scene;
-    double arguments[3];
+    double arguments[TASK_ARGUMENTS];
     hadal_job *job;
     hadal_error *error;
     FILE *attachment;
@@ -24,7 +26,10 @@ struct task {
 };
 
 /* Takes request->scene, and answers or refuses the request. `arguments` may be NULL. */
-void task_start(struct request *request, task_work *work, const double arguments[3]);
+void task_start(struct request *request, task_work *work, const double arguments[TASK_ARGUMENTS]);
+
+/* On the task's own thread. */
+void task_warn(struct task *task, const char *text);
 
 /* Cancels all tasks, and refuses new ones. */
 void tasks_cancel(struct explorer *explorer);

@@ -1,9 +1,7 @@
-/* The routes for long work: finding a minibrot, verifying a view and rendering a picture. */
+/* The routes for long work: searching, verifying, and changes to a scene that need iterating. */
 #include "explore/task.h"
 
-#include <limits.h>
-#include <stdlib.h>
-#include <unistd.h>
+#include <string.h>
 
 #define VERIFY_SECONDS 5
 
@@ -30,26 +28,49 @@ static hadal_status write_minibrot(struct json *result, const hadal_find *find, 
     return status;
 }
 
-static hadal_status find_minibrot(struct task *task, struct json *result)
+static hadal_status write_misiurewicz(struct json *result, const hadal_find *find,
+                                      hadal_error *error)
+{
+    json_integer(result, "preperiod", hadal_find_preperiod(find));
+    json_integer(result, "period", hadal_find_period(find));
+    json_text(result, "repeat_zoom", hadal_find_repeat_zoom(find));
+    json_number(result, "repeat_degrees", hadal_find_repeat_turn(find));
+    hadal_scene *scene = NULL;
+    TRY(hadal_find_scene(find, 0, &scene, error));
+    const hadal_status status = form_write_scene(result, "scene", scene, error);
+    hadal_scene_free(scene);
+    return status;
+}
+
+/* The arguments are the circle, and whether to look for a Misiurewicz point. */
+static hadal_status search(struct task *task, hadal_find *find, struct json *result)
+{
+    const bool misiurewicz = task->arguments[3] != 0;
+    hadal_find_set_pixel(find, task->arguments[0], task->arguments[1]);
+    hadal_find_set_radius(find, task->arguments[2]);
+    if (misiurewicz)
+        TRY(hadal_find_set_misiurewicz(find, NULL, task->error));
+    TRY(hadal_find_run(find, task->job, task->error));
+    return (misiurewicz ? write_misiurewicz : write_minibrot)(result, find, task->error);
+}
+
+static hadal_status find_point(struct task *task, struct json *result)
 {
     hadal_find *find = NULL;
-    hadal_status status = hadal_find_new(task->scene, &find, task->error);
-    if (status == HADAL_OK) {
-        hadal_find_set_pixel(find, task->arguments[0], task->arguments[1]);
-        hadal_find_set_radius(find, task->arguments[2]);
-        status = hadal_find_run(find, task->job, task->error);
-    }
-    if (status == HADAL_OK)
-        status = write_minibrot(result, find, task->error);
+    TRY(hadal_find_new(task->scene, &find, task->error));
+    const hadal_status status = search(task, find, result);
     hadal_find_free(find);
     return status;
 }
 
 void route_find(struct request *request)
 {
-    double circle[3] = {0};
-    if (request_numbers(request, "circle", circle, 3) && form_read_scene(request))
-        task_start(request, find_minibrot, circle);
+    const char *kind = request_query(request, "kind");
+    double arguments[TASK_ARGUMENTS] = {[3] = kind && strcmp(kind, "misiurewicz") == 0};
+    if (kind && arguments[3] == 0 && strcmp(kind, "minibrot") != 0)
+        request_refuse(request, MHD_HTTP_BAD_REQUEST, "\"kind\" must be minibrot or misiurewicz");
+    else if (request_numbers(request, "circle", arguments, 3) && form_read_scene(request))
+        task_start(request, find_point, arguments);
 }
 
 static hadal_status verify_view(struct task *task, struct json *result)
@@ -58,6 +79,9 @@ static hadal_status verify_view(struct task *task, struct json *result)
         const char *key;
         hadal_finding finding;
     } findings[] = {
+        {"pixels", HADAL_FINDING_PIXELS},
+        {"proved", HADAL_FINDING_PROVED},
+        {"undecided", HADAL_FINDING_UNDECIDED},
         {"checked", HADAL_FINDING_CHECKED},
         {"wrong", HADAL_FINDING_WRONG},
         {"unresolved", HADAL_FINDING_UNRESOLVED},
@@ -69,6 +93,7 @@ static hadal_status verify_view(struct task *task, struct json *result)
     hadal_verify *verify = NULL;
     hadal_status status = hadal_verify_new(task->scene, &verify, task->error);
     if (status == HADAL_OK) {
+        hadal_verify_set_prove(verify, task->arguments[0] != 0);
         hadal_verify_set_seconds(verify, VERIFY_SECONDS);
         status = hadal_verify_run(verify, task->job, task->error);
     }
@@ -80,47 +105,37 @@ static hadal_status verify_view(struct task *task, struct json *result)
 
 void route_verify(struct request *request)
 {
+    const double arguments[TASK_ARGUMENTS] = {request_query(request, "prove") != NULL};
     if (form_read_scene(request) && form_check_size(request, MAX_VIEW_PIXELS))
-        task_start(request, verify_view, NULL);
+        task_start(request, verify_view, arguments);
 }
 
-static hadal_status render_file(struct task *task, const char *path)
+/* Answers with the scene as `change` leaves it. */
+static hadal_status changed_scene(struct task *task, struct json *result,
+                                  hadal_status (*change)(hadal_scene *, hadal_job *, hadal_error *))
 {
-    hadal_render *render = NULL;
-    hadal_status status = hadal_render_new(task->scene, &render, task->error);
-    if (status == HADAL_OK)
-        status = hadal_render_add_output(render, path, task->error);
-    if (status == HADAL_OK)
-        status = hadal_render_run(render, task->job, task->error);
-    hadal_render_free(render);
-    return status;
+    TRY(change(task->scene, task->job, task->error));
+    return form_write_scene(result, "scene", task->scene, task->error);
 }
 
-static hadal_status render_picture(struct task *task, struct json *result)
+static hadal_status freeze(struct task *task, struct json *result)
 {
-    const char *parent = getenv("TMPDIR");
-    char folder[PATH_MAX], path[PATH_MAX + 16];
-    snprintf(folder, sizeof folder, "%s/hadal-XXXXXX", parent && *parent ? parent : "/tmp");
-    if (!mkdtemp(folder))
-        return FAIL(task->error, HADAL_FAILED,
-                    "cannot make a temporary folder for the picture; check $TMPDIR");
-    snprintf(path, sizeof path, "%s/picture.png", folder);
-    const hadal_status status = render_file(task, path);
-    task->attachment = status == HADAL_OK ? fopen(path, "rbe") : NULL;
-    unlink(path);
-    rmdir(folder);
-    if (status != HADAL_OK)
-        return status;
-    if (!task->attachment || fseeko(task->attachment, 0, SEEK_END) != 0)
-        return FAIL(task->error, HADAL_FAILED,
-                    "cannot read the picture back from the temporary folder");
-    json_integer(result, "bytes", ftello(task->attachment));
-    rewind(task->attachment);
-    return HADAL_OK;
+    return changed_scene(task, result, hadal_scene_freeze);
 }
 
-void route_picture(struct request *request)
+static hadal_status unskew(struct task *task, struct json *result)
 {
-    if (form_read_scene(request) && form_check_size(request, MAX_PICTURE_PIXELS))
-        task_start(request, render_picture, NULL);
+    return changed_scene(task, result, hadal_scene_unskew);
+}
+
+void route_freeze(struct request *request)
+{
+    if (form_read_scene(request))
+        task_start(request, freeze, NULL);
+}
+
+void route_unskew(struct request *request)
+{
+    if (form_read_scene(request))
+        task_start(request, unskew, NULL);
 }

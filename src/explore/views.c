@@ -98,20 +98,11 @@ void views_clear(struct explorer *explorer)
         view_release(explorer, explorer->views[i]);
 }
 
-static bool apply_move(struct request *request)
-{
-    double move[6] = {0};
-    return !request_query(request, "move") ||
-           (request_numbers(request, "move", move, 6) &&
-            request_check(request, hadal_scene_move(request->scene, move[0], move[1], move[2],
-                                                    move[3], move[4], move[5], request->error)));
-}
-
 void route_show(struct request *request)
 {
     uint32_t tag = 0;
     if (!request_integer(request, "tag", &tag) || !form_read_scene(request) ||
-        !form_check_size(request, MAX_VIEW_PIXELS) || !apply_move(request))
+        !form_check_size(request, MAX_VIEW_PIXELS))
         return;
     struct shared_view *view = view_acquire(request, true);
     if (view &&

@@ -9,6 +9,8 @@ import {
 // In the window of 800x512, a pixel at zoom 1 is 1/128.
 const WHOLE = { 'view.real': '-0.5', 'view.imag': '0', 'view.zoom': '1', 'view.iterations': '100' };
 
+const PANELS = ['Gallery', 'Formula', 'Place', 'Colour', 'Dive', 'Verify', 'Save', 'Help'];
+
 const MOVING = { reducedMotion: 'no-preference' };
 
 let explorer;
@@ -140,7 +142,7 @@ pageTest('the old picture moves before the engine answers', WHOLE, MOVING, async
 
 pageTest('a pinch zooms and pans, and the controls fit a narrow screen', WHOLE,
     { viewport: { width: 360, height: 512 }, hasTouch: true }, async (page) => {
-        for (const name of ['Gallery', 'Place', 'Colour', 'Dive', 'Verify', 'Save', 'Help']) {
+        for (const name of PANELS) {
             await button(page, name).tap();
             for (const part of [button(page, name), page.getByRole('region', { name })]) {
                 const { x, width } = await part.boundingBox();
@@ -163,7 +165,7 @@ pageTest('a pinch zooms and pans, and the controls fit a narrow screen', WHOLE,
 
 pageTest('every control has a name, and the panels work from the keyboard', WHOLE, {},
     async (page) => {
-        for (const key of 'gpcdvs?') {
+        for (const key of 'gzpcdvs?') {
             await page.keyboard.press(key);
             await page.keyboard.press('Tab');
             assert.equal(await page.locator('.panel :focus').count(), 1, key);
@@ -173,7 +175,7 @@ pageTest('every control has a name, and the panels work from the keyboard', WHOL
             await page.keyboard.press('Escape');
             assert.equal(await page.locator('.panel:visible').count(), 0);
         }
-        for (const key of ['v', 'Tab', 'Enter'])
+        for (const key of ['v', 'Tab', 'Tab', 'Enter'])
             await page.keyboard.press(key);
         await page.getByText(/^No wrong pixels among [\d,]+$/).waitFor();
     });
@@ -203,7 +205,7 @@ pageTest('a downloaded PNG has its size, and opens again when dropped', WHOLE, {
     await button(page, 'Save').click();
     await page.getByLabel('Width').fill('120');
     await page.getByLabel('Height').fill('70');
-    const png = readFileSync(await download(page, 'Download PNG', explorer.folder));
+    const png = readFileSync(await download(page, 'Download picture', explorer.folder));
     assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [120, 70]);
 
     await drop(page, 'found.kfr', 'Re: -1.75\r\nIm: 0\r\nZoom: 40\r\nIterations: 500\r\n');
@@ -225,6 +227,7 @@ pageTest('a downloaded scene has the chosen size', WHOLE, {}, async (page) => {
 pageTest('sliders show what their automatic values are', WHOLE, {}, async (page) => {
     const automatic = await pixels(page, 0, 200, 800, 8);
     await button(page, 'Colour').click();
+    await button(page, 'Light').click();
     for (const name of ['Edges', 'Relief']) {
         await page.getByRole('slider', { name }).dispatchEvent('input');
         await page.waitForURL(new RegExp(`colour.${name.toLowerCase()}=0`));
@@ -241,6 +244,145 @@ pageTest('a chosen palette shows on an imported location', WHOLE, {}, async (pag
     await button(page, 'Colour').click();
     await page.getByRole('radio', { name: 'ember' }).check();
     await page.waitForURL((url) => /=ember/.test(url.hash) && !/colour.period=/.test(url.hash));
+});
+
+const keysOf = (page) =>
+    Object.fromEntries(new URLSearchParams(new URL(page.url()).hash.slice(1)));
+const until = (page, holds) => page.waitForURL(() => Boolean(holds(keysOf(page))));
+
+pageTest('a formula is picked or typed, and a bad one is named', WHOLE, {}, async (page) => {
+    await button(page, 'Formula').click();
+    await page.locator('#formulas img').first().waitFor();
+    await button(page, 'burning-ship').click();
+    await until(page, (keys) => keys['formula.map'] === 'absx absy ^2');
+    await page.getByLabel('Map').fill('absx ^99');
+    await page.keyboard.press('Enter');
+    await page.getByRole('alert').getByText('^99').waitFor();
+    await page.getByLabel('Map').fill('^3');
+    await page.keyboard.press('Enter');
+    await until(page, (keys) => keys['formula.map'] === '^3');
+    await rest(page);
+    // c = -1 is inside for squares, and outside for cubes.
+    assert.notEqual(await pixels(page, 400 - 128, 256, 1, 1), '0,0,0,255');
+    assert.equal(await pixels(page, 400, 256, 1, 1), '0,0,0,255');
+});
+
+pageTest('the Julia set under the pointer is shown, and a click opens it', WHOLE, {},
+    async (page) => {
+        await page.keyboard.press('j');
+        const first = await page.locator('#julia img[src]').getAttribute('src');
+        await page.mouse.move(400 + 32, 256 - 64);
+        await page.locator(`#julia img:not([src="${first}"])`).waitFor();
+        await page.mouse.click(400 + 32, 256 - 64);
+        await until(page, (keys) => keys['formula.julia']);
+        assertNear(keysOf(page)['formula.real'], -0.25);
+        assertNear(keysOf(page)['formula.imag'], 0.5);
+        await page.keyboard.press('j');
+        await until(page, (keys) => !keys['formula.julia']);
+        await assertPlace(page, -0.25, 0.5, 1.25);
+    });
+
+pageTest('unskewing takes the stretch out of a view that needs none',
+    { 'view.real': '0', 'view.imag': '1', 'view.zoom': '1e6', 'view.stretch': '3' }, {},
+    async (page) => {
+        await button(page, 'Formula').click();
+        await button(page, 'Unskew').click();
+        await until(page, (keys) => Math.abs((keys['view.stretch'] ?? 1) - 1) < 1e-6);
+    });
+
+pageTest('a spiral is centred, and its picture proved',
+    { 'view.real': '0.001', 'view.imag': '1.001', 'view.zoom': '40' }, {}, async (page) => {
+        await button(page, 'Dive').click();
+        await button(page, 'Centre a spiral').click();
+        await page.getByText('2 and 2').waitFor();
+        await until(page, (keys) => Math.abs(keys['view.real']) < 1e-6);
+        await assertPlace(page, 0, 1, 40);
+        await button(page, 'Verify').click();
+        await button(page, 'Prove this view').click();
+        await page.getByText(/^40\d,\d+ of 409,600 pixels are proved right$/).waitFor();
+    });
+
+pageTest('stops are added and dragged, and undo and redo go through the changes',
+    { ...WHOLE, 'colour.palette': '#ff0000 #0000ff' }, {}, async (page) => {
+        const palette = (text) => until(page, (keys) => text.test(keys['colour.palette']));
+        await button(page, 'Colour').click();
+        await page.getByRole('slider', { name: 'Stop', exact: true }).nth(1).waitFor();
+        const bar = page.getByRole('group', { name: 'Stops' });
+        await bar.scrollIntoViewIfNeeded();
+        const { x, y, width } = await bar.boundingBox();
+        await page.mouse.click(x + width / 4, y + 4);
+        await palette(/#[78].00[78].@0.25/);
+        await page.mouse.move(x + width / 4, y + 24);
+        await page.mouse.down();
+        await page.mouse.move(x + 0.75 * width, y + 24, { steps: 5 });
+        await page.mouse.up();
+        await palette(/#0000ff.* #[78].00[78].@0.75/);
+        await page.getByLabel('Colour of the stop').fill('#00ff00');
+        await palette(/#00ff00@0.75/);
+        await page.keyboard.press('Control+z');
+        await palette(/#[78].00[78].@0.75/);
+        await page.keyboard.press('Control+Shift+z');
+        await palette(/#00ff00@0.75/);
+    });
+
+pageTest('layers are added, set, ordered and removed', WHOLE, {}, async (page) => {
+    const methods = (...wanted) => until(page, (keys) => [1, 2]
+        .every((layer) => keys[`colour.layer.${layer}.method`] === wanted[layer - 1]));
+    const plain = await pixels(page, 0, 100, 400, 4);
+    await button(page, 'Colour').click();
+    await button(page, 'Add a layer').click();
+    await methods('stripe');
+    await rest(page);
+    assert.notEqual(await pixels(page, 0, 100, 400, 4), plain);
+    await button(page, 'Add a layer').click();
+    await methods('stripe', 'stripe');
+    await page.getByLabel('Colour by').selectOption('angle');
+    await page.getByLabel('Opacity, as a number').fill('0.25');
+    await page.keyboard.press('Enter');
+    await until(page, (keys) => keys['colour.layer.2.opacity'] === '0.25');
+    await button(page, 'Lower the layer').click();
+    await methods('angle', 'stripe');
+    await button(page, 'Remove the layer').click();
+    await methods('stripe');
+    await button(page, 'Reset colours').click();
+    await methods();
+    await rest(page);
+    assert.equal(await pixels(page, 0, 100, 400, 4), plain);
+});
+
+pageTest('a look is chosen by its thumbnail, and freezing keeps its picture', WHOLE, {},
+    async (page) => {
+        const plain = await pixels(page, 0, 100, 400, 4);
+        await button(page, 'Colour').click();
+        await button(page, 'Looks').click();
+        await page.locator('#looks img').nth(1).click();
+        await until(page, (keys) => Object.keys(keys).some((key) => key.startsWith('colour.')));
+        await rest(page);
+        const [look, address] = [await pixels(page, 0, 100, 400, 4), page.url()];
+        assert.notEqual(look, plain);
+        await button(page, 'Freeze').click();
+        await page.waitForURL((url) => url.href !== address);
+        await rest(page);
+        const frozen = (await pixels(page, 0, 100, 400, 4)).split(',');
+        assert.ok(look.split(',').every((code, i) => Math.abs(code - frozen[i]) <= 1));
+    });
+
+pageTest('downloads show what the crop frame does, in each format', WHOLE, {}, async (page) => {
+    await button(page, 'Save').click();
+    await page.getByLabel('Width').fill('100');
+    await page.getByLabel('Height').fill('32');
+    assert.deepEqual(await page.locator('#crop').boundingBox(),
+        { x: 0, y: 128, width: 800, height: 256 });
+    const saved = async (what, format) => {
+        await page.getByLabel(`Format of the ${what}`).selectOption({ label: format });
+        return readFileSync(await download(page, `Download ${what}`, explorer.folder));
+    };
+    assert.match(String(await saved('scene', 'hadal')), /zoom = "2"/);
+    assert.match(String(await saved('scene', 'Kalles Fraktaler')), /^Re: -0.5/m);
+    assert.equal((await saved('picture', 'PNG, 16 bits'))[24], 16);
+    assert.equal((await saved('picture', 'JPEG')).readUInt16BE(), 0xFFD8);
+    await page.getByLabel('Seconds').fill('0.2');
+    assert.equal((await saved('video', 'MP4')).toString('latin1', 4, 8), 'ftyp');
 });
 
 pageTest('equal messages do not stack up', WHOLE, {}, async (page) => {
@@ -264,7 +406,7 @@ pageTest('errors appear in words, text stays text, and the view is kept',
 
         await button(page, 'Save').click();
         await page.getByLabel('Width').fill('99999');
-        await button(page, 'Download PNG').click();
+        await button(page, 'Download picture').click();
         await alert.getByText('too large').waitFor();
         await assertPlace(page, 0, 1, 9);
 

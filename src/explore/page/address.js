@@ -1,5 +1,6 @@
 // The view in the address's fragment, and in the browser's history.
-import { onPress, part } from './dom.js';
+import { isTyping, onPress, part } from './dom.js';
+import { only, without } from './scene.js';
 
 /** @import { Scene } from './api.js' */
 /** @import { Session } from './session.js' */
@@ -65,16 +66,29 @@ export function setUpAddress(session, defaults) {
         if (!history.state) // the user typed another fragment
             history.replaceState({ entry: ++last }, '');
         const scene = sceneInAddress(location.hash);
-        if (scene) {
-            arriving = true;
+        if (!scene)
+            return;
+        arriving = true;
+        const place = (/** @type {Scene} */ keys) =>
+            JSON.stringify(without(without({ ...defaults, ...keys }, 'colour.'), 'image.'));
+        if (place(scene) === place(session.scene))
+            session.recolour(only(scene, 'colour.'));
+        else
             session.jump(scene);
-        }
     });
     onPress('back', () => {
         record();
         history.back();
     });
     onPress('forward', () => history.forward());
+    // The history holds colours as well as places, so it is also the list of what to undo.
+    addEventListener('keydown', (event) => {
+        const button = { z: event.shiftKey ? forward : back, y: forward }[event.key.toLowerCase()];
+        if (button && (event.ctrlKey || event.metaKey) && !isTyping(event)) {
+            event.preventDefault();
+            session.settled().then(() => button.click());
+        }
+    });
 
     return () => new URL(fragment(), location.href).href;
 }

@@ -1,9 +1,11 @@
-// The server's routes, which docs/explorer.md describes. Addresses are relative, so each carries
-// the token in the page's own path.
+// The server's routes, which docs/contributing.md describes. Addresses are relative, so each
+// carries the token in the page's own path.
 
 /** @typedef {Record<string, string>} Scene every key, such as "view.zoom", with its text */
 /** @typedef {Record<string, string | number>} Query */
 /** @typedef {{scene: Scene, notes: string[]}} Opened */
+/** @typedef {{name: string, scene?: Scene, error?: string}} Entry of the gallery */
+/** @typedef {'find' | 'verify' | 'picture' | 'export' | 'freeze' | 'unskew'} Job */
 
 /**
  * @typedef {object} Start
@@ -11,6 +13,9 @@
  * @property {boolean} placed false if the command line gave only other keys, or none
  * @property {Scene} defaults
  * @property {Record<string, string[]>} palettes one cycle of each, as CSS colours
+ * @property {Record<string, string>} looks each with a sentence about it
+ * @property {Record<string, string>} formulas each with its map
+ * @property {Partial<Scene>} choices of the keys that take words, with commas between them
  * @property {{view_pixels: number, request_bytes: number}} limits
  */
 
@@ -62,7 +67,7 @@ const posting = (scene, signal) => ({ method: 'POST', body: new URLSearchParams(
 /** @type {() => Promise<Start>} */
 export const start = async () => (await request('start', {})).json();
 
-/** @type {() => Promise<{scenes: {name: string, scene?: Scene, error?: string}[]}>} */
+/** @type {() => Promise<{scenes: Entry[]}>} */
 export const gallery = async () => (await request('gallery', {})).json();
 
 /** @type {(route: 'open' | 'palette', content: Blob, origin: string) => Promise<Opened>} */
@@ -72,8 +77,12 @@ export const read = async (route, content, origin) =>
 /** @type {(scene: Scene, query: Query) => Promise<Opened>} */
 export const show = async (scene, query) => (await request('show', query, posting(scene))).json();
 
-/** @type {(scene: Scene) => Promise<Blob>} */
-export const sceneFile = async (scene) => (await request('text', {}, posting(scene))).blob();
+/** @type {(scene: Scene, query: Query) => Promise<Opened>} */
+export const change = async (scene, query) =>
+    (await request('change', query, posting(scene))).json();
+
+/** @type {(scene: Scene) => Promise<string>} */
+export const stops = async (scene) => (await request('stops', {}, posting(scene))).text();
 
 /** @type {(view: number) => void} */
 export const close = (view) => void navigator.sendBeacon(address('close', { view }));
@@ -95,11 +104,11 @@ export async function frame(view, { tag, picture }) {
     return { facts, rgb: bytes.subarray(end + 1) };
 }
 
-/** @typedef {{result: unknown, picture: Blob, warnings: string[]}} Outcome */
+/** @typedef {{result: unknown, file: Blob, warnings: string[]}} Outcome */
 
 /**
- * Runs long work. Its answer is a series of records, the last being the result, and then any PNG.
- * @param {'find' | 'verify' | 'picture'} route
+ * Runs long work. Its answer is a series of records, the last being the result, and then any file.
+ * @param {Job} route
  * @param {Scene} scene
  * @param {Query} query
  * @param {AbortSignal} signal cancels the work
@@ -129,8 +138,8 @@ export async function job(route, scene, query, signal, onProgress) {
         else
             record += decoder.decode(bytes);
     }
-    const picture = new Blob(pieces, { type: 'image/png' });
-    if (!result || picture.size !== (result.bytes ?? 0))
+    const file = new Blob(pieces);
+    if (!result || file.size !== (result.bytes ?? 0))
         throw new Error(SILENCE);
-    return { result, picture, warnings };
+    return { result, file, warnings };
 }

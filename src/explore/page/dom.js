@@ -52,4 +52,5 @@ export const onPress = (id, action) =>
 
 /** @type {(event: Event) => boolean} */
 export const isTyping = ({ target }) => target instanceof Element &&
-    target.matches('textarea, select, input:not([type=range], [type=checkbox], [type=radio])');
+    target.matches('textarea, select, input:not([type=range], [type=checkbox], [type=radio], ' +
+        '[type=color])');

@@ -1,9 +1,10 @@
 // Puts the page together.
 import { sceneInAddress, setUpAddress } from './address.js';
 import * as api from './api.js';
-import { coloursOf, setUpColour } from './colour.js';
+import { setUpColour } from './colour.js';
 import { setUpDive } from './dive.js';
 import { isTyping, onPress, part } from './dom.js';
+import { setUpFormula } from './formula.js';
 import { setUpGallery } from './gallery.js';
 import { moveForKey, setUpGestures } from './gestures.js';
 import { CENTRE } from './motion.js';
@@ -13,16 +14,13 @@ import { openPanel, setUpPanels } from './panels.js';
 import { setUpPlace } from './place.js';
 import { setUpReadout } from './readout.js';
 import { setUpSave } from './save.js';
+import { only, wholeSet } from './scene.js';
 import { Session } from './session.js';
 import { Stage } from './stage.js';
 import { setUpVerify } from './verify.js';
 
-/** @returns {api.Scene} a place that shows all of the set, whatever the window's shape */
-const wholeSet = () => ({
-    'view.real': '-0.75',
-    'view.imag': '0',
-    'view.zoom': String(Number(Math.min(1.25, 1.45 * innerWidth / innerHeight).toPrecision(3))),
-});
+/** @type {(scene: api.Scene) => api.Scene} */
+const wholeInWindow = (scene) => ({ ...scene, ...wholeSet(scene, innerWidth / innerHeight) });
 
 /**
  * One pixel of the picture for each of the screen's, as far as the server allows.
@@ -86,7 +84,7 @@ async function main() {
     const start = await api.start();
     const canvas = part('picture', HTMLCanvasElement);
     const stage = new Stage(canvas);
-    const session = new Session(stage, { ...start.scene, ...start.placed ? {} : wholeSet() });
+    const session = new Session(stage, start.placed ? start.scene : wholeInWindow(start.scene));
 
     setUpReadout(session);
     setUpPlace(session, setUpAddress(session, start.defaults));
@@ -102,11 +100,13 @@ async function main() {
         event.preventDefault();
         dive(stage.pointAt(event));
     });
-    const showWholeSet = () => session.jump({ ...coloursOf(session.scene), ...wholeSet() });
+    const showWholeSet = () =>
+        session.jump(wholeInWindow(only(session.scene, 'colour.', 'formula.')));
     onPress('whole-set', showWholeSet);
     setUpKeys(session, {
         ...setUpPanels(),
         m: () => dive(CENTRE),
+        j: setUpFormula(session, stage, start),
         home: showWholeSet,
         h: toggleControls,
         f: toggleFullScreen,

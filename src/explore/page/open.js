@@ -1,9 +1,9 @@
 // Scenes, pictures and palettes that the user drops, chooses or pastes.
 import { sceneInAddress } from './address.js';
 import * as api from './api.js';
-import { choosing, coloursOf } from './colour.js';
 import { isTyping, onPress, part } from './dom.js';
 import { clearComplaint, complain, note } from './notices.js';
+import { choosing } from './scene.js';
 
 /** @import { Session } from './session.js' */
 
@@ -15,20 +15,19 @@ export function setUpOpening(session, { limits }) {
     /** @param {File} file */
     const take = async (file) => {
         // A picture's scene comes before its pixels, so the start of a large one will do.
-        const isPicture = /\.(png|exr)$/i.test(file.name);
+        const isPicture = /\.(png|exr|jpe?g|tiff?)$/i.test(file.name);
         const content = isPicture ? file.slice(0, limits.request_bytes) : file;
         if (content.size > limits.request_bytes)
             throw new Error(`${file.name} is too large to be a scene or a palette.`);
-        const isPalette = /\.(map|kfp)$/i.test(file.name);
+        const isPalette = /\.(map|kfp|ugr|ggr)$/i.test(file.name);
         const { scene, notes } = await api.read(isPalette ? 'palette' : 'open', content, file.name);
         notes.forEach(note);
-        if (!isPalette) {
+        if (!isPalette)
             session.jump(scene);
-            return;
-        }
-        session.change(/\.map$/i.test(file.name)
-            ? choosing(session.scene, scene['colour.palette'])
-            : coloursOf(scene));
+        else if (/\.kfp$/i.test(file.name))
+            session.recolour(scene);
+        else
+            session.change(choosing(session.scene, scene['colour.palette']));
     };
 
     /** @param {DataTransfer | null} transfer */

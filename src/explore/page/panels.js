@@ -30,6 +30,17 @@ function toggle(button) {
     panel.focus();
 }
 
+/** @param {Element} row of buttons, each of which shows one page of a panel */
+function setUpTabs(row) {
+    const tabs = [...row.querySelectorAll('button')];
+    for (const chosen of tabs) {
+        chosen.addEventListener('click', () => tabs.forEach((tab) => {
+            tab.ariaPressed = String(tab === chosen);
+            panelOf(tab).hidden = tab !== chosen;
+        }));
+    }
+}
+
 /** @returns {Record<string, () => void>} what each of their keys does */
 export function setUpPanels() {
     /** @type {Record<string, () => void>} */
@@ -45,6 +56,7 @@ export function setUpPanels() {
         button.addEventListener('click', () => toggle(button));
         shortcuts[key.toLowerCase()] = () => toggle(button);
     }
+    document.querySelectorAll('.tabs').forEach(setUpTabs);
     openPanel();
     return shortcuts;
 }

@@ -1,8 +1,10 @@
-// The Save panel: the scene as a file, or a PNG of any size.
+// The Save panel: a picture of any size, a video, or the scene, as the crop frame shows them.
 import * as api from './api.js';
 import { make, onPress, onSubmit, part } from './dom.js';
 import { scientific } from './format.js';
+import { CENTRE, about } from './motion.js';
 import { complain } from './notices.js';
+import { moveQuery } from './session.js';
 import { Task } from './task.js';
 
 /** @import { Session } from './session.js' */
@@ -28,32 +30,54 @@ function download(content, scene, extension) {
  */
 export function setUpSave(session, start) {
     const task = new Task('save-task');
-    const inputs = [...part('picture-form', HTMLFormElement).querySelectorAll('input')];
+    const [panel, crop] = [part('save', HTMLElement), part('crop', HTMLElement)];
+    const [width, height] = [part('width', HTMLInputElement), part('height', HTMLInputElement)];
+    const inputs = [width, height, part('samples', HTMLInputElement)];
     if (inputs.some(({ name }) => start.scene[name] !== start.defaults[name])) {
         for (const input of inputs)
             input.value = start.scene[input.name];
     }
+
+    // The frame is the largest of the chosen shape that fits the window.
+    const aspect = () => width.valueAsNumber / height.valueAsNumber || 1;
+    const frame = () => {
+        crop.hidden = panel.hidden;
+        crop.style.setProperty('--aspect', String(aspect()));
+    };
+    for (const event of ['open', 'close', 'input', 'click'])
+        panel.addEventListener(event, frame);
     for (const button of part('sizes', HTMLElement).querySelectorAll('button')) {
         button.addEventListener('click', () => {
-            [part('width', HTMLInputElement).value, part('height', HTMLInputElement).value] =
-                button.value
-                    ? button.value.split('x')
-                    : [session.scene['image.width'], session.scene['image.height']];
+            [width.value, height.value] = button.value
+                ? button.value.split('x')
+                : [session.scene['image.width'], session.scene['image.height']];
         });
     }
-    /** @type {() => Promise<api.Scene>} */
-    const atChosenSize = async () => ({
-        ...await session.settled(),
-        ...Object.fromEntries(inputs.map(({ name, value }) => [name, value])),
-    });
-    onSubmit('picture-form', async () => {
-        const scene = await atChosenSize();
-        const outcome = await task.run('picture', scene, {});
+
+    /** @returns {Promise<api.Scene>} */
+    const framed = async () => {
+        const scene = await session.settled();
+        const factor = aspect() * Number(scene['image.height']) / Number(scene['image.width']);
+        const moved = factor > 1
+            ? (await api.change(scene, moveQuery(about(CENTRE, factor), scene))).scene
+            : scene;
+        return { ...moved, ...Object.fromEntries(inputs.map(({ name, value }) => [name, value])) };
+    };
+
+    /**
+     * @param {string} id of the menu whose value is a format, and then any bits
+     * @param {api.Query} query
+     */
+    const save = (id, query) => framed().then(async (scene) => {
+        const [format, bits] = part(id, HTMLSelectElement).value.split(' ');
+        const outcome = await task.run('export', bits ? { ...scene, 'colour.bits': bits } : scene,
+            { format, ...query });
         if (outcome)
-            download(outcome.picture, scene, 'png');
-    });
-    onPress('save-scene', async () => {
-        const scene = await atChosenSize();
-        api.sceneFile(scene).then((file) => download(file, scene, 'toml'), complain);
-    });
+            download(outcome.file, scene, format);
+    }, complain);
+
+    onSubmit('picture-form', () => save('picture-format', {}));
+    onSubmit('video-form', () =>
+        save('video-format', { seconds: part('seconds', HTMLInputElement).value }));
+    onPress('save-scene', () => save('scene-format', {}));
 }

@@ -4,12 +4,13 @@ import * as api from './api.js';
 import { log10Of } from './format.js';
 import { STILL, chain, invert, merge, motionOf } from './motion.js';
 import { complain } from './notices.js';
+import { withColours, without } from './scene.js';
 
 /** @import { FrameFacts, Scene } from './api.js' */
 /** @import { Motion, Move } from './motion.js' */
 /** @import { Stage } from './stage.js' */
 
-/** @typedef {{jump?: Scene, changes?: Scene, move?: Move}} Wish */
+/** @typedef {{jump?: Scene, colours?: Scene, changes?: Scene, move?: Move}} Wish */
 /** @typedef {{place: Motion, width: number, height: number}} Shown */
 
 const SHALLOWEST = -1; // log10 of the zoom; farther out, the set is only a speck to get lost from
@@ -38,6 +39,18 @@ function tintOf(rgb) {
     const means = [0, 1, 2].map((part) =>
         picks.reduce((sum, pixel) => sum + rgb[pixel + part], 0) / picks.length);
     return `rgb(${means.join()})`;
+}
+
+/**
+ * A move as the server takes it, in the pixels of this scene.
+ * @param {Move} move
+ * @param {Scene} scene
+ */
+export function moveQuery({ from, to, factor, degrees }, scene) {
+    const [width, height] = [Number(scene['image.width']), Number(scene['image.height'])];
+    const pixels = [from, to].flatMap(({ x, y }) =>
+        [width / 2 + x * height, height / 2 + y * height]);
+    return { move: [...pixels, factor, degrees].join() };
 }
 
 /** Sends "scene" when the engine has taken a new one, and "progress" as its picture comes on. */
@@ -121,6 +134,14 @@ export class Session extends EventTarget {
         queueMicrotask(() => this.#send());
     }
 
+    /** @param {Scene} colours replaces every colour key, layers too, with its own */
+    recolour(colours) {
+        const wish = this.#wish ??= {};
+        wish.colours = colours;
+        wish.changes = without(wish.changes ?? {}, 'colour.');
+        this.change({});
+    }
+
     /** @param {Scene} keys of the [image] table, which then outlast any jump */
     fit(keys) {
         Object.assign(this.#window, keys);
@@ -172,21 +193,16 @@ export class Session extends EventTarget {
     }
 
     /** @param {Wish} wish */
-    async #grant({ jump, changes, move }) {
-        const scene = { ...jump ?? this.scene, ...changes, ...this.#window };
+    async #grant({ jump, colours, changes, move }) {
+        const base = jump ?? this.scene;
+        const scene = { ...withColours(base, colours ?? base), ...changes, ...this.#window };
         const [width, height] = [Number(scene['image.width']), Number(scene['image.height'])];
         const tag = ++this.#tags;
         this.#shown.set(tag, { place: STILL, width, height });
 
-        /** @type {api.Query} */
-        const query = { view: this.#view, tag };
-        if (move) {
+        if (move)
             this.#movedTag = tag;
-            query.move = [move.from, move.to]
-                .flatMap(({ x, y }) => [width / 2 + x * height, height / 2 + y * height])
-                .concat(move.factor, move.degrees)
-                .join();
-        }
+        const query = { view: this.#view, tag, ...move ? moveQuery(move, scene) : {} };
         this.scene = (await api.show(scene, query)).scene;
         this.#acceptedTag = tag;
         if (jump) {

@@ -10,6 +10,9 @@ const PHASES = {
     period: 'Finding the period',
     nucleus: 'Closing in',
     verify: 'Checking pixels',
+    'enclosing the orbit': 'Enclosing the orbit',
+    prove: 'Proving pixels',
+    unskew: 'Measuring the skew',
 };
 
 export class Task {
@@ -33,7 +36,7 @@ export class Task {
 
     /**
      * Replaces any work that is running. Gives nothing if the work fails or is cancelled.
-     * @param {'find' | 'verify' | 'picture'} route
+     * @param {api.Job} route
      * @param {api.Scene} scene
      * @param {api.Query} query
      * @returns {Promise<api.Outcome | undefined>}

@@ -1,9 +1,9 @@
 // The Verify panel.
 import { describe, onPress, part } from './dom.js';
 import { count, magnitude } from './format.js';
+import { viewOf } from './scene.js';
 import { Task } from './task.js';
 
-/** @import { Scene } from './api.js' */
 /** @import { Session } from './session.js' */
 
 /**
@@ -17,8 +17,7 @@ import { Task } from './task.js';
  * @property {number} wrong_share_bound
  */
 
-/** @type {(scene: Scene) => string} */
-const viewOf = (scene) => Object.entries(scene).filter(([key]) => key.startsWith('view.')).join();
+/** @typedef {Record<'pixels' | 'proved' | 'unresolved' | 'wrong' | 'undecided', number>} Proof */
 
 /** @type {(share: number) => string} */
 const finePercent = (share) => `${Number((100 * share).toPrecision(share < 0.5 ? 2 : 4))}%`;
@@ -43,6 +42,21 @@ function report(found) {
     ]);
 }
 
+/** @param {Proof} proof */
+function reportProof({ pixels, proved, unresolved, wrong, undecided }) {
+    const verdict = part('verdict', HTMLElement);
+    verdict.classList.toggle('passed', wrong === 0);
+    verdict.textContent = wrong === 0
+        ? `${count(proved)} of ${count(pixels)} pixels are proved right`
+        : `${count(wrong)} of ${count(pixels)} pixels are wrong`;
+    describe(part('findings', HTMLElement), [
+        ['Proved', count(proved)],
+        ['Too near the set to tell', count(unresolved)],
+        ['Undecided', count(undecided)],
+        ['Wrong', count(wrong)],
+    ]);
+}
+
 /** @param {Session} session */
 export function setUpVerify(session) {
     const task = new Task('verify-task');
@@ -58,12 +72,17 @@ export function setUpVerify(session) {
             clear();
         }
     });
-    onPress('verify-view', async () => {
+    /** @param {boolean} prove */
+    const check = async (prove) => {
         const scene = await session.settled();
         verified = viewOf(scene);
         clear();
-        const outcome = await task.run('verify', scene, {});
-        if (outcome)
+        const outcome = await task.run('verify', scene, prove ? { prove: 1 } : {});
+        if (outcome && prove)
+            reportProof(/** @type {Proof} */ (outcome.result));
+        else if (outcome)
             report(/** @type {Findings} */ (outcome.result));
-    });
+    };
+    onPress('prove-view', () => check(true));
+    onPress('verify-view', () => check(false));
 }
