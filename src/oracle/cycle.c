@@ -111,7 +111,7 @@ static struct attracting_cycle describe(const struct problem *problem, const str
     return cycle;
 }
 
-struct attracting_cycle cycle_measure(const struct problem *problem, const struct big_ball *c,
+struct attracting_cycle attracting_cycle_of(const struct problem *problem, const struct big_ball *c,
                                       struct big_ball *z, int64_t n, int64_t steps,
                                       struct magnitude radius)
 {

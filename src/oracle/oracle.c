@@ -210,7 +210,7 @@ static enum outcome run(const struct oracle *oracle, struct attempt *attempt, bo
             (state->n - marked) % problem->formula.count == 0 &&
             trap_closes(&trap, distance_from_mark(attempt), view->escape_radius)) {
             if (attempt->extras && attempt->extras->wants_cycle)
-                attempt->extras->cycle = cycle_measure(problem, &attempt->c, &attempt->z, state->n,
+                attempt->extras->cycle = attracting_cycle_of(problem, &attempt->c, &attempt->z, state->n,
                                                        state->n - marked, trap_radius(&trap));
             return problem_stopped(problem) ? OUTCOME_STOPPED : OUTCOME_INSIDE;
         }
