@@ -5,11 +5,17 @@
 
 #include <stdlib.h>
 
+/* In deeper views a finer table is dear to build, and a fine first one costs little. */
+#define DEEP_EXPONENT (-100)
+
 /* A relative error moves a point by about that share of the radius. The displacement is held far
  * under the tolerance, so that the counts too are right almost up to the set (4.5). */
 struct leap_settings quadratic_leap_settings(const struct engine *engine)
 {
-    const int64_t tolerance = (engine->options.exact ? -36 : -24) -
+    const bool deep = engine->view.spacing.exponent < DEEP_EXPONENT;
+    const int64_t tolerance = (engine->options.exact ? -36
+                               : deep                ? -30
+                                                     : -24) -
                               exponent_of(engine->radius * engine_narrowing(&engine->view));
     return (struct leap_settings){.radius = floatexp_scale(engine->view.spacing, engine->radius),
                                   .pixel = engine->view.spacing,

@@ -281,7 +281,7 @@ static bool measure_main_cycle(const struct stages *stages, size_t point)
     const struct cdouble t =
         cdouble_scale(cdouble_add(offset, engine->centre), stages->table->pixel);
     const struct candidate candidate = {{creal(z), cimag(z)}, 0, t, 0, &engine->rules};
-    cycle_measure(stages->table, &candidate, period, &stages->batch->samples, point);
+    interior_measure(stages->table, &candidate, period, &stages->batch->samples, point);
     return true;
 }
 

@@ -15,6 +15,7 @@
 /* An untested pass is so short that it takes more vectors to hide its latency. */
 enum {
     BLOCK_WAYS = LANES == 4 ? 6 : WAYS,
+    NARROW_WAYS = 2,
     BLOCK_POINTS = BLOCK_WAYS * LANES
 };
 
@@ -204,7 +205,7 @@ LANES_INLINE uint32_t not_escaped(const struct loop *loop, const union looping *
 /* Tests only at the end, which needs a range that no lane can leave upward and enter again. Returns
  * a bit for each lane that stayed within it. The others hold rubbish.
  *
- * The orbit and the sizes take turns, since the registers cannot hold both. */
+ * With many ways the orbit and the sizes take turns, since the registers cannot hold both. */
 LANES_INLINE uint32_t untested_block(const struct loop *loop, union looping *p, int ways,
                                      int length, enum extras extras)
 {
@@ -212,7 +213,16 @@ LANES_INLINE uint32_t untested_block(const struct loop *loop, union looping *p, 
     vec least[BLOCK_WAYS], norms[TURN_PASSES][BLOCK_WAYS];
     EACH_OF(ways, w)
     least[w] = v_set(loop->high);
-    for (int done = 0; done < length; done += turn) {
+    for (int k = 0; k < length && ways <= NARROW_WAYS; k++) {
+        EACH_OF(ways, w)
+        {
+            const vec norm = loop_pass(loop, &p[w], extras);
+            least[w] = v_rough_min(least[w], norm);
+            p[w].growth *= norm;
+            p[w].added = v_fma(p[w].added, norm, v_set(1));
+        }
+    }
+    for (int done = 0; done < length && ways > NARROW_WAYS; done += turn) {
         for (int k = 0; k < turn; k++) {
             EACH_OF(ways, w)
             norms[k][w] = loop_pass(loop, &p[w], extras);

@@ -129,8 +129,8 @@ static struct jet go_round(struct walk *walk, const struct jet *start, double le
     return in_units(jet, start->exponent);
 }
 
-void cycle_measure(const struct leap_table *table, const struct candidate *candidate, double length,
-                   const struct samples *samples, size_t point)
+void interior_measure(const struct leap_table *table, const struct candidate *candidate,
+                      double length, const struct samples *samples, size_t point)
 {
     struct walk walk = {.table = table, .candidate = candidate};
     struct jet start = nearest_to_zero(&walk, length), end = start;

@@ -7,7 +7,7 @@
 /* Writes the sample's planes of CHANNELS_OF_CYCLE, unless the cycle cannot be followed. The
  * candidate's z is near a cycle that closes after `length` iterations, and the table is one that
  * shows returns. */
-void cycle_measure(const struct leap_table *table, const struct candidate *candidate, double length,
-                   const struct samples *samples, size_t point);
+void interior_measure(const struct leap_table *table, const struct candidate *candidate,
+                      double length, const struct samples *samples, size_t point);
 
 #endif

@@ -110,18 +110,26 @@ static bool go_round(struct search *search, const struct disc *first, int64_t pe
     return true;
 }
 
-static bool maps_into_itself(struct search *search, const struct disc *disc, int64_t period,
-                             struct cycle *cycle)
+/* Notes the cycle from its point nearest to 0. That one moves least with c, beside its basin, so it
+ * is the best guess for a neighbour. */
+static void note_cycle(struct search *search, struct disc point, int64_t period,
+                       struct cycle *cycle)
 {
-    if (cycle) {
-        cycle->length = 0;
-        cycle->stage_count = 0;
-    }
+    search->budget = 2 * period;
+    struct disc nearest = point, seen = {0};
+    for (int64_t i = 1; i < period && take_leap(search, &point); i++)
+        if (floatexp_smaller(floatexp_make(cdouble_norm(point.z), 2 * point.exponent),
+                             floatexp_make(cdouble_norm(nearest.z), 2 * nearest.exponent)))
+            nearest = point;
+    nearest.radius = 0;
+    cycle->length = 0;
+    cycle->stage_count = 0;
     search->cycle = cycle;
-    struct disc image;
-    const bool round = go_round(search, disc, period, &image);
-    search->cycle = NULL;
-    return round && sqrt(cdouble_norm(image.z)) + image.radius < disc->radius;
+    if (!go_round(search, &nearest, period, &seen))
+        cycle->stage_count = 0;
+    cycle->z = nearest.z;
+    cycle->exponent = nearest.exponent;
+    cycle->error = seen.radius;
 }
 
 /* Newton's method (5.1) for a cycle of `period` leaps, from a point and its image. Whenever the
@@ -134,14 +142,12 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
         const double miss = sqrt(cdouble_norm(seen.z)), spare = 1 - sqrt(cdouble_norm(seen.slope));
         const double size = sqrt(cdouble_norm(point.z));
         if (spare > 0 && miss <= spare * spare * size / 16 + seen.radius) {
-            struct disc disc = point;
+            struct disc disc = point, image;
             disc.radius = 2 * (miss + seen.radius) / spare + INTERIOR_LEAST_RADIUS;
-            if (maps_into_itself(search, &disc, period, cycle)) {
-                if (cycle) {
-                    cycle->z = point.z;
-                    cycle->exponent = point.exponent;
-                    cycle->error = seen.radius;
-                }
+            if (go_round(search, &disc, period, &image) &&
+                sqrt(cdouble_norm(image.z)) + image.radius < disc.radius) {
+                if (cycle)
+                    note_cycle(search, point, period, cycle);
                 return true;
             }
             search->blurred |= miss <= seen.radius && search->budget >= 0;

@@ -9,7 +9,7 @@
 
 /* In passes. The shortest blocks test every pass. */
 #define TESTED_BLOCK 8
-#define LONGEST_BLOCK 128
+#define LONGEST_BLOCK 256
 
 /* A loop may go this many passes past the limit, or past the time to start more points. */
 #define SHORT_STAY 256
@@ -201,8 +201,8 @@ LANES_FUNCTION void test_points(struct leap_run *run, struct loop_run *state, co
 LANES_FUNCTION void pass_points(struct leap_run *run, struct loop_run *state, size_t first,
                                 size_t count, int length)
 {
-    if (count <= (size_t)2 * LANES)
-        FOR_EXTRAS(run, run_untested(run, state, first, count, 2, length, extras));
+    if (count <= (size_t)NARROW_WAYS * LANES)
+        FOR_EXTRAS(run, run_untested(run, state, first, count, NARROW_WAYS, length, extras));
     else
         FOR_EXTRAS(run, run_untested(run, state, first, count, BLOCK_WAYS, length, extras));
 }

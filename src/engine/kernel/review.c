@@ -78,7 +78,7 @@ static double answer_inside(struct review *review, uint16_t point, struct cdoubl
         const struct cycle *cycle = &run->scratch->cycle;
         const struct point_place *place = &run->scratch->places[point];
         const struct candidate near = {z, cycle->exponent, {place->tx, place->ty}, 0, &run->rules};
-        cycle_measure(&run->table, &near, cycle->length, &run->batch.samples, point);
+        interior_measure(&run->table, &near, cycle->length, &run->batch.samples, point);
     }
     return answer(review, point, SAMPLE_INSIDE);
 }

@@ -95,17 +95,24 @@ static void add_rows(struct series *series)
     }
 }
 
+static double size_of_degree(const struct series *series, int32_t degree)
+{
+    double size = 0;
+    for (int32_t j = 0; j < series->rows && j <= degree; j++)
+        size += cdouble_size(series->term[j][degree - j]);
+    return size;
+}
+
 /* The highest degree at which weight * series^2 is not negligible. Notes the rest. */
 static int32_t degree_of_square(struct series *series, double weight)
 {
-    double sizes[SERIES_MOST_DEGREE + 1] = {0};
-    for (int32_t j = 0; j < series->rows; j++)
-        for (int32_t i = 0; i + j <= series->degree; i++)
-            sizes[i + j] += cdouble_size(series->term[j][i]);
+    double sizes[SERIES_MOST_DEGREE + 1];
+    sizes[1] = size_of_degree(series, 1);
     const double least = power_of_two(negligible(series));
     int32_t degree = 2;
     double dropped = 0;
     for (int32_t g = 3; g <= series->degree && g <= degree + 2; g++) {
+        sizes[g - 1] = size_of_degree(series, g - 1);
         double size = 0;
         for (int32_t a = 1; a < g; a++)
             size += sizes[a] * sizes[g - a];
@@ -116,16 +123,23 @@ static int32_t degree_of_square(struct series *series, double weight)
     return degree;
 }
 
+/* Both parts of a complex number, which every CPU's vectors can hold. */
+typedef double parts __attribute__((vector_size(2 * sizeof(double))));
+
 /* The coefficient of T^j U^i in the series' square. */
-static struct cdouble square_term(const struct series *series, int32_t j, int32_t i)
+static inline struct cdouble square_term(const struct series *series, int32_t j, int32_t i)
 {
-    struct cdouble sum = {0, 0};
+    parts by_re = {0, 0}, by_im = {0, 0};
     for (int32_t row = 0; 2 * row <= j; row++) {
         const struct cdouble *first = series->term[row], *second = series->term[j - row];
         const int32_t count = 2 * row < j ? i + 1 : (i + 1) / 2;
-        for (int32_t k = 0; k < count; k++)
-            sum = cdouble_add(sum, cdouble_mul(first[k], second[i - k]));
+        for (int32_t k = row == 0; k < count; k++) {
+            const parts factor = {first[k].re, first[k].im};
+            by_re += factor * second[i - k].re;
+            by_im += factor * second[i - k].im;
+        }
     }
+    struct cdouble sum = {by_re[0] - by_im[1], by_re[1] + by_im[0]};
     sum = cdouble_add(sum, sum);
     if (j % 2 == 0 && i % 2 == 0)
         sum = cdouble_add(sum, cdouble_mul(series->term[j / 2][i / 2], series->term[j / 2][i / 2]));
