@@ -26,7 +26,7 @@ EXTRA_PROGRAMS =
 dist_check_SCRIPTS =
 BUILT_SOURCES =
 CLEANFILES =
-EXTRA_DIST = README README.md docs scenes scripts tests/support
+EXTRA_DIST = README README.md docs scenes scripts tests/manual tests/support
 TESTS = $(check_PROGRAMS) $(dist_check_SCRIPTS)
 AM_TESTS_ENVIRONMENT = export HADAL='$(abs_top_builddir)/hadal' HADAL_SOURCE='$(abs_top_srcdir)' \
 	HADAL_COMPILE='$(CC) $(CFLAGS) $(LDFLAGS)' MAKE='$(MAKE)' \

@@ -54,8 +54,15 @@ stage_corpus() {
     for isa in scalar avx2:avx2 avx512:avx512dq; do # with the CPU flag that each needs
         if [[ $isa == scalar ]] || grep -qw "${isa#*:}" /proc/cpuinfo; then
             HADAL=build/hadal ../shared/check ../shared/corpus -- --isa "${isa%:*}"
+            HADAL=build/hadal ../shared/check ../shared/formulas -- --isa "${isa%:*}"
+            HADAL=build/hadal ../shared/check --exact ../shared/formulas -- --isa "${isa%:*}"
         fi
     done
+    HADAL=build/hadal ../shared/check ../shared/peer-files
+}
+
+stage_manual() {
+    tests/manual/run
 }
 
 stage_browser() {

@@ -7,7 +7,7 @@
 
 void cli_print_help(void)
 {
-    puts("hadal renders deep zooms into the Mandelbrot set.\n\n"
+    puts("hadal renders deep zooms into the Mandelbrot set and its relatives.\n\n"
          "Usage: hadal COMMAND [ARGUMENTS]\n\n"
          "Commands:");
     for (size_t i = 0; commands[i]; i++)
