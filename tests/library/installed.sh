@@ -55,5 +55,13 @@ if ./shared slow.toml slow.png 0 2>said; then exit 1; fi
 grep interrupted said
 [[ ! -e slow.png ]]
 
+# So does the installed Python package, with nothing of the source tree in its path.
+package=$(installed py.typed '*/hadal/*')
+if /usr/bin/python3 -c 'import numpy' && [[ $HADAL_COMPILE != *-fsanitize* ]]; then
+    HADAL_LIBRARY='' HADAL_SCENES=${scene%/*} PYTHONPATH=${package%/*/*} /usr/bin/python3 \
+        -c 'import hadal; hadal.render("classic-escape-time", output="python.png")'
+    cmp program.png python.png
+fi
+
 "${make[@]}" uninstall
 [[ -z $(find root ! -type d) ]]

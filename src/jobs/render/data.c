@@ -55,6 +55,8 @@ hadal_status hadal_data_new(const hadal_arrays *arrays, uint32_t width, uint32_t
     *data = NULL;
     if (!arrays->values[HADAL_CHANNEL_COUNT])
         return FAIL(error, HADAL_BAD_INPUT, "raw data needs an array of counts");
+    if (width == 0 || height == 0)
+        return FAIL(error, HADAL_BAD_INPUT, "raw data needs a width and a height above 0");
     TRY(arrays_check(arrays, (uint64_t)width * height, error));
     TRY(allocate("the set of arrays", data, error));
     (*data)->arrays = *arrays;
