@@ -57,3 +57,4 @@ include tests/engine/local.mk
 include bench/local.mk
 include tests/released/local.mk
 include packaging/local.mk
+include python/local.mk

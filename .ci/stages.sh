@@ -37,6 +37,7 @@ check_only() {
 
 stage_setup() {
     local packages=(git python3 clang clang-format clang-tidy libclang-rt-dev shellcheck flake8
+        mypy python3-numpy python3-matplotlib
         libopenmpi-dev openmpi-bin ffmpeg pngcheck openexr chromium)
     [[ $(uname -m) == aarch64 ]] || packages+=(gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
     command -v npm >/dev/null || packages+=(nodejs npm)
@@ -119,6 +120,10 @@ stage_shellcheck() {
 
 stage_flake8() {
     scripts_in py python3 | xargs flake8 --max-line-length 100
+}
+
+stage_mypy() {
+    mypy --strict --cache-dir build-ci/mypy --python-executable /usr/bin/python3 python/hadal
 }
 
 stage_javascript() {
