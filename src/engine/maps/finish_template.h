@@ -20,9 +20,10 @@ LANES_INLINE mask untrusted(const struct map_run *run, const struct lanes_group 
     const mask displaced =
         v_less(footprint * run->rules.displacement, error) & v_less(harmless, error);
     /* The count is in doubt though the point may be far enough from the set for it to matter. */
+    const double log_radius = run->rules.log2_escape * (M_LN2 / 2);
     const vec resolution = v_set(run->finest ? INFINITY : run->rules.resolution);
-    return displaced |
-           (escaped & v_less(norm, error) & v_less(footprint * resolution, norm * 0x1p8));
+    return displaced | (escaped & v_less(norm, error) &
+                        v_less(footprint * resolution, norm * (log_radius * log_radius * 2)));
 }
 
 /* Of the line that made z_n. */

@@ -209,8 +209,9 @@ static void set_errors(struct map_leap *leap, const struct exact_steps *steps,
     if (leap->kind == MAP_LEAP_ONCE)
         return;
     /* A loop's orbit stays within the size at which the step keeps |z|, or it soon leaves. */
-    const double kept = pow(degree * degree / leap->growth, 1 / (degree - 1));
-    leap->loop_error = leap->error + relative * relative * 4 * fmin(kept, 0x1p100);
+    const double kept = fmin(pow(degree * degree / leap->growth, 1 / (degree - 1)), 4);
+    const double delta = leap->growth * pow(kept, degree) / (degree * degree);
+    leap->loop_error = leap->error + 4 * relative * relative * delta;
 }
 
 struct map_leap map_leap_form(const struct exact_steps *steps, const struct expansion *expansion,
