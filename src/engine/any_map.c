@@ -61,6 +61,7 @@ static hadal_status create(struct engine *engine, hadal_error *error)
     struct domain *domain = &map->domain;
     TRY(formula_parse(view->formula.map, &domain->formula, error));
     domain->julia = view_is_julia(view);
+    domain->conformal = formula_is_conformal(&domain->formula);
     domain->offset = (struct linear){offset_column(view, 0), offset_column(view, 1)};
     domain->spacing = view->spacing;
     memcpy(domain->matrix, view->matrix, sizeof domain->matrix);
@@ -71,7 +72,8 @@ static hadal_status create(struct engine *engine, hadal_error *error)
         domain->inverse_log2_degree[l] = 1 / log2(domain->formula.lines[l].degree);
     }
     engine->orbit_settings.stepper.formula = &domain->formula;
-    engine->orbit_settings.stepper.bits += domain->julia ? SPARE_JULIA_BITS : 0;
+    if (domain->julia && engine->orbit_settings.stepper.bits != engine->options.orbit_bits)
+        engine->orbit_settings.stepper.bits += SPARE_JULIA_BITS;
     engine->orbit_settings.memory /= domain->formula.count + domain->julia;
     return any_map_orbit(engine, engine->orbit_settings, engine->real, engine->imag, &engine->orbit,
                          error);
@@ -119,6 +121,16 @@ static bool serves(const struct view *view)
     return true;
 }
 
+/* The distance inside rests on a multiplier that is an analytic function of c. */
+static channel_mask unserved(const struct view *view)
+{
+    struct formula formula;
+    return !view_is_julia(view) && formula_parse(view->formula.map, &formula, NULL) == HADAL_OK &&
+                   formula_is_conformal(&formula)
+               ? 0
+               : CHANNEL_INTERIOR_DISTANCE;
+}
+
 static uint64_t table_bytes(const struct engine *engine)
 {
     const struct any_map *map = engine->state;
@@ -137,4 +149,5 @@ const struct backend any_map_backend = {.serves = serves,
                                         .prepare = any_map_prepare,
                                         .iterate = any_map_iterate,
                                         .table_bytes = table_bytes,
+                                        .unserved = unserved,
                                         .borrow = borrow};

@@ -4,6 +4,7 @@
 
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
+#include "base/macros.h"
 #include "engine/maps/escape.h"
 #include "engine/maps/run.h"
 
@@ -13,25 +14,40 @@ static hadal_status check_stop(void *rules, double share, hadal_error *error)
     return kernel_stopped(rules) ? FAIL_INTERRUPTED(error) : HADAL_OK;
 }
 
+/* The points of the list, or of the whole batch if that is NULL. */
+static void deliver(const struct engine *engine, const struct trail *trail,
+                    const struct kernel_batch *batch, const struct point_list *points)
+{
+    const struct any_map *map = engine->state;
+    for (size_t i = 0; trail && i < (points ? points->count : 1); i++)
+        trail_deliver(trail, &map->domain, map->roots[0].constant, batch,
+                      points ? points->points[i] : 0, points ? 1 : batch->count);
+}
+
 static hadal_status run_table(const struct engine *engine, struct engine_worker *worker,
                               const struct map_table *table, const struct kernel_batch *batch,
                               struct point_list *pending, struct engine_tally *tally,
                               hadal_error *error)
 {
     const struct any_map *map = engine->state;
+    const size_t trail_bytes = batch->sink ? trail_size(batch->depth) : 0;
+    char *memory = engine_worker_scratch(worker, trail_bytes + map_scratch_size(table));
+    if (!memory)
+        return FAIL_MEMORY(error);
     struct map_run run = {.rules = engine->rules,
                           .table = *table,
                           .batch = *batch,
                           .finest = table != map->table,
-                          .scratch = engine_worker_scratch(worker, map_scratch_size(table)),
+                          .trail = batch->sink ? trail_in(memory, batch->depth) : NULL,
+                          .scratch = (void *)(memory + trail_bytes),
                           .tally = *tally};
     run.rules.strict |= run.finest;
     /* Positions are in pixels already, however the view is stretched. */
     run.rules.displacement *= map->domain.narrowing * map->domain.narrowing;
-    if (!run.scratch)
-        return FAIL_MEMORY(error);
+    const struct point_list tried = *pending;
     if (!map_run(&run, engine->options.isa, pending))
         return FAIL_INTERRUPTED(error);
+    deliver(engine, run.trail, batch, run.finest ? &tried : NULL);
     *tally = run.tally;
     return HADAL_OK;
 }
@@ -99,7 +115,8 @@ static hadal_status trace_alone(const struct engine *engine, struct position pos
     return reference_trace(reference, &request, &progress, error);
 }
 
-static struct sample sample_of_orbit(const struct engine *engine, const struct reference *reference)
+static struct sample sample_of_orbit(const struct engine *engine, const struct reference *reference,
+                                     struct trail *trail, size_t point)
 {
     const struct any_map *map = engine->state;
     const int64_t n = reference->length;
@@ -108,18 +125,26 @@ static struct sample sample_of_orbit(const struct engine *engine, const struct r
     const bool escaped = n > 0 && orbit_margin(reference->orbit, n).mantissa < 0;
     if (!escaped && (double)n >= engine->rules.limit)
         return (struct sample){.count = SAMPLE_UNDECIDED};
-    const struct leaving leaving = {reference_point(reference, n).z, reference->image,
-                                    reference->constant, n, escaped};
+    for (int64_t k = trail ? MAX(n - trail->depth, 0) : n + 1; k <= n; k++)
+        trail_mark_iterate(trail, point, reference_point(reference, k).z);
+    const struct leaving leaving = {reference_point(reference, n).z,
+                                    reference->image,
+                                    reference->constant,
+                                    n,
+                                    escaped,
+                                    trail,
+                                    point};
     return map_escape(&map->domain, &engine->rules, leaving);
 }
 
 static hadal_status iterate_alone(const struct engine *engine, const struct kernel_batch *batch,
-                                  size_t point, struct engine_tally *tally, hadal_error *error)
+                                  size_t point, struct trail *trail, struct engine_tally *tally,
+                                  hadal_error *error)
 {
     struct reference reference = {0};
     const hadal_status status = trace_alone(engine, batch->positions[point], &reference, error);
     if (status == HADAL_OK) {
-        const struct sample sample = sample_of_orbit(engine, &reference);
+        const struct sample sample = sample_of_orbit(engine, &reference, trail, point);
         kernel_answer(batch, point, sample, 0);
         tally->iterations += sample_escaped(&sample) ? (double)sample.count : engine->rules.limit;
         tally->steps += (double)reference.length;
@@ -144,7 +169,15 @@ hadal_status any_map_iterate(const struct engine *engine, struct engine_worker *
         TRY(need_fine_table(engine, error));
         TRY(run_table(engine, worker, map->fine_table, batch, &pending, tally, error));
     }
+    struct trail *trail = NULL;
+    if (batch->sink && pending.count > 0) {
+        void *memory = engine_worker_scratch(worker, trail_size(batch->depth));
+        if (!memory)
+            return FAIL_MEMORY(error);
+        trail = trail_in(memory, batch->depth);
+    }
     for (size_t i = 0; i < pending.count; i++)
-        TRY(iterate_alone(engine, batch, pending.points[i], tally, error));
+        TRY(iterate_alone(engine, batch, pending.points[i], trail, tally, error));
+    deliver(engine, trail, batch, &pending);
     return HADAL_OK;
 }

@@ -2,6 +2,7 @@
 #ifndef HADAL_ENGINE_MAPS_ADVANCE_TEMPLATE_H
 #define HADAL_ENGINE_MAPS_ADVANCE_TEMPLATE_H
 
+#include "base/iterates.h"
 #include "engine/maps/words_template.h"
 
 /* A loop gives way after so many steps, so that its points can be looked at and sorted again. It
@@ -22,6 +23,14 @@ struct lanes_group {
     vec u[WAYS], v[WAYS];
     vec exponent[WAYS], n[WAYS], footprint[WAYS], error[WAYS], contraction[WAYS], steps[WAYS];
 };
+
+/* The values that a leap's latest steps gave, by their number from 0 modulo the length. A run of
+ * exact steps leaves out its last. */
+struct history {
+    struct vec_pair z[ITERATES_MOST][WAYS];
+};
+
+_Static_assert(LOOP_STEPS <= ITERATES_MOST, "a loop's history does not wrap round");
 
 LANES_INLINE struct vec_pair linear_at(struct cdouble by_u, struct cdouble by_v, vec u, vec v)
 {
@@ -77,9 +86,19 @@ LANES_INLINE void take_series(struct moving *m, const struct map_leap *leap, vec
     }
 }
 
+/* Z + delta, as doubles that keep its angle. */
+LANES_INLINE void note_iterates(struct vec_pair z[WAYS], const struct moving *m, int64_t units,
+                                struct cfloatexp point)
+{
+    const double size = power_of_two(point.exponent < -300 ? -300 : point.exponent);
+    const vec scale = v_set(power_of_two(units - point.exponent) * size);
+    EACH_WAY(w)
+        z[w] = vp_add(vp_scale(m->z[w], scale), vp_set(point.re * size, point.im * size));
+}
+
 LANES_INLINE void take_exact_steps(const struct map_table *table, const struct map_leap *leap,
                                    const struct lanes_group *group, struct moving *m,
-                                   enum slopes slopes)
+                                   enum slopes slopes, struct history *history)
 {
     const bool derivative = slopes != SLOPES_NONE;
     const int64_t added_units = linear_exponent(table->added);
@@ -98,6 +117,8 @@ LANES_INLINE void take_exact_steps(const struct map_table *table, const struct m
             units = larger;
         }
         const struct reference_point point = reference_point(leap->reference, leap->from + step);
+        if (history && step > 0)
+            note_iterates(history->z[(step - 1) % ITERATES_MOST], m, units, point.z);
         perturb_line(m, &point, units, derivative);
         units = exact_step_result(&point, units);
     }
@@ -146,7 +167,8 @@ LANES_INLINE void follow_sizes(struct lanes_group *group, int w, vec growth, vec
 }
 
 LANES_INLINE void advance_once(const struct map_table *table, const struct map_leap *leap,
-                               struct lanes_group *group, enum slopes slopes, bool strict)
+                               struct lanes_group *group, enum slopes slopes, bool strict,
+                               struct history *history)
 {
     const bool derivative = slopes != SLOPES_NONE;
     vec norm[WAYS], squared_scale[WAYS], entering_error[WAYS], growth[WAYS], gain[WAYS];
@@ -156,7 +178,7 @@ LANES_INLINE void advance_once(const struct map_table *table, const struct map_l
     if (leap->from_root)
         take_line(&m, leap->line, derivative);
     if (leap->exact_steps > leap->from_root)
-        take_exact_steps(table, leap, group, &m, slopes);
+        take_exact_steps(table, leap, group, &m, slopes, history);
     struct vec_pair moved[WAYS];
     EACH_WAY(w)
         moved[w] = linear_at(leap->by_u, leap->by_v, group->u[w], group->v[w]);
@@ -213,7 +235,7 @@ LANES_INLINE void step_loop(struct loop *loop, const struct map_leap *leap, cons
 /* A plain leap is followed by that of the next line. */
 LANES_INLINE void advance_by_loop(const struct map_table *table, const struct map_leap *leap,
                                   struct lanes_group *group, bool plain, enum slopes slopes,
-                                  bool strict)
+                                  bool strict, struct history *history)
 {
     vec norm[WAYS], squared_scale[WAYS], entering_error[WAYS];
     struct loop loop;
@@ -230,6 +252,10 @@ LANES_INLINE void advance_by_loop(const struct map_table *table, const struct ma
     const struct map_leap *step = leap;
     for (int taken = 1;; taken++) {
         step_loop(&loop, step, norm, plain, slopes, strict);
+        if (history) {
+            EACH_WAY(w)
+                history->z[taken - 1][w] = loop.moving.z[w];
+        }
         step = plain ? &table->leaps[step->next] : step;
         mask any = v_less(v_set(0), v_set(0));
         EACH_WAY(w) {

@@ -14,8 +14,15 @@ struct cycle_candidate {
     int64_t budget;           /* of leaps, in the search for a period */
 };
 
-/* Whether a disc about z maps into itself. That rests on the leaps' estimated errors. */
-bool map_prove_inside(const struct map_table *table, const struct kernel_rules *rules,
-                      const struct cycle_candidate *candidate);
+/* The iterations after which a disc about z maps into itself, or 0. That rests on the leaps'
+ * estimated errors. */
+int64_t map_prove_inside(const struct map_table *table, const struct kernel_rules *rules,
+                         const struct cycle_candidate *candidate);
+
+/* After such a proof, fills in those planes of the cycle that the samples have and the map gives a
+ * meaning to. */
+void map_describe_cycle(const struct map_table *table, const struct kernel_rules *rules,
+                        const struct cycle_candidate *candidate, int64_t period,
+                        const struct samples *samples, size_t index);
 
 #endif

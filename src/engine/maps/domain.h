@@ -13,7 +13,7 @@ struct linear {
 
 struct domain {
     struct formula formula;
-    bool julia;
+    bool julia, conformal;
     struct linear offset;    /* T, by which c differs from the reference's; in a Julia set, z_0 */
     struct floatexp spacing; /* with the matrix, that without rounding */
     double matrix[2][2];
@@ -46,6 +46,13 @@ static inline struct linear linear_turn(struct linear a, struct cfloatexp factor
 {
     const struct line_image image = {.slope = factor, .mirrored = mirrored};
     return (struct linear){line_image_move(&image, a.by_u), line_image_move(&image, a.by_v)};
+}
+
+static inline struct cfloatexp linear_of(struct linear a, struct position position)
+{
+    return cfloatexp_add(
+        cfloatexp_make(a.by_u.re * position.u, a.by_u.im * position.u, a.by_u.exponent),
+        cfloatexp_make(a.by_v.re * position.v, a.by_v.im * position.v, a.by_v.exponent));
 }
 
 static inline int64_t linear_exponent(struct linear a)

@@ -14,6 +14,8 @@ struct sample map_escape(const struct domain *domain, const struct kernel_rules 
         const struct line_image step =
             formula_apply(formula_line_at(&domain->formula, at.n), at.z, NULL);
         at.z = cfloatexp_add(step.value, at.constant);
+        if (at.trail)
+            trail_mark_iterate(at.trail, at.point, at.z);
         at.slope = linear_turn(at.slope, step.slope, step.mirrored);
         if (!domain->julia)
             at.slope = linear_add(at.slope, domain->offset);

@@ -3,14 +3,16 @@
 #define HADAL_ENGINE_MAPS_ESCAPE_H
 
 #include "engine/kernel/kernel.h"
-#include "engine/maps/domain.h"
+#include "engine/maps/trail.h"
 
 struct leaving {
     struct cfloatexp z;
     struct linear slope; /* of z by the position */
     struct cfloatexp constant;
     int64_t n;
-    bool escaped; /* for certain, whatever z has been rounded to */
+    bool escaped;        /* for certain, whatever z has been rounded to */
+    struct trail *trail; /* NULL, or gets the further iterates of `point` */
+    size_t point;
 };
 
 /* Takes the steps that are left to the escape circle, however large that is. */

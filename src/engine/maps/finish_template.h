@@ -40,22 +40,21 @@ LANES_INLINE vec inverse_log2_degree(const struct map_run *run, vec n)
 }
 
 /* For an escape radius past what doubles can step to. */
-static struct sample finish_far(const struct map_run *run, const struct lanes_group *g, uint32_t w,
-                                uint32_t l)
+LANES_TARGET static struct sample finish_far(const struct map_run *run, const struct group *group,
+                                             uint32_t w, uint32_t l)
 {
-    const struct moving *m = &g->moving;
-    const int64_t exponent = (int64_t)(union lanes){g->exponent[w]}.lane[l];
-    struct cfloatexp parts[3];
-    for (int i = 0; i < (run->rules.distances ? 3 : 1); i++) {
-        const struct vec_pair part = i == 0 ? m->z[w] : m->by[i - 1][w];
-        parts[i] = cfloatexp_make((union lanes){part.re}.lane[l], (union lanes){part.im}.lane[l],
-                                  exponent);
-    }
-    const struct leaving leaving = {parts[0],
-                                    {parts[run->rules.distances], parts[2 * run->rules.distances]},
-                                    run->table.leaps[0].reference->constant,
-                                    (int64_t)(union lanes){g->n[w]}.lane[l],
-                                    false};
+    const struct lanes_group *g = &group->lanes;
+    const int64_t exponent = (int64_t)v_lane(&g->exponent[w], l);
+    struct leaving leaving = {.z = cdouble_to_floatexp(vp_lane(&g->moving.z[w], l), exponent),
+                              .slope = linear_zero(),
+                              .constant = run->table.leaps[0].reference->constant,
+                              .n = (int64_t)v_lane(&g->n[w], l),
+                              .trail = run->trail,
+                              .point = group->members.points[w * LANES + l]};
+    if (run->rules.distances)
+        leaving.slope =
+            (struct linear){cdouble_to_floatexp(vp_lane(&g->moving.by[0][w], l), exponent),
+                            cdouble_to_floatexp(vp_lane(&g->moving.by[1][w], l), exponent)};
     return map_escape(run->table.domain, &run->rules, leaving);
 }
 
@@ -77,15 +76,10 @@ LANES_INLINE void finish_way(struct map_run *run, const struct group *group, uin
     const union lanes n = {g->n[w]}, steps = {g->steps[w]}, logs = {log2_norm};
     const bool far =
         run->table.escape < run->table.domain->escape_radius * run->table.domain->escape_radius;
-    union lanes angle = {v_set(0)}, parts[6] = {angle};
+    union lanes angle = {v_set(0)};
     if (derivative && rules->distances) {
         const vec turns = v_turns(m->z[w]);
         angle.all = v_min(v_select(v_less(turns, v_set(0)), turns + 1, turns), v_set(1 - 0x1p-24));
-        const struct vec_pair pairs[] = {m->z[w], m->by[0][w], m->by[1][w]};
-        for (size_t i = 0; i < 3; i++) {
-            parts[2 * i].all = pairs[i].re;
-            parts[2 * i + 1].all = pairs[i].im;
-        }
     }
     double iterations = 0, all_steps = 0;
     for (uint32_t l = 0; l < LANES && w * LANES + l < group->count; l++) {
@@ -100,11 +94,10 @@ LANES_INLINE void finish_way(struct map_run *run, const struct group *group, uin
             sample = (struct sample){(int64_t)n.lane[l], (float)fraction.lane[l],
                                      (float)angle.lane[l], 0, 0};
             if (far)
-                sample = finish_far(run, g, w, l);
+                sample = finish_far(run, group, w, l);
             else if (derivative && rules->distances)
-                map_distance(&sample, (struct cdouble){parts[0].lane[l], parts[1].lane[l]},
-                             (struct cdouble){parts[2].lane[l], parts[3].lane[l]},
-                             (struct cdouble){parts[4].lane[l], parts[5].lane[l]}, logs.lane[l]);
+                map_distance(&sample, vp_lane(&m->z[w], l), vp_lane(&m->by[0][w], l),
+                             vp_lane(&m->by[1][w], l), logs.lane[l]);
             iterations += n.lane[l];
         }
         samples_set(&run->batch.samples, group->members.points[w * LANES + l], sample);
@@ -129,7 +122,10 @@ LANES_TARGET static void try_proofs(struct map_run *run, const struct group *gro
         const uint16_t index = group->members.points[i];
         struct map_point *point = &run->scratch->points[index];
         const double size = domain->julia ? point->error : point->footprint;
-        const bool sure = point->contraction <= size * 0x1p-60 || run->table.caught;
+        const bool sure =
+            point->contraction <= size * 0x1p-60 || run->table.caught ||
+            ((run->rules.thorough || run->batch.samples.channels & CHANNELS_OF_CYCLE) &&
+             point->n >= run->rules.limit);
         const bool displaced = point->error > point->footprint * run->rules.displacement;
         const struct cycle_candidate candidate = {
             .z = {point->x, point->y},
@@ -138,7 +134,11 @@ LANES_TARGET static void try_proofs(struct map_run *run, const struct group *gro
             .position = run->scratch->positions[index],
             .doubt = displaced ? sqrt(point->error) : 0,
             .budget = 6 + (int64_t)(point->steps * (sure ? 2 : 0.5 / PROOF_COST))};
-        if (map_prove_inside(&run->table, &run->rules, &candidate)) {
+        const int64_t period = map_prove_inside(&run->table, &run->rules, &candidate);
+        if (period > 0) {
+            if (run->batch.samples.channels & CHANNELS_OF_CYCLE)
+                map_describe_cycle(&run->table, &run->rules, &candidate, period,
+                                   &run->batch.samples, index);
             samples_set(&run->batch.samples, index, (struct sample){.count = SAMPLE_INSIDE});
             run->tally.iterations += run->rules.limit;
             run->tally.steps += point->steps;

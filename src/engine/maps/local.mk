@@ -13,4 +13,5 @@ libhadal_a_SOURCES += \
 	src/engine/maps/sort_template.h \
 	src/engine/maps/table.c src/engine/maps/table.h \
 	src/engine/maps/expansion.c src/engine/maps/expansion.h \
+	src/engine/maps/trail.c src/engine/maps/trail.h \
 	src/engine/maps/words_template.h

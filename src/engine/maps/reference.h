@@ -33,7 +33,9 @@ struct reference_point {
     const struct floatexp *folds; /* the line's, if doubles do not give them well; or NULL */
 };
 
-static inline struct reference_point reference_point(const struct reference *reference, int64_t n)
+/* The kernel reads points while its vectors are in registers, which a call would spill. */
+__attribute__((always_inline)) static inline struct reference_point
+reference_point(const struct reference *reference, int64_t n)
 {
     const struct formula_line *line = formula_line_at(reference->formula, n + reference->phase);
     return n > 0 ? (struct reference_point){line, orbit_value(reference->orbit, n),

@@ -3,7 +3,7 @@
 #define HADAL_ENGINE_MAPS_RUN_H
 
 #include "engine/kernel/kernel.h"
-#include "engine/maps/table.h"
+#include "engine/maps/trail.h"
 
 /* The most points that any build advances together. */
 #define MAP_MOST_GROUP 32
@@ -33,7 +33,8 @@ struct map_run {
     struct kernel_rules rules;
     struct map_table table;
     struct kernel_batch batch;
-    bool finest; /* otherwise points in any doubt are rejected, for a finer table to try */
+    bool finest;         /* otherwise points in any doubt are rejected, for a finer table to try */
+    struct trail *trail; /* NULL unless the last iterates are wanted */
     struct map_scratch *scratch;
     const struct point_list *pending;
     uint8_t *lengths;

@@ -3,19 +3,44 @@
 #ifndef HADAL_ENGINE_MAPS_RUN_TEMPLATE_H
 #define HADAL_ENGINE_MAPS_RUN_TEMPLATE_H
 
+#include "base/macros.h"
 #include "engine/maps/finish_template.h"
+
+/* Adds what a leap did to the points' trails. */
+LANES_TARGET static void leave_marks(struct trail *trail, const struct map_leap *leap,
+                                     const struct group *group, const struct history *history)
+{
+    const bool once = leap->kind == MAP_LEAP_ONCE;
+    const struct map_leap *series = leap->kind == MAP_LEAP_LOOP ? leap : NULL;
+    for (uint32_t i = 0; i < group->count; i++) {
+        const uint32_t w = i / LANES, l = i % LANES, point = group->members.points[i];
+        const double before = v_lane(&group->earlier_steps[w], l);
+        const int32_t steps =
+            once ? leap->exact_steps - 1 : (int32_t)(v_lane(&group->lanes.steps[w], l) - before);
+        for (int32_t step = MAX(steps - (int32_t)trail->depth, 0); step < steps; step++)
+            trail_mark(trail, point,
+                       (struct mark){vp_lane(&history->z[step % ITERATES_MOST][w], l), series});
+        /* Rebasing alone gives no new iterate, unless that is a Julia set's first. */
+        if (once && (leap->length > 0 || before == 0))
+            trail_mark(trail, point, (struct mark){vp_lane(&group->lanes.moving.z[w], l), leap});
+    }
+}
 
 LANES_INLINE void advance(struct map_run *run, const struct map_leap *leap, struct group *group,
                           enum slopes slopes)
 {
+    struct history room, *history = slopes != SLOPES_NONE && run->trail ? &room : NULL;
     EACH_WAY(w)
         group->earlier_steps[w] = group->lanes.steps[w];
     if (leap->kind == MAP_LEAP_PLAIN)
-        advance_by_loop(&run->table, leap, &group->lanes, true, slopes, false);
+        advance_by_loop(&run->table, leap, &group->lanes, true, slopes, false, history);
     else if (leap->kind == MAP_LEAP_LOOP)
-        advance_by_loop(&run->table, leap, &group->lanes, false, slopes, run->rules.strict);
+        advance_by_loop(&run->table, leap, &group->lanes, false, slopes, run->rules.strict,
+                        history);
     else
-        advance_once(&run->table, leap, &group->lanes, slopes, run->rules.strict);
+        advance_once(&run->table, leap, &group->lanes, slopes, run->rules.strict, history);
+    if (history)
+        leave_marks(run->trail, leap, group, history);
     if (leap->rebases && leap->kind != MAP_LEAP_PLAIN) {
         run->tally.rebases += group->count;
         for (uint32_t i = 0; run->batch.rebases && i < group->count; i++)
@@ -93,7 +118,8 @@ LANES_INLINE bool run_batch(struct map_run *run, bool derivative)
 /* The derivative costs time, so the kernel is built with and without it. */
 LANES_TARGET static bool run_either(struct map_run *run)
 {
-    return run->rules.distances || run->rules.strict ? run_batch(run, true) : run_batch(run, false);
+    return run->rules.distances || run->rules.strict || run->trail ? run_batch(run, true)
+                                                                   : run_batch(run, false);
 }
 
 #endif

@@ -128,6 +128,12 @@ LANES_INLINE mask settle_large_errors(const struct map_run *run, struct lanes_gr
     return lost;
 }
 
+/* The largest power of two up to x, for x > 0 */
+LANES_INLINE vec v_floor_to_power(vec x)
+{
+    return v_from_bits(v_to_bits(x) & (UINT64_C(0x7FF) << 52));
+}
+
 LANES_INLINE mask worth_a_proof(const struct map_run *run, struct group *group, int w,
                                 mask at_limit)
 {
@@ -169,12 +175,14 @@ LANES_INLINE bool route(const struct map_run *run, const struct map_leap *leap, 
                         uint32_t queues[GROUP])
 {
     struct lanes_group *g = &group->lanes;
-    const vec escape = v_set(run->table.escape * power_of_two(-2 * leap->out));
+    /* A delta that may have escaped is rebased by the next leap, which takes no step. */
+    const vec escape =
+        v_set(leap->rebases ? run->table.escape * power_of_two(-2 * leap->out) : INFINITY);
     const vec finished = v_set((double)run->table.octaves);
     union lanes entries[WAYS];
     EACH_WAY(w) {
         const vec norm = vp_norm(g->moving.z[w]);
-        const mask at_limit = v_less(v_set(run->rules.limit - 1), g->n[w]);
+        const mask at_limit = v_less(v_set(run->rules.limit - leap->rebases), g->n[w]);
         const mask small = v_less(g->error[w], v_max(norm, v_set(1)) * LARGE_ERROR);
         mask ended = v_less(escape, norm);
         if (m_bits(small) != (1u << LANES) - 1)

@@ -420,7 +420,7 @@ static hadal_status build_root(struct builder *builder, uint32_t phase, hadal_er
     /* The plain leap takes the first octave, and with it every z whose power is as large as C. */
     const double size =
         floatexp_log2(wide_larger(cfloatexp_abs(root->constant), builder->settings->least));
-    const int64_t top = (int64_t)floor(first_step_octaves(&zero, size)) + 1;
+    const int64_t top = (int64_t)floor(first_step_octaves(&zero, size)) + 2;
     const int64_t bottom =
         (int64_t)floor(first_step_octaves(&zero, floatexp_log2(builder->settings->least)));
     struct plan plan =

@@ -32,9 +32,16 @@ LANES_INLINE vec v_flip(vec x, vec sign)
     return v_from_bits(v_to_bits(x) ^ (v_to_bits(sign) & UINT64_C(1) << 63));
 }
 
-LANES_INLINE struct vec_pair vp_add(struct vec_pair a, struct vec_pair b)
+LANES_INLINE double v_lane(const vec *x, uint32_t lane)
 {
-    return (struct vec_pair){a.re + b.re, a.im + b.im};
+    double value;
+    memcpy(&value, (const char *)x + lane * sizeof value, sizeof value);
+    return value;
+}
+
+LANES_INLINE struct cdouble vp_lane(const struct vec_pair *a, uint32_t lane)
+{
+    return (struct cdouble){v_lane(&a->re, lane), v_lane(&a->im, lane)};
 }
 
 LANES_INLINE struct vec_pair vp_of(struct cdouble a)
