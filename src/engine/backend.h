@@ -10,10 +10,10 @@
 struct engine {
     const struct backend *backend;
     void *state;      /* the back end's own */
-    struct view view; /* its text may be read only by `create` */
+    struct view view; /* its centre's text may be read only by `create` */
     mpfr_t real, imag;
     struct engine_options options;
-    char *spill_folder;
+    char *spill_folder, *formula_texts[3]; /* what `options` and `view` point to */
     struct kernel_rules rules;
     struct orbit_settings orbit_settings; /* those that the view calls for */
 
@@ -66,11 +66,16 @@ struct backend {
                             hadal_error *error);
 
     uint64_t (*table_bytes)(const struct engine *engine);
-    channel_mask channels; /* that it fills in, or whose iterates it gives to a sink */
-    bool lends_orbits;     /* to other engines of its own */
+
+    /* The channels that have no meaning in this view. NULL means none. */
+    channel_mask (*unserved)(const struct view *view);
+
+    /* For a lender of this back end whose first orbit is near and precise enough: whether it
+     * serves. If so, it may share more of the lender's. NULL means that it always serves. */
+    bool (*borrow)(struct engine *engine, const struct engine *lender);
 };
 
-extern const struct backend quadratic_backend;
+extern const struct backend quadratic_backend, any_map_backend;
 
 /* At least `size` bytes, aligned for any vector, that last until the next call. NULL if memory runs
  * out. */

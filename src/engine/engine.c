@@ -26,7 +26,7 @@
 #define TICK_SECONDS 0.02
 
 /* The first that serves a view gets it. */
-static const struct backend *const backends[] = {&quadratic_backend, NULL};
+static const struct backend *const backends[] = {&quadratic_backend, &any_map_backend, NULL};
 
 double engine_narrowing(const struct view *view)
 {
@@ -90,13 +90,21 @@ double engine_pixels_between(const struct engine *engine, mpfr_srcptr a, mpfr_sr
     return floatexp_to_double(floatexp_div(floatexp_from_mpfr(difference), engine->view.spacing));
 }
 
+/* Points `text`, unless that is NULL, at a copy of it. */
+static bool keep_text(const char **text, char **copy)
+{
+    return !*text || (*text = *copy = strdup(*text));
+}
+
 /* Takes the centre from `model`, or without one from the view's text. */
 static hadal_status set_up(struct engine *engine, const struct view *view,
                            const struct engine *model, hadal_error *error)
 {
-    const char *folder = engine->options.spill_folder;
-    engine->options.spill_folder = engine->spill_folder = folder ? strdup(folder) : NULL;
-    if (folder && !engine->spill_folder)
+    struct view_formula *formula = &engine->view.formula;
+    if (!keep_text(&engine->options.spill_folder, &engine->spill_folder) ||
+        !keep_text(&formula->map, &engine->formula_texts[0]) ||
+        !keep_text(&formula->real, &engine->formula_texts[1]) ||
+        !keep_text(&formula->imag, &engine->formula_texts[2]))
         return FAIL_MEMORY(error);
     engine->orbit_settings = orbit_settings_for(engine);
     engine->radius = view_radius(engine);
@@ -125,7 +133,7 @@ static const struct backend *backend_for(const struct view *view)
 channel_mask engine_channels_served(const struct view *view)
 {
     const struct backend *backend = backend_for(view);
-    return backend ? backend->channels : 0;
+    return backend && backend->unserved ? CHANNELS_ALL & ~backend->unserved(view) : CHANNELS_ALL;
 }
 
 static hadal_status create(const struct view *view, const struct engine_options *options,
@@ -179,6 +187,8 @@ void engine_free(struct engine *engine)
     orbit_free(engine->orbit);
     mpfr_clears(engine->real, engine->imag, (mpfr_ptr)NULL);
     free(engine->spill_folder);
+    for (size_t i = 0; i < COUNT_OF(engine->formula_texts); i++)
+        free(engine->formula_texts[i]);
     free(engine);
 }
 
@@ -186,15 +196,18 @@ bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
 {
     const struct orbit *orbit = lender->orbit;
     const struct orbit_settings *wanted = &engine->orbit_settings;
-    const struct cdouble centre = {engine_pixels_between(engine, engine->real, orbit->real),
-                                   engine_pixels_between(engine, engine->imag, orbit->imag)};
+    const bool julia = view_is_julia(&lender->view);
+    const struct cdouble centre = {
+        engine_pixels_between(engine, engine->real, julia ? orbit->start_real : orbit->real),
+        engine_pixels_between(engine, engine->imag, julia ? orbit->start_imag : orbit->imag)};
     /* Under the classical methods, the first reference is the centre itself. */
     const double radius = view_radius(engine), distance = sqrt(cdouble_norm(centre));
-    if (!lender->prepared || lender->backend != engine->backend || !engine->backend->lends_orbits ||
+    if (!lender->prepared || lender->backend != engine->backend ||
         orbit->settings.escape_radius != wanted->escape_radius ||
         orbit->settings.stepper.bits < wanted->stepper.bits - lendable_bits(engine) ||
         (!wanted->tapered && orbit->settings.tapered) ||
-        !(distance <= (wanted->tapered ? MOST_DISTANCE * radius : 1e-9)))
+        !(distance <= (wanted->tapered ? MOST_DISTANCE * radius : 1e-9)) ||
+        (engine->backend->borrow && !engine->backend->borrow(engine, lender)))
         return false;
     orbit_free(engine->orbit);
     engine->orbit = orbit_share(lender->orbit);
@@ -269,9 +282,10 @@ hadal_status engine_import_segment(struct engine *engine, const void *bytes, siz
 
 bool engine_orbit_point(const struct engine *engine, int64_t n, struct cfloatexp *z)
 {
-    if (!engine->prepared || n < 0 || n > engine->length)
+    if (!engine->prepared || n < 0 || n > MIN(engine->length, engine->orbit->length))
         return false;
-    *z = n > 0 ? orbit_value(engine->orbit, n) : cfloatexp_make(0, 0, 0);
+    *z = n > 0 ? orbit_value(engine->orbit, n)
+               : cfloatexp_from_mpfr(engine->orbit->start_real, engine->orbit->start_imag);
     return true;
 }
 

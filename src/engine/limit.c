@@ -32,14 +32,19 @@
 /* What a suggestion may cost, in the kernel's work or its worth in the orbit's. */
 #define SUGGESTION_WORK 1e8
 
+/* A chaotic area never settles, and each of its points costs the whole limit (8.9). */
+#define CHAOTIC_SEARCH_WORK 8e7
+
 struct probe {
     struct position positions[PROBE_POINTS];
     int64_t counts[PROBE_POINTS];
     float fractions[PROBE_POINTS];
-    double limit; /* the last one tried */
-    size_t undecided;
-    size_t inside, late; /* late ones escaped past the view's own limit */
-    int64_t highest;     /* count seen */
+    double limit;              /* the last one tried */
+    size_t undecided, chaotic; /* the latter are among the former */
+    size_t escaped;            /* in the last round */
+    size_t inside, late;       /* late ones escaped past the view's own limit */
+    int64_t highest;           /* count seen */
+    bool in_chaos;             /* the search ended because only that was left */
 };
 
 /* Roberts's R2 sequence: even at every scale, and on no line of symmetry. */
@@ -57,10 +62,12 @@ static void scatter(const struct view *view, size_t points, struct probe *probe)
 static void keep_undecided(struct probe *probe, int64_t own_limit)
 {
     size_t kept = 0;
+    probe->escaped = 0;
     for (size_t i = 0; i < probe->undecided; i++) {
         if (probe->counts[i] == SAMPLE_UNDECIDED)
             probe->positions[kept++] = probe->positions[i];
         probe->inside += probe->counts[i] == SAMPLE_INSIDE;
+        probe->escaped += probe->counts[i] >= 0;
         probe->late += probe->counts[i] > own_limit;
         probe->highest = MAX(probe->highest, probe->counts[i]);
     }
@@ -92,8 +99,18 @@ static hadal_status iterate_probe(const struct engine *engine, struct engine_wor
             TRY(watch_check(watch, 1, error));
         TRY(status);
     }
+    probe->chaotic = (size_t)tally.chaotic;
     *work = tally.work > 0 ? tally.work : tally.steps * UNCOUNTED_STEP_WORK;
     return HADAL_OK;
+}
+
+/* Whether what is left is a chaotic area from which ever fewer points escape. */
+static bool only_chaos_is_left(const struct probe *probe, size_t escaped_before, double work)
+{
+    const size_t few = TOLERATED_POINTS + probe->chaotic / 16;
+    return probe->chaotic > TOLERATED_POINTS && probe->undecided - probe->chaotic <= few &&
+           probe->escaped <= escaped_before &&
+           (probe->escaped <= few || work > CHAOTIC_SEARCH_WORK);
 }
 
 /* Raises the limit, from `first` to `last` at most, while too much is undecided. */
@@ -118,14 +135,17 @@ static hadal_status search(struct engine *engine, struct probe *probe, double fi
                                error);
         if (status != HADAL_OK)
             break;
+        const size_t escaped_before = probe->escaped;
         keep_undecided(probe, engine->view.iterations);
         spent += work;
         /* The points that are left are the costliest. */
         next_work = 4 * work * MIN(4 * (double)probe->undecided / before, 1.0);
         if ((double)probe->undecided <= FEW_UNDECIDED * points)
             most_work = MIN(most_work, MAX(FURTHER_FACTOR * spent, FURTHER_WORK * PROBE_POINTS));
-        if (probe->undecided <= TOLERATED_POINTS || spent + next_work > most_work ||
-            4 * engine->rules.limit > last)
+        probe->in_chaos =
+            engine->rules.limit > first && only_chaos_is_left(probe, escaped_before, work);
+        if (probe->undecided <= TOLERATED_POINTS || probe->in_chaos ||
+            spent + next_work > most_work || 4 * engine->rules.limit > last)
             break;
     }
     probe->limit = engine->rules.limit;
@@ -150,12 +170,12 @@ hadal_status engine_find_limit(struct engine *engine, struct watch *watch, int64
                                        engine->search_work, watch, error);
     /* The image has many more points than the probe, and so rarer counts (7.1). */
     const double tried = probe->limit;
-    engine->limit_gave_up = probe->undecided > TOLERATED_POINTS;
+    engine->limit_gave_up = probe->undecided > TOLERATED_POINTS && !probe->in_chaos;
     const double rarer =
         engine->limit_gave_up ? tried : fmax(4 * tried, 8 * (double)probe->highest);
     const double crack = fmax(
         LEAST_CRACK_LIMIT, fmin(0.5 / floatexp_to_double(engine->view.spacing), MOST_CRACK_LIMIT));
-    *limit = round_up(probe->inside > 0 ? fmax(rarer, crack) : rarer);
+    *limit = round_up(probe->in_chaos ? tried : probe->inside > 0 ? fmax(rarer, crack) : rarer);
     free(probe);
     return status;
 }
@@ -197,7 +217,7 @@ int64_t engine_suggest_iterations(const struct engine *engine)
     if (search(&copy, probe, first, 256 * first, SUGGESTION_WORK, &watch, NULL) == HADAL_OK) {
         if (probe->late > many)
             suggestion = round_up(2 * (double)probe->highest);
-        else if (probe->undecided <= many)
+        else if (probe->undecided <= many || probe->in_chaos)
             suggestion = limit;
     }
     free(probe);

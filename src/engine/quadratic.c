@@ -24,12 +24,6 @@ struct leap_settings quadratic_leap_settings(const struct engine *engine)
                                   .tolerance = MAX(tolerance, LEAP_FINEST)};
 }
 
-static bool serves(const struct view *view)
-{
-    (void)view;
-    return true;
-}
-
 static double pixels_to(const struct engine *engine, double real)
 {
     MPFR_DECL_INIT(point, 53);
@@ -80,12 +74,10 @@ static uint64_t table_bytes(const struct engine *engine)
     return bytes;
 }
 
-const struct backend quadratic_backend = {.serves = serves,
+const struct backend quadratic_backend = {.serves = view_is_classic,
                                           .create = create,
                                           .destroy = destroy,
                                           .prepare = quadratic_prepare,
                                           .settle = quadratic_settle,
                                           .iterate = quadratic_iterate,
-                                          .table_bytes = table_bytes,
-                                          .channels = CHANNELS_ALL,
-                                          .lends_orbits = true};
+                                          .table_bytes = table_bytes};

@@ -19,6 +19,7 @@ struct engine_tally {
     double rebases;
     double references; /* orbits computed beside the first */
     double repaired;   /* points iterated again on one of those */
+    double chaotic; /* undecided points whose orbits are chaotic, as folds allow over whole areas */
 };
 
 /* A point's last z, and the signs of those before it, or of points within 30 degrees of them. */
