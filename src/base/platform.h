@@ -63,6 +63,11 @@ enum page_advice {
 /* Only advice, about the whole pages in this range. */
 void platform_advise(void *bytes, size_t size, enum page_advice advice);
 
+/* Both only advice. The first has the disk start on bytes just written, and the second frees the
+ * memory that caches a file. */
+void platform_start_writing(int descriptor, uint64_t offset, size_t size);
+void platform_uncache(const char *path);
+
 /* The system's words for an errno value, which may or may not be put in `space`. */
 const char *platform_error_text(int number, char space[128]);
 

@@ -284,6 +284,20 @@ void *platform_map_sparse(size_t size)
 #define MADV_POPULATE_WRITE 23 /* from Linux 5.14; older ones refuse it */
 #endif
 
+void platform_start_writing(int descriptor, uint64_t offset, size_t size)
+{
+    sync_file_range(descriptor, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+}
+
+void platform_uncache(const char *path)
+{
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor >= 0) {
+        posix_fadvise(descriptor, 0, 0, POSIX_FADV_DONTNEED);
+        close(descriptor);
+    }
+}
+
 void platform_advise(void *bytes, size_t size, enum page_advice advice)
 {
     static const int words[] = {MADV_POPULATE_WRITE, MADV_DONTNEED, MADV_HUGEPAGE};

@@ -119,6 +119,16 @@ void *platform_map_sparse(size_t size)
     return pages == MAP_FAILED ? NULL : pages;
 }
 
+void platform_start_writing(int descriptor, uint64_t offset, size_t size)
+{
+    (void)descriptor, (void)offset, (void)size;
+}
+
+void platform_uncache(const char *path)
+{
+    (void)path;
+}
+
 void platform_advise(void *bytes, size_t size, enum page_advice advice)
 {
     (void)bytes, (void)size, (void)advice;
