@@ -33,6 +33,7 @@ struct document {
     struct strip_facts *strip; /* NULL unless an exponential map is welcome */
     bool may_open_files;       /* it is a file on disk, so it may name a palette beside it */
     bool colours_only;         /* it serves as a palette, so its formula does not matter */
+    bool chosen; /* as a palette, by the user and not by a stored scene, so it must show */
 
     const char *text; /* from text_decode */
     bool is_toml;

@@ -84,6 +84,16 @@ static hadal_status read_file(const char *path, struct content *content, hadal_e
     return status;
 }
 
+static hadal_status load_colours(hadal_scene *scene, struct document *document)
+{
+    struct content content = {0};
+    hadal_status status = read_file(document->origin, &content, document->error);
+    if (status == HADAL_OK)
+        status = scene_parse_colours(scene, content.bytes, content.size, document);
+    content_clear(&content);
+    return status;
+}
+
 hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path, hadal_error *error)
 {
     return hadal_scene_load_palette_entry(scene, path, NULL, error);
@@ -92,13 +102,8 @@ hadal_status hadal_scene_load_palette(hadal_scene *scene, const char *path, hada
 hadal_status hadal_scene_load_palette_entry(hadal_scene *scene, const char *path, const char *entry,
                                             hadal_error *error)
 {
-    struct content content = {0};
-    hadal_status status = read_file(path, &content, error);
-    if (status == HADAL_OK)
-        status =
-            hadal_scene_parse_palette_entry(scene, content.bytes, content.size, path, entry, error);
-    content_clear(&content);
-    return status;
+    return load_colours(
+        scene, &(struct document){.origin = path, .error = error, .entry = entry, .chosen = true});
 }
 
 hadal_status scene_load_palette_beside(hadal_scene *scene, const struct document *document,
@@ -111,8 +116,9 @@ hadal_status scene_load_palette_beside(hadal_scene *scene, const struct document
     if (slash && *name != '/')
         buffer_append(&path, scene_path, (size_t)(slash + 1 - scene_path));
     buffer_append_text(&path, name);
-    const hadal_status status = path.failed ? (hadal_status)FAIL_MEMORY(error)
-                                            : hadal_scene_load_palette(scene, path.data, error);
+    const hadal_status status =
+        path.failed ? (hadal_status)FAIL_MEMORY(error)
+                    : load_colours(scene, &(struct document){.origin = path.data, .error = error});
     buffer_clear(&path);
     return status;
 }

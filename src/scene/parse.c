@@ -98,13 +98,19 @@ hadal_status hadal_scene_parse_palette_entry(hadal_scene *scene, const void *byt
                                              const char *origin, const char *entry,
                                              hadal_error *error)
 {
-    struct document document = {
-        .origin = origin, .error = error, .entry = entry, .colours_only = true};
+    struct document document = {.origin = origin, .error = error, .entry = entry, .chosen = true};
+    return scene_parse_colours(scene, bytes, size, &document);
+}
+
+hadal_status scene_parse_colours(hadal_scene *scene, const void *bytes, size_t size,
+                                 struct document *document)
+{
     hadal_scene *source;
-    TRY(scene_parse(bytes, size, &document, &source));
+    document->colours_only = true;
+    TRY(scene_parse(bytes, size, document, &source));
     buffer_append(&scene->notes, source->notes.data, source->notes.size);
     if (!scene->notes.failed)
         scene_take_colours(scene, source);
     hadal_scene_free(source);
-    return scene->notes.failed ? FAIL_MEMORY(error) : HADAL_OK;
+    return scene->notes.failed ? FAIL_MEMORY(document->error) : HADAL_OK;
 }

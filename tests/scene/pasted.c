@@ -116,6 +116,7 @@ static void takes_palettes_as_they_are_found(void **state)
     for (size_t i = 0; i < COUNT(good); i++) {
         assert_int_equal(choose(scene, good[i][0], good[i][1]), HADAL_OK);
         assert_key(scene, "colour.palette", "#000000 #ff8001");
+        assert_key(scene, "colour.period", "auto");
     }
     static const char *const bad[] = {"1 2 3\n1 2\n", "1 2 257", "1 2 3.5", "1 2 3\n1 x 3\n1 2 3",
                                       ""};

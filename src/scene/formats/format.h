@@ -33,6 +33,10 @@ const struct format *format_of_path(const char *path);
 hadal_status scene_parse(const void *bytes, size_t size, struct document *document,
                          hadal_scene **scene);
 
+/* The same for its colours alone, which `scene` takes. */
+hadal_status scene_parse_colours(hadal_scene *scene, const void *bytes, size_t size,
+                                 struct document *document);
+
 /* Takes the palette file that the scene in `document` names. */
 hadal_status scene_load_palette_beside(hadal_scene *scene, const struct document *document,
                                        const char *name);

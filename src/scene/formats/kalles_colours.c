@@ -104,8 +104,12 @@ static hadal_status read_cycle(struct document *document, hadal_scene *scene, st
     style->layers->smooth = smooth;
     style->layers->blend = BLEND_COSINE;
     style->edges = style->relief = 0;
-    TRY(store(scene, "colour.period", divisor * unit_period(style), "IterDiv", lost,
-              document->error));
+    /* Colours with no word on how to lay them on would have a cycle far too long for most views. */
+    if (document->chosen && !document_find_among(document, "ColorMethod IterDiv"))
+        style->layers->transfer = TRANSFER_AUTO;
+    else
+        TRY(store(scene, "colour.period", divisor * unit_period(style), "IterDiv", lost,
+                  document->error));
     TRY(store(scene, "colour.phase", phase / 100, "ColorPhaseStrength", lost, document->error));
     return store(scene, "colour.offset", offset / CYCLE, "ColorOffset", lost, document->error);
 }

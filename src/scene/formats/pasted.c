@@ -163,6 +163,9 @@ static const char *record(struct reader *reader, const struct sighting *sighting
 {
     const struct label *label = sighting->label;
     const enum part last = label->reading == READ_POINT ? PART_IMAG : label->part;
+    if (reader->found[label->part][label->weak][1].label &&
+        reader->found[last][label->weak][1].label)
+        return sighting->name_end;
     struct buffer value = {0};
     const char *end = read_part(sighting, last, &value);
     buffer_clear(&value);
