@@ -98,7 +98,7 @@ LANES_INLINE void note_iterates(struct vec_pair z[WAYS], const struct moving *m,
 
 LANES_INLINE void take_exact_steps(const struct map_table *table, const struct map_leap *leap,
                                    const struct lanes_group *group, struct moving *m,
-                                   enum slopes slopes, struct history *history)
+                                   vec gain[WAYS], enum slopes slopes, struct history *history)
 {
     const bool derivative = slopes != SLOPES_NONE;
     const int64_t added_units = linear_exponent(table->added);
@@ -119,7 +119,7 @@ LANES_INLINE void take_exact_steps(const struct map_table *table, const struct m
         const struct reference_point point = reference_point(leap->reference, leap->from + step);
         if (history && step > 0)
             note_iterates(history->z[(step - 1) % ITERATES_MOST], m, units, point.z);
-        perturb_line(m, &point, units, derivative);
+        perturb_line(m, &point, units, gain, derivative);
         units = exact_step_result(&point, units);
     }
 }
@@ -178,7 +178,8 @@ LANES_INLINE void advance_once(const struct map_table *table, const struct map_l
     if (leap->from_root)
         take_line(&m, leap->line, derivative);
     if (leap->exact_steps > leap->from_root)
-        take_exact_steps(table, leap, group, &m, slopes, history);
+        take_exact_steps(table, leap, group, &m, derivative && strict ? growth : NULL, slopes,
+                         history);
     struct vec_pair moved[WAYS];
     EACH_WAY(w)
         moved[w] = linear_at(leap->by_u, leap->by_v, group->u[w], group->v[w]);

@@ -141,6 +141,7 @@ struct perturbed {
     struct cdouble z;           /* the reference */
     int64_t units, delta_units; /* of each, as powers of two */
     const struct floatexp *folds;
+    vec *gain; /* NULL, or is multiplied by the squared derivatives, relative to the reference's */
 };
 
 /* |X + x| - |X| by cases, never by subtraction (8.5). */
@@ -184,6 +185,10 @@ LANES_INLINE void perturb_power(struct moving *m, struct perturbed *at, uint32_t
         m->by[c][w] = vp_mul(m->by[c][w], vp_scale(lower[w], v_set(power)));
         m->z[w] = vp_mul(m->z[w], sum[w]);
     }
+    if (at->gain) {
+        EACH_WAY(w)
+            at->gain[w] *= vp_norm(lower[w]) * (1 / cdouble_norm(raised));
+    }
     at->z = cdouble_mul(raised, at->z);
     at->delta_units += (power - 1) * at->units;
     at->units *= power;
@@ -191,11 +196,11 @@ LANES_INLINE void perturb_power(struct moving *m, struct perturbed *at, uint32_t
 
 /* The deltas go from units of 2^units to those of exact_step_result. */
 LANES_INLINE void perturb_line(struct moving *m, const struct reference_point *point, int64_t units,
-                               bool derivative)
+                               vec gain[WAYS], bool derivative)
 {
     const struct formula_line *line = point->line;
     struct perturbed at = {cdouble_from_floatexp(point->z, exact_step_units(point)),
-                           exact_step_units(point), units, point->folds};
+                           exact_step_units(point), units, point->folds, gain};
     for (const struct formula_word *word = line->words; word < line->words + line->count; word++) {
         if (word->op == FORMULA_POWER) {
             perturb_power(m, &at, word->power, derivative);
