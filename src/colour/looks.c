@@ -1,4 +1,4 @@
-/* The named looks. A look is only a set of keys, which a scene then stores, so these may change. */
+/* The named looks. Scene files may name them: add new ones, and change none. */
 #include "base/macros.h"
 #include "colour/settings.h"
 
@@ -29,8 +29,8 @@ static const struct look {
     {"filigree", "Gold wire from a circle trap, on dark enamel",
      "palette=#04061c #0c2a78 #0a8aa8 #ffe9a0 #d88a1c #701428; density=0.66; edges=0.3;"
      "relief=0.3;"
-     "layer.1.method=trap-circle; layer.1.transfer=linear; layer.1.period=0.12;"
-     "layer.1.palette=#fff3c4 #e8a82ec0@0.15 #8f4f0e20@0.5 #8f4f0e00; layer.1.where=far;"
+     "layer.1.method=trap-circle; layer.1.transfer=histogram;"
+     "layer.1.palette=#fff3c4 #e8a82ec0@0.04 #8f4f0e20@0.16 #8f4f0e00@0.3; layer.1.where=far;"
      "layer.1.reach=1.2;"},
     {"nebula", "Glowing clouds of the curvature average",
      "palette=#08041e #4a1090 #e02890 #ff7a50 #fff0d8 #30c8ff #1440d0; density=0.75; edges=0;"

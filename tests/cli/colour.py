@@ -1,5 +1,6 @@
 #!/usr/bin/env python3
 """Pictures that carry their scene, raw EXR data, and recolouring."""
+import json
 import os
 import shutil
 import struct
@@ -115,6 +116,27 @@ class RawData(ProductTest):
                     done = self.hadal("colour", "a.exr", *colours(*settings), "--threads", threads)
                     self.assertNotIn("warning", done.stderr)
                     self.assert_same_file("a.png", "direct.png")
+
+    def test_every_look_recolours_to_the_bytes_of_a_direct_render(self):
+        view = ["whole-set", "--size", "90x60", "--samples", 1]
+        looks = json.loads(self.hadal("list", "--json").stdout)["looks"]
+        self.assertGreaterEqual(len(looks), 10)
+        pictures = set()
+        for look in looks:
+            with self.subTest(look["name"]):
+                self.hadal("render", *view, "--look", look["name"], "-o", "a.exr", "-o", "a.png")
+                self.hadal("colour", "a.exr", "-o", "b.png")
+                self.assert_same_file("a.png", "b.png")
+                pictures.add(chunks("a.png", b"IDAT"))
+        self.assertEqual(len(pictures), len(looks))
+
+    def test_a_quantity_that_the_data_lacks_is_refused_by_name(self):
+        self.hadal("render", *VIEW, "--channel", "stripe", "-o", "a.exr")
+        self.hadal("colour", "a.exr", *colours("method=stripe"), "-o", "a.png")
+        for settings, cause in [(["method=curvature"], "curvature"),
+                                (["method=stripe", "stripes=3"], "stripe")]:
+            done = self.hadal("colour", "a.exr", *colours(*settings), "-o", "b.png", status=2)
+            self.assertIn(cause, done.stderr)
 
     def test_a_row_of_its_raw_size_is_raw(self):
         self.hadal("render", "regalia", "--size", "128x128", "--samples", 1, "-o", "a.exr",

@@ -1,6 +1,7 @@
-/* The averages and traps, from iterates rounded to doubles, against MPFR. */
+/* The averages and traps against MPFR: from exact iterates, and from whole renders. */
 #include "../support/test.h"
 
+#include "base/macros.h"
 #include "base/random.h"
 #include "base/vector_math.h"
 #include "definitions.h"
@@ -73,6 +74,89 @@ static void each_quantity_follows_its_definition(void **state)
     exact_orbit_clear(&orbit);
 }
 
+enum {
+    SIDE = 16,
+    PIXELS = SIDE * SIDE,
+    QUANTITIES = PLANE_TRAP_CROSS - PLANE_STRIPE + 1
+};
+
+/* `values` gets the averages and traps, and then the distances. */
+static void render(const char *const view[3], double values[QUANTITIES + 1][PIXELS])
+{
+    static const char *const keys[][2] = {{"image.width", "16"},
+                                          {"image.height", "16"},
+                                          {"view.iterations", "5000"},
+                                          {"colour.trap_real", "0.25"},
+                                          {"colour.trap_angle", "30"}};
+    hadal_scene *scene;
+    hadal_render *picture;
+    hadal_job *job = hadal_job_new();
+    hadal_arrays *arrays = hadal_arrays_new();
+    assert_int_equal(hadal_scene_new(view[0], view[1], view[2], &scene, NULL), HADAL_OK);
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        assert_int_equal(hadal_scene_set(scene, keys[i][0], keys[i][1], NULL), HADAL_OK);
+    for (unsigned i = 0; i <= QUANTITIES; i++) {
+        const hadal_channel channel =
+            i < QUANTITIES ? HADAL_CHANNEL_STRIPE + i : HADAL_CHANNEL_DISTANCE;
+        assert_int_equal(hadal_arrays_set(arrays, channel, values[i], PIXELS, NULL), HADAL_OK);
+    }
+    assert_int_equal(hadal_render_new(scene, &picture, NULL), HADAL_OK);
+    hadal_render_set_arrays(picture, arrays);
+    assert_int_equal(hadal_render_run(picture, job, NULL), HADAL_OK);
+    hadal_render_free(picture);
+    hadal_arrays_free(arrays);
+    hadal_job_free(job);
+    hadal_scene_free(scene);
+}
+
+static void set_coordinate(mpfr_ptr c, mpfr_ptr scratch, const char *centre, const char *zoom,
+                           double pixels)
+{
+    mpfr_set_str(scratch, zoom, 10, MPFR_RNDN);
+    mpfr_d_div(scratch, 4 * pixels / SIDE, scratch, MPFR_RNDN);
+    mpfr_set_str(c, centre, 10, MPFR_RNDN);
+    mpfr_add(c, c, scratch, MPFR_RNDN);
+}
+
+/* To 1e-3, at pixels over a tenth of a pixel from the set. */
+static void renders_agree_at_any_depth(void **state)
+{
+    (void)state;
+    static const char *const views[][3] = {{"-0.5", "0.1", "1"},
+                                           {"-0.77568377", "0.13646737", "1e7"},
+                                           {"0", "1", "1e60"},
+                                           {"-2", "0", "1e400"}};
+    const struct measures measures = {
+        .last = 16, .stripes = 5, .trap_real = 0.25, .trap_radius = 1, .trap_angle = 30};
+    struct exact_orbit orbit;
+    exact_orbit_init(&orbit, 1536);
+    for (size_t view = 0; view < COUNT_OF(views); view++) {
+        static double values[QUANTITIES + 1][PIXELS];
+        const char *const *place = views[view];
+        render(place, values);
+        int checked = 0;
+        for (size_t i = 0; i < PIXELS; i += 7) {
+            const size_t x = i % SIDE, y = i / SIDE;
+            if (!(values[QUANTITIES][i] > 0.1))
+                continue;
+            set_coordinate(orbit.c_re, orbit.scratch[0], place[0], place[2],
+                           (double)x + 0.5 - SIDE / 2.0);
+            set_coordinate(orbit.c_im, orbit.scratch[0], place[1], place[2],
+                           SIDE / 2.0 - (double)y - 0.5);
+            exact_orbit_run(&orbit, 1, false, 5000);
+            for (unsigned j = 0; j < QUANTITIES; j++) {
+                const double wanted = exact_quantity(&orbit, &measures, PLANE_STRIPE + j);
+                if (!(fabs(values[j][i] - wanted) < 1e-3))
+                    fail_msg("zoom %s, pixel %zu, quantity %u: %g, not %g", place[2], i, j,
+                             values[j][i], wanted);
+            }
+            checked++;
+        }
+        assert_true(checked > 10);
+    }
+    exact_orbit_clear(&orbit);
+}
+
 static void a_change_of_keys_spoils_only_its_own_channels(void **state)
 {
     (void)state;
@@ -90,6 +174,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_vector_functions_are_accurate),
         cmocka_unit_test(each_quantity_follows_its_definition),
+        cmocka_unit_test(renders_agree_at_any_depth),
         cmocka_unit_test(a_change_of_keys_spoils_only_its_own_channels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
