@@ -1,6 +1,7 @@
 #include "jobs/channels.h"
 
 #include "base/error.h"
+#include "base/vector_math.h"
 #include "base/view.h"
 
 #include <float.h>
@@ -98,15 +99,35 @@ static double value_of(hadal_channel channel, const struct samples *samples, siz
     }
 }
 
+/* AVX2 cannot convert 64-bit integers, but a count fits in the mantissa of 2^52. */
+static void smooth_groups(const int64_t *counts, const float *fractions, size_t count,
+                          double *values)
+{
+    VECTOR_FOR(i, count) {
+        const uint64_t bits = (uint64_t)counts[i] | UINT64_C(0x4330000000000000);
+        double shifted;
+        memcpy(&shifted, &bits, sizeof shifted);
+        const double smooth = shifted - 0x1p52 + fractions[i];
+        values[i] = counts[i] < 0 ? INFINITY : smooth;
+    }
+}
+
+VECTORISED(smooth_groups,
+           (const int64_t *counts, const float *fractions, size_t count, double *values),
+           (counts, fractions, count, values))
+
 void channel_read(hadal_channel channel, const struct samples *samples, size_t first, size_t count,
                   double *values)
 {
-    if (channel == HADAL_CHANNEL_COUNT)
-        for (size_t i = 0; i < count; i++)
-            values[i] = samples_smooth(samples, first + i);
-    else
-        for (size_t i = 0; i < count; i++)
-            values[i] = value_of(channel, samples, first + i);
+    size_t i = 0;
+    if (channel == HADAL_CHANNEL_COUNT) {
+        i = count - count % VECTOR_GROUP;
+        smooth_groups_vectorised(samples->counts + first, samples->planes[PLANE_FRACTION] + first,
+                                 i, values);
+    }
+    for (; i < count; i++)
+        values[i] = channel == HADAL_CHANNEL_COUNT ? samples_smooth(samples, first + i)
+                                                   : value_of(channel, samples, first + i);
 }
 
 static float to_float(double value)

@@ -3,21 +3,25 @@
 #include "base/error.h"
 #include "base/macros.h"
 #include "base/random.h"
+#include "jobs/tile.h"
 
 #include <string.h>
 
-/* Fewer points leave vector lanes idle, which only an image with too few for its threads accepts.
- */
+/* Fewer points leave vector lanes idle. */
 #define LEAST_PART 256u
-#define LEAST_PART_OF_TINY 64u
-#define TINY_PIXELS 8192u
 
-/* Up to this size the parts are always the least; trying one first would keep threads waiting. */
+/* A small image is cut by its size alone, since trying a part first would keep threads waiting. Its
+ * parts are whole rows of a tile, and may be below the least. */
 #define SMALL_PIXELS 32768u
+#define PARTS_IN_SMALL_IMAGE 18u
+#define MOST_ROWS_IN_SMALL 16u
 
-/* Work counts in plain steps, so this is about 10 ms. Larger parts are a little quicker, and
- * smaller ones end more evenly. */
-#define STEPS_PER_PART 0x1p25
+/* Whole batches are up to a third quicker than the least parts, so a part is a share of the whole
+ * image's work: small enough for threads to end together. It stays from about 10 ms to 300 ms, the
+ * most at which progress still moves. Work counts in plain steps. */
+#define PARTS_IN_IMAGE 48
+#define LEAST_PART_WORK 0x1p25
+#define MOST_PART_WORK 0x1p30
 
 /* The trial part is so many runs of points from all over the batch. */
 #define TRIAL_RUNS 8u
@@ -68,7 +72,11 @@ hadal_status parts_plan(struct run *run, const struct sampler *sampler, hadal_er
         }
         double steps = 0;
         TRY(iterate_aside(run, sampler, run->workers, positions, count, &steps, error));
-        run->costly = steps > CHEAP_STEPS_PER_POINT;
+        const double work = steps * (double)pixels_of(run) / PARTS_IN_IMAGE;
+        run->part_work = fmin(fmax(work, LEAST_PART_WORK), MOST_PART_WORK);
+        /* The first few points are too rough a guide, unless more would keep the threads waiting.
+         */
+        run->costly = steps > (batch == 0 ? LEAST_PART_WORK / ASIDE_POINTS : CHEAP_STEPS_PER_POINT);
     }
     return HADAL_OK;
 }
@@ -113,8 +121,8 @@ static void swap_runs(void *array, size_t element_size, size_t count)
 }
 
 /* The steps of a first part tell what the rest will cost. */
-static hadal_status try_and_cut(struct cut *cut, struct worker *worker, double share,
-                                hadal_error *error)
+static hadal_status try_and_cut(struct cut *cut, struct worker *worker, double part_work,
+                                double share, hadal_error *error)
 {
     const struct engine_tally earlier = worker->tally;
     worker->tally =
@@ -124,7 +132,7 @@ static hadal_status try_and_cut(struct cut *cut, struct worker *worker, double s
     tally_add(&worker->tally, &earlier);
     TRY(status);
     const size_t rest = cut->end - LEAST_PART, most = rest / LEAST_PART;
-    const size_t parts = (size_t)fmin(1 + steps * (double)rest / STEPS_PER_PART, (double)most);
+    const size_t parts = (size_t)fmin(1 + steps * (double)rest / part_work, (double)most);
     cut->first = LEAST_PART;
     cut->size = (rest + parts - 1) / parts;
     return iterate_parts(cut, worker, share, error);
@@ -138,12 +146,14 @@ hadal_status parts_iterate(const struct run *run, const struct sampler *sampler,
     if (!run->costly)
         return sampler_iterate(sampler, worker, positions, count, samples, rebases, error);
     struct cut cut = {sampler, positions, samples, rebases, .end = count, .size = LEAST_PART};
-    if (sampler->oracle || pixels_of(run) < TINY_PIXELS)
-        cut.size = sampler->oracle ? 1 : LEAST_PART_OF_TINY;
+    const uint64_t rows =
+        MIN(pixels_of(run) / PARTS_IN_SMALL_IMAGE / TILE_SIZE, MOST_ROWS_IN_SMALL);
+    if (sampler->oracle || pixels_of(run) <= SMALL_PIXELS)
+        cut.size = sampler->oracle ? 1 : (size_t)MAX(rows, 1U) * TILE_SIZE;
     if (sampler->oracle || pixels_of(run) <= SMALL_PIXELS || count <= 2 * (size_t)LEAST_PART)
         return iterate_parts(&cut, worker, share, error);
     swap_runs(positions, sizeof *positions, count);
-    const hadal_status status = try_and_cut(&cut, worker, share, error);
+    const hadal_status status = try_and_cut(&cut, worker, run->part_work, share, error);
     swap_runs(samples->counts, sizeof *samples->counts, count);
     swap_runs(rebases, sizeof *rebases, count);
     for (enum plane plane = 0; plane < PLANES; plane++)

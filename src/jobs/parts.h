@@ -7,7 +7,7 @@
 
 #include "jobs/run.h"
 
-/* Looks at a few fixed points of the view, and sets run->costly unless all are cheap. */
+/* Looks at a few fixed points of the view, and sets run->costly and run->part_work. */
 hadal_status parts_plan(struct run *run, const struct sampler *sampler, hadal_error *error);
 
 /* Iterates up to ASIDE_POINTS only to learn their cost. The worker's sums stay as they were. */

@@ -63,6 +63,7 @@ struct run {
     hadal_render *render;
     hadal_job *job;
     bool follower;                 /* computes tiles for another process: no outputs or store */
+    double part_work;              /* in plain steps, that a part of a costly tile should take */
     bool costly;                   /* some tiles may be worth cutting into parts */
     bool without_engine;           /* set by `open` if nothing is iterated: no checkpoint either */
     bool resumed;                  /* from a checkpoint; known after `open` */

@@ -62,6 +62,12 @@ class Channels(ProductTest):
             self.assertGreater(len(known), 20, name)
             self.assertLess(max(abs(a - b) for a, b in known), 1e-3, name)
 
+    def test_a_channel_that_the_formula_lacks_is_told(self):
+        done = self.hadal("render", *WHOLE, "--julia", "-0.12,0.75", "-o", "a.npy",
+                          "--channel", "interior-distance")
+        self.assertIn("interior-distance is not defined", done.stderr)
+        self.assertTrue(all(map(math.isnan, read_counts("a.npy"))))
+
     def test_refusals(self):
         for arguments, cause in ((["--channel", "strip", "-o", "a.npy"], "stripe, "),
                                  (["--channel", "all", "-o", "a.npy"], "one channel"),

@@ -163,7 +163,7 @@ class BadInput(ProductTest):
                 (["--set", "rotate"], "KEY=VALUE"), (["--set", "view.rotat=1"], "rotate"),
                 (["--checkpoint-every", "-1"], "--checkpoint-every"), (["a", "b"], '"b"'),
                 (["--no-checkpoint", "--checkpoint", "c"], "contradicts"),
-                (["-o", "a.jpg"], ".png"), (["-o", "a.png", "-o", "no/a.png"], "no/a.png"),
+                (["-o", "a.gif"], ".png"), (["-o", "a.png", "-o", "no/a.png"], "no/a.png"),
                 (["--checkpoint", "no/c"], "no/c"),
                 (["-o", "a.png", "--checkpoint", "a.png"], "both")):
             self.assertIn(cause, self.hadal("render", *SEAHORSE, *arguments, status=2).stderr)

@@ -1,5 +1,6 @@
 #include "jobs/render/diagnostics.h"
 
+#include "base/vector_math.h"
 #include "scene/scene.h"
 
 #include <inttypes.h>
@@ -16,16 +17,51 @@ static bool is_flat(const struct diagnostics *diagnostics)
     return !diagnostics->varied && (!even || !odd || llabs(even - odd) == 1);
 }
 
-void diagnostics_count(struct diagnostics *diagnostics, const int64_t *counts, size_t count,
-                       int64_t limit)
+static bool limit_is_low(const struct diagnostics *diagnostics, const struct run *run)
 {
-    uint64_t undecided = 0, late = 0;
-    for (size_t i = 0; i < count; i++) {
-        undecided += counts[i] == SAMPLE_UNDECIDED;
-        late += counts[i] > limit / 2;
-    }
-    diagnostics->late += late;
-    diagnostics->undecided += undecided;
+    const double pixels = (double)run->view.width * run->view.height;
+    const double share = (double)diagnostics->undecided / pixels;
+    /* A false black area is ringed by late escapes. Without them it is the set's own inside, which
+     * a short limit leaves no time to prove. */
+    if (share < MANY_UNDECIDED ||
+        ((double)diagnostics->late < MANY_LATE * pixels && share < MOST_UNDECIDED))
+        return false;
+    const int64_t limit = scene_view(run->render->scene).iterations;
+    return limit != ITERATIONS_AUTO && limit != ITERATIONS_MAX;
+}
+
+struct sums {
+    uint64_t undecided, late;
+};
+
+static void add_count(struct sums *sums, int64_t count, int64_t half_limit)
+{
+    sums->undecided += count == SAMPLE_UNDECIDED;
+    sums->late += count > half_limit;
+}
+
+static void add_counts(const int64_t *counts, size_t count, int64_t half_limit, struct sums *result)
+{
+    struct sums sums = {0};
+    const size_t grouped = count & ~(size_t)(VECTOR_GROUP - 1);
+    for (size_t group = 0; group < grouped; group += VECTOR_GROUP)
+        for (size_t i = 0; i < VECTOR_GROUP; i++)
+            add_count(&sums, counts[group + i], half_limit);
+    for (size_t i = grouped; i < count; i++)
+        add_count(&sums, counts[i], half_limit);
+    *result = sums;
+}
+
+VECTORISED(add_counts, (const int64_t *counts, size_t count, int64_t half_limit, struct sums *sums),
+           (counts, count, half_limit, sums))
+
+void diagnostics_count(struct diagnostics *diagnostics, const struct run *run,
+                       const int64_t *counts, size_t count)
+{
+    struct sums sums;
+    add_counts_vectorised(counts, count, run->view.iterations / 2, &sums);
+    diagnostics->late += sums.late;
+    diagnostics->undecided += sums.undecided;
     for (size_t i = 0; i < count && !diagnostics->varied; i++) {
         const int64_t level = counts[i] < 0 ? 1 : counts[i] + 3;
         atomic_int_least64_t *seen = &diagnostics->levels[level % 2];
@@ -33,20 +69,19 @@ void diagnostics_count(struct diagnostics *diagnostics, const int64_t *counts, s
         if (before != 0 && before != level)
             diagnostics->varied = true;
     }
+    /* Sought now rather than at the end, while the other threads still have tiles to do. */
+    if (!diagnostics->seeking && run->engine && run->job->on_message &&
+        limit_is_low(diagnostics, run) && !atomic_exchange(&diagnostics->seeking, true))
+        diagnostics->better_limit = engine_suggest_iterations(run->engine);
 }
 
 static void advise_on_limit(const struct diagnostics *diagnostics, const struct run *run)
 {
-    const int64_t limit = scene_view(run->render->scene).iterations;
-    const double pixels = (double)run->view.width * run->view.height;
-    const double share = (double)diagnostics->undecided / pixels;
-    if (limit == ITERATIONS_AUTO || limit == ITERATIONS_MAX || share < MANY_UNDECIDED)
+    if (!limit_is_low(diagnostics, run))
         return;
-    /* A false black area is ringed by late escapes. Without them it is the set's own inside, which
-     * a short limit leaves no time to prove. */
-    if ((double)diagnostics->late < MANY_LATE * pixels && share < MOST_UNDECIDED)
-        return;
-    int64_t better = run->engine ? engine_suggest_iterations(run->engine) : 0;
+    const int64_t limit = run->view.iterations;
+    const double share = (double)diagnostics->undecided / run->view.width / run->view.height;
+    int64_t better = diagnostics->better_limit;
     if (better == 0)
         better = limit < ITERATIONS_MAX / 10 ? 10 * limit : ITERATIONS_MAX;
     if (better > limit)

@@ -169,8 +169,8 @@ static hadal_status place_tile(void *context, struct worker *worker, uint64_t nu
     (void)number;
     struct picture *picture = context;
     const struct tile *tile = &picture->scratch[worker->index].tile;
-    diagnostics_count(&picture->diagnostics, tile->samples.counts, area_pixels(tile->area),
-                      picture->run->view.iterations);
+    diagnostics_count(&picture->diagnostics, picture->run, tile->samples.counts,
+                      area_pixels(tile->area));
     if (picture->colourer && !picture->colouring)
         colour_centres(picture, tile);
     return band_writer_put(picture->bands, tile, error);
