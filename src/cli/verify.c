@@ -7,7 +7,7 @@
 
 #define FOUND(name) hadal_verify_finding(verify, HADAL_FINDING_##name)
 
-/* For each kind of second try in a proof. */
+/* For the second tries of a proof. */
 #define RETRY_SECONDS 30
 
 static const struct option_spec verify_options[] = {

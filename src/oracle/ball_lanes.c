@@ -199,9 +199,19 @@ INLINE void take_leap(bool fused, struct ball_lanes *restrict lanes, const struc
     }
 }
 
-/* `going` is 1 for a lane that is to step, and 0 for one that stays as it is. */
+/* By bits, since a conditional would become a masked store, which some CPUs take slowly. */
+INLINE void replace_if(uint64_t mask, double *place, double value)
+{
+    uint64_t old, new;
+    memcpy(&old, place, sizeof old);
+    memcpy(&new, &value, sizeof new);
+    old ^= (old ^ new) & mask;
+    memcpy(place, &old, sizeof old);
+}
+
+/* `going` has every bit set for a lane that is to step, and none for one that stays as it is. */
 INLINE void step_once(bool fused, struct ball_lanes *restrict lanes, const struct plain_step *step,
-                      uint32_t power, const struct numbers *c, double *restrict going)
+                      uint32_t power, const struct numbers *c, uint64_t *restrict going)
 {
     struct lower_powers lower;
     if (power > 2)
@@ -215,29 +225,27 @@ INLINE void step_once(bool fused, struct ball_lanes *restrict lanes, const struc
             (mad(fused, ROUNDOFF, length, raised.radius) + step->c_error) * UPWARD;
         const double slope_radius =
             (mad(fused, ROUNDOFF, steepness, raised.slope_radius) + step->slope_error) * UPWARD;
-        const bool goes = going[i] > 0;
-        const double size = length + radius, allowance = lanes->allowance[i] - going[i];
-        lanes->re[i] = goes ? z.re : lanes->re[i];
-        lanes->im[i] = goes ? z.im : lanes->im[i];
-        lanes->length[i] = goes ? length : lanes->length[i];
-        lanes->radius[i] = goes ? radius : lanes->radius[i];
-        lanes->slope_re[i] = goes ? dz.re : lanes->slope_re[i];
-        lanes->slope_im[i] = goes ? dz.im : lanes->slope_im[i];
-        lanes->slope_radius[i] = goes ? slope_radius : lanes->slope_radius[i];
-        lanes->allowance[i] = allowance;
+        const double size = length + radius, allowance = lanes->allowance[i] - 1;
+        replace_if(going[i], &lanes->re[i], z.re);
+        replace_if(going[i], &lanes->im[i], z.im);
+        replace_if(going[i], &lanes->length[i], length);
+        replace_if(going[i], &lanes->radius[i], radius);
+        replace_if(going[i], &lanes->slope_re[i], dz.re);
+        replace_if(going[i], &lanes->slope_im[i], dz.im);
+        replace_if(going[i], &lanes->slope_radius[i], slope_radius);
+        replace_if(going[i], &lanes->allowance[i], allowance);
         const bool goes_on = (allowance > 0) & (size > step->least) & (size < step->most) &
                              (steepness * lanes->alarm[i] < size);
-        going[i] = goes_on ? going[i] : 0;
+        going[i] &= -(uint64_t)goes_on;
     }
 }
 
-INLINE double count_going(const double *going)
+INLINE uint64_t count_going(const uint64_t *going)
 {
-    double sums[4] = {0};
-    for (size_t i = 0; i < BALL_LANES; i += 4)
-        for (size_t k = 0; k < 4; k++)
-            sums[k] += going[i + k];
-    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    uint64_t count = 0;
+    EACH_LANE(i)
+        count -= going[i];
+    return count;
 }
 
 INLINE void take_steps(bool fused, struct ball_lanes *restrict lanes,
@@ -245,14 +253,14 @@ INLINE void take_steps(bool fused, struct ball_lanes *restrict lanes,
 {
     const struct plain_step step = *given;
     struct numbers c;
-    double going[BALL_LANES];
+    uint64_t going[BALL_LANES];
     EACH_LANE(i) {
         put(&c, i,
             (struct number){step.c_re + step.offset_unit * lanes->t_re[i],
                             step.c_im + step.offset_unit * lanes->t_im[i]});
-        going[i] = lanes->allowance[i] > 0 ? 1 : 0;
+        going[i] = -(uint64_t)(lanes->allowance[i] > 0);
     }
-    const double enough = count_going(going) / 2;
+    const uint64_t enough = (count_going(going) + 1) / 2;
     for (int taken = 0; taken < MOST_PLAIN_STEPS && count_going(going) >= enough;
          taken += STEPS_PER_LOOK)
         for (int k = 0; k < STEPS_PER_LOOK; k++)

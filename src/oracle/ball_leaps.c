@@ -20,6 +20,8 @@
 /* A step counts as linear if it bends by this many octaves less than the remainder. */
 #define LINEAR_MARGIN 8
 
+#define MOST_REACH 0x1p20
+
 /* Covers the rounding of a derivative and its change by the error of T, relative to its terms. */
 #define SLOPE_ROUNDING 0x1p-40
 
@@ -186,6 +188,9 @@ static void absorb(struct builder *builder, struct taylor_slopes slopes, double 
 static int64_t try_step(struct builder *builder)
 {
     const struct ball z = builder->orbit.rounded;
+    /* A and Z are divisors. And if v outweighs u this much, the orbit has been attracted. */
+    if (z.radius > 0x1p-8 || builder->rounded_a.radius > 0x1p-4 || builder->w.reach > MOST_REACH)
+        return INT64_MAX;
     const uint32_t power = builder->table->power;
     const struct taylor_slopes slopes = slopes_of(builder);
     const double size = (slopes.by_u + slopes.by_v * builder->w.reach) * UPWARD;
@@ -207,7 +212,7 @@ static int64_t try_step(struct builder *builder)
     struct taylor_model next = builder->w;
     taylor_raise(&next, ball_shift(ball_mul(builder->rounded_a, ball_inverse(z)), builder->top),
                  power);
-    if (taylor_truncation(&next) > size * two_to(builder->settings->remainder + TAYLOR_DEGREE))
+    if (!(taylor_truncation(&next) <= size * two_to(builder->settings->remainder + TAYLOR_DEGREE)))
         return 1;
     builder->w = next;
     builder->higher = taylor_slopes(&next, 2);

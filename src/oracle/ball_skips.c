@@ -218,8 +218,6 @@ const struct ball_skip *ball_reference_skip(const struct ball_reference *referen
                                             struct magnitude size, int64_t *length)
 {
     const struct ball_skip *best = NULL;
-    if (index % SHORTEST_SKIP != 1)
-        return NULL;
     size_t place = (size_t)index / SHORTEST_SKIP;
     for (size_t level = 0; place < reference->skips[level].size / sizeof *best; level++) {
         const struct ball_skip *skip =

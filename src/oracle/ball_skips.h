@@ -44,7 +44,7 @@ static inline const struct ball *ball_reference_at(const struct ball_reference *
            (size_t)index * reference->stride;
 }
 
-/* The longest skip from this index for a delta of this size, or NULL. */
+/* The longest skip for a delta of this size, or NULL, from an index at which skips start. */
 const struct ball_skip *ball_reference_skip(const struct ball_reference *reference, int64_t index,
                                             struct magnitude size, int64_t *length);
 

@@ -62,7 +62,7 @@ void sensitivity_see(struct sensitivity *sensitivity, const struct problem *prob
     }
 }
 
-void watch_start(struct watch *watch, double expected)
+void watch_start(struct point_watch *watch, double expected)
 {
     watch->cycles_from =
         expected > 0 && expected < 2 * (double)ITERATIONS_MAX ? (int64_t)expected + 1 : 0;
@@ -72,7 +72,7 @@ void watch_start(struct watch *watch, double expected)
 }
 
 /* Brent's way to meet a cycle of any length: the mark moves ever more rarely. */
-static void move_mark(struct watch *watch, const struct ball_state *state)
+static void move_mark(struct point_watch *watch, const struct ball_state *state)
 {
     watch->mark = *state;
     watch->stage = WATCH_LOOKING;
@@ -80,7 +80,7 @@ static void move_mark(struct watch *watch, const struct ball_state *state)
     watch->window += watch->window / 2 + 2;
 }
 
-static void give_up_trying(struct watch *watch, struct ball_state *state)
+static void give_up_trying(struct point_watch *watch, struct ball_state *state)
 {
     *state = watch->mark;
     watch->stage = WATCH_WAITING;
@@ -89,7 +89,7 @@ static void give_up_trying(struct watch *watch, struct ball_state *state)
 
 /* The trap is much wider than the orbit has just moved, and much narrower than |z|. Any radius
  * would be sound. */
-static void try_if_near(struct watch *watch, struct ball_state *state)
+static void try_if_near(struct point_watch *watch, struct ball_state *state)
 {
     const struct magnitude moved = ball_most(ball_sub(state->z, watch->mark.z));
     const struct magnitude scale =
@@ -103,7 +103,8 @@ static void try_if_near(struct watch *watch, struct ball_state *state)
     watch->trap = state->z;
 }
 
-static bool is_trapped(struct watch *watch, const struct problem *problem, struct ball_state *state)
+static bool is_trapped(struct point_watch *watch, const struct problem *problem,
+                       struct ball_state *state)
 {
     const bool in_phase =
         watch->stage != WATCH_WAITING && (state->n - watch->mark.n) % problem->formula.count == 0;
@@ -122,8 +123,8 @@ static bool is_trapped(struct watch *watch, const struct problem *problem, struc
     return false;
 }
 
-bool watch_see(struct watch *watch, const struct problem *problem, double tolerance, bool lost,
-               struct ball_state *state, struct enclosure *enclosure)
+bool watch_see(struct point_watch *watch, const struct problem *problem, double tolerance,
+               bool lost, struct ball_state *state, struct enclosure *enclosure)
 {
     const struct view *view = &problem->view;
     const struct magnitude radius = magnitude_of(view->escape_radius, 0);
@@ -140,9 +141,12 @@ bool watch_see(struct watch *watch, const struct problem *problem, double tolera
         give_up_trying(watch, state);
         return false;
     }
+    const bool escapes = !stays && !lost && magnitude_less(radius, ball_least(state->z));
+    if (!stays && !escapes && !lost)
+        sensitivity_see(&watch->sensitivity, problem, tolerance, state);
     *enclosure = (struct enclosure){.fate = stays ? FATE_STAYS : FATE_UNKNOWN,
                                     .sensitive = watch->sensitivity.proved};
-    if (!stays && !lost && magnitude_less(radius, ball_least(state->z)))
+    if (escapes)
         enclose_escape(problem, state, enclosure);
     return true;
 }

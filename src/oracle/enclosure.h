@@ -50,7 +50,7 @@ void sensitivity_see(struct sensitivity *sensitivity, const struct problem *prob
                      double tolerance, const struct ball_state *state);
 
 /* Follows a point from state to state. Start it with watch_start. */
-struct watch {
+struct point_watch {
     int64_t cycles_from; /* no cycle is sought before this n */
     struct sensitivity sensitivity;
     uint64_t seen, window; /* states since the mark was set, and until it moves */
@@ -64,11 +64,11 @@ struct watch {
 };
 
 /* `expected` is the smooth count that the point is thought to have. It steers only the effort. */
-void watch_start(struct watch *watch, double expected);
+void watch_start(struct point_watch *watch, double expected);
 
 /* Returns true with the enclosure, or false to go on from `state`, which it may have replaced. If
  * the iteration cannot go on from the state as it is, pass `lost`. */
-bool watch_see(struct watch *watch, const struct problem *problem, double tolerance, bool lost,
-               struct ball_state *state, struct enclosure *enclosure);
+bool watch_see(struct point_watch *watch, const struct problem *problem, double tolerance,
+               bool lost, struct ball_state *state, struct enclosure *enclosure);
 
 #endif

@@ -1,5 +1,6 @@
 oracle_sources = \
 	src/oracle/ball.h \
+	src/oracle/ball_delta.c src/oracle/ball_delta.h \
 	src/oracle/ball_lanes.c src/oracle/ball_lanes.h \
 	src/oracle/ball_leaps.c src/oracle/ball_leaps.h \
 	src/oracle/ball_orbit.c src/oracle/ball_orbit.h \

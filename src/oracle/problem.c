@@ -124,8 +124,11 @@ struct size_range columns_norm(const struct ball columns[2])
     const struct size_range a = ball_sizes(ball_sub(columns[0], turned));
     const struct size_range b = ball_sizes(ball_add(columns[0], turned));
     const struct magnitude least = magnitude_add(a.least, b.least);
+    /* On a fold's line, one column may be all that is known. */
+    const struct magnitude either = magnitude_max(ball_least(columns[0]), ball_least(columns[1]));
     return (struct size_range){
-        magnitude_of(least.mantissa * DOWNWARD * DOWNWARD, least.exponent - 1),
+        magnitude_max(either,
+                      magnitude_of(least.mantissa * DOWNWARD * DOWNWARD, least.exponent - 1)),
         magnitude_shift(magnitude_add(a.most, b.most), -1)};
 }
 

@@ -60,7 +60,7 @@ struct pool {
 
     struct ball_lanes lanes;
     struct pixel_state pixels[POOL];
-    struct watch watches[POOL];
+    struct point_watch watches[POOL];
     uint32_t full[POOL], full_count; /* a queue is listed once for each group that it can fill */
     struct queue queues[];
 };
@@ -215,7 +215,7 @@ static bool consult_watch(struct pool *pool, uint32_t slot, bool lost)
 {
     const struct leap_prover *prover = pool->prover;
     struct pixel_state *pixel = &pool->pixels[slot];
-    struct watch *watch = &pool->watches[slot];
+    struct point_watch *watch = &pool->watches[slot];
     struct ball_state state = state_of(prover, pixel);
     if (watch_see(watch, prover->problem, prover->tolerance, lost, &state,
                   &pool->enclosures[pixel->point]))

@@ -15,6 +15,9 @@
 /* About what it costs to keep a tile of verdicts. */
 #define KEEP_SECONDS 5e-5
 
+/* A few undecided pixels are no fault, so they get this much less time than disputed ones. */
+#define UNDECIDED_SHARE 10
+
 /* What the prover itself needs on each thread. */
 #define PROVER_BYTES ((uint64_t)1 << 20)
 
@@ -237,7 +240,7 @@ static hadal_status prepare_provers(struct proof *proof, hadal_error *error)
     retrier->settings.memory = memory;
     retrier->oracle = proof->oracle;
     retrier->stop = &run->job->stop;
-    atomic_store(&retrier->for_undecided, budget);
+    atomic_store(&retrier->for_undecided, budget / UNDECIDED_SHARE);
     atomic_store(&retrier->for_disputed, budget);
 
     struct proof_settings first = retrier->settings;

@@ -10,7 +10,7 @@ extern const struct product proof_product;
 struct proof_request {
     const char *data; /* a file of counts to hold to the proof; NULL to render them */
     const char *name; /* the checkpoint is named as if this were an output; may be NULL */
-    double seconds;   /* for each kind of second try */
+    double seconds;   /* for confirming wrong pixels; a tenth as much is for undecided ones */
 };
 
 /* Fills in `findings`, by hadal_finding, and draws the verdicts with `writer` unless it is NULL. */
