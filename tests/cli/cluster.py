@@ -142,6 +142,39 @@ class Ranks(ProductTest):
     def test_other_ranks_share_a_video(self):
         self.check_shared(2, VIDEO, (128, 72), "a.mp4")
 
+<<<<<<< ours
+    def test_other_ranks_share_a_proof(self):
+        for doublings in range(8):
+            scene = [*SEAHORSE, "--size", f"640x{128 << doublings}"]
+            self.hadal("render", *scene, "-o", "a.npy")
+            proof = ["verify", "--prove", *scene, "--json", "--threads", 1]
+            found = [json.loads(self.finish(self.launch(2, *proof, *more), 0)[0])
+                     for more in ([], ["--against", "a.npy"])]
+            if all(each["remote_tiles"] > 0 for each in found):
+                break
+        alone = self.facts(*proof)
+        for each in found:
+            self.assertGreater(each["remote_tiles"], 0)
+            for verdict in ("proved", "unresolved", "wrong", "undecided"):
+                self.assertEqual(each[verdict], alone[verdict])
+=======
+    @unittest.skipUnless(os.environ.get("HADAL_OPENEXR") == "yes", "built without OpenEXR")
+    def test_three_ranks_share_the_keyframes_of_a_directed_film(self):
+        film = [*VIDEO, "--size", "192x108", "--fps", 3, "--set", "video.offset=0:0 1:0.5"]
+        self.hadal(*film, "--keep-data", "plain", "-o", "plain%d.png")
+        names = sorted(os.listdir("plain"))
+        os.mkdir("shared")
+        shutil.copy(f"plain/{names[-2]}", "shared")
+        facts = self.facts_on(3, *film, "--keep-data", "shared", "-o", "%d.png", "--threads", 1)
+        self.assertGreater(min(facts["remote_tiles"], facts["resumed_tiles"]), 0)
+        for name in names:
+            self.assert_same_file(f"shared/{name}", f"plain/{name}")
+        self.assert_same_file("1.png", "plain1.png")
+        again = ["zoom", "shared", "--seconds", 1, "--fps", 3, "-o", "again%d.png"]
+        self.finish(self.launch(2, *again), 0)
+        self.assert_same_file("again1.png", "plain1.png")
+>>>>>>> theirs
+
     def test_a_signal_ends_the_wait_for_a_rank_that_never_joins(self):
         process = subprocess.Popen([*MPIRUN, "-n", "1", *RANK, *Alone.TINY, ":", "-n", "1", "sleep",
                                     str(2 * PATIENCE)], stdin=subprocess.DEVNULL, text=True,
