@@ -20,7 +20,7 @@
 /* Once no more than this share of the probe is undecided, the picture is mostly there. The search
  * may then go on to so many times its work so far, or to so much for each point (7.2). */
 #define FEW_UNDECIDED 0.05
-#define FURTHER_FACTOR 4
+#define FURTHER_FACTOR 3
 #define FURTHER_WORK 3e4
 
 /* The work of a step in a back end that counts none. */

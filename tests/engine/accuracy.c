@@ -216,6 +216,21 @@ static void special_centres(void **state)
 }
 
 /* Just past a cusp, orbits linger for thousands of steps whose errors all point one way. */
+/* Long stays in the plain loop: on both sides of the depth at which steps may be direct (6.2), and
+ * in the looping series of a shallow minibrot. */
+static void long_stays_in_a_loop(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(14);
+    struct coverage coverage = {0};
+    check(location_at("-0.75", "0.03", 3, 6000), &coverage, &random);
+    check(location_at("-0.7500001", "0.002", 5 + 2 * random_unit(&random), 6000), &coverage,
+          &random);
+    check(location_at("-0.75", "0.002", 20, 6000), &coverage, &random);
+    check(location_at("-1.985441", "0.0000006", 6.5, 6000), &coverage, &random);
+    assert_true(coverage.escaped >= 5 && coverage.inside > 0);
+}
+
 static void lingering_orbits(void **state)
 {
     (void)state;
@@ -288,6 +303,7 @@ int main(void)
         cmocka_unit_test(tiny_limits),
         cmocka_unit_test(limits_among_the_counts),
         cmocka_unit_test(special_centres),
+        cmocka_unit_test(long_stays_in_a_loop),
         cmocka_unit_test(lingering_orbits),
         cmocka_unit_test(a_poor_centre_gives_way_to_new_references),
         cmocka_unit_test(glitches_show_unless_cured),

@@ -123,6 +123,49 @@ static void an_automatic_limit_opens_the_crack_at_the_neck(void **state)
     }
 }
 
+/* Round the golden Siegel point the undecided share falls too slowly ever to be done. */
+static void an_automatic_limit_gives_up_only_where_it_must(void **state)
+{
+    (void)state;
+    const struct engine_options options = trial_options();
+    for (int deep = 0; deep < 2; deep++) {
+        struct location location =
+            location_at("-0.39054087", "0.58678791", deep ? 4.5 : 0, ITERATIONS_AUTO);
+        struct engine *engine = trial_engine(&location.view, &options);
+        trial_prepare(engine);
+        assert_int_equal(engine_facts(engine).limit_gave_up, deep);
+        assert_in_range(engine_facts(engine).iterations, 100000, 20000000);
+        engine_free(engine);
+        location_clear(&location);
+    }
+}
+
+/* One search serves a whole bulb, yet each point is held to its own disc: the view crosses the
+ * edge of the bulb of period 3, and MPFR must agree with every point that is called inside. */
+static void a_shared_cycle_proves_only_points_that_are_inside(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(37);
+    struct location location = location_at("-0.034259", "0.71698", 2.5, 4000);
+    struct trial *trial = trial_new(&location, &random);
+    for (size_t i = 0; i < TRIAL_POINTS; i++)
+        trial->positions[i] =
+            (struct position){200 * random_unit(&random) - 100, 60 * random_unit(&random) - 30};
+    struct engine_options options = trial_options();
+    for (options.isa = HADAL_ISA_SCALAR; hadal_isa_name(options.isa); options.isa++) {
+        if (!hadal_isa_available(options.isa))
+            continue;
+        struct sample samples[TRIAL_POINTS];
+        trial_run(trial, &options, samples);
+        assert_in_range(count_of(samples, SAMPLE_INSIDE), 30, TRIAL_POINTS - 30);
+        for (size_t i = 0; i < TRIAL_POINTS; i++)
+            assert_false(samples[i].count == SAMPLE_INSIDE &&
+                         sample_escaped(&trial_truth(trial, i)->sample));
+    }
+    trial_free(trial);
+    location_clear(&location);
+}
+
 static int64_t suggestion_for(const struct view *view)
 {
     const struct engine_options options = trial_options();
@@ -187,6 +230,8 @@ int main(void)
         cmocka_unit_test(beside_the_feigenbaum_point),
         cmocka_unit_test(an_automatic_limit_leaves_no_false_black),
         cmocka_unit_test(an_automatic_limit_opens_the_crack_at_the_neck),
+        cmocka_unit_test(an_automatic_limit_gives_up_only_where_it_must),
+        cmocka_unit_test(a_shared_cycle_proves_only_points_that_are_inside),
         cmocka_unit_test(a_suggestion_mends_a_low_limit_and_leaves_a_good_one),
         cmocka_unit_test(a_suggestion_gives_up_on_a_costly_search),
     };

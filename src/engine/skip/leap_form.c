@@ -96,7 +96,9 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
     leap.out = leap.loops ? leap.in : result_exponent(series, z, kind, 2 * leap.in);
 
     const double u_neglect = series->u_neglect + sqrt(series->u_skipped);
-    const double t_neglect = series->t_neglect + sqrt(series->t_skipped);
+    /* The linear terms have one rounded factor for each step, and those errors add as squares. */
+    const double t_neglect =
+        series->t_neglect + sqrt(series->t_skipped) + ROUNDING * sqrt(leap.length - 1);
     struct column constant = make_column(series, &leap, 0);
     constant.term[0] = cdouble_from_floatexp(z, leap.out);
     const double point = cdouble_size(constant.term[0]);
@@ -115,8 +117,7 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
         if (i == 1) {
             leap.slope = sqrt(cdouble_norm(column.term[0]));
             column.lost += t_neglect * column.size;
-            /* It is a product of one factor for each step, whose roundings add as squares. */
-            leap.error[1] = ROUNDING * (2 + sqrt(leap.length - 1)) * column.size;
+            leap.error[1] = 2 * ROUNDING * column.size;
             /* While a loop's orbit is bounded, |a z| stays under 2 and under 2 |a b|. */
             loop_u = fmin(most_u, 4 * fmin(1 / (leap.slope * leap.slope),
                                            (point + constant.size) * (point + constant.size)));
