@@ -36,7 +36,8 @@ class Print(ProductTest):
     def assert_renders_itself_again(self, extension):
         Path("long.toml").write_text(f'title = "{"x" * 70000}"\n'
                                      '[view]\nreal = "-0.75"\nimag = "0.1"\nzoom = "50"\n')
-        self.hadal("render", "long.toml", "--size", "90x200", "--threads", 1, "-o", f"a.{extension}")
+        self.hadal("render", "long.toml", "--size", "90x200", "--threads", 1,
+                   "-o", f"a.{extension}")
         self.hadal("render", f"a.{extension}", "--threads", 3, "-o", f"b.{extension}")
         self.assert_same_file(f"a.{extension}", f"b.{extension}")
         os.truncate(f"a.{extension}", 100)
