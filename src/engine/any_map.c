@@ -52,8 +52,7 @@ static hadal_status create(struct engine *engine, hadal_error *error)
     const struct view *view = &engine->view;
     if (engine->options.glitches != HADAL_GLITCHES_REBASE)
         return FAIL(error, HADAL_BAD_INPUT,
-                    "only z^2 + c as a Mandelbrot set can be drawn without rebasing; leave "
-                    "--glitches as it is");
+                    "only z^2 + c as a Mandelbrot set can be drawn without rebasing");
     struct any_map *map = engine->state = calloc(1, sizeof *map);
     if (!map)
         return FAIL_MEMORY(error);

@@ -47,8 +47,7 @@ LANES_INLINE void add_move(struct moving *m, double scale, const struct vec_pair
     EACH_WAY(w) {
         m->z[w] = (struct vec_pair){v_fma(m->z[w].re, factor, moved[w].re),
                                     v_fma(m->z[w].im, factor, moved[w].im)};
-        EACH_COLUMN(c)
-        {
+        EACH_COLUMN(c) {
             const struct vec_pair added =
                 slopes == SLOPES_BY_POSITION ? vp_of(c == 0 ? by_u : by_v) : vp_set(0, 0);
             m->by[c][w] = (struct vec_pair){v_fma(m->by[c][w].re, factor, added.re),
@@ -77,8 +76,7 @@ LANES_INLINE void take_series(struct moving *m, const struct map_leap *leap, vec
     const vec mirror = v_set(leap->mirror);
     EACH_WAY(w) {
         m->z[w] = (struct vec_pair){sum[w].re, v_flip(sum[w].im, mirror)};
-        EACH_COLUMN(c)
-        {
+        EACH_COLUMN(c) {
             m->by[c][w] = vp_mul(m->by[c][w], slope[w]);
             m->by[c][w].im = v_flip(m->by[c][w].im, mirror);
         }
@@ -147,7 +145,7 @@ LANES_INLINE void enter(const struct map_leap *leap, struct lanes_group *group, 
         const vec scale = v_power_of_two(v_min(group->exponent[w] - (double)leap->in, v_set(500)));
         m->z[w] = vp_scale(m->z[w], scale);
         EACH_COLUMN(c)
-        m->by[c][w] = vp_scale(m->by[c][w], scale);
+            m->by[c][w] = vp_scale(m->by[c][w], scale);
         norm[w] = vp_norm(m->z[w]);
         squared_scale[w] = scale * scale;
         entering_error[w] = norm[w] * leap->relative_error;
@@ -229,7 +227,7 @@ LANES_INLINE void step_loop(struct loop *loop, const struct map_leap *leap, cons
         loop->steps[w] += taken;
         loop->moving.z[w] = vp_select(running, next.z[w], loop->moving.z[w]);
         EACH_COLUMN(c)
-        loop->moving.by[c][w] = vp_select(running, next.by[c][w], loop->moving.by[c][w]);
+            loop->moving.by[c][w] = vp_select(running, next.by[c][w], loop->moving.by[c][w]);
     }
 }
 

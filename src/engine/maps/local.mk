@@ -15,3 +15,5 @@ libhadal_a_SOURCES += \
 	src/engine/maps/expansion.c src/engine/maps/expansion.h \
 	src/engine/maps/trail.c src/engine/maps/trail.h \
 	src/engine/maps/words_template.h
+
+dist_check_SCRIPTS += tests/cli/formulas.py

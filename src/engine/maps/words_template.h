@@ -22,7 +22,7 @@ LANES_INLINE void copy_moving(struct moving *to, const struct moving *from, bool
     EACH_WAY(w) {
         to->z[w] = (struct vec_pair){from->z[w].re, from->z[w].im};
         EACH_COLUMN(c)
-        to->by[c][w] = (struct vec_pair){from->by[c][w].re, from->by[c][w].im};
+            to->by[c][w] = (struct vec_pair){from->by[c][w].re, from->by[c][w].im};
     }
 }
 
@@ -63,8 +63,8 @@ LANES_INLINE void take_abs(struct moving *m, bool real, bool derivative)
 {
     EACH_WAY(w) {
         EACH_COLUMN(c)
-        *part_of(&m->by[c][w], real) =
-            v_flip(*part_of(&m->by[c][w], real), *part_of(&m->z[w], real));
+            *part_of(&m->by[c][w], real) =
+                v_flip(*part_of(&m->by[c][w], real), *part_of(&m->z[w], real));
         *part_of(&m->z[w], real) = v_abs(*part_of(&m->z[w], real));
     }
 }
@@ -73,7 +73,7 @@ LANES_INLINE void take_neg(struct moving *m, bool real, bool derivative)
 {
     EACH_WAY(w) {
         EACH_COLUMN(c)
-        *part_of(&m->by[c][w], real) = -*part_of(&m->by[c][w], real);
+            *part_of(&m->by[c][w], real) = -*part_of(&m->by[c][w], real);
         *part_of(&m->z[w], real) = -*part_of(&m->z[w], real);
     }
 }
@@ -82,7 +82,7 @@ LANES_INLINE void take_times(struct moving *m, struct vec_pair factor, bool deri
 {
     EACH_WAY(w) {
         EACH_COLUMN(c)
-        m->by[c][w] = vp_mul(m->by[c][w], factor);
+            m->by[c][w] = vp_mul(m->by[c][w], factor);
         m->z[w] = vp_mul(m->z[w], factor);
     }
 }
@@ -92,7 +92,7 @@ LANES_INLINE void take_power(struct moving *m, uint32_t power, bool derivative)
     for (; power % 2 == 0; power /= 2) {
         EACH_WAY(w) {
             EACH_COLUMN(c)
-            m->by[c][w] = vp_mul(m->by[c][w], vp_add(m->z[w], m->z[w]));
+                m->by[c][w] = vp_mul(m->by[c][w], vp_add(m->z[w], m->z[w]));
             m->z[w] = vp_square(m->z[w]);
         }
     }
@@ -107,7 +107,7 @@ LANES_INLINE void take_power(struct moving *m, uint32_t power, bool derivative)
     }
     EACH_WAY(w) {
         EACH_COLUMN(c)
-        m->by[c][w] = vp_mul(m->by[c][w], vp_scale(lower[w], v_set(power)));
+            m->by[c][w] = vp_mul(m->by[c][w], vp_scale(lower[w], v_set(power)));
         m->z[w] = vp_mul(m->z[w], lower[w]);
     }
 }
@@ -156,7 +156,7 @@ LANES_INLINE void perturb_abs(struct moving *m, struct perturbed *at, bool real,
     EACH_WAY(w) {
         const vec x = v_flip(*part_of(&m->z[w], real), sign);
         EACH_COLUMN(c)
-        *part_of(&m->by[c][w], real) = v_flip(*part_of(&m->by[c][w], real), (x + bound) * sign);
+            *part_of(&m->by[c][w], real) = v_flip(*part_of(&m->by[c][w], real), (x + bound) * sign);
         *part_of(&m->z[w], real) = v_max(x, -(bound + bound) - x);
     }
 }
@@ -182,7 +182,7 @@ LANES_INLINE void perturb_power(struct moving *m, struct perturbed *at, uint32_t
     }
     EACH_WAY(w) {
         EACH_COLUMN(c)
-        m->by[c][w] = vp_mul(m->by[c][w], vp_scale(lower[w], v_set(power)));
+            m->by[c][w] = vp_mul(m->by[c][w], vp_scale(lower[w], v_set(power)));
         m->z[w] = vp_mul(m->z[w], sum[w]);
     }
     if (at->gain) {
