@@ -20,7 +20,8 @@ DENSE = ["--real", "-0.743643887037158704752", "--imag", "0.13182590420531197049
 # These depend on the count alone, so every build gives a frame the colours of its still.
 FIXED_COLOURS = [word for key in ("edges=0", "relief=0", "transfer=log", "period=1")
                  for word in ("--set", f"colour.{key}")]
-RINGS = {"middle": (0.0, 0.25), "halfway": (0.25, 0.5), "sides": (0.5, 0.75), "corners": (0.75, 1.0)}
+RINGS = {"middle": (0.0, 0.25), "halfway": (0.25, 0.5), "sides": (0.5, 0.75),
+         "corners": (0.75, 1.0)}
 
 
 def timed(*words: object) -> float:
@@ -38,7 +39,7 @@ def compare_speed(hadal: str, other: str, film: list[str], folder: Path) -> None
     kept = timed(hadal, "zoom", folder / "data", *film[1:], "-o", video)
     encoder = timed("ffmpeg", "-nostdin", "-i", video, "-c:v", "libx264", "-threads", 8,
                     "-preset", "veryfast", "-crf", 20, folder / "again.mp4")
-    print(f"keeping keyframes {keeping:.1f} s; from them {kept:.1f} s, and encoding that file again "
+    print(f"keeping keyframes {keeping:.1f} s; from them {kept:.1f} s, and encoding it again "
           f"{encoder:.1f} s: {kept / encoder:.2f} times the encoder's time")
 
 
@@ -78,7 +79,7 @@ def main(hadal: str, other: str, size: str = "1280x720", seconds: str = "10",
          scene: str = HARBOUR) -> None:
     with tempfile.TemporaryDirectory(prefix="hadal-bench-") as name:
         compare_speed(hadal, other, [scene, "--size", size, "--seconds", seconds], Path(name))
-        compare_sharpness(hadal, other, "640x360", Path(name))
+        compare_sharpness(hadal, other, "320x180", Path(name))
 
 
 if __name__ == "__main__":

@@ -9,10 +9,12 @@ import unittest
 from pathlib import Path
 
 from encoder import FFMPEG
-from films import ARMS, HEIGHT, PLAIN, SIZE, WIDTH, FilmTest, mean_error, pixels, sets
+from films import ARMS, HEIGHT, PLAIN, SIZE, STRIPES, WIDTH, FilmTest, mean_error, pixels, sets
 from product import SEAHORSE
 
 PLACE = [*ARMS, *PLAIN]
+HAS_EXR = os.environ.get("HADAL_OPENEXR") == "yes"
+NEEDS_KEYFRAMES = unittest.skipUnless(HAS_EXR, "built without OpenEXR")
 THREE = ["--from", 300, "--seconds", 1, "--fps", 3]
 
 
@@ -26,8 +28,10 @@ class Camera(FilmTest):
         self.hadal("convert", frame, "scene.toml")
         return "scene.toml"
 
+    @NEEDS_KEYFRAMES
     def test_the_zoom_holds_backs_out_and_goes_on(self):
-        frames = self.film(*PLACE, "--samples", 16, "--fps", 2, *sets("video.zoom=0:300 1:1e4 2:1e4 3:1e3 4.5:end"))
+        frames = self.film(*PLACE, "--samples", 16, "--fps", 2,
+                           *sets("video.zoom=0:300 1:1e4 2:1e4 3:1e3 4.5:end"))
         self.assertEqual(len(frames), 9)
         self.assertEqual(frames[2], frames[3])
         self.assertEqual(frames[2], frames[4])
@@ -42,7 +46,8 @@ class Camera(FilmTest):
         for mirror in "false", "true":
             place = [*PLACE, *sets(f"view.mirror={mirror}", "view.rotate=10")]
             frames = self.film(*place, *THREE, *sets("video.rotate=0:0 100%:140"))
-            self.assert_shows(frames[1], self.still(*place, "--zoom", 3000, *sets("view.rotate=80")))
+            self.assert_shows(frames[1], self.still(*place, "--zoom", 3000,
+                                                    *sets("view.rotate=80")))
 
     def test_the_table_in_a_scene_file_directs_the_film(self):
         Path("a.toml").write_text('[view]\nreal = "0"\nimag = "1"\nzoom = "1e4"\n[video]\nfps = 2\n'
@@ -65,6 +70,18 @@ class Camera(FilmTest):
             for frame in "1.png", "2.png", "4.png":
                 self.assert_shows(pixels(frame), self.still(frame))
 
+    def test_other_formulas_open_on_their_own_set(self):
+        for formula in (["--formula", "burning-ship", "--real", -1.7, "--imag", 0.02],
+                        ["--julia=-0.12,0.75", "--real", 1.27, "--imag", -0.48]):
+            self.hadal("zoom", *formula, "--zoom", 20, "--iterations", 60, *SIZE, *PLAIN,
+                       "--samples", 16, "--seconds", 1, "--fps", 3, "-o", "%d.png")
+            for frame in "0.png", "1.png", "2.png":
+                self.assert_shows(pixels(frame), self.still(frame, "--samples", 64))
+            first = pixels("0.png")
+            black = [i for i in range(WIDTH * HEIGHT) if first[3 * i:3 * i + 3] == bytes(3)]
+            self.assertGreater(len(black), 50)
+            self.assertTrue(all(WIDTH <= i < WIDTH * (HEIGHT - 1) for i in black))
+
     def test_a_fixed_opening_keeps_the_scenes_centre(self):
         self.hadal("zoom", *PLACE, *SIZE, *sets("video.opening=fixed"), "--seconds", 1, "--fps", 2,
                    "-o", "%d.png")
@@ -84,7 +101,8 @@ class Camera(FilmTest):
 
     def test_blur_is_the_mean_of_the_moments_and_spares_a_hold(self):
         steady = [*PLACE, "--from", 1e4, "--seconds", 1, "--hold", 0.2, *sets("video.ease=0")]
-        sharp, blurred = self.film(*steady, "--fps", 10), self.film(*steady, "--fps", 10, "--blur", 1)
+        sharp = self.film(*steady, "--fps", 10)
+        blurred = self.film(*steady, "--fps", 10, "--blur", 1)
         fine = self.film(*steady, "--fps", 82)  # nine steps to each of those
         light = [((code / 255 + 0.055) / 1.055) ** 2.4 for code in range(256)]
         mean = [255 * (1.055 * (sum(light[code] for code in codes) / 9) ** (1 / 2.4) - 0.055)
@@ -95,9 +113,10 @@ class Camera(FilmTest):
     def test_the_counter_marks_one_corner_with_the_zoom(self):
         size = ["--size", "160x90"]
         flat = [*ARMS, *size, *THREE, "--counter",
-                *sets("colour.method=membership", "colour.inside=#000000", "colour.outside=#000000")]
+                *sets("colour.method=membership", "colour.inside=#000000",
+                      "colour.outside=#000000")]
         codes = self.raw(*flat)
-        inked = [{(i % 160, i // 160) for i in range(160 * 90) if codes[3 * (n * 160 * 90 + i)] > 128}
+        inked = [{(i % 160, i // 160) for i in range(14400) if codes[3 * (n * 14400 + i)] > 128}
                  for n in range(3)]
         self.assertTrue(all(x < 50 and y > 70 for ink in inked for x, y in ink))
         # x3.00e2, x3.00e3 and x3.00e4 differ in their last digit alone.
@@ -109,7 +128,8 @@ class Camera(FilmTest):
         film = ["zoom", *ARMS, "--size", "640x360", "--from", 1e4, "--seconds", 1, "--fps", 2]
         alone = self.facts(*film, "--sheet", "alone.png")
         self.assertEqual(os.listdir(), ["alone.png"])
-        self.assertLess(alone["points"], self.facts(*film, "--sheet", "both.png", "-o", "%d.png")["points"] / 2)
+        self.assertLess(alone["points"], self.facts(*film, "--sheet", "both.png", "-o",
+                                                    "%d.png")["points"] / 2)
         sheet = pixels("alone.png")
         self.assertLess(mean_error(sheet, pixels("both.png")), 4)
         frame = pixels("1.png")
@@ -119,7 +139,8 @@ class Camera(FilmTest):
     def test_directions_that_cannot_be_followed_are_named(self):
         for cause, setting in (("TIME:VALUE", "zoom=1e3"), ("rise", "rotate=2:0 1:5"),
                                ("deeper than the scene", "zoom=0:start 1:1e9"),
-                               ("after the video", "light=0:0 9:90"), ("rise", "offset=50%:0 0.1:1"),
+                               ("after the video", "light=0:0 9:90"),
+                               ("rise", "offset=50%:0 0.1:1"),
                                ("1e-06", "density=0:0"), ("steady or detail", "pace=slow"),
                                ("from 0 to 1", "blur=2")):
             said = self.hadal("zoom", *PLACE, *THREE, *sets(f"video.{setting}"), status=2).stderr
@@ -129,9 +150,10 @@ class Camera(FilmTest):
 
 
 class Colours(FilmTest):
+    @NEEDS_KEYFRAMES
     def test_offset_density_and_light_follow_their_times(self):
         place = [*ARMS, *sets("colour.transfer=log", "colour.period=0.7", "colour.relief=0.8",
-                                  "colour.light=40", "video.colours=still", "video.zoom=0:end")]
+                              "colour.light=40", "video.colours=still", "video.zoom=0:end")]
         for key, values, middle in (("offset", "0:0 100%:0.8", "offset=0.4"),
                                     ("density", "0:1 100%:9", "density=3"),
                                     ("light", "0:0 100%:300", "light=190")):
@@ -146,22 +168,34 @@ class Colours(FilmTest):
         film, still = [*place, "--seconds", 1, "--fps", 2], self.still(*place)
         self.assertGreater(mean_error(self.film(*film)[1], still), 15)
         self.assert_shows(self.film(*film, "--colours", "still")[1], still)
-        self.assert_shows(self.film(*film, "--colours", "still", "--keep-data", "d")[1], still)
+        if HAS_EXR:
+            self.assert_shows(self.film(*film, "--colours", "still", "--keep-data", "d")[1], still)
 
+    @NEEDS_KEYFRAMES
     def test_a_frame_renders_again_in_its_own_colours(self):
-        for more in [], sets("video.offset=0:0 100%:0.7", "video.density=0:1 100%:2", "video.rotate=0:90"):
+        for more in [], sets("video.offset=0:0 100%:0.7", "video.density=0:1 100%:2",
+                             "video.rotate=0:90"):
             self.hadal("zoom", *ARMS, *SIZE, "--seconds", 1, "--fps", 3, *more,
                        *sets("colour.edges=0"), "-o", "%d.png")
             self.assert_shows(pixels("1.png"), self.still("1.png"))
 
+    def test_lit_stripes_and_layers_match_the_still(self):
+        place = [*ARMS, *STRIPES, *sets("colour.layer.1.method=count",
+                                        "colour.layer.1.opacity=0.3")]
+        frames = self.film(*place, *THREE, "--colours", "still", "--samples", 16)
+        self.assert_shows(frames[2], self.still(*place))
+        self.assertGreater(mean_error(frames[2], self.still(*place, *sets("colour.bump=0"))), 4.5)
+
     def test_nothing_is_rounded_to_8_bits_on_the_way(self):
         """A ramp over two codes comes out as a ramp, and not as steps or noise."""
-        ramp = ["--real", 1, "--imag", 0, "--zoom", 12, "--from", 8, *SIZE, "--seconds", 1, "--fps", 2,
+        ramp = ["--real", 1, "--imag", 0, "--zoom", 12, "--from", 8, *SIZE, "--seconds", 1, "--fps",
+                2,
                 *sets("colour.palette=#404040 #484848", "colour.transfer=linear", "colour.period=2",
                       "colour.edges=0", "colour.relief=0")]
-        self.hadal("render", *ramp[:6], *SIZE, *ramp[14:], *sets("colour.bits=16"), "-o", "still.png")
+        self.hadal("render", *ramp[:6], *SIZE, *ramp[14:], *sets("colour.bits=16"), "-o",
+                   "still.png")
         wanted = array.array("H", pixels("still.png", "rgb48le"))
-        for more in [], ["--keep-data", "d"]:
+        for more in [[], ["--keep-data", "d"]][:1 + HAS_EXR]:
             frame = array.array("H", self.raw(*ramp, "--bits", 10, *more))[3 * WIDTH * HEIGHT:]
             self.assertGreater(max(wanted) - min(wanted), 2 * 257)
             self.assertLess(mean_error(frame, wanted), 257 / 12)
@@ -181,7 +215,8 @@ class Sharpness(FilmTest):
             radius = math.hypot(i % width - width / 2, i // width - height / 2) / 91.8
             rings[(radius > 0.3) + (radius > 0.7)].append(i)
         for ring in rings:
-            kept, given = (sum(abs(codes[i + 1] - codes[i]) for i in ring) for codes in (frame, still))
+            kept, given = (sum(abs(codes[i + 1] - codes[i]) for i in ring)
+                           for codes in (frame, still))
             self.assertAlmostEqual(kept / given, 1, delta=0.12)
 
 

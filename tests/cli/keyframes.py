@@ -12,7 +12,7 @@ from pathlib import Path
 
 from encoder import FFMPEG
 from exr import read_exr, write_exr
-from films import ARMS, PLAIN, SIZE, FilmTest, mean_error, sets
+from films import ARMS, PLAIN, SIZE, STRIPES, FilmTest, mean_error, sets
 from product import PATIENCE
 
 TIMES = ["--seconds", 1, "--fps", 3]
@@ -32,7 +32,8 @@ def iterate(c):
 
 
 def offset_at(width, height, zoom, turn, octaves):
-    return 2 * math.hypot(width, height) / (zoom * height) * 2 ** -octaves * cmath.rect(1, 2 * math.pi * turn)
+    radius = 2 * math.hypot(width, height) / (zoom * height) * 2 ** -octaves
+    return cmath.rect(radius, 2 * math.pi * turn)
 
 
 def foreign_keyframe(writer, zoom, width=226, height=25):
@@ -67,7 +68,8 @@ def foreign_keyframe(writer, zoom, width=226, height=25):
 class Ours(FilmTest):
     def test_they_have_the_layout_that_their_header_gives(self):
         said = self.hadal("zoom", "--real", CENTRE.real, "--imag", CENTRE.imag, "--zoom", 50,
-                          "--iterations", LIMIT, *SIZE, *TIMES, "-o", "%d.png", "--keep-data", "d/e").stderr
+                          "--iterations", LIMIT, *SIZE, *TIMES, "-o", "%d.png", "--keep-data",
+                          "d/e").stderr
         names = sorted(os.listdir("d/e"))
         self.assertEqual(names, [f"hadal.{number:08}.exr" for number in range(len(names))])
         self.assertEqual(int(re.search(r"(\d+) MiB of disk", said).group(1)),
@@ -82,7 +84,8 @@ class Ours(FilmTest):
             zooms.append(float(re.search(r'zoom = "(.*)"', text).group(1)))
             wanted = foreign_keyframe("flipped", zooms[-1], width, height)[2]
             for name, values in wanted.items():
-                close = sum(abs(a - b) <= 2e-3 * (1 + abs(b) * (name != "N")) for a, b in zip(channels[name], values))
+                close = sum(abs(a - b) <= 2e-3 * (1 + abs(b) * (name != "N")) for a,
+                            b in zip(channels[name], values))
                 self.assertGreater(close, 0.99 * len(values), name)
         self.assertAlmostEqual(zooms[0] / zooms[1], 2)
 
@@ -96,16 +99,23 @@ class Ours(FilmTest):
         for frame, zoom in zip(frames, (2e4, 500, 4e3)):
             self.assert_shows(frame, self.still(*ARMS, *other, "--zoom", zoom))
 
+    def test_further_quantities_are_kept_if_the_colours_need_them(self):
+        self.hadal(*KEEP, "d", *STRIPES, "--samples", 16)
+        other = sets("colour.palette=ember", "view.rotate=70", "video.colours=still")
+        self.assert_shows(self.film("d", *TIMES, *other)[2], self.still(*ARMS, *STRIPES, *other))
+        self.assertIn("stripe", self.hadal("zoom", "d", *sets("colour.stripes=3"), status=2).stderr)
+
     def test_large_ones_serve_a_small_film(self):
         self.hadal(*KEEP, "d", "--size", "300x170", "--from", 1e4)
         for more in [], sets("video.offset=0:0"):
             self.assert_shows(self.film("d", *TIMES, *PLAIN, *more)[2], self.still(*ARMS, *PLAIN))
 
     def test_a_stretched_scene_opens_unstretched(self):
-        film = [*ARMS, *PLAIN, *sets("view.stretch=4", "view.rotate=70"), "--samples", 16, "--seconds", 1, "--fps", 4]
+        film = [*ARMS, *PLAIN, *sets("view.stretch=4", "view.rotate=70"), "--samples", 16,
+                "--seconds", 1, "--fps", 4]
         self.hadal("zoom", *film, *SIZE, "--keep-data", "d", "-o", "direct%d.png")
         for number, kept in enumerate(self.film("d", *film[-4:])):
-            self.assert_shows(kept, self.still(f"direct{number}.png"))
+            self.assert_shows(kept, self.still(f"direct{number}.png", "--samples", 64))
         self.assertNotRegex(self.hadal("info", "direct0.png").stdout, r"stretch\b\D*[2-9]")
 
     def test_what_is_missing_damaged_or_foreign_is_named_before_any_frame(self):
@@ -115,7 +125,8 @@ class Ours(FilmTest):
         name = "hadal.00000003.exr"
         data = Path("whole", name).read_bytes()
         for cause, which, content in (
-                ("missing", name, None), ("missing", last, None), ("missing", "hadal.00000000.exr", None),
+                ("missing", name, None), ("missing", last, None),
+                ("missing", "hadal.00000000.exr", None),
                 ("damaged", name, data[:-3000]), ("damaged", name, data[:100]),
                 ("damaged", name, data[:9000] + b"?" + data[9001:]),
                 ("centre", name, Path("other", name).read_bytes()),
@@ -128,7 +139,8 @@ class Ours(FilmTest):
             self.assertFalse(os.path.exists("new0.png"))
         os.mkdir("empty")
         for cause, *options in (("no keyframes", "empty"), ("only fill", "whole", "--from", 10),
-                                ("no deeper", "whole", "--zoom", 1e9), ("centre", "whole", "--real", 0),
+                                ("no deeper", "whole", "--zoom", 1e9),
+                                ("centre", "whole", "--real", 0),
                                 ("no new ones", "whole", "--keep-data", "more"),
                                 ("stripe", "whole", *sets("colour.method=stripe"))):
             self.assertIn(cause, self.hadal("zoom", *options, status=2).stderr)
@@ -157,8 +169,10 @@ class Ours(FilmTest):
 class Theirs(FilmTest):
     def test_each_writers_keyframes_give_the_picture_and_its_light(self):
         place = ["--real", CENTRE.real, "--imag", CENTRE.imag, "--iterations", LIMIT]
-        colours = sets("colour.method=count", "colour.transfer=log", "colour.period=3", "colour.offset=0",
-                       "colour.palette=ember", "colour.blend=auto", "colour.relief=0.9", "colour.edges=0.5", "colour.slopes=0", "colour.light=30",
+        colours = sets("colour.method=count", "colour.transfer=log", "colour.period=3",
+                       "colour.offset=0",
+                       "colour.palette=ember", "colour.blend=auto", "colour.relief=0.9",
+                       "colour.edges=0.5", "colour.slopes=0", "colour.light=30",
                        "view.mirror=false", "video.colours=still")
         still = self.still(*place, "--zoom", 30, *colours)
         for writer in "fraktaler", "flipped", "kalles":

@@ -75,6 +75,8 @@ class Frames(ProductTest):
         many = self.facts(*SHORT, "--fps", 20, "-o", "b%d.png", "--threads", 3)
         self.assertEqual((few["frames"], many["frames"], few["points"]), (2, 20, many["points"]))
         self.assertEqual(pixels("a1.png"), pixels("b19.png"))
+        self.assertLess(few["points"], self.facts(*SHORT, "--fps", 2, "-o", "c%d.png",
+                                                  "--set", "image.adaptive=false")["points"])
         self.assertIn("longer video", self.hadal(*SHORT, "--fps", 2, "-o", "b%d.png").stderr)
 
     def test_a_low_limit_gets_a_warning(self):
@@ -106,7 +108,8 @@ class Files(ProductTest):
                 ("hadal.mp4", "hevc", "yuv420p10le", "--bits", 10, "--crf", 8),
                 ("hadal.mp4", "av1", "yuv420p", "--crf", 6),
                 ("hadal.mp4", "h264", "yuv420p10le", "--bits", 10, "--crf", 8),
-                ("hadal.mov", "prores", "yuv422p10le"), ("hadal.mkv", "ffv1", "gbrp10le", "--bits", 10)):
+                ("hadal.mov", "prores", "yuv422p10le"),
+                ("hadal.mkv", "ffv1", "gbrp10le", "--bits", 10)):
             self.hadal(*film, "--codec", codec, *options)
             stream = probe(name)
             self.assertEqual([stream[key] for key in ("codec_name", "pix_fmt", "nb_read_frames",
@@ -135,16 +138,19 @@ class Files(ProductTest):
         with wave.open(name, "wb") as sound:
             sound.setparams((1, 2, 8000, 0, "NONE", ""))
             sound.writeframes(bytes(range(200)) * 120)
-        film = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e4", "--fps", 12, f"--sound={name}",
+        film = ["zoom", *SEAHORSE, "--size", "64x36", "--from", "1e4", "--fps", 12,
+                f"--sound={name}",
                 "--set", f"title={title}"]
         for seconds, *options in (1.5, "--hold", 0.5), (0.5, "--seconds", 0.5):
             self.hadal(*film, *options, "-o", "a.mov", "--codec", "prores")
             found = probe("a.mov", whole=True)
-            self.assertEqual([(stream["codec_type"], float(stream["duration"])) for stream in found["streams"]],
+            self.assertEqual([(stream["codec_type"], float(stream["duration"]))
+                              for stream in found["streams"]],
                              [("video", seconds), ("audio", seconds)])
             self.assertEqual(found["format"]["tags"]["title"], title)
         self.hadal(*film, "-o", "a.mp4", "-o", "a.webm")
-        self.assertEqual([probe(path, whole=True)["streams"][1]["codec_name"] for path in ("a.mp4", "a.webm")], ["aac", "opus"])
+        self.assertEqual([probe(path, whole=True)["streams"][1]["codec_name"]
+                          for path in ("a.mp4", "a.webm")], ["aac", "opus"])
         Path("noise.wav").write_text("no sound")
         for path in "noise.wav", "absent.wav":
             self.assertIn(path, self.hadal(*SHORT, "--sound", path, status=2).stderr)

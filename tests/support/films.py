@@ -18,6 +18,11 @@ def sets(*settings):
 # Colours that depend on the count alone, so that a still of any view is a fair reference.
 PLAIN = sets("colour.edges=0", "colour.relief=0", "colour.transfer=log", "colour.period=1.5")
 
+# Lit stripes, clear of the set, where they are broad.
+STRIPES = ["--real", "-0.10127", "--imag", "0.95621",
+           *sets("colour.method=stripe", "colour.last=4", "colour.stripes=2", "colour.height=0",
+                 "colour.edges=0")]
+
 
 def pixels(path, layout="rgb24"):
     """Every frame's sRGB codes."""

@@ -70,8 +70,9 @@ static hadal_status iterate_pixels(const struct survey *survey, uint32_t thread,
 {
     struct run *const run = survey->context;
     const struct samples samples = samples_from(&survey->samples, first);
-    return sampler_iterate_pixels(&(struct sampler){.engine = run->engine}, &run->workers[thread],
-                                  &run->view, survey->pixels + first, count, &samples, error);
+    return sampler_iterate_pixels(
+        &(struct sampler){.engine = run->engine, .measures = &run->measures}, &run->workers[thread],
+        &run->view, survey->pixels + first, count, &samples, error);
 }
 
 static hadal_status read_pixels(const struct survey *survey, uint32_t thread, size_t first,

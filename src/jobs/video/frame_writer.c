@@ -15,6 +15,8 @@
 
 #define ENCODE_ROWS 16 /* that a thread takes at a time */
 
+#define CALLBACK_FORMAT ((struct code_format){16, .rgb = true}) /* and the largest */
+
 struct output {
     const char *path;
     struct encoding encoding; /* of a video file; zeros for numbered pictures */
@@ -99,7 +101,7 @@ hadal_status frame_writer_open(struct run *run, const struct zoom_settings *sett
                 ? ffmpeg_open(output->path, &stream, &output->encoding, &output->ffmpeg, error)
                 : frame_files_open(output->path, error));
     const size_t pixels = (size_t)settings->width * settings->height;
-    made->codes = calloc(pixels, 3 * sizeof(uint16_t));
+    made->codes = calloc(code_format_bytes(&CALLBACK_FORMAT, settings->width, settings->height), 1);
     made->interleaved = calloc(run->render->on_frame ? pixels : 1, 3 * sizeof(uint16_t));
     return made->codes && made->interleaved ? HADAL_OK : FAIL_MEMORY(error);
 }
@@ -168,7 +170,7 @@ static hadal_status encode(struct frame_writer *writer, struct code_format forma
 
 static hadal_status call_back(struct frame_writer *writer, uint64_t number, hadal_error *error)
 {
-    TRY(encode(writer, (struct code_format){16, .rgb = true}, error));
+    TRY(encode(writer, CALLBACK_FORMAT, error));
     const size_t pixels = (size_t)writer->frame->width * writer->frame->height;
     const uint16_t *const green = (const void *)writer->codes, *const blue = green + pixels,
                           *const red = blue + pixels;

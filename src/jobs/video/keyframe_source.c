@@ -241,7 +241,9 @@ static hadal_status fill_batch(void *context, uint32_t thread, struct strip_batc
 {
     const struct keyframe_source *const source = context;
     /* In the order of the rows, so that each is read once. */
-    for (double above = INFINITY, next; above > -INFINITY; above = next) {
+    double next = INFINITY;
+    while (next > -INFINITY) {
+        const double above = next;
         next = -INFINITY;
         for (size_t i = 0; i < batch->count; i++) {
             const double height = batch->heights[i];
@@ -293,7 +295,7 @@ uint64_t keyframe_source_plan(struct keyframe_source *source, double corner, had
 
     const uint64_t sample = samples_bytes(source->channels);
     uint64_t bytes = pyramid_bytes(&source->pyramid) +
-                     source->threads * (2 * BLOCK_ROWS * sample * layout->width +
+                     source->threads * (sample * 2 * BLOCK_ROWS * layout->width +
                                         most_in_row(source) * (sample + sizeof(struct rgb)));
     for (uint32_t i = 0; varies && i < source->pyramid.count; i++)
         bytes += source->pyramid.levels[i].slots * samples_in_row(sampling_of(source, i)) * sample;

@@ -375,6 +375,10 @@ hadal_status keyframe_writer_open(struct run *run, const hadal_scene *scene,
     TRY(samples_new(&made->waiting, layout->channels, made->window * tile_samples(made), error));
     buffer_printf(&made->path, "%s/keyframe.exr", folder);
     TRY(made->path.failed ? FAIL_MEMORY(error) : frame_files_make_room(made->path.data, error));
+    TRY(image_writer_open(made->path.data, &made->file, error)); /* a build may lack EXR */
+    image_writer_discard(made->file);
+    made->file = NULL;
+    made->path.size = 0;
     TRY(examine_folder(made, error));
     return check_room(made, error);
 }
@@ -389,10 +393,10 @@ void keyframe_writer_free(struct keyframe_writer *writer)
         samples_free(&writer->computed[i]);
     samples_free(&writer->waiting);
     survey_clear(&writer->still);
-    struct buffer *const buffers[] = {&writer->name, &writer->path, &writer->text,
-                                      &writer->foreign_text};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_clear(buffers[i]);
+    buffer_clear(&writer->name);
+    buffer_clear(&writer->path);
+    buffer_clear(&writer->text);
+    buffer_clear(&writer->foreign_text);
     free(writer->present);
     free(writer->directions);
     free(writer->batches);

@@ -192,9 +192,9 @@ hadal_status octave_engines_iterate(struct octave_engines *engines, struct worke
     find_positions(engines, number, batch);
     struct slot *slot;
     TRY(take(engines, number, &slot, error));
-    const hadal_status status =
-        sampler_iterate(&(struct sampler){.engine = slot->engine}, worker, batch->positions,
-                        batch->count, &batch->samples, NULL, error);
+    const hadal_status status = sampler_iterate(
+        &(struct sampler){.engine = slot->engine, .measures = &engines->run->measures}, worker,
+        batch->positions, batch->count, &batch->samples, NULL, error);
     pthread_mutex_lock(&engines->lock);
     if (--slot->users == 0)
         pthread_cond_broadcast(&engines->changed);

@@ -48,6 +48,9 @@ struct projection {
     float least_height;
     float finest_height; /* each octave below it is the next level's */
     float variance, sparse_variance;
+    float weight; /* of the light */
+    bool adds;    /* to what the frame holds */
+    bool paired;  /* a pixel shares its row and weights with the one opposite, and draws that too */
     const strip_cell *cells;
     uint32_t level_count;
     struct level_window levels[MOST_LEVELS];
@@ -63,10 +66,9 @@ struct code_format {
 };
 
 struct pixel_loops {
-    /* Sets each pixel of a block, whose left and width are multiples of 8, to `weight` times its
-     * light, added to what it holds if `add`. */
+    /* Draws a block, whose left and width are multiples of 8. */
     void (*draw)(const struct projection *projection, const struct frame *frame, uint32_t left,
-                 uint32_t top, uint32_t width, uint32_t height, float weight, bool add);
+                 uint32_t top, uint32_t width, uint32_t height);
 
     /* `x` and `y` place the dither. */
     void (*pack)(const struct rgb *colours, size_t count, uint32_t x, uint32_t y,

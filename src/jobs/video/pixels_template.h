@@ -21,6 +21,7 @@ typedef uint32_t four_cells __attribute__((vector_size(16), aligned(4)));
     {                                                                                              \
         0, 1, 2, 3, 4, 5, 6, 7                                                                     \
     }
+#define REVERSED(x) __builtin_shufflevector(x, x, 7, 6, 5, 4, 3, 2, 1, 0)
 /* Picks within each group of four lanes: 0 to 3 from x, 4 to 7 from y. */
 #define FROM(i) ((i) + ((i)&4))
 #define SHUFFLE_FOURS(x, y, a, b, c, d)                                                            \
@@ -31,10 +32,11 @@ typedef uint32_t four_cells __attribute__((vector_size(16), aligned(4)));
     {                                                                                              \
         0, 1, 2, 3                                                                                 \
     }
+#define REVERSED(x) __builtin_shufflevector(x, x, 3, 2, 1, 0)
 #define SHUFFLE_FOURS __builtin_shufflevector
 #endif
 
-#define SPARSE_SAMPLES 3.0F /* in a pixel, or fewer */
+#define SPARSE_SAMPLES 5.0F /* in a pixel, or fewer */
 
 struct light {
     floats r, g, b;
@@ -183,7 +185,8 @@ INLINED void unskew(const struct projection *p, floats *x, floats *y)
 
 /* Where the 4 by 4 cells of some pixels lie. */
 struct footprints {
-    cells first, pitch;  /* in cells, from the start of the pyramid */
+    cells first[2]; /* from the pyramid's start: of the pixels, and of those opposite them */
+    cells pitch;
     floats across, down; /* how far past the second cell the pixel's centre is */
     floats b;            /* of the cubic */
 };
@@ -223,8 +226,10 @@ INLINED void locate(const struct projection *p, floats x, floats y, struct footp
         const integers y0 = whole(row), x0 = whole(column);
         integers slot = y0 + (int32_t)window->first_slot - 1;
         slot -= (slot >= (int32_t)window->slots) & (int32_t)window->slots;
-        found.first |=
-            (cells)mine & ((cells)slot * window->pitch + (cells)x0 + (window->start - 2));
+        const cells first = (cells)slot * window->pitch + (cells)x0 + (window->start - 2);
+        const int32_t half = (int32_t)window->columns / 2;
+        found.first[0] |= (cells)mine & first;
+        found.first[1] |= (cells)mine & (first + (cells)(half - ((x0 > half) & 2 * half)));
         found.pitch |= (cells)mine & window->pitch;
         found.down = choose(mine, row - real(y0), found.down);
         found.across = choose(mine, column - real(x0), found.across);
@@ -280,16 +285,13 @@ INLINED cells load_row(const strip_cell *pyramid, const uint32_t *starts, size_t
 #endif
 }
 
-INLINED struct light filter(const strip_cell *pyramid, const struct footprints *at)
+INLINED struct light filter(const strip_cell *pyramid, cells first, cells pitch,
+                            const floats *across, const floats *down)
 {
-    floats across[FILTER_TAPS], down[FILTER_TAPS];
-    cubic(at->across, at->b, across);
-    cubic(at->down, at->b, down);
     union {
         cells rows[FILTER_TAPS];
         uint32_t lanes[FILTER_TAPS][LANES];
-    } starts = {
-        {at->first, at->first + at->pitch, at->first + 2 * at->pitch, at->first + 3 * at->pitch}};
+    } starts = {{first, first + pitch, first + 2 * pitch, first + 3 * pitch}};
     struct light sum = {0};
     /* Unrolled, it runs out of registers. */
 #pragma GCC unroll 1
@@ -308,9 +310,42 @@ INLINED struct light filter(const strip_cell *pyramid, const struct footprints *
     return sum;
 }
 
+INLINED void prefetch(const strip_cell *pyramid, cells first, cells pitch)
+{
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const strip_cell *const edge = pyramid + first[lane] + lane % 2 * 3;
+#pragma GCC unroll 4
+        for (size_t row = 0; row < FILTER_TAPS; row++)
+            __builtin_prefetch(edge + row * pitch[lane]);
+    }
+}
+
+INLINED void draw_group(const struct projection *p, const struct footprints *at,
+                        const struct frame *frame, size_t x, size_t y)
+{
+    floats across[FILTER_TAPS], down[FILTER_TAPS];
+    cubic(at->across, at->b, across);
+    cubic(at->down, at->b, down);
+    for (size_t side = 0; side <= p->paired; side++) {
+        const struct light light =
+            unscale(filter(p->cells, at->first[side], at->pitch, across, down), p->weight);
+        const size_t place = side
+                                 ? (frame->height - 1 - y) * frame->pitch + frame->width - LANES - x
+                                 : y * frame->pitch + x;
+        const floats values[] = {light.r, light.g, light.b};
+#pragma GCC unroll 3
+        for (size_t k = 0; k < 3; k++) {
+            const floats value = side ? REVERSED(values[k]) : values[k];
+            store(frame->planes[k] + place,
+                  p->adds ? value + load(frame->planes[k] + place) : value);
+        }
+    }
+}
+
 /* A row's footprints are found a row ahead, so that their cells have time to reach the cache. */
 LANES_TARGET static void draw(const struct projection *p, const struct frame *frame, uint32_t left,
-                              uint32_t top, uint32_t width, uint32_t height, float weight, bool add)
+                              uint32_t top, uint32_t width, uint32_t height)
 {
     struct footprints rows[2][PIXELS_GROUP / LANES];
     for (uint32_t y = top; y <= top + height; y++) {
@@ -318,24 +353,17 @@ LANES_TARGET static void draw(const struct projection *p, const struct frame *fr
             /* The padding repeats the last pixel, whose cells are known to be there. */
             const floats x = lesser((floats)LANE_NUMBERS + (float)(left + i * LANES),
                                     all((float)frame->width - 1));
-            struct footprints *const at = &rows[y % 2][i];
             locate(p, x * p->right[0] + (p->origin[0] + (float)y * p->down[0]),
-                   x * p->right[1] + (p->origin[1] + (float)y * p->down[1]), at);
-            for (size_t lane = 0; lane < LANES; lane++) {
-                const strip_cell *const edge = p->cells + at->first[lane] + lane % 2 * 3;
-#pragma GCC unroll 4
-                for (size_t row = 0; row < FILTER_TAPS; row++)
-                    __builtin_prefetch(edge + row * at->pitch[lane]);
-            }
+                   x * p->right[1] + (p->origin[1] + (float)y * p->down[1]), &rows[y % 2][i]);
         }
-        for (uint32_t i = 0; y > top && i < width / LANES; i++) {
-            const struct light light = unscale(filter(p->cells, &rows[(y - 1) % 2][i]), weight);
-            const size_t place = (y - 1) * frame->pitch + left + (size_t)i * LANES;
-            const floats values[] = {light.r, light.g, light.b};
-#pragma GCC unroll 3
-            for (size_t k = 0; k < 3; k++)
-                store(frame->planes[k] + place,
-                      add ? values[k] + load(frame->planes[k] + place) : values[k]);
+        for (uint32_t i = 0; i < width / LANES; i++) {
+            const struct footprints *const next = &rows[y % 2][i];
+            if (y < top + height)
+                prefetch(p->cells, next->first[0], next->pitch);
+            if (y < top + height && p->paired)
+                prefetch(p->cells, next->first[1], next->pitch);
+            if (y > top)
+                draw_group(p, &rows[(y - 1) % 2][i], frame, left + (size_t)i * LANES, y - 1);
         }
     }
 }

@@ -117,7 +117,7 @@ uint64_t pyramid_bytes(const struct pyramid *pyramid)
 static strip_cell *allocate_cells(uint64_t bytes)
 {
     if (bytes < HUGE_PAGE)
-        return calloc(1, (size_t)bytes);
+        return calloc(1, (size_t)bytes + 1);
     void *cells;
     if (bytes > SIZE_MAX || posix_memalign(&cells, HUGE_PAGE, (size_t)bytes) != 0)
         return NULL;

@@ -32,8 +32,8 @@ struct pixel_filter {
 };
 
 /* The last is for going on with a video that the first release began. */
-#define FILTER_EVEN ((struct pixel_filter){0.7, 0.085, 0.15})
-#define FILTER_ONE_SAMPLE ((struct pixel_filter){0.7, 0.085, 0.18})
+#define FILTER_EVEN ((struct pixel_filter){0.85, 0.085, 0.15})
+#define FILTER_ONE_SAMPLE ((struct pixel_filter){0.85, 0.085, 0.18})
 #define FILTER_FIRST_RELEASE ((struct pixel_filter){1, 0.14, 0.14})
 
 /* Where cells come from. */

@@ -4,13 +4,12 @@
 #include "base/work_queue.h"
 
 /* Pixels are visited in blocks, whose cells stay in the cache. */
-#define BLOCK_HEIGHT 32U
+#define BLOCK_HEIGHT 24U
 
 struct drawing {
     const struct pixel_loops *loops;
     const struct frame *frame;
-    float weight;
-    bool add;
+    uint32_t rows; /* to visit */
     struct projection projection;
 };
 
@@ -23,7 +22,7 @@ static hadal_status draw_blocks(void *context, uint32_t thread, uint64_t row, ha
     for (uint32_t left = 0; left < width; left += PIXELS_GROUP)
         drawing->loops->draw(&drawing->projection, frame, left, top,
                              MIN(width - left, PIXELS_GROUP),
-                             MIN(frame->height - top, BLOCK_HEIGHT), drawing->weight, drawing->add);
+                             MIN(drawing->rows - top, BLOCK_HEIGHT));
     return HADAL_OK;
 }
 
@@ -51,8 +50,17 @@ static struct projection project(const struct pyramid *pyramid, const struct fra
 hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *framing,
                             const struct frame *frame, float weight, bool add, hadal_error *error)
 {
-    struct drawing drawing = {pyramid->loops, frame, weight, add, project(pyramid, framing, frame)};
+    /* Every level must have a column opposite each, and the frame a group opposite each. */
+    bool paired = framing->centre.u == 0 && framing->centre.v == 0 && frame->width % 8 == 0 &&
+                  frame->height % 2 == 0;
+    for (uint32_t i = 0; i < pyramid->count; i++)
+        paired &= pyramid->levels[i].columns % 2 == 0;
+    struct drawing drawing = {pyramid->loops, frame, frame->height >> paired,
+                              project(pyramid, framing, frame)};
+    drawing.projection.weight = weight;
+    drawing.projection.adds = add;
+    drawing.projection.paired = paired;
     TRY(pyramid_move(pyramid, framing->height, framing->reach, &drawing.projection, error));
-    return work_share(pyramid->threads, (frame->height + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT,
+    return work_share(pyramid->threads, (drawing.rows + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT,
                       draw_blocks, &drawing, error);
 }

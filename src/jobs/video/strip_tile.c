@@ -128,7 +128,7 @@ static hadal_status flush(struct strip_tile *tile, bool extra, hadal_error *erro
         const struct rgb light = tile->colours[i];
         const uint16_t owner = tile->owners[i];
         if (extra) {
-            tile->points[owner] += (point){light.r, light.g, light.b, 0};
+            tile->points[owner] += (point){light.r, light.g, light.b, 1};
             continue;
         }
         const int64_t count = batch->samples.counts[i];
@@ -145,12 +145,19 @@ static hadal_status flush(struct strip_tile *tile, bool extra, hadal_error *erro
     return HADAL_OK;
 }
 
-static inline hadal_status ask(struct strip_tile *tile, uint32_t x, uint32_t y,
-                               struct position direction, bool extra, hadal_error *error)
+/* Makes room in the batch for a row. */
+static hadal_status begin_row(struct strip_tile *tile, bool extra, hadal_error *error)
+{
+    return tile->batch.count + PITCH > ENGINE_BATCH ? flush(tile, extra, error) : HADAL_OK;
+}
+
+/* Without a branch, which the edge of the set would make unpredictable. */
+static inline void ask_if(bool wanted, struct strip_tile *tile, uint32_t x, uint32_t y,
+                          struct position direction)
 {
     tile->owners[tile->batch.count] = (uint16_t)(y * PITCH + x);
     strip_batch_add(&tile->batch, tile->heights[y], direction);
-    return tile->batch.count == ENGINE_BATCH ? flush(tile, extra, error) : HADAL_OK;
+    tile->batch.count -= !wanted;
 }
 
 /* Marks the points of a grid, up to `right` and `bottom`, where colour bends or the set is nearer
@@ -186,16 +193,17 @@ static hadal_status refine(struct strip_tile *tile, uint32_t spacing, hadal_erro
     /* Nothing is interpolated toward the last round's border. */
     const uint32_t right = tile->columns - (half == 1), bottom = tile->rows - (half == 1);
     for (uint32_t y = 0; y <= bottom; y += half) {
+        TRY(begin_row(tile, false, error));
         const uint32_t first = y & half ? 0 : half, step = y & half ? half : spacing;
         for (uint32_t x = first; x <= right; x += step) {
-            const size_t at = y * PITCH + x, across = x & half, down = (size_t)(y & half) * PITCH;
+            const size_t at = (size_t)y * PITCH + x, across = x & half,
+                         down = (size_t)(y & half) * PITCH;
             const size_t a = at - across - down, b = at + across - down;
             const size_t c = at - across + down, d = at + across + down;
-            if (tile->rough[a] | tile->rough[b] | tile->rough[c] | tile->rough[d])
-                TRY(ask(tile, x, y, tile->directions[x], false, error));
-            else
-                tile->points[at] = 0.25F * (tile->points[a] + tile->points[d] +
-                                            (tile->points[b] + tile->points[c]));
+            tile->points[at] =
+                0.25F * (tile->points[a] + tile->points[d] + (tile->points[b] + tile->points[c]));
+            ask_if(tile->rough[a] | tile->rough[b] | tile->rough[c] | tile->rough[d], tile, x, y,
+                   tile->directions[x]);
         }
     }
     return flush(tile, false, error);
@@ -206,9 +214,11 @@ static hadal_status take_first_samples(struct strip_tile *tile, hadal_error *err
     const bool refined = tile->setup->adaptive && tile->columns % COARSEST == 0 &&
                          MIN(tile->columns, tile->rows) >= 2 * COARSEST;
     const uint32_t coarsest = refined ? COARSEST : 1;
-    for (uint32_t y = 0; y < tile->rows + refined; y += coarsest)
+    for (uint32_t y = 0; y < tile->rows + refined; y += coarsest) {
+        TRY(begin_row(tile, false, error));
         for (uint32_t x = 0; x < tile->columns + refined; x += coarsest)
-            TRY(ask(tile, x, y, tile->directions[x], false, error));
+            ask_if(true, tile, x, y, tile->directions[x]);
+    }
     TRY(flush(tile, false, error));
     for (uint32_t spacing = coarsest; spacing > 1; spacing /= 2)
         TRY(refine(tile, spacing, error));
@@ -230,8 +240,9 @@ static uint32_t samples_wanted(const struct strip_tile *tile, uint32_t x)
                (setup->samples + CELLS_PER_PIXEL - 1) / CELLS_PER_PIXEL);
 }
 
-/* Turns the points into the mean light of their cells. Roberts's R2 sequence spreads the extra
- * samples, and neighbours take it in opposite directions, so that the picture does not shift. */
+/* Turns each point into the sum of its cell's light, and the number of samples in that. Roberts's
+ * R2 sequence spreads the extra samples, and neighbours take it in opposite directions, so that the
+ * picture does not shift. */
 static hadal_status take_extra_samples(struct strip_tile *tile, hadal_error *error)
 {
     const struct tile_setup *const setup = tile->setup;
@@ -242,9 +253,10 @@ static hadal_status take_extra_samples(struct strip_tile *tile, hadal_error *err
         const float bend = setup->samples > CELLS_PER_PIXEL ? EVEN : GRAINY;
         mark_rough(tile, 1, tile->columns - 1, tile->rows - 1, setup->adaptive ? bend : -1, 0);
     }
-    for (size_t y = 0; y < tile->rows; y++)
-        for (size_t x = 0; x < tile->columns; x++)
-            tile->points[y * PITCH + x] *= tile->points[y * PITCH + x];
+    for (size_t y = 0; y < tile->rows; y++) {
+        for (point *at = tile->points + y * PITCH, *end = at + tile->columns; at < end; at++)
+            *at = __builtin_shufflevector(*at * *at, (point){1}, 0, 1, 2, 4);
+    }
     const double cell = tile->stride * setup->strip.step;
     for (uint32_t k = 1; k < most; k++) {
         const double across = cell * (fmod(0.5 + k * 0.7548776662466927, 1) - 0.5);
@@ -252,18 +264,18 @@ static hadal_status take_extra_samples(struct strip_tile *tile, hadal_error *err
         const struct matrix moves[] = {
             matrix_times(matrix_turn(across), matrix_diagonal(exp(out), exp(out))),
             matrix_times(matrix_turn(-across), matrix_diagonal(exp(-out), exp(-out)))};
-        for (uint32_t y = 0; y < tile->rows; y++)
+        struct position directions[2][TILE_COLUMNS];
+        for (size_t i = 0; i < (size_t)2 * tile->columns; i++)
+            directions[i % 2][i / 2] =
+                matrix_apply(moves[(i + i / 2) % 2], tile->directions[i / 2]);
+        for (uint32_t y = 0; y < tile->rows; y++) {
+            TRY(begin_row(tile, true, error));
             for (uint32_t x = 0; x < tile->columns; x++)
-                if (tile->rough[y * PITCH + x] && k < wanted[x])
-                    TRY(ask(tile, x, y, matrix_apply(moves[(x + y) % 2], tile->directions[x]), true,
-                            error));
+                ask_if(tile->rough[y * PITCH + x] & (k < wanted[x]), tile, x, y,
+                       directions[y % 2][x]);
+        }
     }
-    TRY(flush(tile, true, error));
-    for (size_t y = 0; most > 1 && y < tile->rows; y++)
-        for (size_t x = 0; x < tile->columns; x++)
-            if (tile->rough[y * PITCH + x])
-                tile->points[y * PITCH + x] /= (float)wanted[x];
-    return HADAL_OK;
+    return flush(tile, true, error);
 }
 
 static void pack_row(struct strip_tile *tile, uint32_t y)
@@ -281,8 +293,10 @@ hadal_status strip_tile_compute(struct strip_tile *tile, struct worker *worker, 
     TRY(take_first_samples(tile, error));
     TRY(take_extra_samples(tile, error));
     for (uint32_t y = 0; y < tile->rows; y++) {
-        for (size_t x = 0; x < tile->columns; x++)
-            memcpy(&tile->colours[x], &tile->points[y * PITCH + x], sizeof *tile->colours);
+        for (size_t x = 0; x < tile->columns; x++) {
+            const point sum = tile->points[(size_t)y * PITCH + x], mean = sum / sum[3];
+            memcpy(&tile->colours[x], &mean, sizeof *tile->colours);
+        }
         pack_row(tile, y);
     }
     return HADAL_OK;
@@ -297,12 +311,14 @@ void strip_tile_pack(const struct strip_tile *tile, struct buffer *bytes)
         return;
     for (size_t i = 0; i < COUNT_BYTES; i++)
         *out++ = (uint8_t)(tile->undecided >> 8 * i);
-    for (uint32_t y = 0; y < tile->rows; y++) {
-        for (size_t x = 0; x < tile->columns; x++, out++) {
-            const strip_cell change = tile->cells[y][x] - (y ? tile->cells[y - 1][x] : 0);
-#pragma GCC unroll 4
-            for (size_t i = 0; i < sizeof change; i++)
-                out[i * count] = (uint8_t)(change >> 8 * i);
+    static const strip_cell black[TILE_COLUMNS];
+    for (uint32_t y = 0; y < tile->rows; y++, out += tile->columns) {
+        const strip_cell *const row = tile->cells[y], *const above = y ? tile->cells[y - 1] : black;
+        for (size_t i = 0; i < sizeof *row; i++) {
+            uint8_t changes[TILE_COLUMNS];
+            for (size_t x = 0; x < TILE_COLUMNS; x++)
+                changes[x] = (uint8_t)((row[x] - above[x]) >> (uint32_t)(8 * i));
+            memcpy(out + i * count, changes, tile->columns);
         }
     }
 }

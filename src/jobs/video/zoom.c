@@ -168,6 +168,14 @@ static hadal_status describe_strip(const struct zoom *zoom, bool raw, hadal_erro
              raw ? zoom->layout.width : zoom->settings.width,
              1e6 * (camera->highest + camera->reach), 1e6 * camera->lowest,
              1e6 * camera->unskew.slope, raw ? zoom->layout.channels : scene_adaptive(scene));
+    if (raw && zoom->layout.channels & (CHANNELS_OF_ITERATES | CHANNEL_SLOPE)) {
+        const struct measures *const m = &zoom->run->measures;
+        const size_t length = strlen(text);
+        snprintf(text + length, sizeof text - length,
+                 " %" PRIu32 " %" PRIu32 " %.0f %.0f %.0f %.0f %.0f", m->last, m->sloped,
+                 1e6 * m->stripes, 1e6 * m->trap_real, 1e6 * m->trap_imag, 1e6 * m->trap_radius,
+                 1e6 * m->trap_angle);
+    }
     properties_set(stored, "strip", text);
     return stored->packed.failed ? FAIL_MEMORY(error) : HADAL_OK;
 }
