@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define TRIALS 10
+#define TRIALS 20
 #define TRIAL_SECONDS 0.004
 
 /* The best of several short trials, on an orbit that stays bounded and fills every digit. */
@@ -46,6 +46,7 @@ int main(void)
     for (hadal_isa isa = HADAL_ISA_SCALAR; hadal_isa_name(isa); isa++)
         if (hadal_isa_available(isa))
             printf(" %10s", hadal_isa_name(isa));
+    printf(" %18s", "widest, 2 threads");
     for (size_t k = 0; k < sizeof sizes / sizeof *sizes; k++) {
         struct stepper_options options = {
             .orbit = HADAL_ORBIT_MPFR, .isa = HADAL_ISA_SCALAR, .bits = sizes[k], .threads = 1};
@@ -57,6 +58,9 @@ int main(void)
                 printf(" %10.0f",
                        step_nanoseconds((struct stepper_options){
                            .orbit = HADAL_ORBIT_AUTO, .isa = isa, .bits = sizes[k], .threads = 1}));
+        options.orbit = HADAL_ORBIT_AUTO;
+        options.isa = HADAL_ISA_AUTO;
+        printf(" %18.0f", step_nanoseconds(options));
     }
     putchar('\n');
     return EXIT_SUCCESS;

@@ -211,9 +211,7 @@ bool interpolant_add(struct interpolant *f, const struct mp_complex *u,
     struct node node = {.error = error + 1, .label = label};
     mp_complex_init(&node.place);
     mp_complex_init(&node.coefficient);
-    struct distances all = *distances;
-    all.terms = f->count;
-    interpolant_evaluate(f, u, &all, error - 2, &node.place);
+    interpolant_evaluate(f, u, distances, error - 2, &node.place);
     subtract(&node.coefficient, value, &node.place, 64);
     const double residual = size_of(node.coefficient.re, node.coefficient.im);
     subtract(&node.coefficient, value, &node.place,

@@ -55,7 +55,8 @@ void interpolant_evaluate(const struct interpolant *f, const struct mp_complex *
                           const struct distances *distances, double error,
                           struct mp_complex *value);
 
-/* Adds a sample, at a `u` that was located among all the nodes. False if memory runs out. */
+/* Adds a sample, at a `u` that was located, with `terms` then set to all the nodes. False if memory
+ * runs out. */
 bool interpolant_add(struct interpolant *f, const struct mp_complex *u,
                      const struct distances *distances, const struct mp_complex *value,
                      double error, int64_t label);

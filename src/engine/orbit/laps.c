@@ -14,6 +14,9 @@
 /* Laps are sampled if interpolating one is likely to take this share of the time. */
 #define WORTH 0.5
 
+/* A lap that recurs only after more than this many times its length seldom gets enough samples. */
+#define MOST_RARITY 12
+
 /* Equation (2.11). With less loss, no point of the lap is an extended one. */
 #define CLOSE (-6)
 #define CLOSE_MOST_LOSS 190
@@ -32,6 +35,16 @@ static double step_cost(double bits)
 static double term_cost(double bits)
 {
     return 600 + 16 * pow(bits / 100, 1.55);
+}
+
+static double evaluation_cost(const struct interpolant *f, const struct distances *distances,
+                              double error)
+{
+    int64_t bits[MOST_NODES];
+    double cost = 0;
+    for (size_t i = interpolant_precisions(f, distances, error, bits); i-- > 0;)
+        cost += term_cost((double)bits[i]);
+    return cost;
 }
 
 /* Before anything is known of a lap but the depth of its ends. The terms' bits fall evenly to 0. */
@@ -132,26 +145,17 @@ bool laps_adopt(struct laps *laps, const struct orbit *orbit, size_t kind, int64
     return interpolant_adopt(&laps->kinds[kind].end, node);
 }
 
-/* The kind to which the lap from `u` is to be added: a known one, or a new one if the length
- * recurs. NULL if one serves it already. More nodes do not help where the samples' errors are what
- * is lacking. */
+/* The kind to which the lap from `u` is to be added: a known one or a new one. NULL if its kind has
+ * nodes enough, since more do not help where the samples' own errors are too large. */
 static struct lap_kind *kind_for(struct laps *laps, const struct orbit *orbit, int64_t length,
                                  const struct mp_complex *u, double allowed,
                                  struct distances *distances)
 {
     struct lap_kind *const end = laps->kinds + laps->kind_count;
-    for (struct lap_kind *kind = laps->kinds; kind < end; kind++) {
-        if (kind->length != length || !interpolant_locate(&kind->end, u, allowed, distances))
-            continue;
-        if (distances->error <= allowed)
-            return NULL;
-        if (distances->truncation >= allowed && kind->end.count < MOST_NODES)
-            return kind;
-    }
-    int64_t *seen = &laps->recent.lengths[length % RECENT_LENGTHS];
-    const bool recurs = *seen == length;
-    *seen = length;
-    if (!recurs || laps->kind_count == MOST_LAP_KINDS)
+    for (struct lap_kind *kind = laps->kinds; kind < end; kind++)
+        if (kind->length == length && interpolant_locate(&kind->end, u, allowed, distances))
+            return distances->truncation > allowed && kind->end.count < MOST_NODES ? kind : NULL;
+    if (laps->kind_count == MOST_LAP_KINDS)
         return NULL;
     laps->kind_count++;
     *end = measure_lap(orbit, orbit->length, length);
@@ -159,21 +163,36 @@ static struct lap_kind *kind_for(struct laps *laps, const struct orbit *orbit, i
     return end;
 }
 
-/* Makes a sample of the lap from start i, if that is likely to pay. False if memory runs out. */
+static bool is_worth_sampling(const struct lap_start *start, int64_t n, int64_t depth, int64_t bits)
+{
+    const int64_t length = n - start->n;
+    return length >= SHORTEST_LAP && likely_cost(length, MIN(depth, start->depth), bits) <=
+                                         fmin(WORTH * start->cost, MOST_COST);
+}
+
+/* Makes a sample of the lap from start i, if laps of its length are frequent. False if memory runs
+ * out. */
 static bool sample(struct laps *laps, const struct orbit *orbit, size_t i,
-                   const struct mp_complex *z, int64_t depth, int64_t bits)
+                   const struct mp_complex *z, int64_t bits)
 {
     const struct lap_start *start = &laps->recent.starts[i];
     const int64_t length = orbit->length - start->n;
-    const double cost = likely_cost(length, MIN(depth, start->depth), bits);
-    if (length < SHORTEST_LAP || cost > fmin(WORTH * start->cost, MOST_COST) ||
+    struct recent_lap *seen = &laps->recent.laps[length % RECENT_LAPS];
+    const bool frequent =
+        seen->length == length && seen->end >= orbit->length - MOST_RARITY * length;
+    *seen = (struct recent_lap){length, orbit->length};
+    if (!frequent ||
         laps_bytes(laps) > MOST_BYTES + BYTES_PER_BIT * (uint64_t)orbit->settings.stepper.bits)
         return true;
     struct distances distances;
     struct lap_kind *kind = kind_for(laps, orbit, length, &laps->squares[i],
                                      log2((double)length) - (double)bits - 1, &distances);
-    return !kind || interpolant_add(&kind->end, &laps->squares[i], &distances, z,
-                                    log2(start->error) - (double)bits, orbit->length);
+    const double error = log2(start->error) - (double)bits;
+    if (!kind)
+        return true;
+    distances.terms = kind->end.count;
+    return evaluation_cost(&kind->end, &distances, error) > MOST_COST ||
+           interpolant_add(&kind->end, &laps->squares[i], &distances, z, error, orbit->length);
 }
 
 /* To within 2^-bits. */
@@ -202,11 +221,12 @@ bool laps_record(struct laps *laps, const struct orbit *orbit, const struct mp_c
     book(recent, n, ldexp(steps, -LAPS_GUARD_BITS), steps * step_cost((double)bits));
     /* Of the laps that end here, the shortest that can be sampled tells all that the others would.
      * A shortcut tells nothing new. */
-    const uint64_t bytes = laps_bytes(laps);
-    while (recent->count > 0) {
-        if (steps > 0 && laps_bytes(laps) == bytes &&
-            !sample(laps, orbit, recent->count - 1, z, depth, bits))
-            return false;
+    for (bool wanted = steps > 0; recent->count > 0;) {
+        if (wanted && is_worth_sampling(&recent->starts[recent->count - 1], n, depth, bits)) {
+            wanted = false;
+            if (!sample(laps, orbit, recent->count - 1, z, bits))
+                return false;
+        }
         const size_t level = laps_level(recent->starts[recent->count - 1].depth);
         recent->count -= level <= laps_level(depth);
         if (level >= laps_level(depth))
@@ -222,13 +242,8 @@ bool laps_record(struct laps *laps, const struct orbit *orbit, const struct mp_c
 static double shortcut_cost(const struct shortcut *shortcut, double error)
 {
     const struct lap_kind *kind = shortcut->kind;
-    int64_t bits[MOST_NODES];
-    const size_t terms = interpolant_precisions(&kind->end, &shortcut->distances, error, bits);
-    double cost = (double)kind->length *
-                  (shortcut->close ? CLOSE_POINT_COST : step_cost(64 + 0.6 * kind->loss));
-    for (size_t i = 0; i < terms; i++)
-        cost += term_cost((double)bits[i]);
-    return cost;
+    const double point = shortcut->close ? CLOSE_POINT_COST : step_cost(64 + 0.6 * kind->loss);
+    return (double)kind->length * point + evaluation_cost(&kind->end, &shortcut->distances, error);
 }
 
 bool laps_offer(const struct laps *laps, const struct orbit *orbit, int64_t longest, int64_t bits,
@@ -274,6 +289,8 @@ bool laps_take(struct laps *laps, const struct shortcut *shortcut, int64_t bits,
         return false;
     interpolant_evaluate(&kind->end, &laps->squares[recent->count - 1], &shortcut->distances,
                          log2(rounding) - (double)bits, end);
+    recent->laps[kind->length % RECENT_LAPS] =
+        (struct recent_lap){kind->length, recent->booked + kind->length};
     book(recent, recent->booked + kind->length, error, shortcut->cost);
     return true;
 }

@@ -18,7 +18,7 @@
 
 #define SHORTEST_LAP 48
 #define RETURN_LEVELS 80
-#define RECENT_LENGTHS 251
+#define RECENT_LAPS 127
 #define MOST_LAP_KINDS 48
 
 struct orbit;
@@ -30,11 +30,15 @@ struct lap_start {
     double cost;  /* since then, in about nanoseconds */
 };
 
+struct recent_lap {
+    int64_t length, end;
+};
+
 /* What is known of the current segment. Checkpoints hold these bytes. */
 struct recent_returns {
-    int64_t latest[RETURN_LEVELS];   /* of those at each level of depth or deeper */
-    int64_t lengths[RECENT_LENGTHS]; /* of laps, by their hash */
-    int64_t booked;                  /* the point up to which the starts' accounts go */
+    int64_t latest[RETURN_LEVELS];       /* of those at each level of depth or deeper */
+    struct recent_lap laps[RECENT_LAPS]; /* by a hash of their lengths */
+    int64_t booked;                      /* the point up to which the starts' accounts go */
     uint64_t count;
     struct lap_start starts[RETURN_LEVELS]; /* each later and shallower than the last */
 };

@@ -17,6 +17,9 @@
 /* Further from 0 than any exponent in an orbit, and near enough for sums of them to be safe. */
 #define EXPONENT_BOUND (INT64_C(1) << 40)
 
+/* Within MPFR's range, with room for 160 factors of the deepest radius. */
+#define NODE_EXPONENT_BOUND 600000000
+
 /* (-1)^negative * magnitude * 2^exponent */
 struct number {
     uint64_t negative;
@@ -290,7 +293,8 @@ static bool read_complex(struct reading *reading, struct mp_complex *z)
     for (int part = 0; part < 2; part++) {
         struct number number;
         if (!read_bytes(reading, &number, sizeof number) || number.words > (uint64_t)precision ||
-            !plausible_exponent(number.exponent) || !read_bytes(reading, NULL, number.words * WORD))
+            number.exponent < -NODE_EXPONENT_BOUND || number.exponent > NODE_EXPONENT_BOUND ||
+            !read_bytes(reading, NULL, number.words * WORD))
             return false;
         if (reading->keeps) {
             join(part ? z->im : z->re, number, reading->at - number.words * WORD);
@@ -308,7 +312,7 @@ static bool returns_fit(const struct recent_returns *recent, int64_t before, int
     for (const struct lap_start *start = recent->starts;
          fit && start < recent->starts + recent->count; start++)
         fit = start->n > before && start->n <= last && start->depth >= -RETURN_EXPONENT &&
-              start->depth < EXPONENT_BOUND && start->error >= 0 &&
+              start->depth < NODE_EXPONENT_BOUND && start->error >= 0 &&
               isfinite(start->error + start->cost) &&
               (start == recent->starts || laps_level(start->depth) < laps_level(start[-1].depth));
     return fit;
@@ -336,7 +340,7 @@ static bool read_laps(struct reading reading, struct orbit *orbit, const struct 
         if (head.kind >= kinds || head.length != lengths[head.kind] ||
             ++counts[head.kind] > MOST_NODES || head.length < SHORTEST_LAP || head.end > last ||
             head.end <= before || head.length >= head.end - before ||
-            !(fabs(head.error) < (double)EXPONENT_BOUND))
+            !(fabs(head.error) < NODE_EXPONENT_BOUND))
             return false;
         struct node node = {.error = head.error, .label = head.end};
         if (reading.keeps) {

@@ -25,6 +25,8 @@
 #define LOW_BASE 0x1.8p51
 #define CHUNK 16
 
+#define UNROLLED_BLOCKS 3
+
 /* An integer added to its bits is added to its value. */
 #define ROUNDER 0x1.8p52
 
@@ -98,22 +100,19 @@ INLINE void add_chunk(const struct fma *z, size_t first, size_t start, size_t en
 }
 
 /* The low half of a product belongs to the column after its high half. */
-INLINE void sum_columns(struct fma *z, size_t blocks)
+INLINE void sum_block(struct fma *z, size_t first, integers before[PARTS])
 {
-    integers before[PARTS] = {0};
-    for (size_t first = 0; first < blocks * LANES; first += LANES) {
-        integers high[PARTS] = {0}, low[PARTS] = {0};
-        size_t start = 0;
-        for (; first / 2 - start + LANES / 2 > CHUNK; start += CHUNK)
-            add_chunk(z, first, start, start + CHUNK, false, high, low);
-        add_chunk(z, first, start, first / 2, true, high, low);
-        UNROLL
-        for (size_t part = 0; part < PARTS; part++) {
-            *(integers *)(z->columns[part] + first) =
-                high[part] + (integers)pick_lanes((vector)before[part], (vector)low[part],
-                                                  lane_numbers() + (LANES - 1));
-            before[part] = low[part];
-        }
+    integers high[PARTS] = {0}, low[PARTS] = {0};
+    size_t start = 0;
+    for (; first / 2 - start + LANES / 2 > CHUNK; start += CHUNK)
+        add_chunk(z, first, start, start + CHUNK, false, high, low);
+    add_chunk(z, first, start, first / 2, true, high, low);
+    UNROLL
+    for (size_t part = 0; part < PARTS; part++) {
+        *(integers *)(z->columns[part] + first) =
+            high[part] + (integers)pick_lanes((vector)before[part], (vector)low[part],
+                                              lane_numbers() + (LANES - 1));
+        before[part] = low[part];
     }
 }
 
@@ -167,6 +166,18 @@ INLINE void combine(struct fma *z, size_t blocks)
     }
 }
 
+INLINE void square(struct fma *z, size_t blocks)
+{
+    integers before[PARTS] = {0};
+    UNROLL
+    for (size_t block = 0; block < UNROLLED_BLOCKS; block++)
+        if (block < blocks)
+            sum_block(z, block * LANES, before);
+    for (size_t block = UNROLLED_BLOCKS; block < blocks; block++)
+        sum_block(z, block * LANES, before);
+    combine(z, blocks);
+}
+
 static struct floatexp to_floatexp(const double *digits, size_t count)
 {
     struct leading_bits bits = {0, WHOLE_BITS};
@@ -183,8 +194,13 @@ static TARGET struct cfloatexp step(void *state, int64_t bits)
         for (size_t part = 0; part < PARTS; part++)
             *(vector *)(z->z[part] + block * LANES) = splat(0);
     z->blocks = blocks;
-    sum_columns(z, blocks);
-    combine(z, blocks);
+    /* Short steps are mostly waiting, and gain much from having no loops. */
+    UNROLL
+    for (size_t unrolled = 1; unrolled <= UNROLLED_BLOCKS; unrolled++)
+        if (blocks == unrolled)
+            square(z, unrolled);
+    if (blocks > UNROLLED_BLOCKS)
+        square(z, blocks);
 
     /* Two digits nearly always decide the rounding. */
     const double *re = z->z[RE], *im = z->z[IM], unit = 0.5 / HALF;

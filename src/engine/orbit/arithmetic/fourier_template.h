@@ -57,9 +57,10 @@ INLINE pair root_at(struct roots tree, size_t node)
 /* From a remainder modulo Y^2n - root^2 to those modulo Y^n - root and Y^n + root. */
 INLINE void split(pair *low, pair *high, pair root)
 {
-    const pair turned = multiply(*high, root);
-    *high = subtract(*low, turned);
-    *low = add(*low, turned);
+    const pair sum = add_product(*low, *high, root);
+    *high =
+        (pair){multiply_add(low->re, splat(2), -sum.re), multiply_add(low->im, splat(2), -sum.im)};
+    *low = sum;
 }
 
 /* Undoes split, but for a factor of 2. */
@@ -68,6 +69,17 @@ INLINE void join(pair *low, pair *high, pair root)
     const pair difference = subtract(*low, *high);
     *low = add(*low, *high);
     *high = multiply(difference, conjugate(root));
+}
+
+/* Two levels of joins in three products, given the lower level's first root and its powers. */
+INLINE void join_four(pair x[4], const pair powers[3])
+{
+    const pair first = add(x[0], x[1]), second = subtract(x[0], x[1]);
+    const pair third = add(x[2], x[3]), fourth = times_i(subtract(x[3], x[2]));
+    x[0] = add(first, third);
+    x[1] = multiply(add(second, fourth), conjugate(powers[0]));
+    x[2] = multiply(subtract(first, third), conjugate(powers[1]));
+    x[3] = multiply(subtract(second, fourth), conjugate(powers[2]));
 }
 
 /* Splits or joins `levels` levels below a node, on 2^levels vectors that stay in registers. */
@@ -96,12 +108,17 @@ INLINE void sweep(pair *restrict data, size_t length, size_t levels, struct root
                   bool splitting)
 {
     const size_t rows = (size_t)1 << levels, stride = length >> levels;
+    const pair root = root_at(tree, node << levels), square = root_at(tree, 2 * node);
+    const pair powers[] = {root, square, multiply(root, square)};
     for (size_t column = 0; column < stride; column++) {
         pair x[8];
         UNROLL
         for (size_t k = 0; k < rows; k++)
             x[k] = data[column + k * stride];
-        cross_levels(x, levels, tree, node, splitting);
+        if (levels == 2 && !splitting)
+            join_four(x, powers);
+        else
+            cross_levels(x, levels, tree, node, splitting);
         UNROLL
         for (size_t k = 0; k < rows; k++)
             data[column + k * stride] = x[k];
@@ -123,18 +140,22 @@ INLINE void transpose_pairs(pair x[LANES])
         x[k] = (pair){re[k], im[k]};
 }
 
-/* Coefficient k of the square of the polynomial x, for k up to 2 LANES - 2. */
-INLINE pair square_coefficient(const pair x[LANES], size_t k)
+/* `sum`, if there is one, and coefficient k of the square of the polynomial x. */
+INLINE pair square_coefficient(const pair x[LANES], const pair twice[LANES], size_t k,
+                               const pair *sum)
 {
-    const size_t first = k < LANES ? 0 : k - LANES + 1;
-    if (2 * first == k)
-        return multiply(x[first], x[first]);
-    pair sum = multiply(x[first], x[k - first]);
+    size_t i = k < LANES ? 0 : k - LANES + 1;
+    pair total = sum         ? *sum
+                 : 2 * i < k ? multiply(twice[i], x[k - i])
+                             : (pair){multiply_add(-x[i].im, x[i].im, x[i].re * x[i].re),
+                                      twice[i].re * x[i].im};
     UNROLL
-    for (size_t i = first + 1; 2 * i < k; i++)
-        sum = add_product(sum, x[i], x[k - i]);
-    sum = add(sum, sum);
-    return k % 2 ? sum : add_product(sum, x[k / 2], x[k / 2]);
+    for (i += !sum; 2 * i < k; i++)
+        total = add_product(total, twice[i], x[k - i]);
+    if (2 * i != k)
+        return total;
+    return (pair){multiply_add(-x[i].im, x[i].im, multiply_add(x[i].re, x[i].re, total.re)),
+                  multiply_add(twice[i].re, x[i].im, total.im)};
 }
 
 /* Splits LANES vectors down to one each. Each then holds a polynomial modulo X^LANES - root, and
@@ -142,7 +163,7 @@ INLINE pair square_coefficient(const pair x[LANES], size_t k)
 static TARGET void square_leaf(pair *restrict data, struct roots tree, size_t node)
 {
     const size_t levels = (size_t)__builtin_ctz(LANES);
-    pair x[LANES], square[LANES], roots;
+    pair x[LANES], twice[LANES], square[LANES], roots;
     UNROLL
     for (size_t k = 0; k < LANES; k++)
         x[k] = data[k];
@@ -151,11 +172,14 @@ static TARGET void square_leaf(pair *restrict data, struct roots tree, size_t no
     memcpy(&roots.re, tree.re + node * LANES, sizeof roots.re);
     memcpy(&roots.im, tree.im + node * LANES, sizeof roots.im);
     UNROLL
-    for (size_t k = 0; k < LANES; k++) {
-        square[k] = square_coefficient(x, k);
-        if (k < LANES - 1)
-            square[k] = add_product(square[k], square_coefficient(x, k + LANES), roots);
+    for (size_t k = 0; k < LANES; k++)
+        twice[k] = add(x[k], x[k]);
+    UNROLL
+    for (size_t k = 0; k < LANES - 1; k++) {
+        const pair wrapped = multiply(square_coefficient(x, twice, k + LANES, NULL), roots);
+        square[k] = square_coefficient(x, twice, k, &wrapped);
     }
+    square[LANES - 1] = square_coefficient(x, twice, LANES - 1, NULL);
     transpose_pairs(square);
     cross_levels(square, levels, tree, node, false);
     UNROLL
