@@ -142,7 +142,6 @@ class Ranks(ProductTest):
     def test_other_ranks_share_a_video(self):
         self.check_shared(2, VIDEO, (128, 72), "a.mp4")
 
-<<<<<<< ours
     def test_other_ranks_share_a_proof(self):
         for doublings in range(8):
             scene = [*SEAHORSE, "--size", f"640x{128 << doublings}"]
@@ -157,7 +156,7 @@ class Ranks(ProductTest):
             self.assertGreater(each["remote_tiles"], 0)
             for verdict in ("proved", "unresolved", "wrong", "undecided"):
                 self.assertEqual(each[verdict], alone[verdict])
-=======
+
     @unittest.skipUnless(os.environ.get("HADAL_OPENEXR") == "yes", "built without OpenEXR")
     def test_three_ranks_share_the_keyframes_of_a_directed_film(self):
         film = [*VIDEO, "--size", "192x108", "--fps", 3, "--set", "video.offset=0:0 1:0.5"]
@@ -173,7 +172,6 @@ class Ranks(ProductTest):
         again = ["zoom", "shared", "--seconds", 1, "--fps", 3, "-o", "again%d.png"]
         self.finish(self.launch(2, *again), 0)
         self.assert_same_file("again1.png", "plain1.png")
->>>>>>> theirs
 
     def test_a_signal_ends_the_wait_for_a_rank_that_never_joins(self):
         process = subprocess.Popen([*MPIRUN, "-n", "1", *RANK, *Alone.TINY, ":", "-n", "1", "sleep",
