@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #define BAR_PERIOD 0.1
-#define FIRST_LINE_DELAY 2.0
+#define FIRST_LINE_DELAY 0.9 /* so that two lines show the pace within two seconds */
 #define LONGEST_LINE_PERIOD 60.0
 #define RESUME_SECONDS 0.25 /* a first step this soon may be work that was done before */
 #define BAR_CELLS 30

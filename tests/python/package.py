@@ -130,6 +130,20 @@ class Views(unittest.TestCase):
         self.assertEqual(view.points(3, 4).counts.shape, ())
         self.assertEqual(view.points([], []).counts.shape, (0,))
 
+    def test_formulas_and_julia_sets_serve_views_and_moves(self):
+        ship = hadal.Scene.at("-1.76", "-0.03", "30").replace(
+            {"formula.map": "burning-ship"}, size=(31, 21), iterations=100)
+        julia = ship.replace({"formula.julia": True, "formula.real": "-0.2", "formula.imag": "0.3",
+                              "view.real": "1.1"})
+        for scene in ship, julia:
+            truth = hadal.render(scene, channels=["distance"], job=hadal.Job(method="mpfr"))
+            clear = truth["distance"] > 0.1
+            counts = hadal.View(scene).rectangle(0, 0, 31, 21).counts
+            np.testing.assert_allclose(counts[clear], truth.counts[clear], atol=0.02)
+            y, x = np.argwhere(clear)[0]
+            moved = hadal.View(scene.zoomed(1e6, at=(x, y))).points(15, 10)
+            self.assertAlmostEqual(moved.counts, truth.counts[y, x], delta=0.02)
+
     def test_the_orbit_is_that_of_the_centre(self):
         view = hadal.View(hadal.Scene.at("0", "1", "1e30"))
         np.testing.assert_array_equal(view.orbit()[:5], [0, 1j, -1 + 1j, -1j, -1 + 1j])
@@ -159,6 +173,15 @@ class Work(ProductTest):
         with self.assertRaises(KeyboardInterrupt):
             hadal.render(ENDLESS, job=job)
         self.assertEqual(sent[0], "orbit")
+
+    def test_progress_moves_within_a_single_tile(self):
+        def stop_midway(phase, share):
+            if phase == "tiles" and 0 < share < 1:
+                raise TimeoutError
+        neck = hadal.Scene.at("-0.75", "1e-5", "1e7").replace(size=(64, 36), iterations=200000)
+        job = hadal.Job(glitches="ignore", threads=1, progress=stop_midway)
+        with self.assertRaises(TimeoutError):
+            hadal.render(neck, colour=False, job=job)
 
     def test_verify_and_prove_tell_right_from_wrong(self):
         small = SEAHORSE.replace(size=(12, 8))

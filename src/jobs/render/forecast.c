@@ -12,7 +12,15 @@
 #define MOST_POINTS 64u
 #define MPFR_STRIPS 16u
 
-#define LEAST_PIXELS 512u
+/* A batch waits for its slowest point, so a strip can cost a good part of a tile. Where that would
+ * be felt, strips are longer and have fewer points. */
+#define VERY_COSTLY_PART 0x1p30
+#define TILES_IN_LONG_STRIP 16u
+#define POINTS_IN_LONG_STRIP 16u
+
+/* In a smaller image the timing would be a large share of the work. */
+#define LEAST_PIXELS 65536u
+#define LEAST_MPFR_PIXELS 512u
 #define LEAST_SECONDS_TO_TELL 3.0
 
 /* So few points can miss all that is costly in a strip, so each is drawn toward the mean. */
@@ -38,7 +46,8 @@ static hadal_status time_strip(void *context, struct worker *worker, uint64_t st
     double steps = 0;
     TRY(iterate_aside(forecast->run, forecast->sampler, worker, positions, forecast->points, &steps,
                       error));
-    forecast->seconds[strip] = (clock_seconds() - started) / forecast->points;
+    /* Counted steps, unlike such short times, do not depend on what else the machine does. */
+    forecast->costs[strip] = forecast->sampler->engine ? steps : clock_seconds() - started;
     return HADAL_OK;
 }
 
@@ -64,13 +73,16 @@ hadal_status forecast_make(struct forecast *forecast, struct run *run,
 {
     const hadal_job *job = run->job;
     const uint64_t pixels = (uint64_t)tiling->width * tiling->height;
-    const uint32_t strips =
-        (uint32_t)MIN(tiling->count, sampler->oracle ? MPFR_STRIPS : FORECAST_STRIPS);
+    const bool long_strips = run->part_work >= VERY_COSTLY_PART;
+    const uint64_t most = long_strips ? 1 + tiling->count / TILES_IN_LONG_STRIP : tiling->count;
+    const uint32_t strips = (uint32_t)MIN(most, sampler->oracle ? MPFR_STRIPS : FORECAST_STRIPS);
     *forecast = (struct forecast){run, sampler, tiling, .points = 1};
-    if (run->follower || !run->costly || pixels < LEAST_PIXELS || strips < 2 ||
+    if (run->follower || !run->costly ||
+        pixels < (sampler->oracle ? LEAST_MPFR_PIXELS : LEAST_PIXELS) || strips < 2 ||
         !(job->on_progress || (job->on_message && sampler->oracle)))
         return HADAL_OK;
-    const uint64_t points = MIN(pixels / PIXELS_PER_POINT / strips, MOST_POINTS);
+    const uint64_t points =
+        MIN(pixels / PIXELS_PER_POINT / strips, long_strips ? POINTS_IN_LONG_STRIP : MOST_POINTS);
     if (sampler->engine)
         forecast->points = (uint32_t)MAX(points, LEAST_POINTS);
     forecast->strips = strips;
@@ -81,7 +93,7 @@ hadal_status forecast_make(struct forecast *forecast, struct run *run,
                               .compute = time_strip};
     TRY(run_pass(run, &pass, error));
     for (uint32_t i = 0; i < strips; i++)
-        forecast->mean += forecast->seconds[i] / strips;
+        forecast->mean += forecast->costs[i] / strips;
     if (sampler->oracle)
         tell(job, forecast->mean * (double)pixels / run->all_threads);
     return HADAL_OK;
@@ -92,6 +104,6 @@ double forecast_cost(const struct forecast *forecast, uint64_t tile)
     const double pixels = (double)area_pixels(tiling_area(forecast->tiling, tile));
     if (!(forecast->mean > 0) || forecast->sampler->oracle)
         return pixels;
-    const double seconds = forecast->seconds[tile * forecast->strips / forecast->tiling->count];
-    return pixels * (SHARE_OF_MEAN + (1 - SHARE_OF_MEAN) * seconds / forecast->mean);
+    const double cost = forecast->costs[tile * forecast->strips / forecast->tiling->count];
+    return pixels * (SHARE_OF_MEAN + (1 - SHARE_OF_MEAN) * cost / forecast->mean);
 }

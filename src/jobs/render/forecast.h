@@ -1,4 +1,5 @@
-/* What each tile of a picture will cost, from timing a few pixels. It bears on the progress alone.
+/* What each tile of a picture will cost, from iterating a few pixels. It bears on the progress
+ * alone.
  */
 #ifndef HADAL_JOBS_RENDER_FORECAST_H
 #define HADAL_JOBS_RENDER_FORECAST_H
@@ -13,9 +14,9 @@ struct forecast {
     const struct run *run;
     const struct sampler *sampler;
     const struct tiling *tiling;
-    uint32_t strips;                 /* 0 if nothing was timed */
-    uint32_t points;                 /* timed in each */
-    double seconds[FORECAST_STRIPS]; /* for one point */
+    uint32_t strips;               /* 0 if nothing was timed */
+    uint32_t points;               /* timed in each */
+    double costs[FORECAST_STRIPS]; /* of one point: in plain steps, or in full MPFR in seconds */
     double mean;
 };
 

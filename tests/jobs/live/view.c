@@ -177,6 +177,22 @@ static void only_a_new_quantity_is_iterated_again(void **state)
     assert_false(recolours(f));
 }
 
+static void a_change_of_formula_is_another_view(void **state)
+{
+    struct fixture *f = *state;
+    set(f, "view.zoom", "3");
+    set(f, "view.iterations", "40");
+    show_to_the_end(f);
+    set(f, "formula.map", "^3");
+    assert_false(recolours(f));
+    set(f, "formula.real", "-0.2");
+    set(f, "formula.imag", "0.8");
+    set(f, "formula.julia", "true");
+    assert_false(recolours(f));
+    set(f, "formula.imag", "0.7");
+    assert_false(recolours(f));
+}
+
 static void the_orbit_is_reused_only_where_it_serves(void **state)
 {
     struct fixture *f = *state;
@@ -245,6 +261,7 @@ int main(void)
         live_test(new_colours_need_no_iteration),
         live_test(dither_can_be_turned_off),
         live_test(only_a_new_quantity_is_iterated_again),
+        live_test(a_change_of_formula_is_another_view),
         live_test(the_orbit_is_reused_only_where_it_serves),
         live_test(work_gives_way_to_a_new_scene_or_a_stop),
         live_test(a_refused_scene_leaves_the_last_one),
