@@ -176,8 +176,8 @@ class Colours(FilmTest):
         for more in [], sets("video.offset=0:0 100%:0.7", "video.density=0:1 100%:2",
                              "video.rotate=0:90"):
             self.hadal("zoom", *ARMS, *SIZE, "--seconds", 1, "--fps", 3, *more,
-                       *sets("colour.edges=0"), "-o", "%d.png")
-            self.assert_shows(pixels("1.png"), self.still("1.png"))
+                       *sets("colour.edges=0"), "--samples", 16, "-o", "%d.png")
+            self.assert_shows(pixels("1.png"), self.still("1.png", "--samples", 64))
 
     def test_lit_stripes_and_layers_match_the_still(self):
         place = [*ARMS, *STRIPES, *sets("colour.layer.1.method=count",
