@@ -153,6 +153,7 @@ class Scenes(ProductTest):
             self.assertEqual(self.facts("info", "sample", env=env)["title"], folder)
         self.assertIn("did you mean sample?", self.hadal("info", "smaple", status=2).stderr)
 
+    @unittest.skipIf(os.environ.get("HADAL_POSIX"), "POSIX does not tell where a program is")
     def test_a_moved_install_finds_its_scenes(self):
         write("prefix/share/hadal/scenes/shipped.toml", VIEW)
         os.mkdir("prefix/bin")
