@@ -227,8 +227,8 @@ bool interpolant_add(struct interpolant *f, const struct mp_complex *u,
     const mpfr_prec_t bits =
         (mpfr_prec_t)fmin(fmax(size_of(u->re, u->im) - last_place, 2),
                           (double)MAX(mpfr_get_prec(u->re), mpfr_get_prec(u->im)));
-    mpfr_set_prec(node.place.re, bits);
-    mpfr_set_prec(node.place.im, bits);
+    mp_complex_clear(&node.place); /* lowering its precision would keep its memory */
+    mpfr_inits2(bits, node.place.re, node.place.im, (mpfr_ptr)NULL);
     mpfr_set(node.place.re, u->re, MPFR_RNDN);
     mpfr_set(node.place.im, u->im, MPFR_RNDN);
     return interpolant_adopt(f, node);
