@@ -14,7 +14,7 @@
 /* A message quotes this many bytes of a word, and of the map on either side of it. */
 #define QUOTED 60
 
-struct parser {
+struct formula_parser {
     const char *map, *word;
     size_t length; /* of the word */
     struct formula_line *line;
@@ -35,7 +35,8 @@ static int quoted(const char *text, size_t size)
     return (int)kept;
 }
 
-static hadal_status refuse(const struct parser *parser, const char *cause, const char *advice)
+static hadal_status refuse(const struct formula_parser *parser, const char *cause,
+                           const char *advice)
 {
     const char *word = parser->word, *after = word + parser->length;
     const char *before = word - MIN(word - parser->map, QUOTED);
@@ -72,8 +73,8 @@ static bool read_number(const char *from, const char *to, double *number)
     return read;
 }
 
-static hadal_status read_times(const struct parser *parser, const char *from, const char *end,
-                               struct formula_word *word)
+static hadal_status read_times(const struct formula_parser *parser, const char *from,
+                               const char *end, struct formula_word *word)
 {
     const char *comma = memchr(from, ',', (size_t)(end - from));
     if (*from != '(' || end[-1] != ')' || !comma || !read_number(from + 1, comma, &word->re) ||
@@ -86,8 +87,8 @@ static hadal_status read_times(const struct parser *parser, const char *from, co
     return HADAL_OK;
 }
 
-static hadal_status read_power(const struct parser *parser, const char *digits, const char *end,
-                               struct formula_word *word)
+static hadal_status read_power(const struct formula_parser *parser, const char *digits,
+                               const char *end, struct formula_word *word)
 {
     for (; digits < end && *digits >= '0' && *digits <= '9' && word->power < 100; digits++)
         word->power = 10 * word->power + (uint32_t)(*digits - '0');
@@ -97,7 +98,7 @@ static hadal_status read_power(const struct parser *parser, const char *digits, 
                : refuse(parser, "a power must be a whole number from 2 to 16", "");
 }
 
-static hadal_status refuse_unknown(const struct parser *parser)
+static hadal_status refuse_unknown(const struct formula_parser *parser)
 {
     char typed[QUOTED + 1];
     (void)snprintf(typed, sizeof typed, "%.*s", quoted(parser->word, parser->length), parser->word);
@@ -114,7 +115,7 @@ static hadal_status refuse_unknown(const struct parser *parser)
 }
 
 /* `text` is the parser's word, or a part of what that name stands for. */
-static hadal_status add_word(const struct parser *parser, const char *text, size_t length)
+static hadal_status add_word(const struct formula_parser *parser, const char *text, size_t length)
 {
     struct formula_line *line = parser->line;
     struct formula_word word = {.op = FORMULA_ABSX};
@@ -142,7 +143,7 @@ static hadal_status add_word(const struct parser *parser, const char *text, size
                : refuse(parser, "the powers of a line may multiply to at most 64", "");
 }
 
-static hadal_status add_word_or_name(const struct parser *parser)
+static hadal_status add_word_or_name(const struct formula_parser *parser)
 {
     const struct formula_name *name = formula_name(0);
     for (size_t i = 1; name && !is_word(parser->word, parser->length, name->name); i++)
@@ -157,7 +158,7 @@ static hadal_status add_word_or_name(const struct parser *parser)
 }
 
 /* Leaves the parser's word at the semicolon, or at the end. */
-static hadal_status read_line(struct parser *parser)
+static hadal_status read_line(struct formula_parser *parser)
 {
     const char *start = parser->word += strspn(parser->word, SPACES), *end = start;
     *parser->line = (struct formula_line){.degree = 1};
@@ -184,7 +185,7 @@ static bool repeats_after(const struct formula *formula, uint32_t count)
 hadal_status formula_parse(const char *text, struct formula *formula, hadal_error *error)
 {
     const char *map = text ? text : "^2";
-    struct parser parser = {.map = map, .word = map, .error = error};
+    struct formula_parser parser = {.map = map, .word = map, .error = error};
     for (formula->count = 0;; parser.word++) {
         parser.line = &formula->lines[formula->count++];
         TRY(read_line(&parser));

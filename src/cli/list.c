@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct row {
+struct listed_row {
     const char *name, *path;
     char *title, *zoom; /* NULL if the scene cannot be read */
 };
 
-static hadal_status read_row(struct row *row, hadal_error *error)
+static hadal_status read_row(struct listed_row *row, hadal_error *error)
 {
     hadal_scene *scene;
     hadal_status status = hadal_scene_load(row->path, &scene, error);
@@ -23,7 +23,7 @@ static hadal_status read_row(struct row *row, hadal_error *error)
 }
 
 /* A zoom may have any number of digits; the table shows three. */
-static void print_row(const struct row *row, int name_width)
+static void print_row(const struct listed_row *row, int name_width)
 {
     const int digits = (int)strcspn(row->zoom, "e"), whole = (int)strcspn(row->zoom, ".e");
     const char *exponent = row->zoom + digits;
@@ -40,7 +40,7 @@ static void print_row(const struct row *row, int name_width)
     terminal_line(stdout, "%-*s  %-12s  %s", name_width, row->name, zoom, row->title);
 }
 
-static void print_json_row(struct json *json, const struct row *row, const char *problem)
+static void print_json_row(struct json *json, const struct listed_row *row, const char *problem)
 {
     json_begin_object(json, NULL);
     json_text(json, "name", row->name);
@@ -104,8 +104,8 @@ static int run(struct cli *cli)
         printf("%-*s  %-12s  TITLE\n", width, "NAME", "ZOOM");
     }
     for (size_t i = 0; hadal_catalogue_name(catalogue, i); i++) {
-        struct row row = {.name = hadal_catalogue_name(catalogue, i),
-                          .path = hadal_catalogue_path(catalogue, i)};
+        struct listed_row row = {.name = hadal_catalogue_name(catalogue, i),
+                                 .path = hadal_catalogue_path(catalogue, i)};
         /* One broken file must not hide the rest. */
         const bool broken = read_row(&row, cli->error) != HADAL_OK;
         const char *problem = broken ? hadal_error_message(cli->error) : NULL;

@@ -16,7 +16,7 @@ enum kind {
     KIND_PALETTE
 };
 
-struct key {
+struct style_key {
     const char *name, *initial; /* a number that starts as "auto" may be set to it again */
     enum kind kind;
     bool of_layer;
@@ -55,7 +55,7 @@ static bool is_tail(const struct number_list *list)
 /* Scenes leave out the keys after the first KEYS_ALWAYS_WRITTEN while those are at their defaults,
  * so these defaults can never change. */
 #define KEYS_ALWAYS_WRITTEN 18
-static const struct key keys[] = {
+static const struct style_key keys[] = {
     {LAYER_KEY(method, "count", KIND_WORD), .words = METHOD_WORDS},
     {LAYER_KEY(smooth, "true", KIND_WORD), .words = "false, true"},
     {LAYER_KEY(transfer, "auto", KIND_WORD),
@@ -128,16 +128,16 @@ static size_t take_layer(const char **name)
     return strtoul(digits, NULL, 10);
 }
 
-static const struct key *find_key(const char *name, size_t *layer)
+static const struct style_key *find_key(const char *name, size_t *layer)
 {
     *layer = take_layer(&name);
-    for (const struct key *key = keys; key < KEYS_END; key++)
+    for (const struct style_key *key = keys; key < KEYS_END; key++)
         if (strcmp(key->name, name) == 0 && (key->of_layer || *layer == 0))
             return key;
     return NULL;
 }
 
-static void *field_of(const struct colour_style *style, const struct key *key, size_t layer)
+static void *field_of(const struct colour_style *style, const struct style_key *key, size_t layer)
 {
     return (char *)(key->of_layer ? (void *)&style->layers[layer] : (void *)style) + key->offset;
 }
@@ -145,14 +145,14 @@ static void *field_of(const struct colour_style *style, const struct key *key, s
 const char *colour_style_choices(const char *key)
 {
     size_t layer;
-    const struct key *found = find_key(key, &layer);
+    const struct style_key *found = find_key(key, &layer);
     return found ? found->words : NULL;
 }
 
 bool colour_style_takes_list(const char *key)
 {
     size_t layer;
-    const struct key *found = find_key(key, &layer);
+    const struct style_key *found = find_key(key, &layer);
     return found && (found->kind == KIND_NUMBERS || found->kind == KIND_PALETTE);
 }
 
@@ -182,13 +182,14 @@ bool word_find(const char *words, const char *wanted, unsigned *index)
     return false;
 }
 
-static bool read_number(const struct key *key, const char *text, size_t length, double *number)
+static bool read_number(const struct style_key *key, const char *text, size_t length,
+                        double *number)
 {
     return real_from_text(text, length, number) && *number >= key->least && *number <= key->most &&
            (key->kind != KIND_WHOLE || *number == floor(*number));
 }
 
-static hadal_status set_number(const struct key *key, const char *value, double *field,
+static hadal_status set_number(const struct style_key *key, const char *value, double *field,
                                hadal_error *error)
 {
     const bool may_be_auto = strcmp(key->initial, "auto") == 0;
@@ -204,8 +205,8 @@ static hadal_status set_number(const struct key *key, const char *value, double 
                 key->most);
 }
 
-static hadal_status set_numbers(const struct key *key, const char *value, struct number_list *field,
-                                hadal_error *error)
+static hadal_status set_numbers(const struct style_key *key, const char *value,
+                                struct number_list *field, hadal_error *error)
 {
     struct buffer numbers = {0};
     bool sound = true;
@@ -237,7 +238,7 @@ static hadal_status set_palette(const char *value, struct palette *field, hadal_
     return HADAL_OK;
 }
 
-static hadal_status set_field(const struct key *key, const char *value, void *field,
+static hadal_status set_field(const struct style_key *key, const char *value, void *field,
                               hadal_error *error)
 {
     switch (key->kind) {
@@ -260,7 +261,7 @@ static hadal_status set_field(const struct key *key, const char *value, void *fi
 /* For layer 0, also the keys of the whole style. The layer's lists must be empty. */
 static void set_defaults(struct colour_style *style, size_t layer)
 {
-    for (const struct key *key = keys; key < KEYS_END; key++)
+    for (const struct style_key *key = keys; key < KEYS_END; key++)
         if (key->of_layer || layer == 0)
             (void)set_field(key, key->initial, field_of(style, key, layer), NULL);
 }
@@ -268,7 +269,7 @@ static void set_defaults(struct colour_style *style, size_t layer)
 static void free_lists(struct colour_style *style)
 {
     for (size_t layer = 0; layer < style->layer_count; layer++)
-        for (const struct key *key = keys; key < KEYS_END; key++)
+        for (const struct style_key *key = keys; key < KEYS_END; key++)
             if (key->kind == KIND_NUMBERS)
                 free(((struct number_list *)field_of(style, key, layer))->at);
 }
@@ -281,7 +282,7 @@ static hadal_status refuse_key(const char *name, hadal_error *error)
     if (find_key(name, &layer))
         return FAIL(error, HADAL_BAD_INPUT, "this key belongs in [colour], not in a layer");
     struct suggestion suggestion = {.typed = name};
-    for (const struct key *key = keys; key < KEYS_END; key++)
+    for (const struct style_key *key = keys; key < KEYS_END; key++)
         if (key->of_layer)
             suggestion_offer(&suggestion, key->name, key->name);
     return FAIL(error, HADAL_BAD_INPUT, "a layer has no such key%s", suggestion.words);
@@ -291,7 +292,7 @@ static hadal_status set_key(struct colour_style *style, const char *name, const 
                             hadal_error *error)
 {
     size_t layer;
-    const struct key *key = find_key(name, &layer);
+    const struct style_key *key = find_key(name, &layer);
     if (!key)
         return refuse_key(name, error);
     if (layer > COLOUR_LAYERS_MAX)
@@ -364,7 +365,7 @@ hadal_status colour_style_set(struct colour_style *style, const char *key, const
 }
 
 /* Returns whether TOML needs quotes round the text. */
-static bool print_field(const struct key *key, const void *field, struct buffer *text)
+static bool print_field(const struct style_key *key, const void *field, struct buffer *text)
 {
     switch (key->kind) {
     case KIND_WORD: {
@@ -404,7 +405,7 @@ bool colour_style_get(const struct colour_style *style, const char *key, struct 
                       bool *is_text)
 {
     size_t layer;
-    const struct key *found = find_key(key, &layer);
+    const struct style_key *found = find_key(key, &layer);
     if (!found || layer >= style->layer_count)
         return false;
     *is_text = print_field(found, field_of(style, found, layer), value);
@@ -412,7 +413,7 @@ bool colour_style_get(const struct colour_style *style, const char *key, struct 
 }
 
 /* Whether the field is written as `text`. Without memory to tell, it is not. */
-static bool prints_as(const struct key *key, const void *field, const char *text)
+static bool prints_as(const struct style_key *key, const void *field, const char *text)
 {
     struct buffer printed = {0};
     print_field(key, field, &printed);
@@ -424,7 +425,7 @@ static bool prints_as(const struct key *key, const void *field, const char *text
 bool colour_style_key_of(const struct colour_style *style, size_t index, struct colour_key *key)
 {
     for (size_t layer = 0; layer < style->layer_count; layer++) {
-        for (const struct key *row = keys; row < KEYS_END; row++) {
+        for (const struct style_key *row = keys; row < KEYS_END; row++) {
             if ((layer > 0 && !row->of_layer) || index-- > 0)
                 continue;
             if (layer == 0)
@@ -444,7 +445,7 @@ bool colour_style_equal(const struct colour_style *a, const struct colour_style 
 {
     bool equal = a->layer_count == b->layer_count;
     for (size_t layer = 0; layer < a->layer_count; layer++) {
-        for (const struct key *key = keys; equal && key < KEYS_END; key++) {
+        for (const struct style_key *key = keys; equal && key < KEYS_END; key++) {
             struct buffer text = {0};
             print_field(key, field_of(a, key, layer), &text);
             equal = prints_as(key, field_of(b, key, layer), text.failed ? NULL : text.data);
@@ -473,7 +474,7 @@ hadal_status colour_style_copy(const struct colour_style *style, struct colour_s
     memcpy(*copy, style, size_in_use(style));
     bool failed = false;
     for (size_t layer = 0; layer < style->layer_count; layer++) {
-        for (const struct key *key = keys; key < KEYS_END; key++) {
+        for (const struct style_key *key = keys; key < KEYS_END; key++) {
             struct number_list *list = field_of(*copy, key, layer);
             if (key->kind != KIND_NUMBERS || list->count == 0)
                 continue;

@@ -13,7 +13,7 @@
 #define COMMENT_MAX 65533 /* bytes */
 
 /* libjpeg reports a failure by a call that must not return. */
-struct trap {
+struct jpeg_failure {
     struct jpeg_error_mgr manager;
     jmp_buf jump;
     char message[JMSG_LENGTH_MAX];
@@ -21,7 +21,7 @@ struct trap {
 
 static void on_error(j_common_ptr jpeg)
 {
-    struct trap *trap = (struct trap *)jpeg->err;
+    struct jpeg_failure *trap = (struct jpeg_failure *)jpeg->err;
     jpeg->err->format_message(jpeg, trap->message);
     longjmp(trap->jump, 1);
 }
@@ -31,7 +31,7 @@ static void on_warning(j_common_ptr jpeg)
     (void)jpeg;
 }
 
-static struct jpeg_error_mgr *trap_init(struct trap *trap)
+static struct jpeg_error_mgr *trap_init(struct jpeg_failure *trap)
 {
     jpeg_std_error(&trap->manager);
     trap->manager.error_exit = on_error;
@@ -41,7 +41,7 @@ static struct jpeg_error_mgr *trap_init(struct trap *trap)
 
 struct jpeg_output {
     struct jpeg_compress_struct jpeg;
-    struct trap trap;
+    struct jpeg_failure trap;
     struct jpeg_destination_mgr destination;
     const struct sink *sink;
     uint32_t width;
@@ -193,7 +193,7 @@ const struct encoder jpeg_encoder = {.state_size = sizeof(struct jpeg_output),
 
 struct jpeg_input {
     struct jpeg_decompress_struct jpeg;
-    struct trap trap;
+    struct jpeg_failure trap;
     struct buffer scene;
 };
 

@@ -15,13 +15,13 @@ static const char *const method_names[] = {"perturbation", "mpfr", NULL};
 static const char *const glitch_names[] = {"rebase", "rereference", "ignore", NULL};
 static const char *const orbit_names[] = {"auto", "mpfr", NULL};
 
-struct key {
+struct manifest_key {
     char text[96];
 };
 
-static struct key output_key(size_t index)
+static struct manifest_key output_key(size_t index)
 {
-    struct key key;
+    struct manifest_key key;
     snprintf(key.text, sizeof key.text, OUTPUT_PREFIX "%zu", index);
     return key;
 }
@@ -66,7 +66,7 @@ hadal_status run_manifest(const struct run *run, struct properties *manifest, ha
 
     remove_all(manifest, SETTING_PREFIX);
     for (const char *name = NULL; (name = properties_next(&render->settings, name));) {
-        struct key key;
+        struct manifest_key key;
         snprintf(key.text, sizeof key.text, SETTING_PREFIX "%s", name);
         properties_set(manifest, key.text, properties_get(&render->settings, name));
     }

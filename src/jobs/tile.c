@@ -17,7 +17,7 @@
 #define KEEP_SECONDS_PER_BYTE 3e-9
 
 /* Which planes a packed tile has. */
-enum layout {
+enum tile_layout {
     LAYOUT_SMOOTH = 0,
     LAYOUT_SAMPLE = 1,
     LAYOUT_LISTED = 2 /* the header goes on with the mask and the measures */
@@ -49,7 +49,7 @@ uint64_t tile_measures(const struct measures *measures)
     return hash;
 }
 
-static enum layout layout_of(channel_mask channels)
+static enum tile_layout layout_of(channel_mask channels)
 {
     return channels == CHANNEL_SMOOTH       ? LAYOUT_SMOOTH
            : channels == CHANNELS_OF_SAMPLE ? LAYOUT_SAMPLE
@@ -154,7 +154,7 @@ bool tile_unpack(struct tile *tile, const struct buffer *bytes)
     const struct samples *samples = &tile->samples;
     const uint8_t *in = (const uint8_t *)bytes->data;
     const size_t count = area_pixels(tile->area), count_bytes = *in++;
-    const enum layout layout = *in++;
+    const enum tile_layout layout = *in++;
     channel_mask stored = layout == LAYOUT_SMOOTH ? CHANNEL_SMOOTH : CHANNELS_OF_SAMPLE;
     tile->colouring = bytes_take(&in, sizeof tile->colouring);
     if (layout == LAYOUT_LISTED && bytes->size >= HEADER_BYTES + LISTING_BYTES) {

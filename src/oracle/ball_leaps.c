@@ -25,7 +25,7 @@
 /* Covers the rounding of a derivative and its change by the error of T, relative to its terms. */
 #define SLOPE_ROUNDING 0x1p-40
 
-struct builder {
+struct ball_leap_builder {
     struct ball_leaps *table;
     const struct proof_settings *settings;
     struct ball_orbit orbit;
@@ -53,7 +53,7 @@ uint32_t ball_leaps_power(const struct problem *problem)
 /* ---- From the model to a leap ---------------------------------------------------------------- */
 
 /* The coefficient of U^i T^j, as a multiple of 1. */
-static struct ball coefficient(const struct builder *builder, int32_t i, int32_t j)
+static struct ball coefficient(const struct ball_leap_builder *builder, int32_t i, int32_t j)
 {
     const int64_t t_unit = builder->table->t_unit, top = builder->top;
     if (i + j == 0)
@@ -95,7 +95,7 @@ static void round_errors_up(struct ball_leap *leap)
         *errors[i] = *errors[i] * (1 + 0x1p-40) + 100 * UNDERFLOW;
 }
 
-static struct ball_leap form_leap(struct builder *builder, bool start)
+static struct ball_leap form_leap(struct ball_leap_builder *builder, bool start)
 {
     struct buffer *terms = &builder->table->terms;
     const struct ball by_u = coefficient(builder, 1, 0), by_t = coefficient(builder, 0, 1);
@@ -132,7 +132,7 @@ static struct ball_leap form_leap(struct builder *builder, bool start)
 /* ---- The model along the orbit --------------------------------------------------------------- */
 
 /* Brings the linear terms and the domain up to date, with v scaled to have a term of about 1. */
-static void refresh(struct builder *builder)
+static void refresh(struct ball_leap_builder *builder)
 {
     struct taylor_model *w = &builder->w;
     struct ball by_v = ball_of(0, 0, 0, 0);
@@ -157,13 +157,13 @@ static void refresh(struct builder *builder)
     builder->higher = taylor_slopes(w, 2);
 }
 
-static void mark_changed(struct builder *builder)
+static void mark_changed(struct ball_leap_builder *builder)
 {
     builder->higher.by_u = -1;
     refresh(builder);
 }
 
-static struct taylor_slopes slopes_of(const struct builder *builder)
+static struct taylor_slopes slopes_of(const struct ball_leap_builder *builder)
 {
     const struct taylor_term by_v = builder->w.terms[1][0];
     return (struct taylor_slopes){
@@ -173,7 +173,7 @@ static struct taylor_slopes slopes_of(const struct builder *builder)
 }
 
 /* For a step that changes w by no more than `bend` w^2. */
-static void absorb(struct builder *builder, struct taylor_slopes slopes, double bend)
+static void absorb(struct ball_leap_builder *builder, struct taylor_slopes slopes, double bend)
 {
     const double uu = bend * slopes.by_u * slopes.by_u, uv = 2 * bend * slopes.by_u * slopes.by_v,
                  vv = bend * slopes.by_v * slopes.by_v, reach = builder->w.reach;
@@ -185,7 +185,7 @@ static void absorb(struct builder *builder, struct taylor_slopes slopes, double 
 }
 
 /* Takes w through the next step and returns 0, or says by how many octaves it is too large. */
-static int64_t try_step(struct builder *builder)
+static int64_t try_step(struct ball_leap_builder *builder)
 {
     const struct ball z = builder->orbit.rounded;
     /* A and Z are divisors. And if v outweighs u this much, the orbit has been attracted. */
@@ -219,7 +219,7 @@ static int64_t try_step(struct builder *builder)
     return 0;
 }
 
-static hadal_status advance(struct builder *builder, hadal_error *error)
+static hadal_status advance(struct ball_leap_builder *builder, hadal_error *error)
 {
     const uint32_t power = builder->table->power;
     big_ball_set(&builder->slope, &builder->orbit.z);
@@ -238,7 +238,7 @@ static hadal_status advance(struct builder *builder, hadal_error *error)
     return ball_orbit_step(&builder->orbit, NULL, error);
 }
 
-static void add_leap(struct builder *builder)
+static void add_leap(struct ball_leap_builder *builder)
 {
     if (builder->orbit.n < WORTHWHILE_LENGTH && builder->top > -WORTHWHILE_DEPTH &&
         builder->table->leaps.size == 0)
@@ -249,7 +249,7 @@ static void add_leap(struct builder *builder)
 
 /* Keeps the model as a leap, and lowers the top by `wanted` octaves or fewer. Refuses once the
  * pixels' own spread is most of the model's domain. */
-static bool lower_top(struct builder *builder, int64_t wanted)
+static bool lower_top(struct ball_leap_builder *builder, int64_t wanted)
 {
     const int64_t lowest =
         builder->has_v ? builder->table->t_unit + builder->v_scale - 2 : builder->orbit.finest;
@@ -265,7 +265,7 @@ static bool lower_top(struct builder *builder, int64_t wanted)
     return true;
 }
 
-static hadal_status follow_orbit(struct builder *builder, hadal_error *error)
+static hadal_status follow_orbit(struct ball_leap_builder *builder, hadal_error *error)
 {
     if (builder->has_u)
         TRY(ball_orbit_step(&builder->orbit, NULL, error));
@@ -290,15 +290,15 @@ static hadal_status build_from(struct ball_leaps *table, const struct problem *p
                                const struct proof_settings *settings, int64_t start,
                                hadal_error *error)
 {
-    struct builder builder = {.table = table,
-                              .settings = settings,
-                              .rounded_a = ball_of(1, 0, 0, 0),
-                              .rounded_b = ball_of(1, 0, 0, 0),
-                              .w = {.rows = 3},
-                              .top = start == FROM_CENTRE ? table->t_unit : 0,
-                              .fall = WORTHWHILE_DEPTH,
-                              .has_u = start != FROM_CENTRE,
-                              .has_v = start == FROM_CENTRE || !problem->julia};
+    struct ball_leap_builder builder = {.table = table,
+                                        .settings = settings,
+                                        .rounded_a = ball_of(1, 0, 0, 0),
+                                        .rounded_b = ball_of(1, 0, 0, 0),
+                                        .w = {.rows = 3},
+                                        .top = start == FROM_CENTRE ? table->t_unit : 0,
+                                        .fall = WORTHWHILE_DEPTH,
+                                        .has_u = start != FROM_CENTRE,
+                                        .has_v = start == FROM_CENTRE || !problem->julia};
     ball_orbit_init(&builder.orbit, problem, settings, start);
     struct big_ball *const balls[] = {&builder.a, &builder.b, &builder.slope, &builder.one, NULL};
     for (size_t i = 0; balls[i]; i++) {

@@ -4,7 +4,7 @@
 #include "base/macros.h"
 #include "oracle/ball_orbit.h"
 
-struct builder {
+struct skip_builder {
     struct ball_reference *reference;
     const struct problem *problem;
     struct ball_orbit orbit;
@@ -27,8 +27,8 @@ static struct magnitude reach_of(const struct problem *problem, const struct bal
 /* With x = |delta / Z| and d x <= 1, each stage of degree e moves by at most 2 e x of its size,
  * the line differs from its tangent by at most (d - 1) x of the tangent's value, and its
  * derivative by at most 2 (d - 1) x of itself. */
-static struct ball_skip single_step(const struct builder *builder, const struct formula_line *line,
-                                    const struct ball *point)
+static struct ball_skip single_step(const struct skip_builder *builder,
+                                    const struct formula_line *line, const struct ball *point)
 {
     const struct problem *problem = builder->problem;
     const struct size_range size = ball_sizes(*point);
@@ -124,7 +124,7 @@ static struct ball_skip merge(const struct problem *problem, const struct ball_s
     return both;
 }
 
-static void add_skip(struct builder *builder, struct ball_skip skip)
+static void add_skip(struct skip_builder *builder, struct ball_skip skip)
 {
     for (struct buffer *level = builder->reference->skips;; level++) {
         buffer_append(level, &skip, sizeof skip);
@@ -138,7 +138,7 @@ static void add_skip(struct builder *builder, struct ball_skip skip)
 }
 
 /* Once the pixels' deltas are as large as z, rebasing costs them nothing. */
-static bool has_ended(const struct builder *builder)
+static bool has_ended(const struct skip_builder *builder)
 {
     const struct ball_orbit *orbit = &builder->orbit;
     const struct problem *problem = builder->problem;
@@ -152,7 +152,7 @@ static bool has_ended(const struct builder *builder)
            ball_orbit_is_spent(orbit);
 }
 
-static hadal_status follow_orbit(struct builder *builder, uint64_t *memory, hadal_error *error)
+static hadal_status follow_orbit(struct skip_builder *builder, uint64_t *memory, hadal_error *error)
 {
     struct ball_reference *reference = builder->reference;
     const size_t bytes = reference->stride * sizeof(struct ball);
@@ -195,7 +195,7 @@ hadal_status ball_reference_build(struct ball_reference *reference, const struct
             balls += line->words[i].op == FORMULA_POWER;
         reference->stride = MAX(reference->stride, balls);
     }
-    struct builder builder = {.reference = reference, .problem = problem};
+    struct skip_builder builder = {.reference = reference, .problem = problem};
     for (size_t i = 0; i < 2; i++)
         builder.by_pixel[i] = start == FROM_CENTRE ? problem->axes[i] : ball_of(0, 0, 0, 0);
     ball_orbit_init(&builder.orbit, problem, settings, start);

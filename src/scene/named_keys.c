@@ -13,7 +13,7 @@
 
 /* Its functions know a key without the table's name. A key such as "layer.2.opacity" is in the
  * second of an array of tables. */
-struct table {
+struct key_table {
     const char *name;
     bool (*key_at)(const hadal_scene *scene, size_t index, struct key_name *name);
     hadal_status (*set)(hadal_scene *scene, const char *key, const char *value, hadal_error *error);
@@ -61,15 +61,15 @@ static bool video_get(const hadal_scene *scene, const char *key, struct buffer *
     return video_settings_get(scene->video, key, value, is_text);
 }
 
-static const struct table tables[] = {
+static const struct key_table tables[] = {
     {"colour", colour_key_at, colour_set, colour_get, colour_style_choices},
     {"video", video_key_at, video_set, video_get, video_settings_choices},
 };
 
 /* The table that holds `*name`, which moves past the table's name; or NULL. */
-static const struct table *table_of(const char **name)
+static const struct key_table *table_of(const char **name)
 {
-    for (const struct table *table = tables; table < tables + COUNT_OF(tables); table++) {
+    for (const struct key_table *table = tables; table < tables + COUNT_OF(tables); table++) {
         const size_t size = strlen(table->name);
         if (strncmp(*name, table->name, size) == 0 && (*name)[size] == '.') {
             *name += size + 1;
@@ -133,7 +133,7 @@ bool scene_get(const hadal_scene *scene, const char *name, struct buffer *value,
         *is_text = scene_is_text(scene, key);
         return true;
     }
-    const struct table *table = table_of(&name);
+    const struct key_table *table = table_of(&name);
     return table && table->get(scene, name, value, is_text);
 }
 
@@ -157,7 +157,7 @@ static hadal_status refuse_unknown(const hadal_scene *scene, const char *wanted,
 }
 
 /* The tables take numbers in the tidy form alone, so they get what others get forgiven. */
-static hadal_status set_in_table(hadal_scene *scene, const struct table *table, const char *key,
+static hadal_status set_in_table(hadal_scene *scene, const struct key_table *table, const char *key,
                                  const char *typed, hadal_error *error)
 {
     if (strlen(typed) > TEXT_SIZE_MAX)
@@ -182,7 +182,7 @@ hadal_status scene_set(hadal_scene *scene, const char *typed_key, const char *va
     if (own_key(name.text) < KEY_COUNT)
         return scene_store(scene, own_key(name.text), value, error);
     const char *key = name.text;
-    const struct table *table = table_of(&key);
+    const struct key_table *table = table_of(&key);
     struct buffer old = {0};
     bool is_text;
     /* A numbered key may add a table to an array, and a look can only be set. */
@@ -296,7 +296,7 @@ const char *hadal_scene_key_choices(const char *key)
 {
     const struct key_name name = key_normalise(key);
     const char *rest = name.text;
-    const struct table *table = table_of(&rest);
+    const struct key_table *table = table_of(&rest);
     if (table)
         return table->choices ? table->choices(rest) : NULL;
     return key_is_among(name.text, "view.mirror image.adaptive formula.julia") ? "false, true"

@@ -41,12 +41,12 @@ void text_append_character(struct buffer *text, uint32_t character)
     buffer_append(text, bytes, utf8_encode(character, bytes));
 }
 
-struct encoding {
+struct text_encoding {
     size_t unit; /* in bytes */
     bool big_endian;
 };
 
-static uint32_t unit_at(const char *bytes, struct encoding encoding)
+static uint32_t unit_at(const char *bytes, struct text_encoding encoding)
 {
     uint32_t unit = 0;
     for (size_t i = 0; i < encoding.unit; i++)
@@ -55,19 +55,19 @@ static uint32_t unit_at(const char *bytes, struct encoding encoding)
 }
 
 /* A scene starts with a byte-order mark or an ASCII character, which shows the size of a unit. */
-static struct encoding guess_encoding(const char *bytes, size_t size)
+static struct text_encoding guess_encoding(const char *bytes, size_t size)
 {
-    static const struct encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
+    static const struct text_encoding wide[] = {{4, false}, {4, true}, {2, false}, {2, true}};
     for (size_t i = 0; i < sizeof wide / sizeof *wide; i++) {
         const uint32_t first = size >= wide[i].unit ? unit_at(bytes, wide[i]) : 0;
         if (first == BYTE_ORDER_MARK || (first > 0 && first < 0x80))
             return wide[i];
     }
-    return (struct encoding){1, false};
+    return (struct text_encoding){1, false};
 }
 
 /* Gives 0 for what is no character. */
-static uint32_t next_wide(const char **cursor, size_t available, struct encoding encoding)
+static uint32_t next_wide(const char **cursor, size_t available, struct text_encoding encoding)
 {
     if (available < encoding.unit)
         return 0;
@@ -87,7 +87,7 @@ hadal_status text_decode(const void *bytes, size_t size, const char *origin, str
 {
     if (size > TEXT_SIZE_MAX)
         return FAIL(error, HADAL_BAD_INPUT, "%s: scene text is limited to 16 MiB", origin);
-    const struct encoding encoding = guess_encoding(bytes, size);
+    const struct text_encoding encoding = guess_encoding(bytes, size);
     char pending[256];
     size_t waiting = 0, line = 1;
     uint32_t previous = 0;

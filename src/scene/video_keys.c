@@ -11,7 +11,7 @@
 #define LEAST_LOG_ZOOM (-6.000001 * M_LN10)
 #define MOST_LOG_ZOOM (1000000.000001 * M_LN10)
 
-enum kind {
+enum video_key_kind {
     KIND_NUMBER,
     KIND_FRACTION, /* a number, or one such as 30000/1001 */
     KIND_FACTOR,   /* a number that is used by its logarithm */
@@ -21,7 +21,7 @@ enum kind {
 
 static const struct spec {
     const char *name, *standard;
-    enum kind kind;
+    enum video_key_kind kind;
     double least, most;
     const char *other, *choices;
 } specs[VIDEO_KEYS] = {

@@ -34,7 +34,7 @@ struct extended_point {
 };
 
 struct orbit_segment {
-    struct block points;           /* segment i starts at Z_(i * SEGMENT_POINTS + 1) */
+    struct spill_block points;     /* segment i starts at Z_(i * SEGMENT_POINTS + 1) */
     struct buffer extended_points; /* of struct extended_point */
     struct buffer folds;           /* `most_folds` of struct floatexp for each extended point */
     mpfr_t real, imag;             /* the last point in full; stale while the stepper holds it */

@@ -21,7 +21,7 @@
 #define NODE_EXPONENT_BOUND 600000000
 
 /* (-1)^negative * magnitude * 2^exponent */
-struct number {
+struct stored_number {
     uint64_t negative;
     int64_t exponent;
     uint64_t words;
@@ -33,7 +33,7 @@ struct header {
     uint64_t index;
     uint64_t points, extended_points;
     struct cfloatexp dz_dc;
-    struct number real, imag;
+    struct stored_number real, imag;
 };
 
 /* A list of nodes ends in one of length 0. */
@@ -43,20 +43,20 @@ struct node_header {
     double error;
 };
 
-static struct number split(mpfr_srcptr x, mpz_t magnitude)
+static struct stored_number split(mpfr_srcptr x, mpz_t magnitude)
 {
     mpz_set_ui(magnitude, 0);
     if (mpfr_zero_p(x))
-        return (struct number){0};
+        return (struct stored_number){0};
     const int64_t exponent = mpfr_get_z_2exp(magnitude, x);
     const mp_bitcnt_t zeros = mpz_scan1(magnitude, 0);
     mpz_abs(magnitude, magnitude);
     mpz_fdiv_q_2exp(magnitude, magnitude, zeros);
-    return (struct number){mpfr_sgn(x) < 0 ? 1U : 0U, exponent + (int64_t)zeros,
-                           (mpz_sizeinbase(magnitude, 2) + 63) / 64};
+    return (struct stored_number){mpfr_sgn(x) < 0 ? 1U : 0U, exponent + (int64_t)zeros,
+                                  (mpz_sizeinbase(magnitude, 2) + 63) / 64};
 }
 
-static void join(mpfr_ptr x, struct number number, const char *words)
+static void join(mpfr_ptr x, struct stored_number number, const char *words)
 {
     mpz_t magnitude;
     mpz_init(magnitude);
@@ -83,7 +83,7 @@ static uint64_t mix_number(uint64_t hash, mpfr_srcptr x)
 {
     mpz_t magnitude;
     mpz_init(magnitude);
-    const struct number number = split(x, magnitude);
+    const struct stored_number number = split(x, magnitude);
     hash = mix(mix(hash, number.negative), (uint64_t)number.exponent);
     hash = mix(hash, mpz_fdiv_ui(magnitude, 4294967291U));
     mpz_clear(magnitude);
@@ -141,7 +141,7 @@ static void append_complex(struct buffer *bytes, const struct mp_complex *z)
     const int64_t precision = mpfr_get_prec(z->re);
     buffer_append(bytes, &precision, sizeof precision);
     for (int part = 0; part < 2; part++) {
-        const struct number number = split(part ? z->im : z->re, magnitude);
+        const struct stored_number number = split(part ? z->im : z->re, magnitude);
         buffer_append(bytes, &number, sizeof number);
         append_words(bytes, magnitude, number.words);
     }
@@ -268,13 +268,13 @@ static bool points_fit(const struct header *header, const char *points, const ch
     return true;
 }
 
-struct reading {
+struct segment_reading {
     const char *at, *end;
     int64_t most_precision;
     bool keeps; /* or else only checks */
 };
 
-static bool read_bytes(struct reading *reading, void *bytes, size_t size)
+static bool read_bytes(struct segment_reading *reading, void *bytes, size_t size)
 {
     if ((size_t)(reading->end - reading->at) < size)
         return false;
@@ -284,14 +284,14 @@ static bool read_bytes(struct reading *reading, void *bytes, size_t size)
     return true;
 }
 
-static bool read_complex(struct reading *reading, struct mp_complex *z)
+static bool read_complex(struct segment_reading *reading, struct mp_complex *z)
 {
     int64_t precision = 0;
     if (!read_bytes(reading, &precision, sizeof precision) || precision < MPFR_PREC_MIN ||
         precision > reading->most_precision)
         return false;
     for (int part = 0; part < 2; part++) {
-        struct number number;
+        struct stored_number number;
         if (!read_bytes(reading, &number, sizeof number) || number.words > (uint64_t)precision ||
             number.exponent < -NODE_EXPONENT_BOUND || number.exponent > NODE_EXPONENT_BOUND ||
             !read_bytes(reading, NULL, number.words * WORD))
@@ -319,7 +319,8 @@ static bool returns_fit(const struct recent_returns *recent, int64_t before, int
 }
 
 /* Once it has been checked, it fails only for want of memory. */
-static bool read_laps(struct reading reading, struct orbit *orbit, const struct header *header)
+static bool read_laps(struct segment_reading reading, struct orbit *orbit,
+                      const struct header *header)
 {
     struct laps *laps = orbit->laps;
     const int64_t before = (int64_t)header->index * SEGMENT_POINTS,
@@ -377,9 +378,9 @@ hadal_status orbit_import(struct orbit *orbit, const void *bytes, size_t size, h
     const char *points = imag + header.imag.words * WORD;
     const char *extended_points = points + header.points * sizeof(struct cdouble);
     const bool with_laps = orbit->laps && header.format == FORMAT_WITH_LAPS;
-    struct reading laps = {(const char *)bytes + size_before_laps(orbit, &header),
-                           (const char *)bytes + size, 4 * orbit->settings.stepper.bits + 4096,
-                           false};
+    struct segment_reading laps = {(const char *)bytes + size_before_laps(orbit, &header),
+                                   (const char *)bytes + size,
+                                   4 * orbit->settings.stepper.bits + 4096, false};
     if (!points_fit(&header, points, extended_points) ||
         (with_laps && !read_laps(laps, orbit, &header)))
         return FAIL(error, HADAL_BAD_INPUT, "the orbit's segment is damaged");

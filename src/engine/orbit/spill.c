@@ -40,7 +40,7 @@ static int open_nameless(struct spill *spill)
     return failure;
 }
 
-static hadal_status take_from_disk(struct spill *spill, size_t size, struct block *block,
+static hadal_status take_from_disk(struct spill *spill, size_t size, struct spill_block *block,
                                    hadal_error *error)
 {
     int failure = spill->file < 0 ? open_nameless(spill) : 0;
@@ -55,11 +55,12 @@ static hadal_status take_from_disk(struct spill *spill, size_t size, struct bloc
     if (bytes == MAP_FAILED)
         return FAIL_ERRNO(error, errno, "cannot map the orbit from %s", spill->folder);
     spill->file_size += (off_t)size;
-    *block = (struct block){bytes, size, true};
+    *block = (struct spill_block){bytes, size, true};
     return HADAL_OK;
 }
 
-hadal_status spill_take(struct spill *spill, size_t size, struct block *block, hadal_error *error)
+hadal_status spill_take(struct spill *spill, size_t size, struct spill_block *block,
+                        hadal_error *error)
 {
     if (size > spill->allowance)
         return take_from_disk(spill, size, block, error);
@@ -67,24 +68,24 @@ hadal_status spill_take(struct spill *spill, size_t size, struct block *block, h
     if (bytes == MAP_FAILED)
         return FAIL_MEMORY(error);
     spill->allowance -= size;
-    *block = (struct block){bytes, size, false};
+    *block = (struct spill_block){bytes, size, false};
     return HADAL_OK;
 }
 
-void block_map(const struct block *block, size_t offset, size_t size)
+void block_map(const struct spill_block *block, size_t offset, size_t size)
 {
     platform_advise((char *)block->bytes + offset, size, PAGES_POPULATE);
 }
 
-void block_evict(const struct block *block)
+void block_evict(const struct spill_block *block)
 {
     if (block->on_disk)
         platform_advise(block->bytes, block->size, PAGES_EVICT);
 }
 
-void block_release(struct block *block)
+void block_release(struct spill_block *block)
 {
     if (block->bytes)
         munmap(block->bytes, block->size);
-    *block = (struct block){0};
+    *block = (struct spill_block){0};
 }

@@ -18,20 +18,21 @@ hadal_status spill_init(struct spill *spill, uint64_t allowance, const char *fol
 /* Every block must have been released. */
 void spill_clear(struct spill *spill);
 
-struct block {
+struct spill_block {
     void *bytes;
     size_t size;
     bool on_disk;
 };
 
 /* `size` is a multiple of the page size. A page costs nothing until it is touched. */
-hadal_status spill_take(struct spill *spill, size_t size, struct block *block, hadal_error *error);
+hadal_status spill_take(struct spill *spill, size_t size, struct spill_block *block,
+                        hadal_error *error);
 
 /* Has some whole pages mapped now rather than at their first use, where the system can. */
-void block_map(const struct block *block, size_t offset, size_t size);
+void block_map(const struct spill_block *block, size_t offset, size_t size);
 
 /* Gives back the memory that a block on disk holds. Its contents stay, and return on use. */
-void block_evict(const struct block *block);
-void block_release(struct block *block);
+void block_evict(const struct spill_block *block);
+void block_release(struct spill_block *block);
 
 #endif

@@ -18,7 +18,7 @@ struct bla_tree {
     struct bla *level[64];
     int64_t count; /* of skips in level 0 */
     struct spill spill;
-    struct block block;
+    struct spill_block block;
     double error; /* of a skip, relative to its result */
 };
 

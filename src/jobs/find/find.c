@@ -185,7 +185,7 @@ static hadal_status save_output(const hadal_find *find, hadal_error *error)
 }
 
 static hadal_status search(hadal_find *find, const struct region *region, hadal_job *job,
-                           struct store *store, enum verdict *verdict, hadal_error *error)
+                           struct store *store, enum search_verdict *verdict, hadal_error *error)
 {
     struct tracer tracer;
     struct root root = {0};
@@ -204,7 +204,7 @@ static hadal_status search(hadal_find *find, const struct region *region, hadal_
     return status == HADAL_OK && find->period && find->output ? save_output(find, error) : status;
 }
 
-static hadal_status explain(const hadal_find *find, enum verdict verdict,
+static hadal_status explain(const hadal_find *find, enum search_verdict verdict,
                             const struct region *region, hadal_error *error)
 {
     const char *sought = find->preperiodic ? "Misiurewicz point" : "minibrot";
@@ -235,7 +235,7 @@ static hadal_status run_region(hadal_find *find, const struct region *region, ha
     struct store *store;
     TRY(job_open_store(job, find->output, "find", &store, error));
     hadal_status status = store ? claim_store(find, region, store, error) : HADAL_OK;
-    enum verdict verdict = VERDICT_NONE;
+    enum search_verdict verdict = VERDICT_NONE;
     if (status == HADAL_OK)
         status = search(find, region, job, store, &verdict, error);
     /* A search that finds nothing has finished too, and leaves no checkpoint. */

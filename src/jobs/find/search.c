@@ -264,7 +264,7 @@ static hadal_status try_newton(struct search *search, const struct cell *cell, s
     return HADAL_OK;
 }
 
-static hadal_status run(struct search *search, struct root *root, enum verdict *verdict,
+static hadal_status run(struct search *search, struct root *root, enum search_verdict *verdict,
                         hadal_error *error)
 {
     bool in_doubt = false, too_long = false;
@@ -310,7 +310,7 @@ static hadal_status run(struct search *search, struct root *root, enum verdict *
 }
 
 hadal_status search_region(struct tracer *tracer, const struct region *region, struct root *root,
-                           enum verdict *verdict, hadal_error *error)
+                           enum search_verdict *verdict, hadal_error *error)
 {
     struct search *search = calloc(1, sizeof *search);
     if (!search)

@@ -15,7 +15,7 @@ struct region {
     double patience; /* the work, in steps at low precision, to spend on ruling out lower periods */
 };
 
-enum verdict {
+enum search_verdict {
     VERDICT_FOUND,
     VERDICT_NONE,
     VERDICT_ONLY_BULBS,
@@ -24,6 +24,6 @@ enum verdict {
 };
 
 hadal_status search_region(struct tracer *tracer, const struct region *region, struct root *root,
-                           enum verdict *verdict, hadal_error *error);
+                           enum search_verdict *verdict, hadal_error *error);
 
 #endif

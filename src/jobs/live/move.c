@@ -70,12 +70,12 @@ static void round_to_places(mpz_t units, mpfr_t number, long places)
 }
 
 /* Scratch numbers, so that the steps below can return at any point. */
-struct numbers {
+struct view_numbers {
     mpfr_t small, other, large;
     mpz_t sum, term, power;
 };
 
-static hadal_status scale_zoom(hadal_scene *scene, double factor, struct numbers *n,
+static hadal_status scale_zoom(hadal_scene *scene, double factor, struct view_numbers *n,
                                hadal_error *error)
 {
     TRY(get_number(scene, "view.zoom", n->small, error));
@@ -90,7 +90,7 @@ static hadal_status scale_zoom(hadal_scene *scene, double factor, struct numbers
 }
 
 static hadal_status add_to_angle(hadal_scene *scene, const char *key, double degrees,
-                                 struct numbers *n, hadal_error *error)
+                                 struct view_numbers *n, hadal_error *error)
 {
     TRY(get_number(scene, key, n->small, error));
     mpfr_set_d(n->small, remainder(mpfr_get_d(n->small, MPFR_RNDN) + degrees, 360), MPFR_RNDN);
@@ -100,7 +100,8 @@ static hadal_status add_to_angle(hadal_scene *scene, const char *key, double deg
 
 /* The picture turns by t if M becomes M Rot(-t). Moved left through the mirror, Rot(-t) may change
  * its sign; moved on through the stretch, it turns the stretch's axis back by as much. */
-static hadal_status turn(hadal_scene *scene, double degrees, struct numbers *n, hadal_error *error)
+static hadal_status turn(hadal_scene *scene, double degrees, struct view_numbers *n,
+                         hadal_error *error)
 {
     const struct view view = scene_view(scene);
     const bool mirrored =
@@ -127,7 +128,7 @@ static double reach(const hadal_scene *scene, struct position at, int axis)
 
 /* Adds so many of the scene's pixels to n->sum, which counts in 10^-places. */
 static hadal_status add_pixels(const hadal_scene *scene, double pixels, long places,
-                               struct numbers *n, hadal_error *error)
+                               struct view_numbers *n, hadal_error *error)
 {
     TRY(get_number(scene, "view.zoom", n->small, error));
     mpfr_mul_ui(n->small, n->small, scene_view(scene).height, MPFR_RNDN);
@@ -139,7 +140,7 @@ static hadal_status add_pixels(const hadal_scene *scene, double pixels, long pla
 }
 
 static hadal_status shift(const hadal_scene *old, hadal_scene *moved, struct position from,
-                          struct position to, int axis, struct numbers *n, hadal_error *error)
+                          struct position to, int axis, struct view_numbers *n, hadal_error *error)
 {
     const char *key = axis == 0 ? "view.real" : "view.imag";
     const double before = reach(old, from, axis), after = reach(moved, to, axis);
@@ -157,7 +158,7 @@ static hadal_status shift(const hadal_scene *old, hadal_scene *moved, struct pos
 }
 
 static hadal_status move(const hadal_scene *old, hadal_scene *moved, struct position from,
-                         struct position to, double factor, double degrees, struct numbers *n,
+                         struct position to, double factor, double degrees, struct view_numbers *n,
                          hadal_error *error)
 {
     if (factor != 1)
@@ -180,7 +181,7 @@ hadal_status hadal_scene_move(hadal_scene *scene, double from_x, double from_y, 
 
     hadal_scene *moved;
     TRY(hadal_scene_copy(scene, &moved, error));
-    struct numbers n;
+    struct view_numbers n;
     mpfr_inits2(SMALL_BITS, n.small, n.other, n.large, (mpfr_ptr)NULL);
     mpz_inits(n.sum, n.term, n.power, NULL);
     const hadal_status status = move(scene, moved, from, to, factor, degrees, &n, error);

@@ -22,8 +22,8 @@
 #define QUICK_SECONDS 1.0
 
 /* Its arrays follow it in the same block of memory. */
-struct band {
-    struct band *next_spare;
+struct pending_band {
+    struct pending_band *next_spare;
     atomic_size_t missing; /* pixels */
     double *values;
     struct samples samples;
@@ -38,8 +38,8 @@ struct band_writer {
     uint32_t window;
 
     pthread_mutex_t lock;
-    struct band **bands; /* from the top; NULL unless being filled */
-    struct band *spare;  /* the last used first, as it is still in the cache */
+    struct pending_band **bands; /* from the top; NULL unless being filled */
+    struct pending_band *spare;  /* the last used first, as it is still in the cache */
 };
 
 static hadal_status add_named_channels(const hadal_render *render, struct needs *needs,
@@ -104,9 +104,10 @@ static size_t band_pixels(const struct band_writer *writer)
 static size_t band_bytes(const struct band_writer *writer)
 {
     const struct needs needs = writer->needs;
-    return sizeof(struct band) + band_pixels(writer) * (needs.values * sizeof(double) +
-                                                        needs.samples * samples_bytes(needs.raw) +
-                                                        needs.colours * sizeof(struct rgb));
+    return sizeof(struct pending_band) +
+           band_pixels(writer) *
+               (needs.values * sizeof(double) + needs.samples * samples_bytes(needs.raw) +
+                needs.colours * sizeof(struct rgb));
 }
 
 static hadal_status reserve_bands(struct band_writer *writer, struct run *run, hadal_error *error)
@@ -141,7 +142,7 @@ hadal_status band_writer_open(struct run *run, struct needs needs, struct band_w
         .files = calloc(render->output_count + 1, sizeof(struct image_writer *)),
         .srgb = render->arrays.rgb ? malloc(sizeof *made->srgb) : NULL,
         .lock = PTHREAD_MUTEX_INITIALIZER,
-        .bands = calloc(band_count(&run->view), sizeof(struct band *))};
+        .bands = calloc(band_count(&run->view), sizeof(struct pending_band *))};
     if (!made->files || !made->bands || (render->arrays.rgb && !made->srgb))
         return FAIL_MEMORY(error);
     if (made->srgb)
@@ -160,7 +161,7 @@ void band_writer_free(struct band_writer *writer)
     for (uint32_t i = 0; writer->bands && i < band_count(&writer->run->view); i++)
         free(writer->bands[i]);
     while (writer->spare) {
-        struct band *band = writer->spare;
+        struct pending_band *band = writer->spare;
         writer->spare = band->next_spare;
         free(band);
     }
@@ -200,9 +201,9 @@ hadal_status band_writer_begin(struct band_writer *writer, const struct survey *
     return status;
 }
 
-static struct band *new_band(const struct band_writer *writer)
+static struct pending_band *new_band(const struct band_writer *writer)
 {
-    struct band *band = malloc(band_bytes(writer));
+    struct pending_band *band = malloc(band_bytes(writer));
     if (!band)
         return NULL;
     platform_advise(band, band_bytes(writer), PAGES_POPULATE);
@@ -210,7 +211,7 @@ static struct band *new_band(const struct band_writer *writer)
     const size_t pixels = band_pixels(writer);
     double *values = (double *)(band + 1);
     char *rest = (char *)(values + needs.values * pixels);
-    *band = (struct band){.values = needs.values ? values : NULL};
+    *band = (struct pending_band){.values = needs.values ? values : NULL};
     if (needs.samples) {
         band->samples = samples_in(rest, needs.raw, pixels);
         rest += pixels * samples_bytes(needs.raw);
@@ -220,11 +221,11 @@ static struct band *new_band(const struct band_writer *writer)
 }
 
 /* NULL if memory runs out. */
-static struct band *find_band(struct band_writer *writer, uint32_t top)
+static struct pending_band *find_band(struct band_writer *writer, uint32_t top)
 {
     const struct view *view = &writer->run->view;
     pthread_mutex_lock(&writer->lock);
-    struct band *band = writer->bands[top / BAND_ROWS];
+    struct pending_band *band = writer->bands[top / BAND_ROWS];
     if (!band) {
         band = writer->spare ? writer->spare : new_band(writer);
         if (band) {
@@ -237,7 +238,7 @@ static struct band *find_band(struct band_writer *writer, uint32_t top)
     return band;
 }
 
-static void retire_band(struct band_writer *writer, struct band *band, uint32_t top)
+static void retire_band(struct band_writer *writer, struct pending_band *band, uint32_t top)
 {
     pthread_mutex_lock(&writer->lock);
     writer->bands[top / BAND_ROWS] = NULL;
@@ -246,7 +247,7 @@ static void retire_band(struct band_writer *writer, struct band *band, uint32_t 
     pthread_mutex_unlock(&writer->lock);
 }
 
-static hadal_status write_band(const struct band_writer *writer, const struct band *band,
+static hadal_status write_band(const struct band_writer *writer, const struct pending_band *band,
                                uint32_t top, hadal_error *error)
 {
     const hadal_render *render = writer->run->render;
@@ -273,7 +274,7 @@ hadal_status band_writer_put(struct band_writer *writer, const struct tile *tile
     const uint32_t top = area.y - area.y % BAND_ROWS;
     const hadal_arrays *arrays = &writer->run->render->arrays;
     const bool in_memory = arrays_planes(arrays);
-    struct band *band = find_band(writer, top);
+    struct pending_band *band = find_band(writer, top);
     if (!band)
         return FAIL_MEMORY(error);
 

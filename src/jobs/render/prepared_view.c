@@ -119,7 +119,7 @@ hadal_status hadal_view_orbit(const hadal_view *view, uint64_t first, size_t cou
 }
 
 /* One call: a rectangle, or a list of points as one row. */
-struct request {
+struct point_request {
     const hadal_view *view;
     const hadal_arrays *arrays;
     const hadal_job *job; /* may be NULL */
@@ -139,7 +139,7 @@ struct request {
 static hadal_status iterate_survey(const struct survey *survey, uint32_t thread, size_t first,
                                    size_t count, hadal_error *error)
 {
-    const struct request *request = survey->context;
+    const struct point_request *request = survey->context;
     const struct samples samples = samples_from(&survey->samples, first);
     return sampler_iterate_pixels(&request->sampler, &request->workers[thread],
                                   &request->view->view, survey->pixels + first, count, &samples,
@@ -147,7 +147,7 @@ static hadal_status iterate_survey(const struct survey *survey, uint32_t thread,
 }
 
 /* With the lock held. */
-static hadal_status make_colourer(struct request *request, struct lazy_colourer *colours,
+static hadal_status make_colourer(struct point_request *request, struct lazy_colourer *colours,
                                   hadal_error *error)
 {
     const struct view *view = &request->view->view;
@@ -168,7 +168,7 @@ static hadal_status make_colourer(struct request *request, struct lazy_colourer 
 }
 
 /* The batch's place in the arrays, and its points. */
-static struct area locate(const struct request *request, uint64_t batch, size_t *place,
+static struct area locate(const struct point_request *request, uint64_t batch, size_t *place,
                           struct position *positions)
 {
     const struct view *view = &request->view->view;
@@ -189,8 +189,8 @@ static struct area locate(const struct request *request, uint64_t batch, size_t 
     return area;
 }
 
-static void put_row(const struct request *request, const struct samples *samples, size_t count,
-                    size_t place)
+static void put_row(const struct point_request *request, const struct samples *samples,
+                    size_t count, size_t place)
 {
     arrays_put_samples(request->arrays, place, samples, 0, count);
     if (!arrays_take_colours(request->arrays))
@@ -204,7 +204,7 @@ static void put_row(const struct request *request, const struct samples *samples
 static hadal_status iterate_batch(void *context, uint32_t thread, uint64_t batch,
                                   hadal_error *error)
 {
-    const struct request *request = context;
+    const struct point_request *request = context;
     struct position positions[ENGINE_BATCH];
     size_t place = 0;
     const struct area area = locate(request, batch, &place, positions);
@@ -224,13 +224,13 @@ static hadal_status iterate_batch(void *context, uint32_t thread, uint64_t batch
 static hadal_status report(void *context, hadal_error *error)
 {
     (void)error;
-    struct request *request = context;
+    struct point_request *request = context;
     job_progress(request->job, "points",
                  (double)request->queue.finished / (double)request->queue.items);
     return HADAL_OK;
 }
 
-static hadal_status iterate_all(struct request *request, hadal_error *error)
+static hadal_status iterate_all(struct point_request *request, hadal_error *error)
 {
     const hadal_view *view = request->view;
     request->channels = arrays_planes(request->arrays);
@@ -252,7 +252,7 @@ static hadal_status iterate_all(struct request *request, hadal_error *error)
     return work_queue_run(&request->queue, error);
 }
 
-static hadal_status serve(struct request *request, hadal_error *error)
+static hadal_status serve(struct point_request *request, hadal_error *error)
 {
     static const atomic_bool never = false;
     const hadal_job *job = request->job;
@@ -288,7 +288,7 @@ hadal_status hadal_view_iterate(const hadal_view *view, const double *x, const d
                         "point %zu is outside the view, where x runs from -1 to %" PRIu32
                         " and y from -1 to %" PRIu32,
                         i, view->view.width, view->view.height);
-    struct request request = {view, arrays, job, x, y, .count = count};
+    struct point_request request = {view, arrays, job, x, y, .count = count};
     return serve(&request, error);
 }
 
@@ -301,8 +301,8 @@ hadal_status hadal_view_iterate_rectangle(const hadal_view *view, uint32_t x, ui
         return FAIL(error, HADAL_BAD_INPUT,
                     "the rectangle is not within the view's %" PRIu32 "x%" PRIu32 " pixels",
                     view->view.width, view->view.height);
-    struct request request = {view, arrays, job, .area = {x, y, width, height},
-                              .count = (size_t)width * height};
+    struct point_request request = {view, arrays, job, .area = {x, y, width, height},
+                                    .count = (size_t)width * height};
     return serve(&request, error);
 }
 
@@ -313,7 +313,7 @@ hadal_status hadal_scene_freeze(hadal_scene *scene, hadal_job *job, hadal_error 
     hadal_view *view = NULL;
     TRY(hadal_view_new(scene, job, &view, error));
     static const hadal_arrays none;
-    struct request request = {view, &none, job, .wants_colourer = true};
+    struct point_request request = {view, &none, job, .wants_colourer = true};
     hadal_status status = serve(&request, error);
     /* On the view's copy, so that a failure leaves the scene as it was. */
     if (status == HADAL_OK)

@@ -26,15 +26,15 @@ enum {
 #define UNRESOLVED rgb_from_codes(0x8C8C8C)
 #define WRONG rgb_from_codes(0xFF2A1A)
 
-struct layout {
+struct report_layout {
     int64_t magnification, panel_width, panel_height;
     int64_t width, height;
 };
 
-static struct layout lay_out(const struct view *view, bool side_by_side)
+static struct report_layout lay_out(const struct view *view, bool side_by_side)
 {
     const int64_t side = MAX(view->width, view->height);
-    struct layout layout = {.magnification = (LEAST_PANEL_SIDE + side - 1) / side};
+    struct report_layout layout = {.magnification = (LEAST_PANEL_SIDE + side - 1) / side};
     layout.panel_width = layout.magnification * view->width;
     layout.panel_height = layout.magnification * view->height;
     const int64_t panels = (side_by_side ? 3 : 1) * (layout.panel_width + MARGIN) - MARGIN;
@@ -45,7 +45,7 @@ static struct layout lay_out(const struct view *view, bool side_by_side)
 
 double report_bytes(const struct view *view, bool side_by_side)
 {
-    const struct layout layout = lay_out(view, side_by_side);
+    const struct report_layout layout = lay_out(view, side_by_side);
     /* The canvas, the encoder's copies of it, and MPFR's counts. */
     return (double)layout.width * (double)layout.height * (double)(2 * sizeof(struct rgb)) +
            (double)view->width * view->height * (double)sizeof(double);
@@ -143,7 +143,7 @@ static hadal_status make_colourer(const struct report *report, const double *cou
 
 struct sheet {
     const struct report *report;
-    struct layout layout;
+    struct report_layout layout;
     struct canvas canvas;
     struct colourer *colourer;
 };
@@ -276,7 +276,7 @@ static hadal_status put(const struct canvas *canvas, struct image_writer *writer
 hadal_status report_write(const struct report *report, struct image_writer *writer,
                           hadal_error *error)
 {
-    const struct layout layout = lay_out(&report->claim->view, report->side_by_side);
+    const struct report_layout layout = lay_out(&report->claim->view, report->side_by_side);
     struct sheet sheet = {report, layout, {NULL, layout.width, layout.height}, NULL};
     sheet.canvas.pixels = calloc((size_t)(layout.width * layout.height), sizeof(struct rgb));
     const struct audit *audit = report->audit;
@@ -345,7 +345,7 @@ hadal_status report_write_verdicts(const struct verdict_map *map,
                                         "undecided", "disputed",     "wrong"};
     const struct rgb colours[] = {rgb_from_codes(0x1F6FB2), rgb_from_codes(0x0B1E4B), UNRESOLVED,
                                   rgb_from_codes(0xF5F08A), rgb_from_codes(0xFF9A1A), WRONG};
-    const struct layout layout =
+    const struct report_layout layout =
         lay_out(&(struct view){.width = map->width, .height = map->height}, false);
     struct canvas canvas = {calloc((size_t)(layout.width * layout.height), sizeof(struct rgb)),
                             layout.width, layout.height};

@@ -46,7 +46,7 @@ static bool afford(const struct retrier *retrier, atomic_int_least64_t *budget,
 }
 
 /* Some undecided pixels, with their positions from the first. */
-struct group {
+struct retry_group {
     size_t count, members[MOST_GROUP];
     struct position positions[MOST_GROUP];
     double claims[MOST_GROUP];
@@ -54,7 +54,7 @@ struct group {
 };
 
 static hadal_status enclose_group(const struct retrier *retrier, struct position origin,
-                                  struct group *group, hadal_error *error)
+                                  struct retry_group *group, hadal_error *error)
 {
     struct view view = retrier->view;
     view.width = view.height = 1;
@@ -79,7 +79,7 @@ static hadal_status enclose_group(const struct retrier *retrier, struct position
 static hadal_status retry_in_groups(struct retrier *retrier, struct proof_batch *batch,
                                     double reach, hadal_error *error)
 {
-    struct group group;
+    struct retry_group group;
     for (size_t first = 0; first < batch->count; first++) {
         const struct position origin = batch->positions[first];
         group.count = 0;

@@ -114,7 +114,7 @@ static const struct kind {
              {black_rim, false}, {beside_reference, false}};
 #define KINDS COUNT_OF(kinds)
 
-struct candidate {
+struct suspect_pixel {
     double score;
     uint64_t luck; /* settles ties */
     uint64_t pixel;
@@ -122,7 +122,7 @@ struct candidate {
 
 static int best_first(const void *left, const void *right)
 {
-    const struct candidate *a = left, *b = right;
+    const struct suspect_pixel *a = left, *b = right;
     if (a->score != b->score)
         return a->score > b->score ? -1 : 1;
     return (a->luck < b->luck) - (a->luck > b->luck);
@@ -135,22 +135,22 @@ static uint64_t cells_along(uint32_t length, uint64_t side)
 
 /* Fills `best` with one candidate for each cell, the innocent ones last. */
 static void rank(const struct claim *claim, const struct kind *kind, double affordable,
-                 uint64_t *random, struct candidate best[MOST_CELLS])
+                 uint64_t *random, struct suspect_pixel best[MOST_CELLS])
 {
     const uint32_t width = claim->view.width, height = claim->view.height;
     uint64_t side = LEAST_CELL_SIDE;
     while (cells_along(width, side) * cells_along(height, side) > MOST_CELLS)
         side++;
     for (size_t i = 0; i < MOST_CELLS; i++)
-        best[i] = (struct candidate){.score = INNOCENT};
+        best[i] = (struct suspect_pixel){.score = INNOCENT};
     for (uint32_t y = 0; y < height; y++) {
-        struct candidate *row = &best[y / side * cells_along(width, side)];
+        struct suspect_pixel *row = &best[y / side * cells_along(width, side)];
         for (uint32_t x = 0; x < width; x++) {
             if (kind->seeks_cost &&
                 fmin(count_at(claim, x, y), (double)claim->view.iterations) > affordable)
                 continue;
-            const struct candidate here = {kind->score(claim, x, y), random_next(random),
-                                           (uint64_t)y * width + x};
+            const struct suspect_pixel here = {kind->score(claim, x, y), random_next(random),
+                                               (uint64_t)y * width + x};
             if (best_first(&here, &row[x / side]) < 0)
                 row[x / side] = here;
         }
@@ -161,7 +161,7 @@ static void rank(const struct claim *claim, const struct kind *kind, double affo
 hadal_status suspects_find(const struct claim *claim, double affordable, uint64_t seed,
                            uint64_t **pixels, size_t *count, hadal_error *error)
 {
-    struct candidate(*ranked)[MOST_CELLS] = malloc(KINDS * sizeof *ranked);
+    struct suspect_pixel(*ranked)[MOST_CELLS] = malloc(KINDS * sizeof *ranked);
     uint64_t *list = malloc(KINDS * SUSPECTS_PER_KIND * sizeof *list);
     if (!ranked || !list) {
         free(ranked);

@@ -15,13 +15,13 @@
 
 #define MOST_DIGITS 20
 
-struct field {
+struct number_field {
     const char *start, *end;
     int digits;
 };
 
 /* Finds the one %d or %0Nd in the file's own name. A folder's name is taken as it stands. */
-static bool find_field(const char *pattern, struct field *field)
+static bool find_field(const char *pattern, struct number_field *field)
 {
     const char *const slash = strrchr(pattern, '/');
     const char *next = field->start = strchr(slash ? slash : pattern, '%');
@@ -37,7 +37,7 @@ static bool find_field(const char *pattern, struct field *field)
 hadal_status frame_files_path(const char *pattern, uint64_t frame, struct buffer *path,
                               hadal_error *error)
 {
-    struct field field;
+    struct number_field field;
     if (!find_field(pattern, &field))
         return FAIL(error, HADAL_BAD_INPUT,
                     "%s: the name needs one %%d for the frame's number, as in frames/%%05d.png",

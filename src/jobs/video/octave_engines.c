@@ -10,7 +10,7 @@
  * that the way down passes. */
 #define LEAST_AUTOMATIC_LIMIT 20000
 
-struct slot {
+struct engine_slot {
     int64_t number;        /* of the octave, from the deepest; -1 for none */
     struct engine *engine; /* NULL while its first user prepares it */
     uint32_t users;
@@ -22,7 +22,7 @@ struct octave_engines {
     struct distance_unit unit;
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    struct slot slots[OCTAVE_ENGINES_KEPT];
+    struct engine_slot slots[OCTAVE_ENGINES_KEPT];
 };
 
 hadal_status octave_engines_new(const struct run *run, const struct unskew *unskew,
@@ -98,10 +98,11 @@ static hadal_status prepare(const struct octave_engines *engines, int64_t number
 }
 
 /* The slot that has the octave ready, or else the best to reuse for it; NULL to wait. */
-static struct slot *choose(struct octave_engines *engines, int64_t number)
+static struct engine_slot *choose(struct octave_engines *engines, int64_t number)
 {
-    struct slot *spare = NULL;
-    for (struct slot *slot = engines->slots; slot < engines->slots + OCTAVE_ENGINES_KEPT; slot++) {
+    struct engine_slot *spare = NULL;
+    for (struct engine_slot *slot = engines->slots; slot < engines->slots + OCTAVE_ENGINES_KEPT;
+         slot++) {
         if (slot->number == number)
             return slot->engine ? slot : NULL;
         /* Work moves downward, so the shallowest is the least likely to be wanted again. */
@@ -111,23 +112,24 @@ static struct slot *choose(struct octave_engines *engines, int64_t number)
     return spare;
 }
 
-static hadal_status take(struct octave_engines *engines, int64_t number, struct slot **taken,
+static hadal_status take(struct octave_engines *engines, int64_t number, struct engine_slot **taken,
                          hadal_error *error)
 {
     hadal_status status = HADAL_OK;
-    struct slot *slot;
+    struct engine_slot *slot;
     pthread_mutex_lock(&engines->lock);
     while (!(slot = choose(engines, number)))
         pthread_cond_wait(&engines->changed, &engines->lock);
     slot->users++;
     if (slot->number != number) {
         struct engine *engine = slot->engine;
-        *slot = (struct slot){number, NULL, 1};
+        *slot = (struct engine_slot){number, NULL, 1};
         pthread_mutex_unlock(&engines->lock);
         engine_free(engine);
         status = prepare(engines, number, &engine, error);
         pthread_mutex_lock(&engines->lock);
-        *slot = status == HADAL_OK ? (struct slot){number, engine, 1} : (struct slot){-1, NULL, 0};
+        *slot = status == HADAL_OK ? (struct engine_slot){number, engine, 1}
+                                   : (struct engine_slot){-1, NULL, 0};
         pthread_cond_broadcast(&engines->changed);
     }
     pthread_mutex_unlock(&engines->lock);
@@ -190,7 +192,7 @@ hadal_status octave_engines_iterate(struct octave_engines *engines, struct worke
 {
     const int64_t number = (int64_t)fmax(ceil(batch->top / M_LN2), 0);
     find_positions(engines, number, batch);
-    struct slot *slot;
+    struct engine_slot *slot;
     TRY(take(engines, number, &slot, error));
     const hadal_status status = sampler_iterate(
         &(struct sampler){.engine = slot->engine, .measures = &engines->run->measures}, worker,

@@ -13,7 +13,7 @@
 
 /* The numbers on a segment's line. Each colour is red, green, blue and an opacity that is not used.
  */
-enum column {
+enum segment_column {
     LEFT,
     MIDDLE,
     RIGHT,
@@ -137,7 +137,7 @@ static void add_segment(struct gradient *gradient, const double *segment, size_t
     const double middle =
         length > 0 ? fmax(1e-6, fmin(1 - 1e-6, (segment[MIDDLE] - segment[LEFT]) / length)) : 0.5;
     if (curve == CURVE_STEP && most_pieces >= 3) {
-        static const enum column places[] = {LEFT, MIDDLE, MIDDLE, RIGHT};
+        static const enum segment_column places[] = {LEFT, MIDDLE, MIDDLE, RIGHT};
         for (size_t i = 0; i < COUNT_OF(places); i++)
             add_stop(gradient, colour_at(segment, i >= 2), segment[places[i]]);
         return;

@@ -93,7 +93,7 @@ static hadal_status load_palette(const struct document *document, const struct f
 }
 
 /* A look and a palette file set other keys too, so they go first and the scene's own keys win. */
-enum pass {
+enum reading_pass {
     PASS_LOOK,
     PASS_PALETTE_FILE,
     PASS_REST,
@@ -101,13 +101,13 @@ enum pass {
 };
 
 static hadal_status read_field(const struct document *document, const struct field *field,
-                               enum pass pass, hadal_scene *scene)
+                               enum reading_pass pass, hadal_scene *scene)
 {
     const struct key_name name = key_normalise(field->key);
     const bool is_file = names_palette_file(field);
-    const enum pass due = strcmp(name.text, "colour.look") == 0        ? PASS_LOOK
-                          : is_file && !key_is_among(name.text, LAYER) ? PASS_PALETTE_FILE
-                                                                       : PASS_REST;
+    const enum reading_pass due = strcmp(name.text, "colour.look") == 0        ? PASS_LOOK
+                                  : is_file && !key_is_among(name.text, LAYER) ? PASS_PALETTE_FILE
+                                                                               : PASS_REST;
     if (field->kind == FIELD_TABLE || pass != due)
         return HADAL_OK;
     TRY(check_first(document, field));
@@ -123,7 +123,7 @@ static hadal_status read_field(const struct document *document, const struct fie
 static hadal_status native_read(struct document *document, hadal_scene *scene)
 {
     TRY(number_layers(document));
-    for (enum pass pass = 0; pass < PASSES; pass++)
+    for (enum reading_pass pass = 0; pass < PASSES; pass++)
         for (size_t i = 0; i < document->count; i++)
             TRY(read_field(document, &document->fields[i], pass, scene));
     const struct field *view = document_find(document, "view");

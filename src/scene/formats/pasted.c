@@ -17,7 +17,7 @@
 /* These are read too, but other text has them as well. */
 #define OTHER_KEYS "Version Formula Fractal Rotation Angle"
 
-enum part {
+enum location_part {
     PART_REAL,
     PART_IMAG,
     PART_ZOOM,
@@ -36,7 +36,7 @@ enum reading {
 
 static const struct label {
     const char *names; /* with | between; a space stands for any of "", " ", "_" and "-" */
-    enum part part;
+    enum location_part part;
     enum reading reading;
     bool weak; /* it has other uses, so it counts only if no other label gives the part */
 } labels[] = {
@@ -124,7 +124,8 @@ static bool ends_number(const char *end)
 }
 
 /* Appends the part's value, and gives its end. Gives NULL if there is no whole number there. */
-static const char *read_part(const struct sighting *sighting, enum part part, struct buffer *value)
+static const char *read_part(const struct sighting *sighting, enum location_part part,
+                             struct buffer *value)
 {
     static const enum pasted_kind kinds[] = {PASTED_COORDINATE, PASTED_COORDINATE, PASTED_SIZE,
                                              PASTED_COUNT};
@@ -162,14 +163,14 @@ static const char *read_part(const struct sighting *sighting, enum part part, st
 static const char *record(struct reader *reader, const struct sighting *sighting)
 {
     const struct label *label = sighting->label;
-    const enum part last = label->reading == READ_POINT ? PART_IMAG : label->part;
+    const enum location_part last = label->reading == READ_POINT ? PART_IMAG : label->part;
     if (reader->found[label->part][label->weak][1].label &&
         reader->found[last][label->weak][1].label)
         return sighting->name_end;
     struct buffer value = {0};
     const char *end = read_part(sighting, last, &value);
     buffer_clear(&value);
-    for (enum part part = label->part; part <= last; part++) {
+    for (enum location_part part = label->part; part <= last; part++) {
         struct sighting *slots = reader->found[part][label->weak];
         struct sighting *slot = end ? slots + (slots->label != NULL) : reader->doubtful + part;
         if (!slot->label && (end || label->reading != READ_POINT))
@@ -289,7 +290,7 @@ static hadal_status check_stray_digits(struct document *document, const struct f
     return HADAL_OK;
 }
 
-static hadal_status add_part(struct reader *reader, enum part part)
+static hadal_status add_part(struct reader *reader, enum location_part part)
 {
     struct document *document = reader->document;
     const struct sighting *found = reader->found[part][!reader->found[part][0]->label];
@@ -329,7 +330,7 @@ static bool pasted_recognises(const struct document *whole)
     struct reader reader = {.document = &document};
     read_lines(whole->text, &reader);
     document_clear(&document);
-    for (enum part part = 0; part < PART_COUNT; part++) {
+    for (enum location_part part = 0; part < PART_COUNT; part++) {
         const struct sighting *seen = reader.found[part][0];
         seen = seen->label ? seen : reader.doubtful + part;
         if (seen->label && !seen->label->weak &&
@@ -368,7 +369,7 @@ static hadal_status read_location(struct document *document, hadal_scene *scene)
     struct reader reader = {.document = document};
     TRY(read_lines(document->text, &reader));
     reader.untidy &= !document->is_toml;
-    for (enum part part = 0; part < PART_COUNT && !document->colours_only; part++)
+    for (enum location_part part = 0; part < PART_COUNT && !document->colours_only; part++)
         TRY(add_part(&reader, part));
     if (reader.has_kalles_key || !reader.untidy || document->colours_only) {
         scene->format = &kalles_format;
@@ -376,7 +377,7 @@ static hadal_status read_location(struct document *document, hadal_scene *scene)
     }
     SCENE_NOTE(scene, "%s: read as a pasted location, with the imaginary axis pointing up",
                document->origin);
-    for (enum part part = 0; part < PART_COUNT; part++) {
+    for (enum location_part part = 0; part < PART_COUNT; part++) {
         if (part != PART_LIMIT && !document_find(document, part_keys[part]))
             return FAIL_AT_LINE(document, 1,
                                 "%s is missing: a location needs Re, Im and Zoom or Radius, each "

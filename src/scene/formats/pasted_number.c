@@ -76,11 +76,12 @@ static const char *read_exponent(const char *text, struct buffer *exponent)
 }
 
 /* factor * base^exponent, each in the tidy form. */
-struct product {
+struct typed_product {
     struct buffer factor, base, exponent;
 };
 
-static const char *read_product(const char *text, enum pasted_kind kind, struct product *product)
+static const char *read_product(const char *text, enum pasted_kind kind,
+                                struct typed_product *product)
 {
     const char *end = kind == PASTED_COORDINATE
                           ? NULL
@@ -107,7 +108,7 @@ static const char *read_product(const char *text, enum pasted_kind kind, struct 
     return end ? read_exponent(end, &product->exponent) : NULL;
 }
 
-static bool append_product(const struct product *product, enum pasted_kind kind,
+static bool append_product(const struct typed_product *product, enum pasted_kind kind,
                            struct buffer *value)
 {
     const bool has_power = product->exponent.size > 0;
@@ -139,7 +140,7 @@ static bool append_product(const struct product *product, enum pasted_kind kind,
 
 const char *pasted_number(const char *text, enum pasted_kind kind, struct buffer *value)
 {
-    struct product product = {0};
+    struct typed_product product = {0};
     const char *end = read_product(text, kind, &product);
     if (product.factor.failed || product.base.failed || product.exponent.failed)
         value->failed = true;

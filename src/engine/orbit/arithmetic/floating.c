@@ -13,7 +13,7 @@
 _Static_assert(GMP_NUMB_BITS == 64, "to_wide reads limbs of 64 bits");
 
 /* One thread writes each, so they keep to their own cache lines. */
-struct part {
+struct square_part {
     alignas(CACHE_LINE) mpfr_t value;
     alignas(CACHE_LINE) mpfr_t next;
     mpfr_t c, sum, difference;
@@ -21,7 +21,7 @@ struct part {
 #define NUMBERS_IN_PART 5
 
 struct floating {
-    struct part re, im;
+    struct square_part re, im;
     struct helper_thread *helper;
     alignas(CACHE_LINE) unsigned char significands[];
 };
@@ -31,7 +31,7 @@ static mpfr_exp_t whole_bits(mpfr_srcptr x)
     return mpfr_regular_p(x) && mpfr_get_exp(x) > 0 ? mpfr_get_exp(x) : 0;
 }
 
-static void part_init(struct part *part, mpfr_srcptr c, mpfr_prec_t precision,
+static void part_init(struct square_part *part, mpfr_srcptr c, mpfr_prec_t precision,
                       unsigned char *significands, size_t size)
 {
     mpfr_ptr numbers[NUMBERS_IN_PART] = {part->value, part->next, part->c, part->sum,
@@ -56,7 +56,7 @@ static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct hel
 
 static void compute_part(struct floating *z, uint32_t half)
 {
-    struct part *part = half == 0 ? &z->re : &z->im;
+    struct square_part *part = half == 0 ? &z->re : &z->im;
     if (half == 0) {
         mpfr_add(part->sum, z->re.value, z->im.value, MPFR_RNDN);
         mpfr_sub(part->difference, z->re.value, z->im.value, MPFR_RNDN);

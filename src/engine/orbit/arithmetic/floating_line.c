@@ -12,18 +12,18 @@
 /* A larger value is past every escape radius, and needs only its leading bits. */
 #define MOST_WHOLE_BITS 128
 
-struct number {
+struct line_number {
     mpfr_t re, im;
 };
 
 struct floating_line {
-    struct number z, c, factor;
+    struct line_number z, c, factor;
     mpfr_t sum, difference, spare;
 };
 
 static void square(struct floating_line *state)
 {
-    struct number *z = &state->z;
+    struct line_number *z = &state->z;
     mpfr_add(state->sum, z->re, z->im, MPFR_RNDN);
     mpfr_sub(state->difference, z->re, z->im, MPFR_RNDN);
     mpfr_mul(z->im, z->re, z->im, MPFR_RNDN);
@@ -33,7 +33,7 @@ static void square(struct floating_line *state)
 
 static void multiply(struct floating_line *state)
 {
-    struct number *z = &state->z;
+    struct line_number *z = &state->z;
     mpfr_mul(state->sum, z->im, state->factor.im, MPFR_RNDN);
     mpfr_mul(state->difference, z->im, state->factor.re, MPFR_RNDN);
     mpfr_mul(state->spare, z->re, state->factor.im, MPFR_RNDN);
@@ -74,7 +74,7 @@ static void apply(struct floating_line *state, const struct formula_word *word)
     }
 }
 
-static double log2_size(const struct number *z)
+static double log2_size(const struct line_number *z)
 {
     return floatexp_log2(cfloatexp_abs(cfloatexp_from_mpfr(z->re, z->im)));
 }
@@ -82,7 +82,7 @@ static double log2_size(const struct number *z)
 static struct cfloatexp step(void *context, const struct formula_line *line, int64_t bits)
 {
     struct floating_line *state = context;
-    struct number *z = &state->z;
+    struct line_number *z = &state->z;
     const double size = fmax(line->log2_gain + line->degree * log2_size(z), log2_size(&state->c));
     const mpfr_prec_t precision = bits + GUARD_BITS + (int64_t)fmin(fmax(size, 0), MOST_WHOLE_BITS);
     mpfr_prec_round(z->re, precision, MPFR_RNDN);

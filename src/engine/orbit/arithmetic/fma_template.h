@@ -48,7 +48,7 @@ struct fma {
     size_t blocks, capacity;
 };
 
-struct sums {
+struct digit_sums {
     vector high[PARTS], low[PARTS];
 };
 
@@ -59,7 +59,7 @@ INLINE vector load(const double *digits)
     return loaded;
 }
 
-INLINE void add_product(struct sums *sums, size_t part, vector a, vector b)
+INLINE void add_product(struct digit_sums *sums, size_t part, vector a, vector b)
 {
     const vector high = multiply_add(a, b, sums->high[part]);
     sums->low[part] += multiply_add(a, b, sums->high[part] - high);
@@ -71,7 +71,7 @@ INLINE void add_product(struct sums *sums, size_t part, vector a, vector b)
 INLINE void add_chunk(const struct fma *z, size_t first, size_t start, size_t end, bool last,
                       integers high[PARTS], integers low[PARTS])
 {
-    struct sums sums;
+    struct digit_sums sums;
     UNROLL
     for (size_t part = 0; part < PARTS; part++) {
         sums.high[part] = splat(HIGH_BASE);

@@ -33,34 +33,35 @@ enum {
 };
 
 /* The spare blocks keep the rows from falling on the same cache sets. */
-struct row {
+struct limb_row {
     alignas(64) int64_t limbs[(MOST_BLOCKS + 2) * LANES];
 };
 
 struct ifma {
-    struct row z[PARTS];        /* zero past `blocks` */
-    struct row constant[PARTS]; /* c/256 and the offsets */
-    struct row squares[PARTS];  /* sums by column, not yet carried */
+    struct limb_row z[PARTS];        /* zero past `blocks` */
+    struct limb_row constant[PARTS]; /* c/256 and the offsets */
+    struct limb_row squares[PARTS];  /* sums by column, not yet carried */
     size_t blocks, capacity;
 };
 
-INLINE __m512i load(const struct row *row, size_t block)
+INLINE __m512i load(const struct limb_row *row, size_t block)
 {
     return _mm512_load_si512(row->limbs + block * LANES);
 }
 
-INLINE void store(struct row *row, size_t block, __m512i value)
+INLINE void store(struct limb_row *row, size_t block, __m512i value)
 {
     _mm512_store_si512(row->limbs + block * LANES, value);
 }
 
 /* Limb i times limb j has its high half in column i + j and its low half in the next. Lane l of
  * by_offset[r] belongs to column r + l of its block, so no load is ever unaligned. */
-struct sums {
+struct limb_sums {
     __m512i by_offset[LANES + 1];
 };
 
-INLINE void multiply_blocks(struct sums *sums, const struct row *a, size_t left, size_t right)
+INLINE void multiply_blocks(struct limb_sums *sums, const struct limb_row *a, size_t left,
+                            size_t right)
 {
     const __m512i limbs = load(a, right);
 #pragma GCC unroll 8
@@ -71,9 +72,9 @@ INLINE void multiply_blocks(struct sums *sums, const struct row *a, size_t left,
     }
 }
 
-INLINE struct sums sum_block(const struct row *a, size_t block)
+INLINE struct limb_sums sum_block(const struct limb_row *a, size_t block)
 {
-    struct sums sums = {0};
+    struct limb_sums sums = {0};
     for (size_t left = 0; 2 * left < block; left++)
         multiply_blocks(&sums, a, left, block - left);
 #pragma GCC unroll 9
@@ -85,7 +86,7 @@ INLINE struct sums sum_block(const struct row *a, size_t block)
 }
 
 /* One block's columns, from its own sums and what the block before it spills. */
-INLINE __m512i align_sums(const struct sums *own, const struct sums *before)
+INLINE __m512i align_sums(const struct limb_sums *own, const struct limb_sums *before)
 {
 #define ALIGNED(r) _mm512_alignr_epi64(own->by_offset[r], before->by_offset[r], LANES - (r))
     return ((own->by_offset[0] + before->by_offset[LANES]) + (ALIGNED(1) + ALIGNED(2))) +
@@ -93,22 +94,22 @@ INLINE __m512i align_sums(const struct sums *own, const struct sums *before)
 #undef ALIGNED
 }
 
-static TARGET void square_blocks(struct row *square, const struct row *a, size_t blocks)
+static TARGET void square_blocks(struct limb_row *square, const struct limb_row *a, size_t blocks)
 {
-    struct sums before = {0};
+    struct limb_sums before = {0};
     for (size_t block = 0; block < blocks; block++) {
-        const struct sums own = sum_block(a, block);
+        const struct limb_sums own = sum_block(a, block);
         store(square, block, align_sums(&own, &before));
         before = own;
     }
 }
 
-INLINE void square_unrolled(struct row *square, const struct row *a, size_t blocks)
+INLINE void square_unrolled(struct limb_row *square, const struct limb_row *a, size_t blocks)
 {
-    struct sums before = {0};
+    struct limb_sums before = {0};
 #pragma GCC unroll 8
     for (size_t block = 0; block < blocks; block++) {
-        const struct sums own = sum_block(a, block);
+        const struct limb_sums own = sum_block(a, block);
         store(square, block, align_sums(&own, &before));
         before = own;
     }
@@ -180,7 +181,7 @@ static TARGET struct cfloatexp step(void *state, int64_t bits)
 }
 
 /* Fills the SUM row; `offset` is added to the first limb of each of the three. */
-static void complete_rows(struct row *rows, size_t blocks, int64_t offset)
+static void complete_rows(struct limb_row *rows, size_t blocks, int64_t offset)
 {
     for (size_t k = 0; k < blocks * LANES; k++)
         rows[SUM].limbs[k] = rows[RE].limbs[k] + rows[IM].limbs[k];
