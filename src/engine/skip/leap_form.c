@@ -96,9 +96,7 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
     leap.out = leap.loops ? leap.in : result_exponent(series, z, kind, 2 * leap.in);
 
     const double u_neglect = series->u_neglect + sqrt(series->u_skipped);
-    /* The linear terms have one rounded factor for each step, and those errors add as squares. */
-    const double t_neglect =
-        series->t_neglect + sqrt(series->t_skipped) + ROUNDING * sqrt(leap.length - 1);
+    const double t_neglect = series->t_neglect + sqrt(series->t_skipped);
     struct column constant = make_column(series, &leap, 0);
     constant.term[0] = cdouble_from_floatexp(z, leap.out);
     const double point = cdouble_size(constant.term[0]);

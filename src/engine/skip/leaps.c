@@ -11,8 +11,10 @@
 /* A looping leap starts at this log2 |a z|^2. */
 #define LOOP_TOP 128
 
-/* A looping series starts at this one. */
+/* A looping series starts at this one. It pays where about this many powers of U do, and in the
+ * finest table, whose few points would leave the lanes of many queues idle. */
 #define SERIES_LOOP_TOP 4
+#define SERIES_LOOP_DEGREE 4
 
 /* A leap must gain this many passes of the loop above it. It must gain more before a point that is
  * in the loop leaves for it. */
@@ -98,8 +100,11 @@ static enum leap_kind plan_leap(const struct series *series, struct cfloatexp z,
 {
     const int64_t cubic = leap_top_for_degree(series, 3), linear = leap_top_for_degree(series, 1);
     const int64_t slope = slope_exponent(series), unit = -2 * slope; /* where |a z| = 1 */
+    const int32_t loop_degree =
+        series->tolerance > LEAP_FINEST ? SERIES_LOOP_DEGREE : series->degree;
     /* The orbit of a minibrot that is too shallow for (3.7) stays within this range. */
-    if (top > linear && linear < unit + 2 && top >= unit + 1 && 2 * z.exponent < unit + 4) {
+    if (top > linear && linear < unit + 2 && 2 * z.exponent < unit + 4 &&
+        MIN(top, leap_top_for_degree(series, loop_degree)) >= unit + 2) {
         *bottom = top > unit + SERIES_LOOP_TOP ? unit + SERIES_LOOP_TOP : top - SPAN;
         return top > unit + SERIES_LOOP_TOP ? LEAP_SERIES : LEAP_SERIES_LOOP;
     }

@@ -1,4 +1,4 @@
-/* A leap's claimed error (4.1) against its true one in MPFR. */
+/* A leap's claimed error, (4.1) and (4.6), against its true one in MPFR. */
 #include "../trial.h"
 #include "base/floatexp_mpfr.h"
 #include "base/random.h"
@@ -66,7 +66,9 @@ static double worst_ratio(const struct engine *engine, const struct leap *leap, 
         const struct cdouble z = at_angle(sqrt(u), random);
         const struct cdouble t = at_angle(i / 2 ? random_unit(random) : 1, random);
         const double error = true_error(engine, leap, z, t, evaluate(table, leap, z, t));
-        worst = fmax(worst, error / leap_error(leap, u));
+        const double linear = leap->spread / table->pixel + leap->slope * u;
+        const double rounding = 0x1p-52 * sqrt(leap->length - 1) * linear;
+        worst = fmax(worst, error / (leap_error(leap, u) + rounding));
     }
     return worst;
 }
