@@ -73,7 +73,7 @@ static hadal_status create(struct engine *engine, hadal_error *error)
     engine->orbit_settings.stepper.formula = &domain->formula;
     if (domain->julia && engine->orbit_settings.stepper.bits != engine->options.orbit_bits)
         engine->orbit_settings.stepper.bits += SPARE_JULIA_BITS;
-    engine->orbit_settings.memory /= domain->formula.count + domain->julia;
+    engine->orbit_settings.memory /= MAX(domain->formula.count, 1u) + domain->julia;
     return any_map_orbit(engine, engine->orbit_settings, engine->real, engine->imag, &engine->orbit,
                          error);
 }

@@ -72,9 +72,10 @@ static hadal_status trace_centre(struct engine *engine, int64_t longest, struct 
                                     .added = linear_zero(),
                                     .room = &engine->orbit_settings,
                                     .longest = longest};
-    if (!map->centre.orbit)
+    if (map->centre.orbit)
+        settings.stepper.bits = map->centre.orbit->settings.stepper.bits;
+    else
         reference_start(&map->centre, &map->domain.formula, orbit_share(engine->orbit), false);
-    settings.stepper.bits = map->centre.orbit->settings.stepper.bits;
     for (;;) {
         request.most_shrinkage = settings.stepper.bits - depth - SPARE_BITS + 8;
         TRY(trace(&map->centre, &request, watch, error));

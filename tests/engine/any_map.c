@@ -34,10 +34,11 @@ static double hold_to_mpfr(const struct map_location *place, uint64_t *random)
             alone = fmax(alone, trial_run(trial, &options, samples).references);
             for (size_t i = TRIAL_TRUTHS; i < 2 * (size_t)TRIAL_TRUTHS; i++)
                 trial_truth(trial, i);
-            /* A point on one of the view's axes may lie on a fold, where either side's slope will
-             * do. */
+            /* A point on one of the view's axes or diagonals may lie on a fold, where either side's
+             * slope will do. */
             for (size_t i = 0; i < TRIAL_TRUTHS; i++)
-                if (trial->positions[i].u == 0 || trial->positions[i].v == 0)
+                if (trial->positions[i].u * trial->positions[i].v == 0 ||
+                    fabs(trial->positions[i].u) == fabs(trial->positions[i].v))
                     copy_shading(&samples[i], &trial_truth(trial, i)->sample);
             if (trial_find_wrong(trial, &options, samples) < TRIAL_POINTS)
                 map_location_print(place, stderr);
@@ -81,6 +82,21 @@ static void mandelbrot_sets_are_right(void **state)
             location_distort(&place.location, &random);
         expect_kernel_right(&place, &random);
         free(map);
+    }
+}
+
+/* Turning z round before it is squared changes nothing but the back end. */
+static void dives_past_minibrots_are_right(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(9);
+    for (int round = rounds(5); round > 0; round--) {
+        struct map_location place = {.location =
+                                         location_find((enum location_kind)(round % 5),
+                                                       20 + 20 * random_unit(&random), &random),
+                                     .map = strdup("negx negy ^2")};
+        place.location.view.formula.map = place.map;
+        expect_kernel_right(&place, &random);
     }
 }
 
@@ -146,6 +162,14 @@ static void edges_are_right(void **state)
     static const struct edge edges[] = {
         {"burning-ship", {0}, "-2", "0", 330, 1000, 256},
         {"burning-ship", {0}, "-2", "-1e-320", 330, 1000, 256},
+        /* After lingering on a repelling cycle, the orbit passes near 0 and goes back there. */
+        {"negx negy ^2",
+         {0},
+         "0.0000000000000000000000000000000000000000308665756564320077848",
+         "1.0000000000000000000000000000000000000000103166423412602407055",
+         90,
+         2000,
+         256},
         {"^2 absx", {0}, "0", "0", 400, 300, 256},
         {"^3", {0}, "0.1", "0.2", 50, 300, 256},
         {"^16 ^4", {0}, "0", "0", 0, 100, 256},
@@ -292,6 +316,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(mandelbrot_sets_are_right),
+        cmocka_unit_test(dives_past_minibrots_are_right),
         cmocka_unit_test(julia_sets_are_right),
         cmocka_unit_test(views_along_an_axis_are_right),
         cmocka_unit_test(edges_are_right),

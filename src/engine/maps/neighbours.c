@@ -2,7 +2,6 @@
 
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
-#include "base/macros.h"
 
 /* The moves are so many octaves under what a pixel is in its narrowest direction. */
 #define SMALLNESS 64
@@ -18,7 +17,7 @@ static hadal_status start(struct neighbours *neighbours, const struct orbit *orb
     mpfr_t real, imag;
     mpfr_inits2(options.bits + 24, real, imag, (mpfr_ptr)NULL);
     hadal_status status = HADAL_OK;
-    for (size_t i = 0; i < COUNT_OF(neighbours->steppers) && status == HADAL_OK; i++) {
+    for (size_t i = 0; i < NEIGHBOURS && status == HADAL_OK; i++) {
         mpfr_set(real, orbit->real, MPFR_RNDN);
         mpfr_set(imag, orbit->imag, MPFR_RNDN);
         if (i > 0) {
@@ -53,7 +52,7 @@ hadal_status neighbours_slope(struct neighbours *neighbours, const struct refere
     if (!neighbours->steppers[0])
         TRY(start(neighbours, reference->orbit, domain, error));
     for (; neighbours->n < n; neighbours->n++) {
-        for (size_t i = 0; i < COUNT_OF(neighbours->steppers); i++)
+        for (size_t i = 0; i < NEIGHBOURS; i++)
             stepper_step(neighbours->steppers[i], neighbours->bits);
         if (neighbours->n % (1 + 65536 / neighbours->bits) == 0)
             TRY(progress->check(progress->context, 1, error));
@@ -64,7 +63,7 @@ hadal_status neighbours_slope(struct neighbours *neighbours, const struct refere
 
 void neighbours_clear(struct neighbours *neighbours)
 {
-    for (size_t i = 0; i < COUNT_OF(neighbours->steppers); i++)
+    for (size_t i = 0; i < NEIGHBOURS; i++)
         stepper_free(neighbours->steppers[i]);
     *neighbours = (struct neighbours){0};
 }

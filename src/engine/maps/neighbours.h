@@ -7,9 +7,11 @@
 
 #include "engine/maps/reference.h"
 
+#define NEIGHBOURS 3
+
 /* Start from {0}. */
 struct neighbours {
-    struct stepper *steppers[3]; /* at C, and moved along u and v */
+    struct stepper *steppers[NEIGHBOURS]; /* at C, and moved along u and v */
     int64_t n, bits;
     struct floatexp per_pixel; /* one pixel, in those moves */
 };

@@ -14,7 +14,8 @@
 #define GRAZING 30
 
 /* Notices that an orbit has settled in an attracting cycle. It compares each point with the nearest
- * to 0 of an earlier stretch, since only there does a small miss mean much. */
+ * to 0 of an earlier stretch, since only there does a small miss mean much. After a nearer pass
+ * it means nothing: that shrinks all moves, and sends the orbit along its old way again. */
 struct settling {
     struct settling_point {
         struct cfloatexp z;
@@ -61,7 +62,8 @@ static bool settling_reached(struct settling *settling, int64_t n, struct cfloat
                              int64_t growth, uint32_t lines)
 {
     const struct settling_point *anchor = &settling->anchor;
-    if (anchor->n > 0 && growth < anchor->growth - 8 && (n - anchor->n) % lines == 0 &&
+    if (anchor->n > 0 && settling->nearest.z.exponent >= anchor->z.exponent - 1 &&
+        growth < anchor->growth - 8 && (n - anchor->n) % lines == 0 &&
         cfloatexp_sub(z, anchor->z).exponent < anchor->z.exponent - 30)
         return true;
     const bool new_stretch = (n & (n - 1)) == 0;

@@ -52,8 +52,7 @@ LANES_INLINE void advance(struct map_run *run, const struct map_leap *leap, stru
  * whether they have all finished. */
 LANES_INLINE bool travel(struct map_run *run, struct group *group, bool derivative)
 {
-    uint32_t queues[GROUP];
-    queues[0] = group->members.id;
+    uint32_t queues[GROUP] = {group->members.id};
     for (bool agree = true; agree && queues[0] <= run->table.count;) {
         if (queues[0] == run->table.count)
             return true;

@@ -151,6 +151,14 @@ LANES_INLINE mask worth_a_proof(const struct map_run *run, struct group *group, 
     return worth;
 }
 
+/* A proof starts at a root. One that falls due elsewhere waits, or a cycle could miss them all. */
+LANES_INLINE void put_off_proof(struct group *group, int w)
+{
+    const vec steps = group->lanes.steps[w], earlier = group->earlier_steps[w];
+    const mask due = v_less(v_max(earlier, v_set(STEPS_BEFORE_PROOF - 1)), v_floor_to_power(steps));
+    group->lanes.steps[w] = v_select(due, earlier, steps);
+}
+
 /* Where in `by_octave` the lanes find their next leaps. */
 LANES_INLINE vec entry_for(const struct map_run *run, const struct map_leap *leap, vec norm, vec n)
 {
@@ -190,6 +198,8 @@ LANES_INLINE bool route(const struct map_run *run, const struct map_leap *leap, 
         vec entry = v_select(at_limit, finished, entry_for(run, leap, norm, g->n[w]));
         if (leap->rebases)
             entry = v_select(worth_a_proof(run, group, w, at_limit), finished + 1, entry);
+        else
+            put_off_proof(group, w);
         entries[w].all = v_select(ended, finished, entry) + WHOLE;
     }
     uint32_t differences = 0;
