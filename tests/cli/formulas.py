@@ -43,6 +43,14 @@ class Formulas(ProductTest):
         self.assertTrue(0 < self.facts(*neck, "-o", "a.npy")["resumed_orbit_iterations"] < length)
         self.assert_same_file("a.npy", "whole.npy")
 
+    def test_a_cycle_through_stations_is_found(self):
+        facts = self.facts("render", "--formula", "^3", "--real", "0.607472365255743751368067298",
+                           "--imag", "0.446160641353548486570355938", "--zoom", "4.942852e10",
+                           "--set", "view.rotate=131.995966", "--size", "96x54",
+                           "--iterations", "4e6", "-o", "a.npy")
+        self.assertIn(float("inf"), read_counts("a.npy"))
+        self.assertEqual(facts["undecided_pixels"], 0)
+
     def test_another_formula_is_other_work(self):
         self.hadal("render", *SHIP, "--size", "8x8", "-o", "a.npy", "--checkpoint", "c")
         self.hadal("render", *SHIP, "--formula", "celtic", "--size", "8x8", "-o", "a.npy",
