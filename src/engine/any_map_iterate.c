@@ -57,7 +57,7 @@ static hadal_status need_fine_table(const struct engine *engine, hadal_error *er
     struct any_map *map = engine->state;
     struct map_table_settings settings = map->settings;
     struct kernel_rules rules = engine->rules;
-    const struct progress progress = {check_stop, &rules};
+    const struct reference_progress progress = {check_stop, &rules};
     any_map_choose_accuracy(engine, true, &settings);
     pthread_mutex_lock(&map->lock);
     const hadal_status status =
@@ -104,14 +104,14 @@ static hadal_status trace_alone(const struct engine *engine, struct position pos
     TRY(status);
 
     struct kernel_rules rules = engine->rules;
-    const struct progress progress = {check_stop, &rules};
-    const struct trace_request request = {.domain = domain,
-                                          .first = domain->julia ? domain->offset : linear_zero(),
-                                          .added = domain->julia ? linear_zero() : domain->offset,
-                                          .longest = (int64_t)rules.limit,
-                                          .most_shrinkage =
-                                              domain->julia ? 4 * map->bits : INT64_MAX,
-                                          .alone = true};
+    const struct reference_progress progress = {check_stop, &rules};
+    const struct reference_request request = {
+        .domain = domain,
+        .first = domain->julia ? domain->offset : linear_zero(),
+        .added = domain->julia ? linear_zero() : domain->offset,
+        .longest = (int64_t)rules.limit,
+        .most_shrinkage = domain->julia ? 4 * map->bits : INT64_MAX,
+        .alone = true};
     return reference_trace(reference, &request, &progress, error);
 }
 

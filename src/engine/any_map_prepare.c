@@ -44,10 +44,10 @@ static void place(const struct engine *engine, struct domain *domain)
                                       0.5 * engine->view.height + 1 + fabs(domain->origin.v)};
 }
 
-static hadal_status trace(struct reference *reference, const struct trace_request *request,
+static hadal_status trace(struct reference *reference, const struct reference_request *request,
                           struct watch *watch, hadal_error *error)
 {
-    const struct progress progress = {check_watch, watch};
+    const struct reference_progress progress = {check_watch, watch};
     const hadal_status status = reference_trace(reference, request, &progress, error);
     if (!reference->borrowed)
         orbit_pause(reference->orbit);
@@ -67,11 +67,11 @@ static hadal_status trace_centre(struct engine *engine, int64_t longest, struct 
         MAX(-engine->view.spacing.exponent, 0) + exponent_of(map->domain.narrowing);
     const int64_t digits = (int64_t)MAX(strlen(formula->real), strlen(formula->imag));
     const int64_t most = map->domain.degree * (depth + 4 * digits) + 256;
-    struct trace_request request = {.domain = &map->domain,
-                                    .first = map->domain.offset,
-                                    .added = linear_zero(),
-                                    .room = &engine->orbit_settings,
-                                    .longest = longest};
+    struct reference_request request = {.domain = &map->domain,
+                                        .first = map->domain.offset,
+                                        .added = linear_zero(),
+                                        .room = &engine->orbit_settings,
+                                        .longest = longest};
     if (map->centre.orbit)
         settings.stepper.bits = map->centre.orbit->settings.stepper.bits;
     else
@@ -100,12 +100,12 @@ static hadal_status trace_roots(struct engine *engine, int64_t longest, struct w
     struct domain *domain = &map->domain;
     struct orbit_settings settings = engine->orbit_settings;
     settings.stepper.bits = engine->orbit->settings.stepper.bits;
-    struct trace_request request = {.domain = domain,
-                                    .first = linear_zero(),
-                                    .added = domain->offset,
-                                    .room = &engine->orbit_settings,
-                                    .longest = longest,
-                                    .most_shrinkage = INT64_MAX};
+    struct reference_request request = {.domain = domain,
+                                        .first = linear_zero(),
+                                        .added = domain->offset,
+                                        .room = &engine->orbit_settings,
+                                        .longest = longest,
+                                        .most_shrinkage = INT64_MAX};
     if (domain->julia) {
         const int64_t least = MAX(map->centre.least.exponent, -map->bits * domain->degree);
         const int64_t pixel = MIN(least - 20, -80) - exponent_of(domain->reach.u + domain->reach.v);
@@ -154,6 +154,6 @@ hadal_status any_map_prepare(struct engine *engine, int64_t longest, struct watc
     map->settings.roots = map->roots;
     map->settings.centre = domain->julia ? &map->centre : NULL;
     any_map_choose_accuracy(engine, false, &map->settings);
-    const struct progress progress = {check_watch, watch};
+    const struct reference_progress progress = {check_watch, watch};
     return map_table_new(&map->settings, &progress, &map->table, error);
 }

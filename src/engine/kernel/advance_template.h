@@ -53,7 +53,8 @@ LANES_INLINE vec squared_error(const struct leap *leap, vec u)
 }
 
 /* Changes the units of z to the leap's, and follows the three sizes through it (4.2). */
-LANES_INLINE void enter(const struct leap *restrict leap, struct group *group, enum extras extras)
+LANES_INLINE void enter(const struct leap *restrict leap, struct group *group,
+                        enum point_extras extras)
 {
     const vec in = v_set((double)leap->in), out = v_set((double)leap->out);
     const vec gain = v_set(4 * leap->slope * leap->slope),
@@ -190,7 +191,7 @@ LANES_INLINE void evaluate_in_u(const struct leap *leap, const struct coefficien
 /* Repeats a looping series for the lanes that stay in its range. A group gives way when it has
  * thinned out, since its queue can fill the lanes again. */
 LANES_INLINE void advance_repeatedly(struct leap_run *run, const struct leap *leap,
-                                     struct group *group, enum extras extras)
+                                     struct group *group, enum point_extras extras)
 {
     struct coefficient columns[SERIES_MOST_DEGREE + 1];
     struct horner horner;

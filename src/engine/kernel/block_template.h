@@ -58,7 +58,7 @@ LANES_INLINE uint32_t first_bits(size_t count)
 }
 
 /* Takes one pass of (6.1), and returns the growth |w|^2 from before it. */
-LANES_INLINE vec loop_pass(const struct loop *loop, union looping *p, enum extras extras)
+LANES_INLINE vec loop_pass(const struct loop *loop, union looping *p, enum point_extras extras)
 {
     const struct vec_pair w = p->w;
     if (extras == EXTRAS_SIGNS)
@@ -75,7 +75,7 @@ LANES_INLINE vec loop_pass(const struct loop *loop, union looping *p, enum extra
 /* From z, in the units of the leap z <- a z^2 + b, to w = 2 a z after one pass. */
 LANES_INLINE union looping first_pass(const struct loop *loop, const struct group *group, int w,
                                       const struct coefficient *a, const struct coefficient *b,
-                                      enum extras extras)
+                                      enum point_extras extras)
 {
     const struct vec_pair factor = vp_add(a->value[w], a->value[w]);
     union looping p = {
@@ -94,7 +94,8 @@ LANES_INLINE union looping first_pass(const struct loop *loop, const struct grou
 /* Back to z, for a group that has entered the leap and taken `passes` more than the first. */
 LANES_INLINE void after_passes(struct leap_run *run, const struct leap *leap,
                                const union looping p[WAYS], vec passes[WAYS],
-                               const struct coefficient *a, struct group *group, enum extras extras)
+                               const struct coefficient *a, struct group *group,
+                               enum point_extras extras)
 {
     const double spread = leap->spread * leap->spread, error = leap->loop_error * leap->loop_error;
     const bool plain = leap == run->table.leaps, direct = run->direct;
@@ -131,7 +132,8 @@ LANES_INLINE void after_passes(struct leap_run *run, const struct leap *leap,
 /* Each lane stops where it leaves the range. The block ends early once no more than `thin` of the
  * `wanted` lanes are still within it. Returns a bit for each of those. */
 LANES_INLINE uint32_t tested_block(const struct loop *loop, union looping p[WAYS], int length,
-                                   uint32_t wanted, int thin, vec passes[WAYS], enum extras extras)
+                                   uint32_t wanted, int thin, vec passes[WAYS],
+                                   enum point_extras extras)
 {
     const vec low = v_set(loop->low), high = v_set(loop->high), one = v_set(1);
     vec_bits taken[WAYS];
@@ -173,7 +175,7 @@ LANES_INLINE uint32_t tested_block(const struct loop *loop, union looping p[WAYS
 /* Most stays in a loop are short, and best taken by the group as it is. It gives way when it has
  * thinned out. Returns whether it has not, after all. */
 LANES_INLINE bool visit_loop(struct leap_run *run, const struct leap *leap, struct group *group,
-                             enum extras extras)
+                             enum point_extras extras)
 {
     const struct loop loop = loop_for(run, leap);
     struct coefficient a, b;
@@ -207,7 +209,7 @@ LANES_INLINE uint32_t not_escaped(const struct loop *loop, const union looping *
  *
  * With many ways the orbit and the sizes take turns, since the registers cannot hold both. */
 LANES_INLINE uint32_t untested_block(const struct loop *loop, union looping *p, int ways,
-                                     int length, enum extras extras)
+                                     int length, enum point_extras extras)
 {
     const int turn = length < TURN_PASSES ? length : TURN_PASSES;
     vec least[BLOCK_WAYS], norms[TURN_PASSES][BLOCK_WAYS];
@@ -249,7 +251,7 @@ LANES_INLINE uint32_t untested_block(const struct loop *loop, union looping *p, 
 /* The same for the plain step, with no sizes and no lower bound. In z = w / 2 a pass needs only
  * three products. */
 LANES_INLINE uint32_t direct_block(const struct loop *loop, union looping *p, int ways, int length,
-                                   enum extras extras)
+                                   enum point_extras extras)
 {
     struct vec_pair z[BLOCK_WAYS], c[BLOCK_WAYS];
     EACH_OF(ways, w)

@@ -17,7 +17,7 @@ struct jet {
     double n, error;
 };
 
-struct walk {
+struct cycle_walk {
     const struct leap_table *table;
     const struct candidate *candidate;
     /* The leap last taken, and its coefficients for this T with their slopes by a pixel. */
@@ -43,7 +43,7 @@ static struct jet in_units(struct jet jet, int64_t exponent)
                         jet.error * scale};
 }
 
-static void choose(struct walk *walk, const struct leap *leap)
+static void choose(struct cycle_walk *walk, const struct leap *leap)
 {
     const struct cdouble *terms = walk->table->terms + leap->first_term, t = walk->candidate->t;
     for (int32_t i = 0; i <= leap->u_degree; terms += leap->t_degree[i++] + 1) {
@@ -58,7 +58,7 @@ static void choose(struct walk *walk, const struct leap *leap)
     walk->leap = leap;
 }
 
-static struct jet take_leap(struct walk *walk, struct jet jet)
+static struct jet take_leap(struct cycle_walk *walk, struct jet jet)
 {
     const struct leap *leap = &walk->table->leaps[leap_for_z(walk->table, jet.z, jet.exponent)];
     if (!walk->leap || leap != walk->leap)
@@ -93,13 +93,13 @@ static struct jet start_at(struct jet point)
     return (struct jet){.z = point.z, .dz = {1, 0}, .exponent = point.exponent};
 }
 
-static bool goes_on(const struct walk *walk, const struct jet *jet, double length)
+static bool goes_on(const struct cycle_walk *walk, const struct jet *jet, double length)
 {
     return jet->n < length && !kernel_stopped(walk->candidate->rules);
 }
 
 /* No leap passes over the cycle's point nearest to 0, so from there the leaps close exactly. */
-static struct jet nearest_to_zero(struct walk *walk, double length)
+static struct jet nearest_to_zero(struct cycle_walk *walk, double length)
 {
     struct jet jet = {.z = walk->candidate->z, .exponent = walk->candidate->exponent}, best = jet;
     while (goes_on(walk, &jet, length)) {
@@ -117,7 +117,8 @@ static double miss_of(const struct jet *start, const struct jet *end)
 }
 
 /* To the first return within `near`, in the start's units. */
-static struct jet go_round(struct walk *walk, const struct jet *start, double length, double near)
+static struct jet go_round(struct cycle_walk *walk, const struct jet *start, double length,
+                           double near)
 {
     struct jet jet = *start;
     for (bool back = false; !back && goes_on(walk, &jet, length);) {
@@ -132,7 +133,7 @@ static struct jet go_round(struct walk *walk, const struct jet *start, double le
 void interior_measure(const struct leap_table *table, const struct candidate *candidate,
                       double length, const struct samples *samples, size_t point)
 {
-    struct walk walk = {.table = table, .candidate = candidate};
+    struct cycle_walk walk = {.table = table, .candidate = candidate};
     struct jet start = nearest_to_zero(&walk, length), end = start;
     struct cdouble slack = {1, 0};
     double near = 0;

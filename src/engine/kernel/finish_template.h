@@ -35,7 +35,7 @@ LANES_INLINE void write_plane(float *plane, const uint16_t *points, vec values)
 /* Lanes past the group's count repeat a point, and only write its sample again. */
 LANES_FUNCTION void finish(struct leap_run *run, const struct group *group)
 {
-    const enum extras extras = run->extras;
+    const enum point_extras extras = run->extras;
     const struct kernel_rules *rules = &run->rules;
     const struct samples *samples = &run->batch.samples;
     const vec limit = v_set(rules->limit), zero = v_set(0);

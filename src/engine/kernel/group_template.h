@@ -14,13 +14,13 @@ enum {
 #define FOR_EXTRAS(run, call)                                                                      \
     do {                                                                                           \
         if ((run)->extras == EXTRAS_NONE) {                                                        \
-            const enum extras extras = EXTRAS_NONE;                                                \
+            const enum point_extras extras = EXTRAS_NONE;                                          \
             call;                                                                                  \
         } else if ((run)->extras == EXTRAS_DERIVATIVE) {                                           \
-            const enum extras extras = EXTRAS_DERIVATIVE;                                          \
+            const enum point_extras extras = EXTRAS_DERIVATIVE;                                    \
             call;                                                                                  \
         } else {                                                                                   \
-            const enum extras extras = EXTRAS_SIGNS;                                               \
+            const enum point_extras extras = EXTRAS_SIGNS;                                         \
             call;                                                                                  \
         }                                                                                          \
     } while (0)
@@ -81,7 +81,7 @@ LANES_INLINE void store_places(const struct leap_run *run, const struct group *g
 /* T comes if it is wanted, or with the derivative. */
 LANES_INLINE void load_group(const struct leap_run *run, struct group *group, bool with_t)
 {
-    const enum extras extras = run->extras;
+    const enum point_extras extras = run->extras;
     double *at[LANES];
     EACH_USED_WAY(group, w)
     {
@@ -113,7 +113,7 @@ LANES_INLINE void store_ends(const struct leap_run *run, const struct group *gro
 
 LANES_INLINE void store_group(const struct leap_run *run, const struct group *group)
 {
-    const enum extras extras = run->extras;
+    const enum point_extras extras = run->extras;
     double *at[LANES];
     EACH_USED_WAY(group, w)
     {

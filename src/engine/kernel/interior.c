@@ -7,13 +7,13 @@
 #define TERM_WORK 10
 
 /* A disc about z, in units of 2^exponent, and the derivative of the map that brought it here. */
-struct disc {
+struct trapping_disc {
     struct cdouble z, slope;
     int64_t exponent;
     double radius;
 };
 
-struct search {
+struct cycle_search {
     const struct leap_table *table;
     struct cdouble t;
     int64_t budget;
@@ -27,7 +27,7 @@ struct search {
     double low, high, reach;
 };
 
-static void choose_leap(struct search *search, const struct disc *disc)
+static void choose_leap(struct cycle_search *search, const struct trapping_disc *disc)
 {
     const struct leap_table *table = search->table;
     const struct leap *leap = &table->leaps[leap_for_z(table, disc->z, disc->exponent)];
@@ -59,7 +59,7 @@ static void note_leap(struct cycle *cycle, uint32_t leap, double length)
 
 /* Replaces the disc by one that holds its image under a leap, with the leap's own error (5.2).
  * Fails if the disc is not within the leap's range. */
-static inline bool take_leap(struct search *search, struct disc *disc)
+static inline bool take_leap(struct cycle_search *search, struct trapping_disc *disc)
 {
     const struct leap *leap = search->leap;
     struct cdouble z = disc->z, slope = disc->slope;
@@ -85,24 +85,25 @@ static inline bool take_leap(struct search *search, struct disc *disc)
     }
     const double u_radius = (2 * sqrt(norm) + radius) * radius, reach = norm + u_radius;
     const double stretch = sqrt(cdouble_norm(by_u)) + leap->curvature * u_radius;
-    *disc = (struct disc){value, cdouble_mul(cdouble_mul(by_u, cdouble_add(z, z)), slope),
-                          leap->out, stretch * u_radius + leap_error(leap, reach)};
+    *disc = (struct trapping_disc){value, cdouble_mul(cdouble_mul(by_u, cdouble_add(z, z)), slope),
+                                   leap->out, stretch * u_radius + leap_error(leap, reach)};
     return reach <= search->reach && --search->budget >= 0 && !kernel_stopped(search->rules);
 }
 
 /* The image in the units of `first`, with z measured from its centre. */
-static struct disc seen_from(const struct disc *first, const struct disc *image)
+static struct trapping_disc seen_from(const struct trapping_disc *first,
+                                      const struct trapping_disc *image)
 {
     const double scale = power_of_two(image->exponent - first->exponent);
-    return (struct disc){cdouble_add(cdouble_scale(image->z, scale), cdouble_scale(first->z, -1)),
-                         cdouble_scale(image->slope, scale), first->exponent,
-                         image->radius * scale};
+    return (struct trapping_disc){
+        cdouble_add(cdouble_scale(image->z, scale), cdouble_scale(first->z, -1)),
+        cdouble_scale(image->slope, scale), first->exponent, image->radius * scale};
 }
 
-static bool go_round(struct search *search, const struct disc *first, int64_t period,
-                     struct disc *seen)
+static bool go_round(struct cycle_search *search, const struct trapping_disc *first, int64_t period,
+                     struct trapping_disc *seen)
 {
-    struct disc image = *first;
+    struct trapping_disc image = *first;
     for (int64_t i = 0; i < period; i++)
         if (!take_leap(search, &image))
             return false;
@@ -112,11 +113,11 @@ static bool go_round(struct search *search, const struct disc *first, int64_t pe
 
 /* Notes the cycle from its point nearest to 0. That one moves least with c, beside its basin, so it
  * is the best guess for a neighbour. */
-static void note_cycle(struct search *search, struct disc point, int64_t period,
+static void note_cycle(struct cycle_search *search, struct trapping_disc point, int64_t period,
                        struct cycle *cycle)
 {
     search->budget = 2 * period;
-    struct disc nearest = point, seen = {0};
+    struct trapping_disc nearest = point, seen = {0};
     for (int64_t i = 1; i < period && take_leap(search, &point); i++)
         if (floatexp_smaller(floatexp_make(cdouble_norm(point.z), 2 * point.exponent),
                              floatexp_make(cdouble_norm(nearest.z), 2 * nearest.exponent)))
@@ -134,15 +135,15 @@ static void note_cycle(struct search *search, struct disc point, int64_t period,
 
 /* Newton's method (5.1) for a cycle of `period` leaps, from a point and its image. Whenever the
  * cycle seems near and attracting, a disc (5.3) about the point is put to the test. */
-static bool close_cycle(struct search *search, struct disc point, int64_t period, struct disc seen,
-                        struct cycle *cycle)
+static bool close_cycle(struct cycle_search *search, struct trapping_disc point, int64_t period,
+                        struct trapping_disc seen, struct cycle *cycle)
 {
     double last_move = INFINITY;
     for (int32_t step = 0; step < NEWTON_STEPS; step++) {
         const double miss = sqrt(cdouble_norm(seen.z)), spare = 1 - sqrt(cdouble_norm(seen.slope));
         const double size = sqrt(cdouble_norm(point.z));
         if (spare > 0 && miss <= spare * spare * size / 16 + seen.radius) {
-            struct disc disc = point, image;
+            struct trapping_disc disc = point, image;
             disc.radius = 2 * (miss + seen.radius) / spare + INTERIOR_LEAST_RADIUS;
             if (go_round(search, &disc, period, &image) &&
                 sqrt(cdouble_norm(image.z)) + image.radius < disc.radius) {
@@ -165,18 +166,18 @@ static bool close_cycle(struct search *search, struct disc point, int64_t period
     return false;
 }
 
-enum proof prove_inside(const struct leap_table *table, const struct candidate *candidate,
-                        struct cycle *cycle, double *work)
+enum interior_proof prove_inside(const struct leap_table *table, const struct candidate *candidate,
+                                 struct cycle *cycle, double *work)
 {
-    struct search search = {
+    struct cycle_search search = {
         .table = table, .t = candidate->t, .budget = candidate->budget, .rules = candidate->rules};
-    const struct disc first = {candidate->z, {1, 0}, candidate->exponent, 0};
-    struct disc image = first;
+    const struct trapping_disc first = {candidate->z, {1, 0}, candidate->exponent, 0};
+    struct trapping_disc image = first;
     /* Each return that is much closer than any before suggests a period. */
     double closest = 4 * cdouble_norm(first.z);
     bool found = false;
     for (int64_t period = 1; !found && take_leap(&search, &image); period++) {
-        const struct disc seen = seen_from(&first, &image);
+        const struct trapping_disc seen = seen_from(&first, &image);
         if (cdouble_norm(seen.z) <= closest / 4) {
             closest = cdouble_norm(seen.z);
             found = close_cycle(&search, first, period, seen, cycle);

@@ -34,7 +34,7 @@ struct cycle {
     } stages[CYCLE_MOST_STAGES];
 };
 
-enum proof {
+enum interior_proof {
     PROOF_NONE,
     PROOF_BLURRED, /* a cycle seems to attract, but the leaps' own errors hide whether it does */
     PROOF_FOUND
@@ -42,8 +42,8 @@ enum proof {
 
 /* Fills in `cycle` if one is found, unless that is NULL. Adds its cost to `work`, in plain steps of
  * a lane. */
-enum proof prove_inside(const struct leap_table *table, const struct candidate *candidate,
-                        struct cycle *cycle, double *work);
+enum interior_proof prove_inside(const struct leap_table *table, const struct candidate *candidate,
+                                 struct cycle *cycle, double *work);
 
 /* 1 in the main cardioid, 2 in the disc to its left, and 0 elsewhere or where rounding leaves a
  * doubt (5.4). `slack` widens both. */

@@ -42,7 +42,7 @@ struct leap_scratch {
 };
 
 /* What is followed beside z. Each costs time, so the inner loops are built for each. */
-enum extras {
+enum point_extras {
     EXTRAS_NONE,
     EXTRAS_DERIVATIVE,
     EXTRAS_SIGNS /* and the derivative */
@@ -69,7 +69,7 @@ struct leap_run {
     double review_work, most_work;
     size_t searches;      /* for a cycle, so far */
     int32_t vain_reviews; /* in a row */
-    enum extras extras;
+    enum point_extras extras;
     bool finest, measures;
     bool direct; /* no point takes another leap, or follows its sizes (6.2) */
 };

@@ -15,7 +15,7 @@
 /* Takes the next pending points through the leap from z = 0. */
 LANES_INLINE void start_group(struct leap_run *run, struct group *group)
 {
-    const enum extras extras = run->extras;
+    const enum point_extras extras = run->extras;
     const struct leap *leap = &run->table.start;
     const uint16_t *points = &run->pending->points[run->started];
     group->count = (uint32_t)MIN(run->pending->count - run->started, (size_t)GROUP);

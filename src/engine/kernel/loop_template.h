@@ -23,7 +23,7 @@ struct loop_run {
     bool escape_is_final;              /* so blocks may go untested */
 };
 
-LANES_INLINE int fields_for(enum extras extras)
+LANES_INLINE int fields_for(enum point_extras extras)
 {
     return extras == EXTRAS_SIGNS ? LOOP_FIELDS : extras ? LOOP_FIELDS - 2 : LOOP_FIELDS - 6;
 }
@@ -34,7 +34,7 @@ LANES_INLINE int fields_for(enum extras extras)
         if ((f) < fields_for(extras))
 
 LANES_INLINE void load_looping(const double *from, size_t stride, union looping *p,
-                               enum extras extras)
+                               enum point_extras extras)
 {
     EACH_FIELD(f)
     p->field[f] = v_load(from + (size_t)f * stride);
@@ -42,7 +42,7 @@ LANES_INLINE void load_looping(const double *from, size_t stride, union looping 
 
 /* Adds the lanes whose bits are set to a list. It writes a whole vector. */
 LANES_INLINE void append(double *list, size_t stride, size_t *count, const union looping *p,
-                         uint32_t bits, enum extras extras)
+                         uint32_t bits, enum point_extras extras)
 {
     EACH_FIELD(f)
     v_store(list + (size_t)f * stride + *count, v_compress(p->field[f], bits));
@@ -58,7 +58,7 @@ LANES_INLINE uint32_t bits_of_way(uint32_t bits, int w)
 LANES_FUNCTION void join_loop(struct leap_run *run, struct loop_run *state, uint16_t list,
                               uint16_t more)
 {
-    const enum extras extras = run->extras;
+    const enum point_extras extras = run->extras;
     const struct leap *leap = state->loop.leap;
     struct group *const group = state->group;
     union lanes most_c = {v_set(16)}, least_n = {v_set(INFINITY)}, most_n = {v_set(0)};
@@ -97,7 +97,7 @@ LANES_FUNCTION void join_loop(struct leap_run *run, struct loop_run *state, uint
 
 /* Takes a group of leaving points, whose c.re holds their passes, back to their states. */
 LANES_INLINE void leave_loop(struct leap_run *run, const struct leap *leap, struct group *group,
-                             size_t first, uint32_t count, enum extras extras)
+                             size_t first, uint32_t count, enum point_extras extras)
 {
     union looping p[WAYS];
     vec passes[WAYS];
@@ -142,7 +142,7 @@ LANES_FUNCTION void release_leaving(struct leap_run *run, struct loop_run *state
 
 /* Takes up to a group from a list through a tested block. A length of 0 makes them all leave. */
 LANES_INLINE void run_tested(struct leap_run *run, struct loop_run *state, const double *from,
-                             size_t stride, size_t count, int length, enum extras extras)
+                             size_t stride, size_t count, int length, enum point_extras extras)
 {
     struct leap_scratch *const scratch = run->scratch;
     size_t looping = state->looping, leaving = state->leaving;
@@ -167,7 +167,7 @@ LANES_INLINE void run_tested(struct leap_run *run, struct loop_run *state, const
 /* Takes up to BLOCK_POINTS through an untested block. Those that fail it are set aside as they were
  * before it. */
 LANES_INLINE void run_untested(struct leap_run *run, struct loop_run *state, size_t first,
-                               size_t count, int ways, int length, enum extras extras)
+                               size_t count, int ways, int length, enum point_extras extras)
 {
     double *const list = run->scratch->looping;
     union looping p[BLOCK_WAYS];

@@ -23,7 +23,7 @@
 #define STEP_WORK 32
 
 /* The fields from `delta` on are in units of 2^exponent. */
-struct point {
+struct perturbed_point {
     int64_t n, index;                 /* z = Z_index + delta, after n iterations */
     int64_t steps, next_proof;        /* which is due after that many steps */
     struct cfloatexp offset, spacing; /* c - C, and one pixel */
@@ -40,7 +40,7 @@ static double rescaled(double size, struct floatexp factor, int64_t shift)
 
 /* Sets delta and the units that suit it, after a change that multiplied small differences by `gain`
  * and added a move of c times `dz_dc`. */
-static void change(struct point *point, struct cfloatexp delta, struct cfloatexp gain,
+static void change(struct perturbed_point *point, struct cfloatexp delta, struct cfloatexp gain,
                    struct cfloatexp dz_dc)
 {
     const struct cfloatexp moved = cfloatexp_mul(dz_dc, point->spacing);
@@ -62,18 +62,19 @@ static void change(struct point *point, struct cfloatexp delta, struct cfloatexp
     point->scaled_spacing = cdouble_from_floatexp(point->spacing, exponent).re;
 }
 
-static struct cfloatexp floatexp_delta(const struct point *point)
+static struct cfloatexp floatexp_delta(const struct perturbed_point *point)
 {
     return cdouble_to_floatexp(point->delta, point->exponent);
 }
 
-static void replace_delta(struct point *point, struct cfloatexp delta)
+static void replace_delta(struct perturbed_point *point, struct cfloatexp delta)
 {
     change(point, delta, cfloatexp_make(1, 0, 0), cfloatexp_make(0, 0, 0));
 }
 
 /* delta <- (Z + z) delta + (c - C), with no limit on the exponent (1.1). */
-static void step_floatexp(struct point *point, struct cfloatexp reference, struct cfloatexp z)
+static void step_floatexp(struct perturbed_point *point, struct cfloatexp reference,
+                          struct cfloatexp z)
 {
     const struct cfloatexp product =
         cfloatexp_mul(cfloatexp_add(reference, z), floatexp_delta(point));
@@ -87,7 +88,7 @@ static void step_floatexp(struct point *point, struct cfloatexp reference, struc
 }
 
 /* Takes the longest linear skip that starts here and holds for this delta, if there is one. */
-static bool take_bla(const struct perturb_task *task, struct point *point)
+static bool take_bla(const struct perturb_task *task, struct perturbed_point *point)
 {
     const struct bla_tree *tree = task->bla;
     const int64_t k = (point->index - 1) >> tree->shift;
@@ -122,7 +123,7 @@ static bool take_bla(const struct perturb_task *task, struct point *point)
 
 /* Steps in doubles up to where the next linear skip starts, or until anything else needs attention.
  * Says whether it moved at all. */
-static bool step_plainly(const struct perturb_task *task, struct point *point)
+static bool step_plainly(const struct perturb_task *task, struct perturbed_point *point)
 {
     const int64_t bla_steps = INT64_C(1) << task->bla->shift;
     if (point->index == 0 || point->index == task->length)
@@ -136,7 +137,7 @@ static bool step_plainly(const struct perturb_task *task, struct point *point)
                  spread = point->scaled_spacing * point->scaled_spacing;
     const double near_delta = task->glitches == HADAL_GLITCHES_REBASE ? unit * unit : 0;
     const double near_orbit = task->glitches == HADAL_GLITCHES_REREFERENCE ? GLITCH : 0;
-    struct point p = *point;
+    struct perturbed_point p = *point;
     int64_t taken = 0;
     for (; taken < count; taken++) {
         const struct cdouble reference = orbit[taken];
@@ -163,7 +164,7 @@ static bool step_plainly(const struct perturb_task *task, struct point *point)
 }
 
 /* Beside the escape circle, |z|^2 - R^2 = (|Z|^2 - R^2) + 2 Re(Z conj delta) + |delta|^2. */
-static bool has_escaped(const struct perturb_task *task, const struct point *point,
+static bool has_escaped(const struct perturb_task *task, const struct perturbed_point *point,
                         struct cfloatexp z)
 {
     const struct extended_point *extended =
@@ -179,7 +180,7 @@ static bool has_escaped(const struct perturb_task *task, const struct point *poi
 }
 
 /* A proof is tried each time the steps double, and costs a small share of them. */
-static bool proves_inside(const struct perturb_task *task, struct point *point,
+static bool proves_inside(const struct perturb_task *task, struct perturbed_point *point,
                           struct cdouble offset, struct cfloatexp z)
 {
     if (!task->table || point->steps < point->next_proof)
@@ -194,7 +195,7 @@ static bool proves_inside(const struct perturb_task *task, struct point *point,
 }
 
 /* The sample, unless (4.3) rejects it. */
-static struct sample conclude(const struct perturb_task *task, const struct point *point,
+static struct sample conclude(const struct perturb_task *task, const struct perturbed_point *point,
                               struct cfloatexp z, bool escaped)
 {
     const struct kernel_rules *rules = task->rules;
@@ -223,7 +224,7 @@ static struct sample conclude(const struct perturb_task *task, const struct poin
 /* Deals with whatever stopped the plain steps, rebasing (1.2) if need be, and takes one more. Says
  * whether the point goes on.
  */
-static bool step_with_checks(const struct perturb_task *task, struct point *point,
+static bool step_with_checks(const struct perturb_task *task, struct perturbed_point *point,
                              struct cdouble offset, struct perturb_result *result)
 {
     struct cfloatexp reference =
@@ -266,7 +267,7 @@ bool perturb_iterate(const struct perturb_task *task, struct position position,
 {
     const struct cdouble offset = kernel_offset(task->rules, position);
     const struct cfloatexp spacing = {task->spacing.mantissa, 0, task->spacing.exponent};
-    struct point point = {
+    struct perturbed_point point = {
         .offset = cfloatexp_mul(cdouble_to_floatexp(cdouble_add(offset, task->centre), 0), spacing),
         .spacing = spacing,
         .next_proof = STEPS_BEFORE_PROOF,

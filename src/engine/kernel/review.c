@@ -147,7 +147,8 @@ static void search(struct review *review, size_t index, double leaps)
         (int64_t)(LEAST_SEARCH + MIN(leaps, review->credit / SEARCH_WORK)),
         &run->rules};
     double spent = 0, saved = 0;
-    const enum proof proof = prove_inside(&run->table, &candidate, &run->scratch->cycle, &spent);
+    const enum interior_proof proof =
+        prove_inside(&run->table, &candidate, &run->scratch->cycle, &spent);
     state->contraction = state->footprint;
     if (proof == PROOF_FOUND) {
         saved = answer_inside(review, point, run->scratch->cycle.z);

@@ -195,7 +195,7 @@ LANES_INLINE void advance_once(const struct map_table *table, const struct map_l
 }
 
 /* A leap that is repeated while its points stay in range. The others keep their values. */
-struct loop {
+struct map_loop {
     struct moving moving;
     struct vec_pair moved[WAYS];
     vec growth[WAYS]; /* of a squared size since the start */
@@ -204,8 +204,8 @@ struct loop {
     mask running[WAYS];
 };
 
-LANES_INLINE void step_loop(struct loop *loop, const struct map_leap *leap, const vec norm[WAYS],
-                            bool plain, enum slopes slopes, bool strict)
+LANES_INLINE void step_loop(struct map_loop *loop, const struct map_leap *leap,
+                            const vec norm[WAYS], bool plain, enum slopes slopes, bool strict)
 {
     const bool derivative = slopes != SLOPES_NONE;
     const vec zero = v_set(0), one = v_set(1);
@@ -237,7 +237,7 @@ LANES_INLINE void advance_by_loop(const struct map_table *table, const struct ma
                                   bool strict, struct history *history)
 {
     vec norm[WAYS], squared_scale[WAYS], entering_error[WAYS];
-    struct loop loop;
+    struct map_loop loop;
     enter(leap, group, &loop.moving, norm, squared_scale, entering_error, slopes != SLOPES_NONE);
     EACH_WAY(w) {
         loop.moved[w] = linear_at(leap->by_u, leap->by_v, group->u[w], group->v[w]);

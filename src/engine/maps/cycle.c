@@ -13,14 +13,14 @@
 #define NEWTON_STEPS 16
 
 /* A disc about a delta at a station, in units of 2^exponent, and the map that brought it here. */
-struct disc {
+struct cycle_disc {
     struct cdouble z, by_x, by_y;
     int64_t exponent, n;
     uint32_t station;
     double radius;
 };
 
-struct search {
+struct map_cycle_search {
     const struct map_table *table;
     const struct kernel_rules *rules;
     struct position position;
@@ -28,8 +28,8 @@ struct search {
 
 /* A leap for larger deltas serves smaller ones too, and is shorter. NULL if none is short enough.
  */
-static const struct map_leap *choose_leap(const struct map_table *table, const struct disc *disc,
-                                          double longest)
+static const struct map_leap *choose_leap(const struct map_table *table,
+                                          const struct cycle_disc *disc, double longest)
 {
     const int64_t octave = exponent_of(cdouble_norm(disc->z) + 0x1p-800) + 2 * disc->exponent;
     const struct map_leap *leap = &table->leaps[map_leap_for(table, disc->station, octave)];
@@ -46,7 +46,8 @@ static const struct map_leap *choose_leap(const struct map_table *table, const s
 /* Replaces the disc by one that holds its image under a leap, with the leap's own error. A fold
  * moves no two points apart, so the disc may lie across one. Fails if it is not within the leap's
  * range. */
-static bool take_leap(const struct search *search, struct disc *disc, double longest)
+static bool take_leap(const struct map_cycle_search *search, struct cycle_disc *disc,
+                      double longest)
 {
     const struct map_table *table = search->table;
     const struct map_leap *leap = choose_leap(table, disc, longest);
@@ -75,19 +76,19 @@ static bool take_leap(const struct search *search, struct disc *disc, double lon
             sqrt(vp_norm(m->by[0][0]) / cdouble_norm(disc->by_x)) / (scale * at_centre);
         at_edge *= (seen < 4 ? seen : 1) * (1 + leap->line->degree * radius);
     }
-    *disc = (struct disc){.z = {m->z[0].re, m->z[0].im},
-                          .by_x = {m->by[0][0].re, m->by[0][0].im},
-                          .by_y = {m->by[1][0].re, m->by[1][0].im},
-                          .exponent = leap->out,
-                          .n = disc->n + (int64_t)leap->length,
-                          .station = leap->next,
-                          .radius = at_edge * radius + sqrt(one.error[0])};
+    *disc = (struct cycle_disc){.z = {m->z[0].re, m->z[0].im},
+                                .by_x = {m->by[0][0].re, m->by[0][0].im},
+                                .by_y = {m->by[1][0].re, m->by[1][0].im},
+                                .exponent = leap->out,
+                                .n = disc->n + (int64_t)leap->length,
+                                .station = leap->next,
+                                .radius = at_edge * radius + sqrt(one.error[0])};
     return reach * reach <= (leap->kind == MAP_LEAP_PLAIN ? table->escape : leap->high * 1.03) &&
            !kernel_stopped(search->rules);
 }
 
 /* The image in the units of `first`, with z measured from its centre. */
-static struct disc seen_from(const struct disc *first, struct disc image)
+static struct cycle_disc seen_from(const struct cycle_disc *first, struct cycle_disc image)
 {
     const double scale = power_of_two(image.exponent - first->exponent);
     image.z = cdouble_add(cdouble_scale(image.z, scale), cdouble_scale(first->z, -1));
@@ -98,10 +99,10 @@ static struct disc seen_from(const struct disc *first, struct disc image)
 }
 
 /* Fails unless the disc is at its own root again after `period` iterations. */
-static bool go_round(const struct search *search, const struct disc *first, int64_t period,
-                     struct disc *seen)
+static bool go_round(const struct map_cycle_search *search, const struct cycle_disc *first,
+                     int64_t period, struct cycle_disc *seen)
 {
-    struct disc image = *first;
+    struct cycle_disc image = *first;
     while (image.n < period || image.station >= search->table->domain->formula.count)
         if (!take_leap(search, &image, (double)(period - image.n)))
             return false;
@@ -109,9 +110,10 @@ static bool go_round(const struct search *search, const struct disc *first, int6
     return image.station == first->station;
 }
 
-static struct disc point_of(const struct cycle_candidate *candidate)
+static struct cycle_disc point_of(const struct cycle_candidate *candidate)
 {
-    return (struct disc){candidate->z, {1, 0}, {0, 1}, candidate->exponent, 0, candidate->root, 0};
+    return (struct cycle_disc){candidate->z,    {1, 0}, {0, 1}, candidate->exponent, 0,
+                               candidate->root, 0};
 }
 
 static double size_of(struct cdouble a)
@@ -122,13 +124,13 @@ static double size_of(struct cdouble a)
 int64_t map_prove_inside(const struct map_table *table, const struct kernel_rules *rules,
                          const struct cycle_candidate *candidate)
 {
-    const struct search search = {table, rules, candidate->position};
-    struct disc first = point_of(candidate), image = first;
+    const struct map_cycle_search search = {table, rules, candidate->position};
+    struct cycle_disc first = point_of(candidate), image = first;
     /* Each return that is much closer than any before suggests a period. */
     double closest = INFINITY;
     for (int64_t leaps = 0; leaps < candidate->budget && take_leap(&search, &image, INFINITY);
          leaps++) {
-        struct disc seen = seen_from(&first, image);
+        struct cycle_disc seen = seen_from(&first, image);
         if (image.station != first.station || !(cdouble_norm(seen.z) <= closest / 4))
             continue;
         closest = cdouble_norm(seen.z);
@@ -143,8 +145,8 @@ int64_t map_prove_inside(const struct map_table *table, const struct kernel_rule
 }
 
 /* Newton's method moves the point onto the cycle. `seen` gets its last image. */
-static bool settle(const struct search *search, struct disc *point, int64_t period,
-                   struct disc *seen)
+static bool settle(const struct map_cycle_search *search, struct cycle_disc *point, int64_t period,
+                   struct cycle_disc *seen)
 {
     for (int step = 0; step < NEWTON_STEPS; step++) {
         if (!go_round(search, point, period, seen))
@@ -161,18 +163,18 @@ static bool settle(const struct search *search, struct disc *point, int64_t peri
 }
 
 /* Shorter leaps may lose the point in their rounding, and then show nothing. */
-static bool returns_after(const struct search *search, const struct disc *point, int64_t period,
-                          double doubt)
+static bool returns_after(const struct map_cycle_search *search, const struct cycle_disc *point,
+                          int64_t period, double doubt)
 {
-    struct disc seen;
+    struct cycle_disc seen;
     return period % search->table->domain->formula.count == 0 &&
            go_round(search, point, period, &seen) &&
            seen.radius < 0x1p-16 * size_of(point->z) + 64 * doubt &&
            size_of(seen.z) <= 0x1p-26 * size_of(point->z) + 4 * (seen.radius + doubt);
 }
 
-static int64_t least_period(const struct search *search, const struct disc *point, int64_t period,
-                            double doubt)
+static int64_t least_period(const struct map_cycle_search *search, const struct cycle_disc *point,
+                            int64_t period, double doubt)
 {
     int64_t unfactored = period;
     for (int64_t trial = 2; unfactored > 1; trial += 1 + (trial > 2)) {
@@ -186,8 +188,8 @@ static int64_t least_period(const struct search *search, const struct disc *poin
 }
 
 /* (1 - |m|^2) / |dm / dc| in pixels, with the derivative from the cycle of a point close by. */
-static double interior_distance(struct search search, const struct disc *point, int64_t period,
-                                struct cdouble multiplier)
+static double interior_distance(struct map_cycle_search search, const struct cycle_disc *point,
+                                int64_t period, struct cdouble multiplier)
 {
     const struct domain *domain = search.table->domain;
     const double home = search.position.u;
@@ -195,7 +197,7 @@ static double interior_distance(struct search search, const struct disc *point, 
     for (int round = 0; round < 3 && change < 0x1p-18; round++) {
         if (round > 0)
             step = fmin(step * 0x1p-15 / fmax(change, 0x1p-40), domain->reach.u);
-        struct disc near = *point, seen;
+        struct cycle_disc near = *point, seen;
         search.position.u = home + (home > 0 ? -step : step);
         if (!settle(&search, &near, period, &seen))
             return NAN;
@@ -209,8 +211,8 @@ void map_describe_cycle(const struct map_table *table, const struct kernel_rules
                         const struct cycle_candidate *candidate, int64_t period,
                         const struct samples *samples, size_t index)
 {
-    const struct search search = {table, rules, candidate->position};
-    struct disc point = point_of(candidate), seen;
+    const struct map_cycle_search search = {table, rules, candidate->position};
+    struct cycle_disc point = point_of(candidate), seen;
     if (!settle(&search, &point, period, &seen))
         return;
     period = least_period(&search, &point, period, seen.radius / (1 - size_of(seen.by_x)));

@@ -40,8 +40,8 @@ LANES_INLINE vec inverse_log2_degree(const struct map_run *run, vec n)
 }
 
 /* For an escape radius past what doubles can step to. */
-LANES_TARGET static struct sample finish_far(const struct map_run *run, const struct group *group,
-                                             uint32_t w, uint32_t l)
+LANES_TARGET static struct sample finish_far(const struct map_run *run,
+                                             const struct map_group *group, uint32_t w, uint32_t l)
 {
     const struct lanes_group *g = &group->lanes;
     const int64_t exponent = (int64_t)v_lane(&g->exponent[w], l);
@@ -58,7 +58,7 @@ LANES_TARGET static struct sample finish_far(const struct map_run *run, const st
     return map_escape(run->table.domain, &run->rules, leaving);
 }
 
-LANES_INLINE void finish_way(struct map_run *run, const struct group *group, uint32_t w,
+LANES_INLINE void finish_way(struct map_run *run, const struct map_group *group, uint32_t w,
                              bool derivative)
 {
     const struct kernel_rules *rules = &run->rules;
@@ -107,7 +107,7 @@ LANES_INLINE void finish_way(struct map_run *run, const struct group *group, uin
     run->tally.steps += all_steps;
 }
 
-LANES_INLINE void finish(struct map_run *run, const struct group *group, bool derivative)
+LANES_INLINE void finish(struct map_run *run, const struct map_group *group, bool derivative)
 {
     for (uint32_t w = 0; w * LANES < group->count; w++)
         finish_way(run, group, w, derivative);
@@ -115,7 +115,7 @@ LANES_INLINE void finish(struct map_run *run, const struct group *group, bool de
 
 /* A point that fails its proof goes on from where it was. A proof may cost a share of what the
  * point has so far, or more if it is all but sure to succeed. */
-LANES_TARGET static void try_proofs(struct map_run *run, const struct group *group)
+LANES_TARGET static void try_proofs(struct map_run *run, const struct map_group *group)
 {
     const struct domain *domain = run->table.domain;
     for (uint32_t i = 0; i < group->count; i++) {

@@ -64,7 +64,7 @@ double first_step_octaves(const struct reference_point *point, double log2_size)
 
 struct exact_steps exact_steps_start(const struct expansion_settings *settings,
                                      const struct reference *reference, int64_t from,
-                                     struct band band)
+                                     struct size_band band)
 {
     const struct floatexp high = band_edge(band.top), zero = floatexp_make(0, 0);
     return (struct exact_steps){.settings = settings,

@@ -5,7 +5,7 @@
 #include "engine/maps/table.h"
 
 /* The deltas with |delta|^2 in [2^bottom, 2^top). */
-struct band {
+struct size_band {
     int64_t top, bottom;
 };
 
@@ -31,7 +31,7 @@ struct exact_steps {
 /* No steps yet. */
 struct exact_steps exact_steps_start(const struct expansion_settings *settings,
                                      const struct reference *reference, int64_t from,
-                                     struct band band);
+                                     struct size_band band);
 
 /* The largest delta that an exact step may start from at Z_n, unless that is a root. */
 struct floatexp exact_step_room(const struct reference *reference, int64_t n);

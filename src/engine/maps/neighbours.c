@@ -46,7 +46,7 @@ static struct cfloatexp difference(const struct neighbours *neighbours, size_t m
 
 hadal_status neighbours_slope(struct neighbours *neighbours, const struct reference *reference,
                               const struct domain *domain, int64_t n,
-                              const struct progress *progress, struct linear *slope,
+                              const struct reference_progress *progress, struct linear *slope,
                               hadal_error *error)
 {
     if (!neighbours->steppers[0])

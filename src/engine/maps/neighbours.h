@@ -19,7 +19,7 @@ struct neighbours {
 /* For an orbit of 0. Between calls n may not fall, and the reference stays the same. */
 hadal_status neighbours_slope(struct neighbours *neighbours, const struct reference *reference,
                               const struct domain *domain, int64_t n,
-                              const struct progress *progress, struct linear *slope,
+                              const struct reference_progress *progress, struct linear *slope,
                               hadal_error *error);
 void neighbours_clear(struct neighbours *neighbours);
 

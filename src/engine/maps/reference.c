@@ -39,7 +39,7 @@ void reference_start(struct reference *reference, const struct formula *formula,
 }
 
 static hadal_status own_orbit(struct reference *reference, const struct orbit_settings *room,
-                              const struct progress *progress, hadal_error *error)
+                              const struct reference_progress *progress, hadal_error *error)
 {
     struct orbit *borrowed = reference->orbit;
     struct orbit_settings settings = borrowed->settings;
@@ -89,15 +89,15 @@ static bool grazes_later(const struct reference *reference, const struct domain 
     return false;
 }
 
-struct trace {
+struct reference_trace {
     struct linear image;
     struct floatexp size, first_size, growth;
     struct settling settling;
 };
 
 /* Whether the orbit need go no further than Z_n. */
-static bool ends_at(struct reference *reference, const struct trace_request *request,
-                    struct trace *trace, int64_t n, struct cfloatexp z)
+static bool ends_at(struct reference *reference, const struct reference_request *request,
+                    struct reference_trace *trace, int64_t n, struct cfloatexp z)
 {
     const struct floatexp size = request->alone ? floatexp_make(0, 0) : trace->size,
                           point = cfloatexp_abs(z);
@@ -117,7 +117,8 @@ static bool ends_at(struct reference *reference, const struct trace_request *req
 }
 
 /* In octaves, the image has come this share of its way to a size of 1. */
-static double share_done(const struct trace *trace, const struct trace_request *request, int64_t n)
+static double share_done(const struct reference_trace *trace,
+                         const struct reference_request *request, int64_t n)
 {
     const double first = fmin((double)trace->first_size.exponent, -1);
     return fmin(
@@ -132,11 +133,11 @@ static void note_rebase(struct reference *reference, const struct formula_line *
     reference->least = wide_lesser(reference->least, floatexp_make(1, (int64_t)octaves));
 }
 
-hadal_status reference_trace(struct reference *reference, const struct trace_request *request,
-                             const struct progress *progress, hadal_error *error)
+hadal_status reference_trace(struct reference *reference, const struct reference_request *request,
+                             const struct reference_progress *progress, hadal_error *error)
 {
     const struct domain *domain = request->domain;
-    struct trace trace = {.image = request->first, .growth = floatexp_make(1, 0)};
+    struct reference_trace trace = {.image = request->first, .growth = floatexp_make(1, 0)};
     trace.first_size = linear_reach(linear_add(request->first, request->added), domain);
     reference->least = floatexp_make(1, 0);
     reference->shrinkage = 0;

@@ -53,12 +53,12 @@ static inline struct floatexp reference_margin(const struct reference *reference
 }
 
 /* Lets long work be watched and stopped. `share` runs from 0 to 1. */
-struct progress {
+struct reference_progress {
     hadal_status (*check)(void *context, double share, hadal_error *error);
     void *context;
 };
 
-struct trace_request {
+struct reference_request {
     const struct domain *domain;
     struct linear first, added; /* the image of the view at Z_0, and what each step adds to it */
     const struct orbit_settings *room; /* gives a copy of the orbit its memory and threads */
@@ -69,7 +69,7 @@ struct trace_request {
 
 /* Follows the orbit, and grows it if need be, until the view's image is as large as the point, or
  * the orbit escapes or is caught, or one of the request's bounds is reached. */
-hadal_status reference_trace(struct reference *reference, const struct trace_request *request,
-                             const struct progress *progress, hadal_error *error);
+hadal_status reference_trace(struct reference *reference, const struct reference_request *request,
+                             const struct reference_progress *progress, hadal_error *error);
 
 #endif

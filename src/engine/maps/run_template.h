@@ -8,7 +8,7 @@
 
 /* Adds what a leap did to the points' trails. */
 LANES_TARGET static void leave_marks(struct trail *trail, const struct map_leap *leap,
-                                     const struct group *group, const struct history *history)
+                                     const struct map_group *group, const struct history *history)
 {
     const bool once = leap->kind == MAP_LEAP_ONCE;
     const struct map_leap *series = leap->kind == MAP_LEAP_LOOP ? leap : NULL;
@@ -26,7 +26,7 @@ LANES_TARGET static void leave_marks(struct trail *trail, const struct map_leap 
     }
 }
 
-LANES_INLINE void advance(struct map_run *run, const struct map_leap *leap, struct group *group,
+LANES_INLINE void advance(struct map_run *run, const struct map_leap *leap, struct map_group *group,
                           enum slopes slopes)
 {
     struct history room, *history = slopes != SLOPES_NONE && run->trail ? &room : NULL;
@@ -50,7 +50,7 @@ LANES_INLINE void advance(struct map_run *run, const struct map_leap *leap, stru
 
 /* Takes a group through its leap, and on for as long as its points agree on the next one. Says
  * whether they have all finished. */
-LANES_INLINE bool travel(struct map_run *run, struct group *group, bool derivative)
+LANES_INLINE bool travel(struct map_run *run, struct map_group *group, bool derivative)
 {
     uint32_t queues[GROUP] = {group->members.id};
     for (bool agree = true; agree && queues[0] <= run->table.count;) {
@@ -68,7 +68,7 @@ LANES_INLINE bool travel(struct map_run *run, struct group *group, bool derivati
 }
 
 /* Takes the pending points from `first` on, with a delta of 0. */
-LANES_INLINE void start_group(const struct map_run *run, size_t first, struct group *group)
+LANES_INLINE void start_group(const struct map_run *run, size_t first, struct map_group *group)
 {
     const size_t left = run->pending->count - first;
     group->count = left < GROUP ? (uint32_t)left : GROUP;
@@ -85,7 +85,7 @@ LANES_INLINE void start_group(const struct map_run *run, size_t first, struct gr
 
 LANES_INLINE bool run_batch(struct map_run *run, bool derivative)
 {
-    struct group group;
+    struct map_group group;
     for (size_t started = 0; !kernel_stopped(&run->rules);) {
         const bool fresh = run->ready == 0 && started < run->pending->count;
         if (fresh) {

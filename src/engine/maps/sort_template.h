@@ -28,7 +28,7 @@ enum {
 };
 
 /* Lanes past `count` repeat the first point. */
-struct group {
+struct map_group {
     struct lanes_group lanes;
     vec earlier_steps[WAYS]; /* before the latest leap */
     struct map_queue members;
@@ -36,7 +36,7 @@ struct group {
 };
 
 /* Where the lanes' own items of an array are. */
-LANES_INLINE void locate(void *first, size_t size, const struct group *group, int way,
+LANES_INLINE void locate(void *first, size_t size, const struct map_group *group, int way,
                          double *places[LANES])
 {
     EACH_LANE(l)
@@ -44,7 +44,7 @@ LANES_INLINE void locate(void *first, size_t size, const struct group *group, in
             (double *)(void *)((char *)first + size * group->members.points[way * LANES + l]);
 }
 
-LANES_INLINE void load_positions(const struct map_run *run, struct group *group)
+LANES_INLINE void load_positions(const struct map_run *run, struct map_group *group)
 {
     double *from[LANES];
     vec unused;
@@ -54,7 +54,7 @@ LANES_INLINE void load_positions(const struct map_run *run, struct group *group)
     }
 }
 
-LANES_INLINE void load_group(const struct map_run *run, struct group *group, bool derivative)
+LANES_INLINE void load_group(const struct map_run *run, struct map_group *group, bool derivative)
 {
     struct map_scratch *scratch = run->scratch;
     struct lanes_group *g = &group->lanes;
@@ -71,7 +71,8 @@ LANES_INLINE void load_group(const struct map_run *run, struct group *group, boo
     }
 }
 
-LANES_INLINE void store_group(const struct map_run *run, const struct group *group, bool derivative)
+LANES_INLINE void store_group(const struct map_run *run, const struct map_group *group,
+                              bool derivative)
 {
     struct map_scratch *scratch = run->scratch;
     const struct lanes_group *g = &group->lanes;
@@ -134,7 +135,7 @@ LANES_INLINE vec v_floor_to_power(vec x)
     return v_from_bits(v_to_bits(x) & (UINT64_C(0x7FF) << 52));
 }
 
-LANES_INLINE mask worth_a_proof(const struct map_run *run, struct group *group, int w,
+LANES_INLINE mask worth_a_proof(const struct map_run *run, struct map_group *group, int w,
                                 mask at_limit)
 {
     struct lanes_group *g = &group->lanes;
@@ -152,7 +153,7 @@ LANES_INLINE mask worth_a_proof(const struct map_run *run, struct group *group, 
 }
 
 /* A proof starts at a root. One that falls due elsewhere waits, or a cycle could miss them all. */
-LANES_INLINE void put_off_proof(struct group *group, int w)
+LANES_INLINE void put_off_proof(struct map_group *group, int w)
 {
     const vec steps = group->lanes.steps[w], earlier = group->earlier_steps[w];
     const mask due = v_less(v_max(earlier, v_set(STEPS_BEFORE_PROOF - 1)), v_floor_to_power(steps));
@@ -179,8 +180,8 @@ LANES_INLINE vec entry_for(const struct map_run *run, const struct map_leap *lea
 }
 
 /* Finds each point's next queue, after a leap. Says whether they all have the same. */
-LANES_INLINE bool route(const struct map_run *run, const struct map_leap *leap, struct group *group,
-                        uint32_t queues[GROUP])
+LANES_INLINE bool route(const struct map_run *run, const struct map_leap *leap,
+                        struct map_group *group, uint32_t queues[GROUP])
 {
     struct lanes_group *g = &group->lanes;
     /* A delta that may have escaped is rebased by the next leap, which takes no step. */
@@ -235,7 +236,7 @@ LANES_INLINE void enqueue(struct map_run *run, const uint16_t *points, const uin
 }
 
 /* When no queue is full, the deepest goes first: its points then join the shallower queues. */
-LANES_INLINE bool take_unfilled(struct map_run *run, struct group *group)
+LANES_INLINE bool take_unfilled(struct map_run *run, struct map_group *group)
 {
     uint8_t *lengths = run->lengths;
     size_t found = run->deepest;

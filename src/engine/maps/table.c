@@ -26,15 +26,15 @@
 /* A leap that ends at a station which is still to be built. */
 struct arrival {
     int64_t n;
-    struct band band;
+    struct size_band band;
     int32_t run;
     uint32_t leap;
 };
 
-struct builder {
+struct table_builder {
     const struct map_table_settings *settings;
     struct expansion_settings expansion_settings;
-    const struct progress *progress;
+    const struct reference_progress *progress;
     struct buffer leaps, stations, by_octave;
     struct buffer arrivals;       /* on the reference in hand, by falling n */
     struct neighbours neighbours; /* of the root in hand */
@@ -44,12 +44,12 @@ struct builder {
 
 /* One station's leaps, which are made from its largest deltas down. */
 struct plan {
-    struct builder *builder;
+    struct table_builder *builder;
     const struct reference *reference;
     int64_t n;
     struct reference_point point;
     uint32_t station;
-    struct band left;
+    struct size_band left;
     int32_t run;
     /* The latest leap, and how far down it could serve. */
     uint32_t last;
@@ -57,17 +57,17 @@ struct plan {
     double loop_length; /* of the latest loop */
 };
 
-static struct map_leap *leap_at(const struct builder *builder, uint32_t index)
+static struct map_leap *leap_at(const struct table_builder *builder, uint32_t index)
 {
     return (struct map_leap *)(void *)builder->leaps.data + index;
 }
 
-static struct station *station_at(const struct builder *builder, uint32_t index)
+static struct station *station_at(const struct table_builder *builder, uint32_t index)
 {
     return (struct station *)(void *)builder->stations.data + index;
 }
 
-static bool has_failed(const struct builder *builder)
+static bool has_failed(const struct table_builder *builder)
 {
     return builder->leaps.failed || builder->stations.failed || builder->by_octave.failed ||
            builder->arrivals.failed;
@@ -87,7 +87,7 @@ static struct floatexp rebase_floor(const struct plan *plan, int64_t n)
     return wide_lesser(lossy, floatexp_scale(exact_step_room(plan->reference, n), 0.5));
 }
 
-static void add_arrival(struct builder *builder, struct arrival arrival)
+static void add_arrival(struct table_builder *builder, struct arrival arrival)
 {
     if (!buffer_extend(&builder->arrivals, sizeof arrival))
         return;
@@ -99,7 +99,7 @@ static void add_arrival(struct builder *builder, struct arrival arrival)
 }
 
 /* Adds the leap, and books its arrival unless it rebases. */
-static uint32_t add_leap(struct builder *builder, const struct exact_steps *steps,
+static uint32_t add_leap(struct table_builder *builder, const struct exact_steps *steps,
                          const struct expansion *expansion, enum map_leap_kind kind, bool rebases,
                          int32_t run)
 {
@@ -119,7 +119,7 @@ static uint32_t add_leap(struct builder *builder, const struct exact_steps *step
 /* Has the latest leap serve down to `bottom`. */
 static void serve(struct plan *plan, int64_t bottom)
 {
-    struct builder *builder = plan->builder;
+    struct table_builder *builder = plan->builder;
     bottom = MAX(bottom, plan->left.bottom);
     for (; plan->left.top > bottom; plan->left.top--)
         buffer_append(&builder->by_octave, &plan->last, sizeof plan->last);
@@ -162,7 +162,7 @@ static struct exact_steps first_step(const struct plan *plan, int64_t bottom)
 {
     struct exact_steps steps =
         exact_steps_start(&plan->builder->expansion_settings, plan->reference, plan->n,
-                          (struct band){plan->left.top, bottom});
+                          (struct size_band){plan->left.top, bottom});
     exact_steps_add(&steps);
     return steps;
 }
@@ -173,7 +173,7 @@ static int64_t span_edge(const struct plan *plan)
     return MIN(edge_for(plan, floatexp_log2(high) - SPAN), plan->left.top - 1);
 }
 
-static hadal_status count_step(struct builder *builder, hadal_error *error)
+static hadal_status count_step(struct table_builder *builder, hadal_error *error)
 {
     if (++builder->steps % STEPS_BETWEEN_CHECKS == 0)
         TRY(builder->progress->check(builder->progress->context, 1, error));
@@ -277,7 +277,7 @@ static bool gains(const struct plan *plan, const struct expansion *expansion)
 static hadal_status sharpen(const struct plan *plan, struct expansion *expansion,
                             hadal_error *error)
 {
-    struct builder *builder = plan->builder;
+    struct table_builder *builder = plan->builder;
     const struct expansion_settings *settings = expansion->settings;
     const double skew = settings->domain->narrowing * settings->domain->narrowing;
     const double loss =
@@ -330,7 +330,7 @@ static hadal_status follow(struct plan *plan, hadal_error *error)
             reach.mantissa > 0 ? edge_for(plan, floatexp_log2(reach)) : plan->left.bottom;
         TRY(cover(plan, &expansion, MIN(edge, plan->left.top - 1), error));
     }
-    struct builder *builder = plan->builder;
+    struct table_builder *builder = plan->builder;
     if (has_failed(builder))
         return FAIL_MEMORY(error);
     struct station *station = station_at(builder, plan->station);
@@ -338,7 +338,7 @@ static hadal_status follow(struct plan *plan, hadal_error *error)
     return HADAL_OK;
 }
 
-static struct plan open_station(struct builder *builder, const struct reference *reference,
+static struct plan open_station(struct table_builder *builder, const struct reference *reference,
                                 uint32_t index, struct arrival arrival)
 {
     *station_at(builder, index) =
@@ -355,8 +355,8 @@ static struct plan open_station(struct builder *builder, const struct reference 
 }
 
 /* An expansion that has not begun and adds no move of c. */
-static struct expansion standstill(const struct builder *builder, const struct reference *reference,
-                                   int64_t n)
+static struct expansion standstill(const struct table_builder *builder,
+                                   const struct reference *reference, int64_t n)
 {
     struct expansion expansion = expansion_start(&builder->expansion_settings, reference, n);
     expansion.carried = linear_zero();
@@ -379,7 +379,7 @@ static void rebase_largest(struct plan *plan)
 }
 
 /* Builds the stations that leaps have booked, and those that theirs book in turn. */
-static hadal_status build_stations(struct builder *builder, const struct reference *reference,
+static hadal_status build_stations(struct table_builder *builder, const struct reference *reference,
                                    hadal_error *error)
 {
     while (builder->arrivals.size > 0) {
@@ -404,16 +404,16 @@ static hadal_status build_stations(struct builder *builder, const struct referen
     return HADAL_OK;
 }
 
-static void add_plain_leap(struct builder *builder, const struct reference *root)
+static void add_plain_leap(struct table_builder *builder, const struct reference *root)
 {
     struct exact_steps steps =
-        exact_steps_start(&builder->expansion_settings, root, 0, (struct band){0, -1});
+        exact_steps_start(&builder->expansion_settings, root, 0, (struct size_band){0, -1});
     exact_steps_add(&steps);
     const struct expansion expansion = expansion_start(&builder->expansion_settings, root, 1);
     add_leap(builder, &steps, &expansion, MAP_LEAP_PLAIN, true, 0);
 }
 
-static hadal_status build_root(struct builder *builder, uint32_t phase, hadal_error *error)
+static hadal_status build_root(struct table_builder *builder, uint32_t phase, hadal_error *error)
 {
     const struct reference *root = &builder->settings->roots[phase];
     const struct reference_point zero = reference_point(root, 0);
@@ -438,7 +438,7 @@ static hadal_status build_root(struct builder *builder, uint32_t phase, hadal_er
 }
 
 /* In a Julia set the pixel's position is its first delta. */
-static hadal_status build_centre(struct builder *builder, hadal_error *error)
+static hadal_status build_centre(struct table_builder *builder, hadal_error *error)
 {
     const struct reference *centre = builder->settings->centre;
     const struct domain *domain = builder->settings->domain;
@@ -447,15 +447,15 @@ static hadal_status build_centre(struct builder *builder, hadal_error *error)
     expansion.carried_reach = expansion.carried_sum = expansion.rounded =
         linear_reach(domain->offset, domain);
     const int64_t below = 2 * expansion.carried_reach.exponent - 128;
-    const struct exact_steps none =
-        exact_steps_start(&builder->expansion_settings, centre, 0, (struct band){below, below});
+    const struct exact_steps none = exact_steps_start(&builder->expansion_settings, centre, 0,
+                                                      (struct size_band){below, below});
     const struct plan plan = {.builder = builder, .reference = centre};
     const bool rebases = !floatexp_smaller(expansion.carried_reach, rebase_floor(&plan, 0));
     builder->start = add_leap(builder, &none, &expansion, MAP_LEAP_ONCE, rebases, FIRST_RUN);
     return build_stations(builder, centre, error);
 }
 
-static hadal_status build(struct builder *builder, hadal_error *error)
+static hadal_status build(struct table_builder *builder, hadal_error *error)
 {
     const uint32_t lines = builder->settings->domain->formula.count;
     buffer_extend(&builder->stations, lines * sizeof(struct station));
@@ -483,16 +483,16 @@ static struct expansion_settings expansion_settings_for(const struct map_table_s
 }
 
 hadal_status map_table_new(const struct map_table_settings *settings,
-                           const struct progress *progress, struct map_table **table,
+                           const struct reference_progress *progress, struct map_table **table,
                            hadal_error *error)
 {
     const struct domain *domain = settings->domain;
     struct map_table *made = malloc(sizeof *made);
     if (!made)
         return FAIL_MEMORY(error);
-    struct builder builder = {.settings = settings,
-                              .expansion_settings = expansion_settings_for(settings),
-                              .progress = progress};
+    struct table_builder builder = {.settings = settings,
+                                    .expansion_settings = expansion_settings_for(settings),
+                                    .progress = progress};
     const hadal_status status = build(&builder, error);
     buffer_clear(&builder.arrivals);
     neighbours_clear(&builder.neighbours);

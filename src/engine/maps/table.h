@@ -73,7 +73,7 @@ struct map_table_settings {
 
 /* The table borrows the domain and the references. */
 hadal_status map_table_new(const struct map_table_settings *settings,
-                           const struct progress *progress, struct map_table **table,
+                           const struct reference_progress *progress, struct map_table **table,
                            hadal_error *error);
 void map_table_free(struct map_table *table);
 

@@ -53,19 +53,19 @@ static struct cfloatexp step_back(const struct reference_point *point, struct cf
     return cfloatexp_mul(cfloatexp_mul(point->z, x), (struct cfloatexp){share.re, share.im, 0});
 }
 
-struct column {
+struct trail_column {
     struct iterates *iterates;
     size_t index;
     uint32_t row, rows;
 };
 
-static void put(struct column *column, struct cdouble z)
+static void put(struct trail_column *column, struct cdouble z)
 {
     column->iterates->re[column->row][column->index] = z.re;
     column->iterates->im[column->row++][column->index] = z.im;
 }
 
-static void unwind(struct column *column, const struct mark *mark, struct cfloatexp move)
+static void unwind(struct trail_column *column, const struct mark *mark, struct cfloatexp move)
 {
     const struct map_leap *leap = mark->leap;
     const struct cdouble added = {leap->term[0].re, leap->term[0].im * leap->mirror};
@@ -82,7 +82,7 @@ static void unwind(struct column *column, const struct mark *mark, struct cfloat
 }
 
 static void fill(const struct trail *trail, size_t point, struct cfloatexp move,
-                 struct column *column)
+                 struct trail_column *column)
 {
     for (uint32_t place = trail->next[point]; column->row < column->rows;) {
         place = (place > 0 ? place : trail->depth) - 1;
@@ -116,7 +116,7 @@ void trail_deliver(const struct trail *trail, const struct domain *domain,
             iterates.c_im[i] = c.im;
             const int64_t n = i < iterates.count ? batch->samples.counts[point] : SAMPLE_UNDECIDED;
             const int64_t known = n < 0 ? 0 : n + domain->julia;
-            struct column column = {&iterates, i, 0, (uint32_t)MIN(known, trail->depth)};
+            struct trail_column column = {&iterates, i, 0, (uint32_t)MIN(known, trail->depth)};
             fill(trail, point, move, &column);
             while (column.row < trail->depth)
                 put(&column, (struct cdouble){0, 0});

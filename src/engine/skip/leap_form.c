@@ -44,16 +44,17 @@ static int64_t result_exponent(const struct series *series, struct cfloatexp z, 
 }
 
 /* The coefficient of one power of U: a polynomial in T. */
-struct column {
+struct series_column {
     struct cdouble term[SERIES_MOST_DEGREE + 1];
     int32_t degree;
     double size; /* of its terms, but for the orbit's point */
     double lost; /* in terms left out, here or past the series' degree */
 };
 
-static struct column make_column(const struct series *series, const struct leap *leap, int32_t i)
+static struct series_column make_column(const struct series *series, const struct leap *leap,
+                                        int32_t i)
 {
-    struct column column = {.degree = series->rows > 2 ? series->rows - 1 : 1};
+    struct series_column column = {.degree = series->rows > 2 ? series->rows - 1 : 1};
     if (column.degree > series->degree - i)
         column.degree = series->degree - i;
     for (int32_t j = 0; j <= column.degree; j++) {
@@ -65,14 +66,15 @@ static struct column make_column(const struct series *series, const struct leap 
     return column;
 }
 
-static void trim(struct column *column, int32_t lowest, double least)
+static void trim(struct series_column *column, int32_t lowest, double least)
 {
     for (; column->degree > lowest && cdouble_size(column->term[column->degree]) <= least;
          column->degree--)
         column->lost += cdouble_size(column->term[column->degree]);
 }
 
-static void keep(const struct column *column, int32_t i, struct leap *leap, struct buffer *terms)
+static void keep(const struct series_column *column, int32_t i, struct leap *leap,
+                 struct buffer *terms)
 {
     leap->t_degree[i] = (int16_t)column->degree;
     if (column->degree < 0)
@@ -97,7 +99,7 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
 
     const double u_neglect = series->u_neglect + sqrt(series->u_skipped);
     const double t_neglect = series->t_neglect + sqrt(series->t_skipped);
-    struct column constant = make_column(series, &leap, 0);
+    struct series_column constant = make_column(series, &leap, 0);
     constant.term[0] = cdouble_from_floatexp(z, leap.out);
     const double point = cdouble_size(constant.term[0]);
     trim(&constant, 0, fmax(least_share(series) * constant.size, ROUNDING / 8 * point));
@@ -111,7 +113,7 @@ struct leap leap_form(const struct series *series, struct cfloatexp z, enum leap
     const double most_u = kind == LEAP_PLAIN ? 1 : power_of_two(top - 2 * leap.in);
     double power = 1, loop_power = 1, loop_u = 0; /* most_u^(i - 1) and loop_u^i */
     for (int32_t i = 1; i <= series->degree; i++) {
-        struct column column = make_column(series, &leap, i);
+        struct series_column column = make_column(series, &leap, i);
         if (i == 1) {
             leap.slope = sqrt(cdouble_norm(column.term[0]));
             column.lost += t_neglect * column.size;
