@@ -38,7 +38,10 @@ void any_map_choose_accuracy(const struct engine *engine, bool fine,
     const bool exact = engine->options.exact;
     const int64_t tolerance = (exact ? -36 : -23) - exponent_of(hypot(reach.u, reach.v));
     settings->tolerance = fine ? -50 : MAX(tolerance, -50);
-    settings->loss = fine ? (exact ? 2 : 6) : exact ? 6 : 14;
+    /* A higher power makes z^d small far more often, and each time plain steps give way to a leap.
+     */
+    const int64_t usual = MIN(10 + 2 * (int64_t)settings->domain->degree, 18);
+    settings->loss = fine ? (exact ? 2 : 6) : exact ? 6 : usual;
 }
 
 static struct cfloatexp offset_column(const struct view *view, int column)
