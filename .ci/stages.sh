@@ -110,8 +110,8 @@ stage_portable() {
     calls+='|syscall|sched_[gs]etaffinity|sched_getcpu|\w+_np|mremap|sincos|exp10|malloc_trim'
     local names='MAP_NORESERVE|MAP_POPULATE|O_PATH|O_TMPFILE|cpu_set_t|F_[GS]ETPIPE_SZ'
     echo "Linux's or glibc's own, outside the platform file:"
-    git grep --untracked -nE "\b($calls)\(|\b($names)\b|\"/(proc|sys)/" -- 'src/*.[ch]' \
-        ':!src/base/platform_linux.c' | { ! grep .; }
+    { git grep --untracked -nE "\b($calls)\(|\b($names)\b|\"/(proc|sys)/" -- 'src/*.[ch]' \
+        ':!src/base/platform_linux.c' || (($? == 1)); } | { ! grep .; }
 }
 
 stage_shellcheck() {

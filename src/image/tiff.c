@@ -18,11 +18,15 @@
 /* libtiff needs a dozen other libraries, so it is loaded at its first use and not at every start.
  */
 #define LIBRARY "libtiff.so.6"
-#define FUNCTIONS(X)                                                                               \
-    X(OpenOptionsAlloc)                                                                            \
-    X(OpenOptionsFree) X(OpenOptionsSetErrorHandlerExtR) X(OpenOptionsSetWarningHandlerExtR)       \
-        X(OpenOptionsSetMaxSingleMemAlloc) X(ClientOpenExt) X(SetField) X(GetField)                \
-            X(WriteRawStrip) X(Flush) X(Cleanup)
+/* clang-format off */
+#define FUNCTIONS(X) \
+    X(OpenOptionsAlloc) X(OpenOptionsFree) \
+    X(OpenOptionsSetErrorHandlerExtR) X(OpenOptionsSetWarningHandlerExtR) \
+    X(OpenOptionsSetMaxSingleMemAlloc) X(ClientOpenExt) \
+    X(SetField) X(GetField) \
+    X(WriteRawStrip) X(Flush) \
+    X(Cleanup)
+/* clang-format on */
 #define POINTER(name) __typeof__(TIFF##name) *(name);
 #define SYMBOL(name) {"TIFF" #name, offsetof(struct tiff, name)},
 

@@ -112,8 +112,8 @@ static struct attracting_cycle describe(const struct problem *problem, const str
 }
 
 struct attracting_cycle attracting_cycle_of(const struct problem *problem, const struct big_ball *c,
-                                      struct big_ball *z, int64_t n, int64_t steps,
-                                      struct magnitude radius)
+                                            struct big_ball *z, int64_t n, int64_t steps,
+                                            struct magnitude radius)
 {
     struct turn turn;
     big_ball_init(&turn.z, big_ball_precision(z));

@@ -15,7 +15,7 @@ struct attracting_cycle {
 /* `z` is the state after n iterations. It lies in a disc of this radius, which `steps` more map
  * into itself; it is moved onto the cycle. */
 struct attracting_cycle attracting_cycle_of(const struct problem *problem, const struct big_ball *c,
-                                      struct big_ball *z, int64_t n, int64_t steps,
-                                      struct magnitude radius);
+                                            struct big_ball *z, int64_t n, int64_t steps,
+                                            struct magnitude radius);
 
 #endif

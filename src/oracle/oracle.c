@@ -210,8 +210,9 @@ static enum outcome run(const struct oracle *oracle, struct attempt *attempt, bo
             (state->n - marked) % problem->formula.count == 0 &&
             trap_closes(&trap, distance_from_mark(attempt), view->escape_radius)) {
             if (attempt->extras && attempt->extras->wants_cycle)
-                attempt->extras->cycle = attracting_cycle_of(problem, &attempt->c, &attempt->z, state->n,
-                                                       state->n - marked, trap_radius(&trap));
+                attempt->extras->cycle =
+                    attracting_cycle_of(problem, &attempt->c, &attempt->z, state->n,
+                                        state->n - marked, trap_radius(&trap));
             return problem_stopped(problem) ? OUTCOME_STOPPED : OUTCOME_INSIDE;
         }
         /* Brent's way to meet a cycle of any length: move the mark ever more rarely. */
