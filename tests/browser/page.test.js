@@ -134,7 +134,7 @@ pageTest('a drag and the keys move the view; history and the address bring it ba
 pageTest('the old picture moves before the engine answers', WHOLE, MOVING, async (page) => {
     const strip = (x) => pixels(page, x, 0, 1, 512);
     const before = await strip(400);
-    await page.route('**/api/show*', () => {});
+    await page.evaluate(() => void (window.fetch = () => new Promise(() => {})));
     await page.keyboard.press('ArrowLeft');
     await page.locator('body[data-phase=moving] > canvas[data-settled=true]').waitFor();
     assert.equal(await strip(464), before);
@@ -204,9 +204,9 @@ pageTest('the gallery, typed coordinates and pasted ones lead somewhere', WHOLE,
 pageTest('a downloaded PNG has its size, and opens again when dropped', WHOLE, {}, async (page) => {
     await button(page, 'Save').click();
     await page.getByLabel('Width').fill('120');
-    await page.getByLabel('Height').fill('70');
+    await page.getByLabel('Height').fill('80');
     const png = readFileSync(await download(page, 'Download picture', explorer.folder));
-    assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [120, 70]);
+    assert.deepEqual([png.readUInt32BE(16), png.readUInt32BE(20)], [120, 80]);
 
     await drop(page, 'found.kfr', 'Re: -1.75\r\nIm: 0\r\nZoom: 40\r\nIterations: 500\r\n');
     await page.waitForURL(/view.real=-1.75/);
@@ -402,7 +402,7 @@ pageTest('errors appear in words, text stays text, and the view is kept',
         await page.getByRole('heading', { name: markup }).waitFor();
         await drop(page, `${markup}.toml`, '[view]\nreal = "0,5"\n');
         await alert.getByText(markup).waitFor();
-        assert.equal(await page.locator('img').count(), 0);
+        assert.equal(await page.locator('img:not(#julia-picture)').count(), 0);
 
         await button(page, 'Save').click();
         await page.getByLabel('Width').fill('99999');
