@@ -1,10 +1,7 @@
 #include "engine/kernel/leap_state.h"
 
 #include "base/isa.h"
-
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
+#include "engine/kernel/subnormals.h"
 
 size_t leap_scratch_size(const struct leap_table *table)
 {
@@ -13,15 +10,9 @@ size_t leap_scratch_size(const struct leap_table *table)
 
 static bool run_with(hadal_isa isa, struct leap_run *run)
 {
-#ifdef __x86_64__
-    /* Subnormals are slow here, and whatever becomes one is too small to matter. */
-    const unsigned int flush_to_zero = 0x8040, saved = _mm_getcsr();
-    _mm_setcsr(saved | flush_to_zero);
-#endif
+    const unsigned int mode = subnormals_flush();
     const bool done = ISA_VARIANT(isa, leap_run)(run);
-#ifdef __x86_64__
-    _mm_setcsr(saved);
-#endif
+    subnormals_restore(mode);
     return done;
 }
 

@@ -25,5 +25,6 @@ libhadal_a_SOURCES += \
 	src/engine/kernel/loop_template.h \
 	src/engine/kernel/perturb_scalar.c src/engine/kernel/perturb_scalar.h \
 	src/engine/kernel/review.c \
+	src/engine/kernel/subnormals.h \
 	src/engine/kernel/unwind.c src/engine/kernel/unwind.h \
 	src/engine/kernel/unwind_template.h

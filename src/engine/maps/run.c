@@ -1,10 +1,7 @@
 #include "engine/maps/run.h"
 
 #include "base/isa.h"
-
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
+#include "engine/kernel/subnormals.h"
 
 size_t map_scratch_size(const struct map_table *table)
 {
@@ -25,14 +22,9 @@ bool map_run(struct map_run *run, hadal_isa isa, struct point_list *pending)
         if (run->batch.rebases)
             run->batch.rebases[point] = 0;
     }
-#ifdef __x86_64__
-    const unsigned int flush_to_zero = 0x8040, saved = _mm_getcsr();
-    _mm_setcsr(saved | flush_to_zero);
-#endif
+    const unsigned int mode = subnormals_flush();
     const bool done = ISA_VARIANT(isa, map_run)(run);
-#ifdef __x86_64__
-    _mm_setcsr(saved);
-#endif
+    subnormals_restore(mode);
     size_t kept = 0;
     for (size_t i = 0; done && kept < run->rejected; i++)
         if (run->batch.samples.counts[pending->points[i]] == SAMPLE_REJECTED)
