@@ -141,7 +141,7 @@ void route_change(struct request *request)
 static void send_text(struct request *request, const char *type,
                       hadal_status (*make)(const hadal_scene *, char **, hadal_error *))
 {
-    char *text;
+    char *text = NULL;
     if (!form_read_scene(request) || !request_open(request) ||
         !request_check(request, make(request->scene, &text, request->error)))
         return;

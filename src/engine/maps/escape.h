@@ -17,7 +17,7 @@ struct leaving {
 
 /* Takes the steps that are left to the escape circle, however large that is. */
 struct sample map_escape(const struct domain *domain, const struct kernel_rules *rules,
-                         struct leaving leaving);
+                         struct leaving at);
 
 /* Sets the distance |z| ln |z| / sigma, pointing the way that |z| grows fastest. z and its
  * derivatives have any one unit. A float must hold the result, and a derivative that overflowed

@@ -200,7 +200,8 @@ LANES_INLINE void perturb_line(struct moving *m, const struct reference_point *p
 {
     const struct formula_line *line = point->line;
     struct perturbed at = {cdouble_from_floatexp(point->z, exact_step_units(point)),
-                           exact_step_units(point), units, point->folds, gain};
+                           exact_step_units(point), units, point->folds, NULL};
+    at.gain = gain;
     for (const struct formula_word *word = line->words; word < line->words + line->count; word++) {
         if (word->op == FORMULA_POWER) {
             perturb_power(m, &at, word->power, derivative);
