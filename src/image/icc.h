@@ -5,6 +5,6 @@
 #include "base/buffer.h"
 
 /* `profile` must be empty. */
-void icc_write_srgb(struct buffer *profile);
+void icc_write_srgb(struct buffer *bytes);
 
 #endif
