@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 
-/* `profile` must be empty. */
+/* `bytes` must be empty. */
 void icc_write_srgb(struct buffer *bytes);
 
 #endif
