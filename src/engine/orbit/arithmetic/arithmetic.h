@@ -10,7 +10,7 @@
 /* The functions are those of stepper.h. */
 struct arithmetic {
     int64_t shared_bits; /* the precision from which a second thread wins */
-    /* NULL when memory runs out. Borrows `partner`, which may be NULL. */
+    /* NULL when memory runs out. Borrows `helper`, which may be NULL. */
     void *(*create)(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper);
     void (*destroy)(void *state);
     struct cfloatexp (*step)(void *state, int64_t bits);

@@ -26,6 +26,7 @@
 #define CHUNK 16
 
 #define UNROLLED_BLOCKS 3
+#define SHARED_BITS 5500
 
 /* An integer added to its bits is added to its value. */
 #define ROUNDER 0x1.8p52
@@ -46,6 +47,11 @@ struct fma {
     int64_t c[PARTS][ROW];        /* with HALF added to each digit */
     int64_t columns[PARTS][ROW];
     size_t blocks, capacity;
+
+    /* For a shared step. The helper takes the blocks from `split` on. */
+    struct helper_thread *helper;
+    size_t split;
+    alignas(64) int64_t last_lows[PARTS]; /* of the column before those */
 };
 
 struct digit_sums {
@@ -178,6 +184,37 @@ INLINE void square(struct fma *z, size_t blocks)
     combine(z, blocks);
 }
 
+static TARGET void sum_half(void *state, uint32_t half)
+{
+    struct fma *z = state;
+    if (half == BOTH_HALVES) {
+        sum_half(state, 0);
+        sum_half(state, 1);
+        return;
+    }
+    const size_t first = half ? z->split : 0, end = half ? z->blocks : z->split;
+    for (size_t part = 0; half && part < PARTS; part++)
+        for (size_t k = 0; k < end * LANES; k += 8)
+            __builtin_prefetch(&z->z[part][k]);
+    integers before[PARTS] = {0};
+    for (size_t block = first; block < end; block++)
+        sum_block(z, block * LANES, before);
+    for (size_t part = 0; !half && part < PARTS; part++)
+        z->last_lows[part] = before[part][LANES - 1];
+}
+
+/* The columns are exact, so sharing them changes no bit. A block's work grows with its place, and
+ * the caller takes a little under half, since it also waits for the cache to give the digits back.
+ */
+INLINE void square_shared(struct fma *z)
+{
+    z->split = z->blocks * 68 / 100;
+    helper_thread_share(z->helper, sum_half, z);
+    for (size_t part = 0; part < PARTS; part++)
+        z->columns[part][z->split * LANES] += z->last_lows[part];
+    combine(z, z->blocks);
+}
+
 static struct floatexp to_floatexp(const double *digits, size_t count)
 {
     struct leading_bits bits = {0, WHOLE_BITS};
@@ -199,7 +236,9 @@ static TARGET struct cfloatexp step(void *state, int64_t bits)
     for (size_t unrolled = 1; unrolled <= UNROLLED_BLOCKS; unrolled++)
         if (blocks == unrolled)
             square(z, unrolled);
-    if (blocks > UNROLLED_BLOCKS)
+    if (z->helper && bits >= SHARED_BITS)
+        square_shared(z);
+    else if (blocks > UNROLLED_BLOCKS)
         square(z, blocks);
 
     /* Two digits nearly always decide the rounding. */
@@ -244,14 +283,14 @@ static void get(const void *state, mpfr_ptr real, mpfr_ptr imag)
 
 static void *create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct helper_thread *helper)
 {
-    (void)helper;
     struct fma *z = aligned_alloc(alignof(struct fma), sizeof *z);
     if (!z)
         return NULL;
     memset(z, 0, sizeof *z);
+    z->helper = helper;
     z->blocks = z->capacity = BLOCKS_FOR(bits);
     from_mpfr(z->c, z->capacity, real, imag);
     return z;
 }
 
-const struct arithmetic ARITHMETIC = {NEVER_SHARED, create, free, step, NULL, get, set};
+const struct arithmetic ARITHMETIC = {SHARED_BITS, create, free, step, NULL, get, set};
