@@ -20,7 +20,7 @@ struct leap_settings quadratic_leap_settings(const struct engine *engine)
     return (struct leap_settings){.radius = floatexp_scale(engine->view.spacing, engine->radius),
                                   .pixel = engine->view.spacing,
                                   .escape_radius = engine->view.escape_radius,
-                                  .loss = engine->options.exact ? 5 : 11,
+                                  .loss = engine->options.exact ? 5 : 14,
                                   .tolerance = MAX(tolerance, LEAP_FINEST)};
 }
 
@@ -37,8 +37,9 @@ static hadal_status create(struct engine *engine, hadal_error *error)
     if (!state)
         return FAIL_MEMORY(error);
     pthread_mutex_init(&state->spare_lock, NULL);
-    state->axis_start = mpfr_zero_p(engine->imag) ? pixels_to(engine, -2) : INFINITY;
-    state->axis_end = pixels_to(engine, 0.25);
+    const bool real = mpfr_zero_p(engine->imag);
+    state->axis_start = real ? pixels_to(engine, -2) : 1;
+    state->axis_end = real ? pixels_to(engine, 0.25) : 0;
     state->rounded_centre =
         (struct cdouble){mpfr_get_d(engine->real, MPFR_RNDN), mpfr_get_d(engine->imag, MPFR_RNDN)};
     state->rounded_spacing = floatexp_to_double(engine->view.spacing);

@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
 #include "base/macros.h"
+#include "base/vector_math.h"
 #include "engine/kernel/cycle_measure.h"
 #include "engine/kernel/unwind.h"
 #include "engine/skip/scan.h"
@@ -52,9 +53,15 @@ static void answer_known_points(struct stages *stages)
     const struct kernel_batch *batch = stages->batch;
     const bool any = (state->axis_start <= state->axis_end || state->meets_main_parts) &&
                      engine->glitches != HADAL_GLITCHES_IGNORE;
+    if (!any) {
+        VECTOR_FOR(i, batch->count)
+            stages->pending.points[i] = (uint16_t)i;
+        stages->pending.count = batch->count;
+        return;
+    }
     size_t count = 0;
     for (size_t i = 0; i < batch->count; i++) {
-        if (any && is_known_inside(engine, batch->positions[i]))
+        if (is_known_inside(engine, batch->positions[i]))
             kernel_answer(batch, i, (struct sample){.count = SAMPLE_INSIDE}, 0);
         else
             stages->pending.points[count++] = (uint16_t)i;
@@ -81,7 +88,7 @@ static hadal_status build_fine_leaps(const struct engine *engine, bool shows_ret
                                      struct leap_table **table, hadal_error *error)
 {
     struct leap_settings settings = quadratic_leap_settings(engine);
-    settings.loss -= 4;
+    settings.loss = settings.loss / 2 - 1;
     settings.tolerance = LEAP_FINEST;
     settings.shows_returns = shows_returns;
     struct orbit_scan scan;

@@ -1,42 +1,70 @@
-/* Blocks of passes through a loop w <- w^2 / 2 + c (6.1). Include a lanes_*.h first. */
+/* Blocks of passes through a loop w <- w^2 + c (6.1). Include a lanes_*.h first. */
 #ifndef HADAL_ENGINE_KERNEL_BLOCK_TEMPLATE_H
 #define HADAL_ENGINE_KERNEL_BLOCK_TEMPLATE_H
 
 #include "engine/kernel/advance_template.h"
 
-/* A block's length is a power of two, from this many passes on. */
+/* A block's length is a multiple of a round. It is taken in turns, whose passes are on record. */
 #define ROUND_PASSES 4
-#define TURN_PASSES 16
+#define TURN_PASSES 48
+#define UNTESTED_TURN_PASSES 16
 
-/* A visit lasts so many passes at most, or until only one point in so many is left. */
-#define VISIT_PASSES 48
-#define THIN 3
+/* Points that visit a loop together give way once only one in so many is left. */
+#define THIN 8
 
-/* An untested pass is so short that it takes more vectors to hide its latency. */
+/* As many ways as the registers hold. An untested pass needs fewer of those, and a bare one fewer
+ * still. */
 enum {
-    BLOCK_WAYS = LANES == 4 ? 6 : WAYS,
-    NARROW_WAYS = 2,
-    BLOCK_POINTS = BLOCK_WAYS * LANES
+    TESTED_WAYS = LANES == 2 || LANES == 8 ? 4 : 2,
+    TESTED_POINTS = TESTED_WAYS * LANES,
+    UNTESTED_WAYS = 4,
+    DIRECT_WAYS = LANES == 4 ? 6 : 4,
+    NARROW_WAYS = 2
+};
+
+/* What a pass changes, other than the sizes. */
+struct moving {
+    struct vec_pair w, slope, signs;
 };
 
 /* One vector of points in a loop. The fields that a build of the kernel needs come first. */
 union looping {
     struct {
         struct vec_pair w, c;
-        vec point;         /* its bits are the point's number */
         vec growth, added; /* G and A of (6.1) */
         struct vec_pair slope, c_slope, signs;
     };
     vec field[LOOP_FIELDS];
 };
 
+LANES_INLINE int fields_for(enum point_extras extras)
+{
+    return extras == EXTRAS_SIGNS ? LOOP_FIELDS : extras ? LOOP_FIELDS - 2 : LOOP_FIELDS - 6;
+}
+
+#define EACH_FIELD(f)                                                                              \
+    UNROLLED_FAR                                                                                   \
+    for (int(f) = 0; (f) < LOOP_FIELDS; (f)++)                                                     \
+        if ((f) < fields_for(extras))
+
+/* Between any two structs with those fields. */
+#define COPY_MOVING(to, from)                                                                      \
+    do {                                                                                           \
+        vp_copy(&(to)->w, &(from)->w);                                                             \
+        if (extras)                                                                                \
+            vp_copy(&(to)->slope, &(from)->slope);                                                 \
+        if (extras == EXTRAS_SIGNS)                                                                \
+            vp_copy(&(to)->signs, &(from)->signs);                                                 \
+    } while (0)
+
 /* In direct steps a footprint is unknown, and this stands for it. */
 #define DIRECT_FOOTPRINT 0x1p600
 
 struct loop {
     const struct leap *leap;
-    struct cdouble turn; /* the direction of z / w */
-    double low, high;    /* the range of |w|^2 */
+    struct cdouble turn;  /* the direction of z / w */
+    double low, high;     /* the range of |w|^2 */
+    bool escape_is_final; /* no point leaves it upward and comes back */
 };
 
 LANES_INLINE struct loop loop_for(const struct leap_run *run, const struct leap *leap)
@@ -48,8 +76,8 @@ LANES_INLINE struct loop loop_for(const struct leap_run *run, const struct leap 
     const double top =
         leap == run->table.leaps ? run->rules.escape : power_of_two(leap->top - 2 * leap->in);
     const double bottom = run->direct ? 0 : power_of_two(leap->loop_bottom - 2 * leap->in);
-    const double gain = least_a > 0 ? 4 * least_a * least_a : 0;
-    return (struct loop){leap, {a->re, -a->im}, gain * bottom, gain * top};
+    const double gain = least_a > 0 ? least_a * least_a : 0;
+    return (struct loop){leap, {a->re, -a->im}, gain * bottom, gain * top, true};
 }
 
 LANES_INLINE uint32_t first_bits(size_t count)
@@ -57,224 +85,273 @@ LANES_INLINE uint32_t first_bits(size_t count)
     return (uint32_t)((UINT64_C(1) << count) - 1);
 }
 
-/* Takes one pass of (6.1), and returns the growth |w|^2 from before it. */
-LANES_INLINE vec loop_pass(const struct loop *loop, union looping *p, enum point_extras extras)
+/* Takes one pass, and returns |w|^2 from before it. That is a quarter of the growth. */
+LANES_INLINE vec loop_pass(const struct loop *loop, struct moving *m, const union looping *p,
+                           enum point_extras extras)
 {
-    const struct vec_pair w = p->w;
+    const struct vec_pair w = m->w, twice = vp_add(w, w);
     if (extras == EXTRAS_SIGNS)
-        p->signs =
-            signs_after(loop->leap, p->signs, vp_mul(w, vp_set(loop->turn.re, loop->turn.im)));
+        m->signs =
+            signs_after(loop->leap, m->signs, vp_mul(w, vp_set(loop->turn.re, loop->turn.im)));
     if (extras)
-        p->slope = vp_fma(w, p->slope, p->c_slope);
-    const vec im_squared = w.im * w.im, norm = v_fma(w.re, w.re, im_squared);
-    p->w = (struct vec_pair){v_fma(norm, v_set(0.5), p->c.re - im_squared),
-                             v_fma(w.re, w.im, p->c.im)};
-    return norm;
+        m->slope = vp_fma(twice, m->slope, p->c_slope);
+    const vec rest = v_fma(-w.im, w.im, p->c.re);
+    m->w = (struct vec_pair){v_fma(w.re, w.re, rest), v_fma(twice.re, w.im, p->c.im)};
+    return v_fma(w.re, w.re, p->c.re - rest);
 }
 
-/* From z, in the units of the leap z <- a z^2 + b, to w = 2 a z after one pass. */
-LANES_INLINE union looping first_pass(const struct loop *loop, const struct group *group, int w,
-                                      const struct coefficient *a, const struct coefficient *b,
-                                      enum point_extras extras)
+/* Within a turn G and A lack a factor of 4 for each pass, so what A gains in pass k is 4^-(k+1). */
+LANES_INLINE vec gain_of_pass(int k)
 {
-    const struct vec_pair factor = vp_add(a->value[w], a->value[w]);
-    union looping p = {
-        {vp_mul(factor, group->z[w]), vp_mul(factor, b->value[w]), .growth = v_set(1)}};
-    if (extras) {
-        const struct vec_pair factor_slope = vp_add(a->slope[w], a->slope[w]);
-        p.slope = vp_fma(factor, group->slope[w], vp_mul(factor_slope, group->z[w]));
-        p.c_slope = vp_fma(factor, b->slope[w], vp_mul(factor_slope, b->value[w]));
-    }
-    if (extras == EXTRAS_SIGNS)
-        p.signs = group->signs[w];
-    loop_pass(loop, &p, extras);
-    return p;
+#define FOUR(x) (x), (x) / 4, (x) / 16, (x) / 64
+#define SIXTEEN(x) FOUR(x), FOUR((x)*0x1p-8), FOUR((x)*0x1p-16), FOUR((x)*0x1p-24)
+    static const double gains[TURN_PASSES] = {SIXTEEN(0x1p-2), SIXTEEN(0x1p-34), SIXTEEN(0x1p-66)};
+    return v_set(gains[k]);
 }
 
-/* Back to z, for a group that has entered the leap and taken `passes` more than the first. */
-LANES_INLINE void after_passes(struct leap_run *run, const struct leap *leap,
-                               const union looping p[WAYS], vec passes[WAYS],
-                               const struct coefficient *a, struct group *group,
+/* From z, in the units of the leap z <- a z^2 + b, to w = a z after one pass. */
+LANES_INLINE void first_pass(const struct leap_run *run, const struct loop *loop,
+                             const struct members *from, struct vec_pair z, union looping *p,
+                             enum point_extras extras)
+{
+    const struct coefficient b = evaluate_column(&run->table, loop->leap, 0, from, extras);
+    struct moving m;
+    vp_copy(&m.w, &z);
+    vp_copy(&m.slope, &from->slope);
+    vp_copy(&m.signs, &from->signs);
+    p->c = b.value;
+    if (extras)
+        p->c_slope = b.slope;
+    if (loop->leap != run->table.leaps) {
+        const struct coefficient a = evaluate_column(&run->table, loop->leap, 1, from, extras);
+        m.w = vp_mul(a.value, z);
+        p->c = vp_mul(a.value, b.value);
+        if (extras) {
+            m.slope = vp_fma(a.value, from->slope, vp_mul(a.slope, z));
+            p->c_slope = vp_fma(a.value, b.slope, vp_mul(a.slope, b.value));
+        }
+    }
+    loop_pass(loop, &m, p, extras);
+    COPY_MOVING(p, &m);
+    p->growth = v_set(1);
+    p->added = v_set(0);
+}
+
+/* Back to z, for points that have entered the leap and taken `more` passes than the first. */
+LANES_INLINE void after_passes(const struct leap_run *run, const struct leap *leap,
+                               const union looping *p, vec more, struct members *to,
                                enum point_extras extras)
 {
     const double spread = leap->spread * leap->spread, error = leap->loop_error * leap->loop_error;
-    const bool plain = leap == run->table.leaps, direct = run->direct;
-    const vec length = v_set(leap->length);
-    EACH_WAY(w) {
-        group->z[w] = vp_scale(p[w].w, v_set(0.5));
+    struct moving m;
+    COPY_MOVING(&m, p);
+    if (leap != run->table.leaps) {
+        const struct coefficient a = evaluate_column(&run->table, leap, 1, to, extras);
+        const struct vec_pair inverse = vp_inverse(a.value);
+        m.w = vp_mul(m.w, inverse);
         if (extras)
-            group->slope[w] = vp_scale(p[w].slope, v_set(0.5));
-        if (!plain) {
-            const struct vec_pair inverse = vp_inverse(a->value[w]);
-            group->z[w] = vp_mul(group->z[w], inverse);
-            if (extras)
-                group->slope[w] =
-                    vp_mul(vp_sub(group->slope[w], vp_mul(a->slope[w], group->z[w])), inverse);
-        }
-        if (extras == EXTRAS_SIGNS)
-            group->signs[w] = p[w].signs;
-        if (direct) {
-            group->error[w] = v_max(group->error[w] / group->footprint[w], v_set(error / spread)) *
-                              DIRECT_FOOTPRINT;
-            group->footprint[w] = group->contraction[w] = v_set(DIRECT_FOOTPRINT);
-        } else {
-            group->footprint[w] = v_fma(group->footprint[w], p[w].growth, p[w].added * spread);
-            group->error[w] = v_fma(group->error[w], p[w].growth, p[w].added * error);
-            group->contraction[w] *= p[w].growth;
-        }
-        group->n[w] = v_fma(passes[w], length, group->n[w]);
-        group->steps[w] += passes[w];
-        passes[w] += 1;
+            m.slope = vp_mul(vp_sub(m.slope, vp_mul(a.slope, m.w)), inverse);
     }
-    count_passes(run, leap, group, passes);
+    vp_copy(&to->z, &m.w);
+    if (extras)
+        vp_copy(&to->slope, &m.slope);
+    if (extras == EXTRAS_SIGNS)
+        vp_copy(&to->signs, &m.signs);
+    if (run->direct) {
+        to->error = v_max(to->error / to->footprint, v_set(error / spread)) * DIRECT_FOOTPRINT;
+        to->footprint = to->contraction = v_set(DIRECT_FOOTPRINT);
+    } else {
+        to->footprint = v_fma(to->footprint, p->growth, p->added * spread);
+        to->error = v_fma(to->error, p->growth, p->added * error);
+        to->contraction *= p->growth;
+    }
+    to->n = v_fma(more, v_set(leap->length), to->n);
+    to->steps += more;
 }
 
-/* Each lane stops where it leaves the range. The block ends early once no more than `thin` of the
- * `wanted` lanes are still within it. Returns a bit for each of those. */
-LANES_INLINE uint32_t tested_block(const struct loop *loop, union looping p[WAYS], int length,
-                                   uint32_t wanted, int thin, vec passes[WAYS],
-                                   enum point_extras extras)
+/* For each lane, its own value from the record of a turn. */
+LANES_INLINE struct vec_pair pair_on_record(const struct vec_pair *first, vec_bits passes)
 {
-    const vec low = v_set(loop->low), high = v_set(loop->high), one = v_set(1);
-    vec_bits taken[WAYS];
-    EACH_WAY(w)
-        taken[w] = v_to_bits(v_set(WHOLE));
-    uint32_t bits = wanted;
+    const union lanes at = {.bits = passes};
+    union lanes re, im;
+    EACH_LANE(l) {
+        const double *const pair = (const double *)(first + at.lane_bits[l] * 3 * TESTED_WAYS);
+        re.lane[l] = pair[l];
+        im.lane[l] = pair[LANES + l];
+    }
+    return (struct vec_pair){re.all, im.all};
+}
+
+/* Takes each lane up to where it leaves the range. A lane runs on past that, since storing every w
+ * costs less than holding it. The turn ends early once no more than `thin` of the `wanted` lanes
+ * are still running. Returns a bit for each of those, and adds to `passes`. */
+LANES_INLINE uint32_t tested_turn(const struct loop *loop, union looping p[TESTED_WAYS], int length,
+                                  uint32_t wanted, int thin, vec passes[TESTED_WAYS],
+                                  enum point_extras extras)
+{
+    const vec low = v_set(loop->low), high = v_set(loop->high);
+    struct moving record[TURN_PASSES + 1][TESTED_WAYS], m[TESTED_WAYS];
+    vec growth[TESTED_WAYS], added[TESTED_WAYS];
+    vec_bits taken[TESTED_WAYS];
+    mask runs[TESTED_WAYS];
+    EACH_OF(TESTED_WAYS, w) {
+        COPY_MOVING(&m[w], &p[w]);
+        growth[w] = p[w].growth;
+        added[w] = p[w].added;
+        taken[w] = v_to_bits(v_set(0));
+        runs[w] = v_less(v_set(0), v_set(1));
+    }
+    uint32_t bits;
     int done = 0;
-    for (; done < length && __builtin_popcount(bits) > thin; done += ROUND_PASSES) {
-        for (int k = 0; k < ROUND_PASSES; k++) {
-            EACH_WAY(w) {
-                union looping next = p[w];
-                const vec norm = loop_pass(loop, &next, extras);
-                /* A lane that has stopped stays out of range. */
-                const mask runs = v_between(norm, low, high);
-                const vec growth = v_select(runs, norm, one);
-                p[w].w = vp_select(runs, next.w, p[w].w);
-                p[w].growth *= growth;
-                p[w].added = v_fma(p[w].added, growth, one);
-                taken[w] = m_count(taken[w], runs);
-                if (extras)
-                    p[w].slope = vp_select(runs, next.slope, p[w].slope);
-                if (extras == EXTRAS_SIGNS)
-                    p[w].signs = vp_select(runs, next.signs, p[w].signs);
+    do {
+        EACH_OF(ROUND_PASSES, k) {
+            EACH_OF(TESTED_WAYS, w) {
+                COPY_MOVING(&record[done + k][w], &m[w]);
+                const vec norm = loop_pass(loop, &m[w], &p[w], extras);
+                runs[w] &= v_between(norm, low, high);
+                const vec quarter = v_select(runs[w], norm, v_set(0.25));
+                growth[w] *= quarter;
+                added[w] = v_fma(added[w], quarter, gain_of_pass(done + k));
+                taken[w] = m_count(taken[w], runs[w]);
             }
         }
+        done += ROUND_PASSES;
         bits = 0;
-        EACH_WAY(w)
-            bits |= m_bits(v_between(vp_norm(p[w].w), low, high)) << w * LANES;
+        EACH_OF(TESTED_WAYS, w)
+            bits |= m_bits(runs[w]) << w * LANES;
         bits &= wanted;
-    }
-    /* The passes that a lane sat out each added 1 as well. */
-    EACH_WAY(w) {
-        passes[w] = v_from_bits(taken[w]) - WHOLE;
-        p[w].added -= done - passes[w];
+    } while (done < length && __builtin_popcount(bits) > thin);
+
+    const vec factor = v_set(power_of_two(2 * (int64_t)done));
+    EACH_OF(TESTED_WAYS, w) {
+        COPY_MOVING(&record[done][w], &m[w]);
+        p[w].w = pair_on_record(&record[0][w].w, taken[w]);
+        if (extras)
+            p[w].slope = pair_on_record(&record[0][w].slope, taken[w]);
+        if (extras == EXTRAS_SIGNS)
+            p[w].signs = pair_on_record(&record[0][w].signs, taken[w]);
+        const vec more = v_from_bits(taken[w] | v_to_bits(v_set(WHOLE))) - WHOLE;
+        passes[w] += more;
+        p[w].growth = growth[w] * factor;
+        /* The passes that a lane sat out each added 1 as well. */
+        p[w].added = v_fma(added[w], factor, more - done);
     }
     return bits;
 }
 
-/* Most stays in a loop are short, and best taken by the group as it is. It gives way when it has
- * thinned out. Returns whether it has not, after all. */
-LANES_INLINE bool visit_loop(struct leap_run *run, const struct leap *leap, struct group *group,
-                             enum point_extras extras)
+LANES_FUNCTION uint32_t take_tested_turn(const struct leap_run *run,
+                                         const struct loop *restrict loop,
+                                         union looping *restrict p, int length, uint32_t wanted,
+                                         int thin, vec *restrict passes)
+{
+    uint32_t running = 0;
+    FOR_EXTRAS(run, running = tested_turn(loop, p, length, wanted, thin, passes, extras));
+    return running;
+}
+
+LANES_INLINE uint32_t visit_loop(struct leap_run *restrict run, const struct leap *restrict leap,
+                                 struct group *restrict group, vec more[GROUP_VECTORS],
+                                 enum point_extras extras)
 {
     const struct loop loop = loop_for(run, leap);
-    struct coefficient a, b;
-    evaluate_column_of(run, leap, 0, group, extras, &b);
-    evaluate_column_of(run, leap, 1, group, extras, &a);
-    enter(leap, group, extras ? EXTRAS_DERIVATIVE : EXTRAS_NONE);
-    union looping p[WAYS];
-    vec passes[WAYS];
-    EACH_WAY(w)
-        p[w] = first_pass(&loop, group, w, &a, &b, extras);
-    const int thin = (int)group->count / THIN;
-    const uint32_t stay =
-        tested_block(&loop, p, VISIT_PASSES, first_bits(group->count), thin, passes, extras);
+    const struct entrance entrance = entrance_to(leap, group);
+    union looping looping[GROUP_VECTORS];
+    EACH_VECTOR(group, i) {
+        struct members *const p = &group->members[i];
+        first_pass(run, &loop, p, enter(&entrance, p, extras), &looping[i], extras);
+        more[i] = v_set(0);
+    }
+    uint32_t stayed = 0;
+    for (uint32_t first = 0; first < group->count; first += TESTED_POINTS) {
+        const uint32_t count = MIN(group->count - first, (uint32_t)TESTED_POINTS);
+        const int thin = (int)count / THIN;
+        const int left =
+            __builtin_popcount(take_tested_turn(run, &loop, &looping[first / LANES], TURN_PASSES,
+                                                first_bits(count), thin, &more[first / LANES]));
+        stayed += left > thin ? (uint32_t)left : 0;
+    }
+    EACH_VECTOR(group, i)
+        after_passes(run, leap, &looping[i], more[i], &group->members[i], extras);
+    return stayed;
+}
+
+/* Most stays in a loop are short, and best taken by the group as it is. Each few of its points give
+ * way when they have thinned out. Returns whether many have stayed for a whole turn. */
+LANES_FUNCTION bool visit(struct leap_run *run, const struct leap *leap, struct group *group)
+{
+    vec more[GROUP_VECTORS];
+    uint32_t stayed = 0;
+    FOR_EXTRAS(run, stayed = visit_loop(run, leap, group, more, extras));
     const double before = run->effort.steps;
-    after_passes(run, leap, p, passes, &a, group, extras);
-    run->effort.work += GROUP * LEAP_QUEUE_WORK + 3 * (run->effort.steps - before);
-    return __builtin_popcount(stay) > thin;
+    note_leap(run, leap, group, more);
+    run->effort.work += group->vectors * LANES * LEAP_QUEUE_WORK + 3 * (run->effort.steps - before);
+    return stayed > group->count / 3;
 }
 
-/* A bit for each lane whose |w| is not too large, nor NaN. */
-LANES_INLINE uint32_t not_escaped(const struct loop *loop, const union looping *p, int ways)
+/* A turn of untested passes. The orbit and the sizes take it one after the other, since the
+ * registers cannot hold both. `least` follows the least |w|^2, and drops to 0 for one that is too
+ * large, if that might not show at the end. */
+LANES_INLINE void untested_turn(const struct loop *loop, union looping *p, struct moving *m,
+                                vec *least, int ways, int length, enum point_extras extras)
 {
-    uint32_t bits = 0;
-    EACH_OF(ways, w)
-    bits |= m_bits(v_less(vp_norm(p[w].w), v_set(loop->high))) << w * LANES;
-    return bits;
-}
-
-/* Tests only at the end, which needs a range that no lane can leave upward and enter again. Returns
- * a bit for each lane that stayed within it. The others hold rubbish.
- *
- * With many ways the orbit and the sizes take turns, since the registers cannot hold both. */
-LANES_INLINE uint32_t untested_block(const struct loop *loop, union looping *p, int ways,
-                                     int length, enum point_extras extras)
-{
-    const int turn = length < TURN_PASSES ? length : TURN_PASSES;
-    vec least[BLOCK_WAYS], norms[TURN_PASSES][BLOCK_WAYS];
-    EACH_OF(ways, w)
-    least[w] = v_set(loop->high);
-    for (int k = 0; k < length && ways <= NARROW_WAYS; k++) {
-        EACH_OF(ways, w)
-        {
-            const vec norm = loop_pass(loop, &p[w], extras);
-            least[w] = v_rough_min(least[w], norm);
-            p[w].growth *= norm;
-            p[w].added = v_fma(p[w].added, norm, v_set(1));
-        }
-    }
-    for (int done = 0; done < length && ways > NARROW_WAYS; done += turn) {
-        for (int k = 0; k < turn; k++) {
-            EACH_OF(ways, w)
-            norms[k][w] = loop_pass(loop, &p[w], extras);
-        }
-        for (int k = 0; k < turn; k++) {
-            EACH_OF(ways, w)
-            {
-                const vec growth = norms[k][w];
-                p[w].growth *= growth;
-                p[w].added = v_fma(p[w].added, growth, v_set(1));
-            }
-        }
-        for (int k = 0; k < turn; k += 2) {
-            EACH_OF(ways, w)
-            least[w] = v_rough_min(v_rough_min(least[w], norms[k][w]), norms[k + 1][w]);
-        }
-    }
-    uint32_t bits = 0;
-    EACH_OF(ways, w)
-    bits |= m_bits(v_less(v_set(loop->low), least[w])) << w * LANES;
-    return bits & not_escaped(loop, p, ways);
-}
-
-/* The same for the plain step, with no sizes and no lower bound. In z = w / 2 a pass needs only
- * three products. */
-LANES_INLINE uint32_t direct_block(const struct loop *loop, union looping *p, int ways, int length,
-                                   enum point_extras extras)
-{
-    struct vec_pair z[BLOCK_WAYS], c[BLOCK_WAYS];
-    EACH_OF(ways, w)
-    {
-        z[w] = vp_scale(p[w].w, v_set(0.5));
-        c[w] = vp_scale(p[w].c, v_set(0.5));
-    }
+    vec norms[UNTESTED_TURN_PASSES][UNTESTED_WAYS], growth[UNTESTED_WAYS], added[UNTESTED_WAYS];
     for (int k = 0; k < length; k++) {
         EACH_OF(ways, w)
-        {
-            const struct vec_pair twice = vp_add(z[w], z[w]);
-            if (extras == EXTRAS_SIGNS)
-                p[w].signs = (struct vec_pair){v_append_sign(p[w].signs.re, z[w].re),
-                                               v_append_sign(p[w].signs.im, z[w].im)};
-            if (extras)
-                p[w].slope = vp_fma(twice, p[w].slope, p[w].c_slope);
-            z[w] = (struct vec_pair){v_fma(z[w].re, z[w].re, v_fma(-z[w].im, z[w].im, c[w].re)),
-                                     v_fma(twice.re, z[w].im, c[w].im)};
+            norms[k][w] = loop_pass(loop, &m[w], &p[w], extras);
+    }
+    EACH_OF(ways, w) {
+        growth[w] = p[w].growth;
+        added[w] = p[w].added;
+    }
+    for (int k = 0; k < length; k++) {
+        EACH_OF(ways, w) {
+            least[w] = v_min(norms[k][w], least[w]);
+            growth[w] *= norms[k][w];
+            added[w] = v_fma(added[w], norms[k][w], gain_of_pass(k));
         }
     }
-    EACH_OF(ways, w)
-    p[w].w = vp_add(z[w], z[w]);
-    return not_escaped(loop, p, ways);
+    const vec factor = v_set(power_of_two(2 * (int64_t)length));
+    EACH_OF(ways, w) {
+        p[w].growth = growth[w] * factor;
+        p[w].added = added[w] * factor;
+    }
+    for (int k = 0; k < length && !loop->escape_is_final; k++) {
+        EACH_OF(ways, w)
+            least[w] = v_select(v_less(norms[k][w], v_set(loop->high)), least[w], v_set(0));
+    }
+}
+
+/* Tests only at the end, and keeps the points as they were `before`. Returns a bit for each lane
+ * that stayed within the range. The others hold rubbish. Direct steps have no sizes and no lower
+ * bound. */
+LANES_INLINE uint64_t untested_block(const struct loop *restrict loop, union looping *restrict p,
+                                     union looping *restrict before, int ways, int length,
+                                     bool direct, enum point_extras extras)
+{
+    const struct leap step = {0};
+    const struct loop plain = {&step, .turn = {1, 0}};
+    vec least[DIRECT_WAYS];
+    struct moving m[DIRECT_WAYS];
+    EACH_OF(ways, w) {
+        EACH_FIELD(f)
+            before[w].field[f] = p[w].field[f];
+        least[w] = v_set(loop->high);
+        COPY_MOVING(&m[w], &p[w]);
+    }
+    for (int k = 0; direct && k < length; k++) {
+        EACH_OF(ways, w)
+            loop_pass(&plain, &m[w], &p[w], extras);
+    }
+    for (int left = length; !direct && left > 0; left -= UNTESTED_TURN_PASSES)
+        untested_turn(loop, p, m, least, ways, MIN(left, UNTESTED_TURN_PASSES), extras);
+    uint64_t bits = 0;
+    EACH_OF(ways, w) {
+        COPY_MOVING(&p[w], &m[w]);
+        const mask stays =
+            v_less(v_set(loop->low), least[w]) & v_less(vp_norm(m[w].w), v_set(loop->high));
+        bits |= (uint64_t)m_bits(stays) << w * LANES;
+    }
+    return bits;
 }
 
 #endif

@@ -36,7 +36,7 @@ LANES_INLINE vec radius_after(const struct leap *leap, double high, struct vec_p
 }
 
 /* Follows either the radii or the derivative. */
-LANES_INLINE void go_round_cycle(const struct leap_run *run, const struct group *group,
+LANES_INLINE void go_round_cycle(const struct leap_run *run, const struct members p[WAYS],
                                  struct discs *discs, bool radii)
 {
     const struct cycle *cycle = &run->scratch->cycle;
@@ -44,21 +44,18 @@ LANES_INLINE void go_round_cycle(const struct leap_run *run, const struct group 
     for (size_t k = 0; k < cycle->stage_count && !kernel_stopped(&run->rules); k++) {
         const struct leap *leap = &run->table.leaps[cycle->stages[k].leap];
         const double high = interior_reach(&run->table, leap);
-        struct coefficient columns[SERIES_MOST_DEGREE + 1];
-        evaluate_columns(run, leap, group, false, columns);
+        struct coefficient columns[SERIES_MOST_DEGREE + 1][WAYS];
+        evaluate_columns(run, leap, p, false, columns);
         for (uint32_t pass = 0; pass < cycle->stages[k].passes; pass++) {
             if (exponent != leap->in)
                 rescale_discs(discs, exponent - leap->in);
             exponent = leap->out;
             struct horner horner;
-            horner_start(&horner, discs->z);
-            EACH_WAY(w) {
-                horner.by_u[w] = columns[leap->u_degree].value[w];
-                horner.sum.value[w] =
-                    vp_fma(horner.by_u[w], horner.u[w], columns[leap->u_degree - 1].value[w]);
-            }
+            EACH_WAY(w)
+                horner.sum[w].value = columns[leap->u_degree][w].value;
+            horner_start(&horner, discs->z, columns[leap->u_degree - 1], false);
             for (int i = leap->u_degree - 2; i >= 0; i--)
-                horner_step(&horner, &columns[i], true, false);
+                horner_step(&horner, columns[i], true, false);
             EACH_WAY(w) {
                 const struct vec_pair z = discs->z[w];
                 if (radii)
@@ -66,7 +63,7 @@ LANES_INLINE void go_round_cycle(const struct leap_run *run, const struct group 
                         radius_after(leap, high, z, horner.by_u[w], discs->radius[w]);
                 else
                     discs->slope[w] = vp_mul(vp_mul(horner.by_u[w], vp_add(z, z)), discs->slope[w]);
-                discs->z[w] = horner.sum.value[w];
+                discs->z[w] = horner.sum[w].value;
             }
         }
     }
@@ -75,12 +72,12 @@ LANES_INLINE void go_round_cycle(const struct leap_run *run, const struct group 
 
 /* One step of (5.1) for the lanes in `open`, which loses those that are near enough or astray.
  * Those that are near get the radius (5.3). */
-LANES_INLINE void refine_cycles(const struct leap_run *run, const struct group *group, int step,
+LANES_INLINE void refine_cycles(const struct leap_run *run, const struct members p[WAYS], int step,
                                 struct discs *start, mask open[WAYS])
 {
     const struct cycle *cycle = &run->scratch->cycle;
     struct discs image = *start;
-    go_round_cycle(run, group, &image, false);
+    go_round_cycle(run, p, &image, false);
     EACH_WAY(w) {
         const struct vec_pair gap = vp_sub(image.z[w], start->z[w]);
         const vec miss = v_sqrt(vp_norm(gap)), spare = 1 - v_sqrt(vp_norm(image.slope[w]));
@@ -102,11 +99,12 @@ LANES_TARGET static uint32_t prove_by_cycle(const struct leap_run *run, const ui
                                             uint32_t count, struct cdouble *z, double *passes)
 {
     const struct cycle *cycle = &run->scratch->cycle;
-    struct group group;
-    group.count = GROUP;
-    for (uint32_t i = 0; i < GROUP; i++)
-        group.points[i] = points[i < count ? i : 0];
-    load_places(run, &group);
+    uint16_t padded[BUNDLE];
+    struct members p[WAYS];
+    for (uint32_t i = 0; i < BUNDLE; i++)
+        padded[i] = points[i < count ? i : 0];
+    EACH_WAY(w)
+        p[w].t = t_of_points(run, &padded[(size_t)w * LANES]);
     struct discs start;
     mask open[WAYS];
     EACH_WAY(w) {
@@ -117,7 +115,7 @@ LANES_TARGET static uint32_t prove_by_cycle(const struct leap_run *run, const ui
     }
     uint32_t bits = 1, near = 0;
     for (int step = 0; step < SHARED_NEWTON_STEPS && bits; step++, ++*passes) {
-        refine_cycles(run, &group, step, &start, open);
+        refine_cycles(run, p, step, &start, open);
         bits = 0;
         EACH_WAY(w) {
             bits |= m_bits(open[w]);
@@ -127,7 +125,7 @@ LANES_TARGET static uint32_t prove_by_cycle(const struct leap_run *run, const ui
     if (!near)
         return 0;
     struct discs image = start;
-    go_round_cycle(run, &group, &image, true);
+    go_round_cycle(run, p, &image, true);
     *passes += 2;
     bits = 0;
     EACH_WAY(w) {

@@ -33,13 +33,9 @@ LANES_INLINE vec v_turns(struct vec_pair z)
     return v_select(v_less(z.im, zero), -turns, turns);
 }
 
-struct escape {
-    union lanes count, fraction, angle, distance_u, distance_v;
-};
-
 /* With g the gradient of ln ln |z| over the image, the distance vector is g / |g|^2. */
-LANES_INLINE void estimate_distance(const struct kernel_rules *rules, struct vec_pair z,
-                                    struct vec_pair slope, vec log2_norm, struct escape *escape)
+LANES_INLINE struct vec_pair estimate_distance(const struct kernel_rules *rules, struct vec_pair z,
+                                               struct vec_pair slope, vec log2_norm)
 {
     const struct vec_pair plane = vp_scale(vp_mul(z, (struct vec_pair){slope.re, -slope.im}),
                                            (2 / M_LN2) / (vp_norm(z) * log2_norm));
@@ -49,36 +45,28 @@ LANES_INLINE void estimate_distance(const struct kernel_rules *rules, struct vec
     const vec norm = vp_norm(g), far = v_set(1e-60);
     g = vp_select(v_less(norm, v_set(1e60)), g, vp_set(1e30, 0));
     g = vp_select(v_less(norm, far), vp_set(1e-30, 0), g);
-    g = vp_scale(g, 1 / vp_norm(g));
-    escape->distance_u.all = g.re;
-    escape->distance_v.all = g.im;
+    return vp_scale(g, 1 / vp_norm(g));
 }
 
-/* For z * 2^exponent after n iterations, with `slope` in the same units. Past 2^64 a step only
- * squares z, so the steps that a larger escape radius still needs are counted, not taken. */
-LANES_INLINE struct escape describe_escape(const struct kernel_rules *rules, struct vec_pair z,
-                                           vec exponent, vec n, struct vec_pair slope,
-                                           bool distances)
+/* Of z * 2^exponent. */
+LANES_INLINE vec log2_of_norm(struct vec_pair z, vec exponent)
 {
-    const vec zero = v_set(0), one = v_set(1);
-    const vec log2_norm = v_log2(vp_norm(z)) + (exponent + exponent);
-    const vec rest = 1 - v_log2(log2_norm * (1 / rules->log2_escape));
-    const vec more = rules->log2_escape > 128 ? v_max(v_round(rest - 0.5), zero) : zero;
-    struct escape escape = {
-        {n + more}, {v_min(v_max(rest - more, zero), one)}, {zero}, {zero}, {zero}};
-    if (distances) {
-        const vec turns = v_turns(z) * v_power_of_two(more), part = turns - v_round(turns);
-        escape.angle.all = v_min(v_select(v_less(part, zero), part + 1, part), one - 0x1p-24);
-        estimate_distance(rules, z, slope, log2_norm, &escape);
-    }
-    return escape;
+    return v_log2(vp_norm(z)) + (exponent + exponent);
 }
 
-LANES_INLINE struct sample sample_of_lane(const struct escape *escape, int lane)
+/* Past 2^64 a step only squares z, so the `more` steps that a larger escape radius still needs are
+ * counted, not taken. */
+LANES_INLINE vec escape_fraction(const struct kernel_rules *rules, vec log2_norm, vec *more)
 {
-    return (struct sample){(int64_t)escape->count.lane[lane], (float)escape->fraction.lane[lane],
-                           (float)escape->angle.lane[lane], (float)escape->distance_u.lane[lane],
-                           (float)escape->distance_v.lane[lane]};
+    const vec zero = v_set(0), rest = 1 - v_log2(log2_norm * (1 / rules->log2_escape));
+    *more = rules->log2_escape > 128 ? v_max(v_round(rest - 0.5), zero) : zero;
+    return v_min(v_max(rest - *more, zero), v_set(1));
+}
+
+LANES_INLINE vec escape_angle(struct vec_pair z, vec more)
+{
+    const vec turns = v_turns(z) * v_power_of_two(more), part = turns - v_round(turns);
+    return v_min(v_select(v_less(part, v_set(0)), part + 1, part), v_set(1 - 0x1p-24));
 }
 
 #endif

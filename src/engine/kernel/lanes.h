@@ -3,8 +3,6 @@
  *   vec, vec_bits, mask    LANES doubles, integers and truths, with C's operators
  *   WAYS                   how many independent vectors hide the latency of one
  *   v_min, v_max           give their second argument if the first is NaN
- *   v_rough_min            is good to 20 bits, for numbers that are not negative
- *   v_compress             moves the lanes whose bits are set to the front, in order
  *   v_less                 is false for NaN
  *   v_load_fours           turns four adjacent doubles for each lane into four vectors; with
  *                          two lanes or one, the plain loops below serve */
@@ -85,6 +83,29 @@ LANES_INLINE vec v_abs(vec x)
     return v_from_bits(v_to_bits(x) & (UINT64_MAX >> 1));
 }
 
+LANES_INLINE double v_sum(vec x)
+{
+    const union lanes all = {x};
+    double sum = 0;
+    EACH_LANE(l)
+        sum += all.lane[l];
+    return sum;
+}
+
+LANES_INLINE double v_least(vec x)
+{
+    const union lanes all = {x};
+    double least = all.lane[0];
+    EACH_LANE(l)
+        least = all.lane[l] < least ? all.lane[l] : least;
+    return least;
+}
+
+LANES_INLINE double v_most(vec x)
+{
+    return -v_least(-x);
+}
+
 /* Whether low <= x < high, where none is negative; false for NaN. */
 LANES_INLINE mask v_between(vec x, vec low, vec high)
 {
@@ -132,6 +153,13 @@ struct vec_pair {
 LANES_INLINE struct vec_pair vp_set(double re, double im)
 {
     return (struct vec_pair){v_set(re), v_set(im)};
+}
+
+/* GCC copies a whole struct to or from memory in narrow pieces, which wide loads then wait for. */
+LANES_INLINE void vp_copy(struct vec_pair *to, const struct vec_pair *from)
+{
+    to->re = from->re;
+    to->im = from->im;
 }
 
 LANES_INLINE struct vec_pair vp_add(struct vec_pair a, struct vec_pair b)

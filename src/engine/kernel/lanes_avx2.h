@@ -79,24 +79,6 @@ LANES_INLINE vec v_sqrt(vec x)
     return _mm256_sqrt_pd(x);
 }
 
-/* Comparing the halves as integers leaves the multipliers' ports free. */
-LANES_INLINE vec v_rough_min(vec a, vec b)
-{
-    return (vec)_mm256_min_epi32((__m256i)a, (__m256i)b);
-}
-
-LANES_INLINE vec v_compress(vec x, uint32_t bits)
-{
-    static const _Alignas(32) int32_t halves[16][8] = {
-        {0, 1, 0, 1, 0, 1, 0, 1}, {0, 1, 0, 1, 0, 1, 0, 1}, {2, 3, 0, 1, 0, 1, 0, 1},
-        {0, 1, 2, 3, 0, 1, 0, 1}, {4, 5, 0, 1, 0, 1, 0, 1}, {0, 1, 4, 5, 0, 1, 0, 1},
-        {2, 3, 4, 5, 0, 1, 0, 1}, {0, 1, 2, 3, 4, 5, 0, 1}, {6, 7, 0, 1, 0, 1, 0, 1},
-        {0, 1, 6, 7, 0, 1, 0, 1}, {2, 3, 6, 7, 0, 1, 0, 1}, {0, 1, 2, 3, 6, 7, 0, 1},
-        {4, 5, 6, 7, 0, 1, 0, 1}, {0, 1, 4, 5, 6, 7, 0, 1}, {2, 3, 4, 5, 6, 7, 0, 1},
-        {0, 1, 2, 3, 4, 5, 6, 7}};
-    return (vec)_mm256_permutevar8x32_ps((__m256)x, *(const __m256i *)(const void *)halves[bits]);
-}
-
 #include "engine/kernel/lanes.h"
 
 #endif

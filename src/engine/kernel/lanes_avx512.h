@@ -104,16 +104,6 @@ LANES_INLINE vec v_sqrt(vec x)
     return _mm512_sqrt_pd(x);
 }
 
-LANES_INLINE vec v_rough_min(vec a, vec b)
-{
-    return v_min(a, b);
-}
-
-LANES_INLINE vec v_compress(vec x, uint32_t bits)
-{
-    return _mm512_mask_compress_pd(x, (mask)bits, x);
-}
-
 #include "engine/kernel/lanes.h"
 
 #endif

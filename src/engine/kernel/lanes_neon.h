@@ -55,16 +55,6 @@ LANES_INLINE vec v_sqrt(vec x)
     return vsqrtq_f64(x);
 }
 
-LANES_INLINE vec v_rough_min(vec a, vec b)
-{
-    return v_min(a, b);
-}
-
-LANES_INLINE vec v_compress(vec x, uint32_t bits)
-{
-    return vbslq_f64(vdupq_n_u64(0 - (uint64_t)(bits & 1)), x, vdupq_laneq_f64(x, 1));
-}
-
 #include "engine/kernel/lanes.h"
 
 #endif

@@ -56,17 +56,6 @@ LANES_INLINE vec v_sqrt(vec x)
     return sqrt(x);
 }
 
-LANES_INLINE vec v_rough_min(vec a, vec b)
-{
-    return v_min(a, b);
-}
-
-LANES_INLINE vec v_compress(vec x, uint32_t bits)
-{
-    (void)bits;
-    return x;
-}
-
 #include "engine/kernel/lanes.h"
 
 #endif

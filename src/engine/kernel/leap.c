@@ -5,7 +5,7 @@
 
 size_t leap_scratch_size(const struct leap_table *table)
 {
-    return sizeof(struct leap_scratch) + (table->count + 1) * sizeof(uint16_t);
+    return sizeof(struct leap_scratch) + leap_queues_size(table->count + 1);
 }
 
 static bool run_with(hadal_isa isa, struct leap_run *run)
@@ -34,8 +34,9 @@ bool leap_iterate(const struct leap_task *task, const struct kernel_batch *batch
                  : run.rules.distances || run.rules.strict ? EXTRAS_DERIVATIVE
                                                            : EXTRAS_NONE;
     run.direct = run.table.count == 1 && leap_may_go_direct(&run);
-    run.scratch->next[QUEUE_END] = QUEUE_END;
     leap_empty_queues(&run);
+    for (size_t i = 0; i < pending->count; i++)
+        batch->samples.counts[pending->points[i]] = SAMPLE_LIVE;
     for (size_t i = 0; batch->rebases && i < pending->count; i++)
         batch->rebases[pending->points[i]] = 0;
     if (!run_with(task->isa, &run))

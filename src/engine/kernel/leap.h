@@ -11,7 +11,7 @@ struct leap_task {
     const struct leap_table *table;
     struct cdouble centre; /* of the view, in pixels from the table's C */
     bool finest; /* otherwise points in any doubt are rejected, for a finer table to try */
-    struct orbit_end *ends; /* NULL, or gets that of each point that escapes */
+    struct orbit_end *ends; /* NULL, or gets that of each point that escapes; has one spare */
     /* For a table that shows returns: measure each cycle, and give up after so much work. */
     bool measures;
     double most_work;

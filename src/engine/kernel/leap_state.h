@@ -4,14 +4,13 @@
 
 #include "engine/kernel/interior.h"
 #include "engine/kernel/leap.h"
+#include "engine/kernel/leap_queues.h"
 
-/* The most points that any build advances together. */
-#define LEAP_MOST_GROUP 32
+/* The most points that any build holds in registers together. */
+#define LEAP_MOST_BUNDLE 32
 
 /* The count of a point that is on its way. It never leaves the kernel. */
 #define SAMPLE_LIVE INT64_C(-4)
-
-#define QUEUE_END ENGINE_BATCH
 
 /* A point between leaps. The fields go in fours, which is how lanes load and store them. */
 struct point_state {
@@ -19,26 +18,22 @@ struct point_state {
     double footprint, error, contraction, steps;
 };
 
-struct point_place {
-    double tx, ty, dx, dy; /* T, and dz/dc times the spacing, in the units of z */
+struct point_extra {
+    double dx, dy; /* dz/dc times the spacing, in the units of z */
+    struct signs signs;
 };
 
-/* Points in a loop have an array for each of their numbers. The spare places take whole vectors at
- * the end, and keep the arrays out of each other's sets in the cache. */
-#define LOOP_FIELDS 13
-#define LOOP_POINTS (ENGINE_BATCH + 2 * LEAP_MOST_GROUP + 8)
-#define LOOP_ASIDE_POINTS 200
+/* The most numbers that a point has in a loop. Their list has room for idle lanes at its end. */
+#define LOOP_FIELDS 12
+#define LOOP_POINTS (ENGINE_BATCH + 2 * LEAP_GROUP)
 
 struct leap_scratch {
-    _Alignas(64) struct point_state states[ENGINE_BATCH];
-    struct point_place places[ENGINE_BATCH];
-    double looping[LOOP_FIELDS * LOOP_POINTS];
-    double doubtful[LOOP_FIELDS * LOOP_ASIDE_POINTS], leaving[LOOP_FIELDS * LOOP_ASIDE_POINTS];
+    _Alignas(64) struct point_state states[ENGINE_BATCH + 1]; /* the last is for idle lanes */
+    struct point_extra extras[ENGINE_BATCH + 1];
+    _Alignas(64) double looping[LOOP_FIELDS * LOOP_POINTS];
     struct point_list live;
     struct cycle cycle;
-    /* The queues are linked lists: one for each leap, then one for finished points. */
-    uint16_t next[QUEUE_END + 1];
-    uint16_t heads[];
+    struct leap_queue queue_room[];
 };
 
 /* What is followed beside z. Each costs time, so the inner loops are built for each. */
@@ -62,6 +57,7 @@ struct leap_run {
     struct orbit_end *ends;
     struct cdouble centre;
     struct leap_scratch *scratch;
+    struct leap_queues queues; /* one for each leap, then one for finished points */
     size_t started, answered, rejected;
     struct engine_tally tally;
 
@@ -74,16 +70,9 @@ struct leap_run {
     bool direct; /* no point takes another leap, or follows its sizes (6.2) */
 };
 
-static inline void leap_enqueue(struct leap_scratch *scratch, uint16_t point, uint32_t queue)
+static inline void leap_empty_queues(struct leap_run *run)
 {
-    scratch->next[point] = scratch->heads[queue];
-    scratch->heads[queue] = point;
-}
-
-static inline void leap_empty_queues(const struct leap_run *run)
-{
-    for (size_t queue = 0; queue <= run->table.count; queue++)
-        run->scratch->heads[queue] = QUEUE_END;
+    run->queues = leap_queues_empty(run->scratch->queue_room, run->table.count + 1);
 }
 
 /* A review costs each live point a little, so it waits until they have had this much work. */
@@ -101,7 +90,7 @@ static inline bool leap_review_is_due(const struct leap_run *run)
 struct cycle_prover {
     uint32_t (*prove)(const struct leap_run *run, const uint16_t *points, uint32_t count,
                       struct cdouble *z, double *passes);
-    uint32_t group; /* the most points that it takes */
+    uint32_t bundle; /* the most points that it takes */
 };
 
 /* Whether plain doubles tell the view's pixels apart well enough for direct steps. */

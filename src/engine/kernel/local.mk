@@ -19,10 +19,12 @@ libhadal_a_SOURCES += \
 	src/engine/kernel/leap_avx2.c \
 	src/engine/kernel/leap_avx512.c \
 	src/engine/kernel/leap_neon.c \
+	src/engine/kernel/leap_queues.h \
 	src/engine/kernel/leap_scalar.c \
 	src/engine/kernel/leap_state.h \
 	src/engine/kernel/leap_template.h \
 	src/engine/kernel/loop_template.h \
+	src/engine/kernel/partition_template.h \
 	src/engine/kernel/perturb_scalar.c src/engine/kernel/perturb_scalar.h \
 	src/engine/kernel/review.c \
 	src/engine/kernel/subnormals.h \

@@ -1,5 +1,6 @@
-/* Taking all the points of a queue round a quadratic loop, block by block. After each block those
- * that stay close ranks, so the lanes are always full. Include a lanes_*.h first. */
+/* Taking all the points of a queue round a quadratic loop, in untested blocks. A point that fails
+ * one is set aside as it was before, and the last of the list takes its place, so the lanes are
+ * always full. Include a lanes_*.h first. */
 #ifndef HADAL_ENGINE_KERNEL_LOOP_TEMPLATE_H
 #define HADAL_ENGINE_KERNEL_LOOP_TEMPLATE_H
 
@@ -7,267 +8,233 @@
 #include "engine/kernel/block_template.h"
 #include "engine/kernel/finish_template.h"
 
-/* In passes. The shortest blocks test every pass. */
-#define TESTED_BLOCK 8
+/* In passes. */
+#define SHORTEST_BLOCK 8
 #define LONGEST_BLOCK 256
 
 /* A loop may go this many passes past the limit, or past the time to start more points. */
 #define SHORT_STAY 256
 
+/* Fewer points than this leave lanes idle. */
+#define FULL_LANES (DIRECT_WAYS * LANES)
+
+/* Points are passed this many at a time: whole blocks of either width, and a bit each in a word. */
+#define PART (LANES == 8 ? 64 : 48)
+
 struct loop_run {
     struct group *group; /* room to work in */
     struct loop loop;
-    size_t looping, doubtful, leaving; /* how many each of the scratch lists has */
-    double passes;                     /* that the looping points have all taken */
-    double least_n, most_n;            /* that they came with */
-    bool escape_is_final;              /* so blocks may go untested */
+    double passes;          /* that the looping points have all taken */
+    double least_n, most_n; /* that they came with */
+
+    union looping *looping;
+    size_t looping_count;
+    uint16_t looping_points[ENGINE_BATCH];
+
+    /* Those that leave within `leaving_length` more passes. */
+    union looping leaving[GROUP_VECTORS + TESTED_WAYS];
+    union group_values leaving_passes;
+    uint32_t leaving_count;
+    int leaving_length;
+    uint16_t leaving_points[LEAP_GROUP];
 };
 
-LANES_INLINE int fields_for(enum point_extras extras)
+LANES_INLINE char *place_in(union looping *list, size_t index)
 {
-    return extras == EXTRAS_SIGNS ? LOOP_FIELDS : extras ? LOOP_FIELDS - 2 : LOOP_FIELDS - 6;
+    return (char *)&list[index / LANES] + index % LANES * sizeof(double);
 }
 
-#define EACH_FIELD(f)                                                                              \
-    UNROLLED_FAR                                                                                   \
-    for (int(f) = 0; (f) < LOOP_FIELDS; (f)++)                                                     \
-        if ((f) < fields_for(extras))
-
-LANES_INLINE void load_looping(const double *from, size_t stride, union looping *p,
-                               enum point_extras extras)
+LANES_INLINE void move_point(char *to, const char *from, enum point_extras extras)
 {
     EACH_FIELD(f)
-    p->field[f] = v_load(from + (size_t)f * stride);
+        memcpy(to + (size_t)f * sizeof(vec), from + (size_t)f * sizeof(vec), sizeof(double));
 }
 
-/* Adds the lanes whose bits are set to a list. It writes a whole vector. */
-LANES_INLINE void append(double *list, size_t stride, size_t *count, const union looping *p,
-                         uint32_t bits, enum point_extras extras)
+/* Takes a group into the loop. Its points' states stay as they were until they leave. */
+LANES_INLINE void join_loop(struct leap_run *restrict run, struct loop_run *restrict state,
+                            struct group *restrict group, enum point_extras extras)
 {
-    EACH_FIELD(f)
-    v_store(list + (size_t)f * stride + *count, v_compress(p->field[f], bits));
-    *count += (size_t)__builtin_popcount(bits);
+    const struct entrance entrance = entrance_to(state->loop.leap, group);
+    /* The group goes in at a whole vector, and its last points then fill the gap. */
+    const size_t start = (state->looping_count + LANES - 1) / LANES * LANES;
+    vec most_c = v_set(4), least_n = v_set(state->least_n), most_n = v_set(state->most_n);
+    EACH_VECTOR(group, i) {
+        struct members *const from = &group->members[i];
+        union looping *const p = &state->looping[start / LANES + i];
+        const vec scale = scale_of(&entrance, from);
+        if (extras)
+            from->slope = vp_scale(from->slope, scale);
+        first_pass(run, &state->loop, from, vp_scale(from->z, scale), p, extras);
+        most_c = v_max(most_c, vp_norm(p->c));
+        least_n = v_min(least_n, from->n);
+        most_n = v_max(most_n, from->n);
+    }
+    size_t left = group->count;
+    for (; state->looping_count < start && left > 0; state->looping_count++) {
+        state->looping_points[state->looping_count] = group->points[--left];
+        move_point(place_in(state->looping, state->looping_count),
+                   place_in(state->looping, start + left), extras);
+    }
+    memcpy(&state->looping_points[state->looping_count], group->points,
+           left * sizeof *group->points);
+    state->looping_count += left;
+    /* Past both 2 and |c|, |w| only grows. */
+    state->loop.escape_is_final &= v_most(most_c) <= state->loop.high;
+    state->least_n = v_least(least_n);
+    state->most_n = v_most(most_n);
+    run->effort.work += 2 * LEAP_QUEUE_WORK * group->count;
 }
 
-LANES_INLINE uint32_t bits_of_way(uint32_t bits, int w)
+LANES_FUNCTION void join_list(struct leap_run *run, struct loop_run *state, struct leap_queue list)
 {
-    return bits >> w * LANES & ((1U << LANES) - 1);
-}
-
-/* Takes the points of two lists into the loop. Their states stay as they were until they leave. */
-LANES_FUNCTION void join_loop(struct leap_run *run, struct loop_run *state, uint16_t list,
-                              uint16_t more)
-{
-    const enum point_extras extras = run->extras;
-    const struct leap *leap = state->loop.leap;
     struct group *const group = state->group;
-    union lanes most_c = {v_set(16)}, least_n = {v_set(INFINITY)}, most_n = {v_set(0)};
-    while (list != QUEUE_END || more != QUEUE_END) {
-        struct coefficient a, b;
-        uint16_t *from = list != QUEUE_END ? &list : &more;
-        *from = dequeue(run, *from, group);
-        load_group(run, group, leap->t_columns > 0);
-        evaluate_column(run, leap, 0, group, &b);
-        evaluate_column(run, leap, 1, group, &a);
-        EACH_USED_WAY(group, w)
-        {
-            const vec scale = v_power_of_two(group->exponent[w] - (double)leap->in);
-            group->z[w] = vp_scale(group->z[w], scale);
-            group->slope[w] = vp_scale(group->slope[w], scale);
-            union looping p = first_pass(&state->loop, group, w, &a, &b, extras);
-            p.point = v_from_bits(v_widen(&group->points[(size_t)w * LANES]));
-            double *to = &run->scratch->looping[state->looping + (size_t)w * LANES];
-            EACH_FIELD(f)
-            v_store(to + (size_t)f * LOOP_POINTS, p.field[f]);
-            most_c.all = v_max(most_c.all, vp_norm(p.c));
-            least_n.all = v_min(least_n.all, group->n[w]);
-            most_n.all = v_max(most_n.all, group->n[w]);
-        }
-        state->looping += group->count;
+    while (list.block != 0) {
+        form_group(group, leap_dequeue(&run->queues, &list, group->points));
+        load_group(run, group);
+        if (state->loop.leap->t_columns > 0)
+            find_t(run, group);
+        FOR_EXTRAS(run, join_loop(run, state, group, extras));
     }
-    /* Past both 4 and |c|, |w| only grows. */
-    state->escape_is_final = m_bits(v_less(v_set(state->loop.high), most_c.all)) == 0;
-    state->least_n = INFINITY;
-    EACH_LANE(l) {
-        state->least_n = MIN(state->least_n, least_n.lane[l]);
-        state->most_n = MAX(state->most_n, most_n.lane[l]);
-    }
-    run->effort.work += 2 * LEAP_QUEUE_WORK * (double)state->looping;
 }
 
-/* Takes a group of leaving points, whose c.re holds their passes, back to their states. */
-LANES_INLINE void leave_loop(struct leap_run *run, const struct leap *leap, struct group *group,
-                             size_t first, uint32_t count, enum point_extras extras)
+/* Takes the leaving points up to where they leave, and brings their group up to there. */
+LANES_INLINE void leave_loop(struct leap_run *restrict run, struct loop_run *restrict state,
+                             struct group *restrict group, enum point_extras extras)
 {
-    union looping p[WAYS];
-    vec passes[WAYS];
-    group->count = count;
-    EACH_WAY(w) {
-        load_looping(run->scratch->leaving + first + (size_t)w * LANES, LOOP_ASIDE_POINTS, &p[w],
-                     extras);
-        passes[w] = p[w].c.re;
-        const union lanes points = {p[w].point};
-        EACH_LANE(l)
-            group->points[w * LANES + l] = (uint16_t)points.lane_bits[l];
+    const struct leap *const leap = state->loop.leap;
+    vec *const more = state->leaving_passes.all;
+    for (size_t i = group->count; i < (size_t)group->vectors * LANES; i++) {
+        move_point(place_in(state->leaving, i), place_in(state->leaving, i - 1), extras);
+        state->leaving_passes.each[i] = state->leaving_passes.each[i - 1];
     }
-    load_group(run, group, leap->t_columns > 1);
-    enter(leap, group, EXTRAS_NONE);
-    struct coefficient a;
-    evaluate_column(run, leap, 1, group, &a);
-    after_passes(run, leap, p, passes, &a, group, extras);
-    uint32_t queues[GROUP];
-    if (route(run, leap, group, queues) && queues[0] == run->table.count) {
+    for (uint32_t first = 0; first < group->count; first += TESTED_POINTS) {
+        uint32_t running = first_bits(MIN(group->count - first, (uint32_t)TESTED_POINTS));
+        for (int left = state->leaving_length; left > 0 && running; left -= TURN_PASSES)
+            running = take_tested_turn(run, &state->loop, &state->leaving[first / LANES],
+                                       MIN(left, TURN_PASSES), running, 0, &more[first / LANES]);
+    }
+    const struct entrance entrance = entrance_to(leap, group);
+    EACH_VECTOR(group, i) {
+        enter(&entrance, &group->members[i], false);
+        after_passes(run, leap, &state->leaving[i], more[i], &group->members[i], extras);
+    }
+    note_leap(run, leap, group, more);
+}
+
+LANES_FUNCTION void release_leaving(struct leap_run *run, struct loop_run *state)
+{
+    struct group *const group = state->group;
+    memcpy(group->points, state->leaving_points, sizeof group->points);
+    form_group(group, state->leaving_count);
+    load_group(run, group);
+    if (state->loop.leap->t_columns > 1)
+        find_t(run, group);
+    FOR_EXTRAS(run, leave_loop(run, state, group, extras));
+    state->leaving_count = 0;
+    state->leaving_length = 0;
+    if (next_queue(run, group) == run->table.count)
         finish(run, group);
-    } else {
-        store_group(run, group);
-        enqueue(run, group, queues);
-    }
-}
-
-/* Unless `all` must go, a group that is not full stays. */
-LANES_FUNCTION void release_leaving(struct leap_run *run, struct loop_run *state, bool all)
-{
-    double *list = run->scratch->leaving;
-    while (state->leaving >= GROUP || (all && state->leaving > 0)) {
-        const uint32_t count = (uint32_t)MIN(state->leaving, (size_t)GROUP);
-        for (size_t i = count; i % LANES != 0; i++)
-            for (size_t f = 0; f < (size_t)fields_for(run->extras); f++)
-                memcpy(&list[f * LOOP_ASIDE_POINTS + i], &list[f * LOOP_ASIDE_POINTS],
-                       sizeof *list);
-        state->leaving -= count;
-        FOR_EXTRAS(run,
-                   leave_loop(run, state->loop.leap, state->group, state->leaving, count, extras));
-    }
-}
-
-/* Takes up to a group from a list through a tested block. A length of 0 makes them all leave. */
-LANES_INLINE void run_tested(struct leap_run *run, struct loop_run *state, const double *from,
-                             size_t stride, size_t count, int length, enum point_extras extras)
-{
-    struct leap_scratch *const scratch = run->scratch;
-    size_t looping = state->looping, leaving = state->leaving;
-    union looping p[WAYS];
-    vec passes[WAYS];
-    EACH_WAY(w)
-        load_looping(from + (size_t)w * LANES, stride, &p[w], extras);
-    const uint32_t all = first_bits(count);
-    const uint32_t stay =
-        tested_block(&state->loop, p, length, length ? all : 0, 0, passes, extras);
-    EACH_WAY(w) {
-        if (stay)
-            append(scratch->looping, LOOP_POINTS, &looping, &p[w], bits_of_way(stay, w), extras);
-        p[w].c.re = passes[w] + state->passes;
-        append(scratch->leaving, LOOP_ASIDE_POINTS, &leaving, &p[w], bits_of_way(all & ~stay, w),
-               extras);
-    }
-    state->looping = looping;
-    state->leaving = leaving;
-}
-
-/* Takes up to BLOCK_POINTS through an untested block. Those that fail it are set aside as they were
- * before it. */
-LANES_INLINE void run_untested(struct leap_run *run, struct loop_run *state, size_t first,
-                               size_t count, int ways, int length, enum point_extras extras)
-{
-    double *const list = run->scratch->looping;
-    union looping p[BLOCK_WAYS];
-    EACH_OF(ways, w)
-    load_looping(list + first + (size_t)w * LANES, LOOP_POINTS, &p[w], extras);
-    const uint32_t all = first_bits(count);
-    const uint32_t stay =
-        all & (run->direct ? direct_block(&state->loop, p, ways, length, extras)
-                           : untested_block(&state->loop, p, ways, length, extras));
-    for (int w = 0; w < ways && stay != all; w++) {
-        union looping before;
-        load_looping(list + first + (size_t)w * LANES, LOOP_POINTS, &before, extras);
-        append(run->scratch->doubtful, LOOP_ASIDE_POINTS, &state->doubtful, &before,
-               bits_of_way(all & ~stay, w), extras);
-    }
-    size_t looping = state->looping;
-    EACH_OF(ways, w)
-    append(list, LOOP_POINTS, &looping, &p[w], bits_of_way(stay, w), extras);
-    state->looping = looping;
-}
-
-LANES_FUNCTION void test_points(struct leap_run *run, struct loop_run *state, const double *from,
-                                size_t stride, size_t count, int length)
-{
-    FOR_EXTRAS(run, run_tested(run, state, from, stride, count, length, extras));
-    if (state->leaving > LOOP_ASIDE_POINTS - 2 * GROUP)
-        release_leaving(run, state, false);
-}
-
-/* The last few points of a batch can run for long, and should not pay for idle ways. */
-LANES_FUNCTION void pass_points(struct leap_run *run, struct loop_run *state, size_t first,
-                                size_t count, int length)
-{
-    if (count <= (size_t)NARROW_WAYS * LANES)
-        FOR_EXTRAS(run, run_untested(run, state, first, count, NARROW_WAYS, length, extras));
     else
-        FOR_EXTRAS(run, run_untested(run, state, first, count, BLOCK_WAYS, length, extras));
+        disband(run, group);
 }
 
-/* One block for every point. The list is rewritten in place, behind where it is read. */
-LANES_INLINE void run_block(struct leap_run *run, struct loop_run *state, int length, bool tested)
+/* Sets aside a point of the list, as it is at `place`, and gives its own place to the last. */
+LANES_INLINE void set_aside(struct leap_run *run, struct loop_run *state, size_t index,
+                            const char *place, int length, enum point_extras extras)
 {
-    const size_t count = state->looping;
-    state->looping = 0;
-    for (size_t first = 0, taken = 0; first < count; first += taken) {
-        taken = MIN(count - first, (size_t)(tested ? GROUP : BLOCK_POINTS));
-        if (tested)
-            test_points(run, state, run->scratch->looping + first, LOOP_POINTS, taken, length);
+    const uint32_t next = state->leaving_count++;
+    const size_t last = --state->looping_count;
+    move_point(place_in(state->leaving, next), place, extras);
+    state->leaving_passes.each[next] = state->passes;
+    state->leaving_points[next] = state->looping_points[index];
+    state->leaving_length = MAX(state->leaving_length, length);
+    move_point(place_in(state->looping, index), place_in(state->looping, last), extras);
+    state->looping_points[index] = state->looping_points[last];
+    if (state->leaving_count == LEAP_GROUP)
+        release_leaving(run, state);
+}
+
+/* One block for up to PART points from `first` on. Those after them have had theirs. The last few
+ * points of a batch can run for long, and should not pay for idle ways. */
+LANES_INLINE void pass_part(struct leap_run *restrict run, struct loop_run *restrict state,
+                            size_t first, size_t count, int length, bool direct,
+                            enum point_extras extras)
+{
+    const size_t wide = direct ? DIRECT_WAYS : UNTESTED_WAYS, vectors = (count + LANES - 1) / LANES;
+    union looping *const list = &state->looping[first / LANES], before[PART / LANES];
+    uint64_t stay = 0;
+    for (size_t i = 0; i < vectors; i += wide) {
+        const uint64_t bits = vectors - i > NARROW_WAYS
+                                  ? untested_block(&state->loop, &list[i], &before[i], (int)wide,
+                                                   length, direct, extras)
+                                  : untested_block(&state->loop, &list[i], &before[i], NARROW_WAYS,
+                                                   length, direct, extras);
+        stay |= bits << i * LANES;
+    }
+    for (uint64_t failed = ~stay & UINT64_MAX >> (64 - count); failed;) {
+        const size_t i = 63 - (size_t)__builtin_clzll(failed);
+        failed -= UINT64_C(1) << i;
+        set_aside(run, state, first + i, place_in(before, i), length, extras);
+    }
+}
+
+LANES_FUNCTION void pass_points(struct leap_run *run, struct loop_run *state, int length)
+{
+    const size_t count = state->looping_count;
+    for (size_t part = (count + PART - 1) / PART; part-- > 0;) {
+        const size_t first = part * PART, some = MIN(count - first, (size_t)PART);
+        if (run->direct)
+            FOR_EXTRAS(run, pass_part(run, state, first, some, length, true, extras));
         else
-            pass_points(run, state, first, taken, length);
-        while (state->doubtful >= GROUP || (first + taken == count && state->doubtful > 0)) {
-            const size_t some = MIN(state->doubtful, (size_t)GROUP);
-            state->doubtful -= some;
-            test_points(run, state, run->scratch->doubtful + state->doubtful, LOOP_ASIDE_POINTS,
-                        some, length);
-        }
+            FOR_EXTRAS(run, pass_part(run, state, first, some, length, false, extras));
     }
     state->passes += length;
-    const double lanes = (double)MAX(count, (size_t)BLOCK_POINTS);
-    run->effort.work += lanes * length * (tested ? 2 : run->direct ? 0.5 : 1);
+    run->effort.work += (double)MAX(count, (size_t)FULL_LANES) * length * (run->direct ? 0.5 : 1);
 }
 
 /* A thin loop gives way, so that points from other queues can join it. */
 LANES_INLINE bool loop_goes_on(const struct leap_run *run, const struct loop_run *state)
 {
-    const size_t others = run->pending->count - run->answered - state->looping;
+    const size_t others =
+        run->pending->count - run->answered - state->looping_count - state->leaving_count;
     const double gained = (state->passes + 1) * state->loop.leap->length;
     const bool late =
         state->most_n + gained >= run->rules.limit || run->started < run->pending->count;
-    return state->looping > MIN(others / 4, (size_t)BLOCK_POINTS) &&
+    return state->looping_count > MIN(others / 4, (size_t)FULL_LANES) &&
            state->least_n + gained < run->rules.limit && !(late && state->passes >= SHORT_STAY) &&
            !leap_review_is_due(run) && !kernel_stopped(&run->rules);
 }
 
-LANES_FUNCTION void run_loop(struct leap_run *run, const struct leap *leap, uint16_t list,
-                             uint16_t more, struct group *group)
+LANES_FUNCTION void run_loop(struct leap_run *run, const struct leap *leap,
+                             const struct leap_queue lists[2], struct group *group)
 {
-    struct loop_run state = {.group = group, .loop = loop_for(run, leap)};
-    join_loop(run, &state, list, more);
+    struct loop_run state;
+    state.group = group;
+    state.loop = loop_for(run, leap);
+    state.passes = state.most_n = 0;
+    state.least_n = INFINITY;
+    state.looping = (union looping *)(void *)run->scratch->looping;
+    state.looping_count = state.leaving_count = 0;
+    state.leaving_length = 0;
+    join_list(run, &state, lists[0]);
+    join_list(run, &state, lists[1]);
     /* A longer block has less overhead, but wastes more on each point that leaves. */
-    bool tested = !state.escape_is_final;
-    for (size_t length = (size_t)2 * TESTED_BLOCK;;) {
-        const size_t before = state.looping;
-        run_block(run, &state, (int)length, tested);
-        const size_t waste = (before - state.looping) * length;
-        if (length == 0)
-            break;
-        if (!loop_goes_on(run, &state)) {
-            length = 0;
-            tested = true;
-        } else if (tested) {
-            tested = !state.escape_is_final || waste > 2 * before;
-        } else if (waste > 4 * before) {
-            tested = length == TESTED_BLOCK;
-            length = MAX(length / 2, (size_t)TESTED_BLOCK);
-        } else if (waste < before) {
-            length = MIN(2 * length, (size_t)LONGEST_BLOCK);
-        }
+    int length = 2 * SHORTEST_BLOCK;
+    do {
+        const size_t before = state.looping_count;
+        pass_points(run, &state, length);
+        const size_t waste = (before - state.looping_count) * (size_t)length;
+        if (waste > 4 * before)
+            length = MAX(length / 2, SHORTEST_BLOCK);
+        else if (waste < before)
+            length = MIN(2 * length, LONGEST_BLOCK);
+    } while (loop_goes_on(run, &state));
+    while (state.looping_count > 0) {
+        const size_t last = state.looping_count - 1;
+        FOR_EXTRAS(run, set_aside(run, &state, last, place_in(state.looping, last), 0, extras));
     }
-    release_leaving(run, &state, true);
+    if (state.leaving_count > 0)
+        release_leaving(run, &state);
 }
 
 #endif

@@ -212,13 +212,22 @@ static struct sample conclude(const struct perturb_task *task, const struct pert
         return (struct sample){.count = SAMPLE_REJECTED};
     if (!escaped)
         return (struct sample){.count = SAMPLE_UNDECIDED};
-    const struct cdouble slope =
-        cdouble_scale(point->slope, power_of_two(point->exponent - z.exponent));
-    const struct escape escape =
-        describe_escape(rules, vp_set(z.re, z.im), (double)z.exponent, (double)point->n,
-                        vp_set(slope.re, slope.im), rules->distances);
-    return escape.count.all <= rules->limit ? sample_of_lane(&escape, 0)
-                                            : (struct sample){.count = SAMPLE_UNDECIDED};
+    const struct vec_pair last = {z.re, z.im};
+    const double log2_norm = log2_of_norm(last, (double)z.exponent);
+    double more;
+    struct sample sample = {.fraction = (float)escape_fraction(rules, log2_norm, &more)};
+    if ((double)point->n + more > rules->limit)
+        return (struct sample){.count = SAMPLE_UNDECIDED};
+    sample.count = point->n + (int64_t)more;
+    if (rules->distances) {
+        const struct vec_pair slope = vp_scale(vp_set(point->slope.re, point->slope.im),
+                                               power_of_two(point->exponent - z.exponent));
+        const struct vec_pair distance = estimate_distance(rules, last, slope, log2_norm);
+        sample.angle = (float)escape_angle(last, more);
+        sample.distance_u = (float)distance.re;
+        sample.distance_v = (float)distance.im;
+    }
+    return sample;
 }
 
 /* Deals with whatever stopped the plain steps, rebasing (1.2) if need be, and takes one more. Says

@@ -49,6 +49,12 @@ static bool is_live(const struct leap_run *run, uint16_t point)
     return run->batch.samples.counts[point] == SAMPLE_LIVE;
 }
 
+static struct cdouble t_of(const struct leap_run *run, uint16_t point)
+{
+    const struct cdouble offset = kernel_offset(&run->rules, run->batch.positions[point]);
+    return cdouble_scale(cdouble_add(offset, run->centre), run->table.pixel);
+}
+
 /* What it would cost the point to reach the limit. */
 static double work_left(const struct review *review, uint16_t point)
 {
@@ -76,8 +82,7 @@ static double answer_inside(struct review *review, uint16_t point, struct cdoubl
     const struct leap_run *run = review->run;
     if (run->measures) {
         const struct cycle *cycle = &run->scratch->cycle;
-        const struct point_place *place = &run->scratch->places[point];
-        const struct candidate near = {z, cycle->exponent, {place->tx, place->ty}, 0, &run->rules};
+        const struct candidate near = {z, cycle->exponent, t_of(run, point), 0, &run->rules};
         interior_measure(&run->table, &near, cycle->length, &run->batch.samples, point);
     }
     return answer(review, point, SAMPLE_INSIDE);
@@ -112,9 +117,9 @@ static void share_cycle(struct review *review, size_t origin, int step, double *
     /* Going down, the index wraps past the count. */
     size_t next = origin + (size_t)step;
     for (size_t misses = 0; misses < MOST_MISSES && next < live->count;) {
-        uint16_t points[LEAP_MOST_GROUP];
+        uint16_t points[LEAP_MOST_BUNDLE];
         uint32_t count = 0;
-        for (; count < review->prover.group && next < live->count; next += (size_t)step) {
+        for (; count < review->prover.bundle && next < live->count; next += (size_t)step) {
             const uint16_t point = live->points[next];
             *spent += 4;
             if (is_live(run, point) && are_neighbours(run, point, live->points[origin]))
@@ -122,10 +127,10 @@ static void share_cycle(struct review *review, size_t origin, int step, double *
         }
         if (count == 0 || work_left(review, points[0]) < 6 * round)
             return;
-        struct cdouble z[LEAP_MOST_GROUP];
+        struct cdouble z[LEAP_MOST_BUNDLE];
         double passes = 0;
         const uint32_t proved = review->prover.prove(run, points, count, z, &passes);
-        *spent += passes * round * review->prover.group;
+        *spent += passes * round * review->prover.bundle;
         misses = proved ? 0 : misses + count;
         for (uint32_t i = 0; i < count; i++)
             if (proved >> i & 1)
@@ -139,11 +144,10 @@ static void search(struct review *review, size_t index, double leaps)
     struct leap_run *run = review->run;
     const uint16_t point = review->live->points[index];
     struct point_state *state = &run->scratch->states[point];
-    const struct point_place *place = &run->scratch->places[point];
     const struct candidate candidate = {
         {state->x, state->y},
         (int64_t)state->exponent,
-        {place->tx, place->ty},
+        t_of(run, point),
         (int64_t)(LEAST_SEARCH + MIN(leaps, review->credit / SEARCH_WORK)),
         &run->rules};
     double spent = 0, saved = 0;
@@ -186,15 +190,18 @@ static void search_some(struct review *review, bool contracted_only)
     }
 }
 
-static void sort_again(const struct leap_run *run, const struct point_list *live)
+static void sort_again(struct leap_run *run, const struct point_list *live)
 {
     leap_empty_queues(run);
     for (size_t i = 0; i < live->count; i++) {
         const struct point_state *state = &run->scratch->states[live->points[i]];
         const struct cdouble z = {state->x, state->y};
-        if (is_live(run, live->points[i]))
-            leap_enqueue(run->scratch, live->points[i],
-                         run->direct ? 0 : leap_for_z(&run->table, z, (int64_t)state->exponent));
+        if (!is_live(run, live->points[i]))
+            continue;
+        const uint32_t queue =
+            run->direct ? 0 : leap_for_z(&run->table, z, (int64_t)state->exponent);
+        leap_enqueue_one(&run->queues, queue, live->points[i]);
+        run->queues.deepest = MAX(run->queues.deepest, queue);
     }
 }
 
@@ -202,20 +209,22 @@ void leap_review(struct leap_run *run, struct cycle_prover prover)
 {
     struct review review = {run, prover, &run->scratch->live,
                             .step_work = run->effort.work / run->effort.steps};
-    double left = 0;
+    double left = 0, had = 0;
     review.live->count = 0;
     for (size_t i = 0; i < run->pending->count; i++) {
         const uint16_t point = run->pending->points[i];
         review.live->points[review.live->count] = point;
         review.live->count += is_live(run, point);
     }
-    /* A sample of the points tells how much work there is left to save. */
-    for (size_t i = 0; i < review.live->count; i += 16)
-        left += (double)MIN(review.live->count - i, (size_t)16) *
-                work_left(&review, review.live->points[i]);
+    /* A sample of the points tells how much work they have had, and how much is left to save. */
+    for (size_t i = 0; i < review.live->count; i += 16) {
+        const double weight = (double)MIN(review.live->count - i, (size_t)16);
+        had += weight * run->scratch->states[review.live->points[i]].steps * review.step_work;
+        left += weight * work_left(&review, review.live->points[i]);
+    }
 
     const double since = run->effort.work - run->reviewed.work;
-    const double stake = run->measures ? MEASURING_STAKE * since : MIN(since, left);
+    const double stake = run->measures ? MEASURING_STAKE * since : MIN(MIN(since, had / 2), left);
     review.credit = stake * CONTRACTED_SHARE;
     if (!run->direct)
         search_some(&review, true);

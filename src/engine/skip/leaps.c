@@ -11,15 +11,21 @@
 /* A looping leap starts at this log2 |a z|^2. */
 #define LOOP_TOP 128
 
-/* A looping series starts at this one. It pays where about this many powers of U do, and in the
- * finest table, whose few points would leave the lanes of many queues idle. */
+/* A looping series starts at this one. It pays where about this many powers of U do, where it is as
+ * long as LONG_LOOP passes of the loop above it, and in the finest table, whose few points would
+ * leave the lanes of many queues idle. */
 #define SERIES_LOOP_TOP 4
 #define SERIES_LOOP_DEGREE 4
+#define LONG_LOOP 64
 
-/* A leap must gain this many passes of the loop above it. It must gain more before a point that is
- * in the loop leaves for it. */
+/* A leap that ends below this log2 |z|^2 leads straight into another, which one that stops short of
+ * it would not. */
+#define RETURN (-10)
+
+/* Any other must gain this many passes of the loop above it. It must gain more before a point that
+ * is in the loop leaves for it. */
 #define GAIN 8
-#define GAIN_TO_LEAVE 96
+#define GAIN_TO_LEAVE 64
 
 struct leap_builder {
     struct series both[2], *series; /* the current one, and room for the next */
@@ -75,19 +81,23 @@ static struct leap form(struct leap_builder *builder, struct cfloatexp z, enum l
     return leap;
 }
 
+/* Of a leap from the current series. Adding Z_n rounds away what is much smaller, but the move of c
+ * itself is never lost (3.6). The index gives every larger z the leap of its first octave. */
+static int64_t floor_of(const struct leap_builder *builder, struct cfloatexp z)
+{
+    const struct series *series = builder->series;
+    const int64_t faint = z.exponent - builder->loss;
+    return series->dz_dc.exponent >= faint ? FLOATEXP_ZERO
+                                           : MIN(faint - slope_exponent(series), INT64_C(-1));
+}
+
 static void add_leap(struct leap_builder *builder, struct cfloatexp z, enum leap_kind kind,
                      int64_t top, int64_t bottom)
 {
-    const struct series *series = builder->series;
     struct leap leap = form(builder, z, kind, top);
     leap.bottom = bottom;
     buffer_append(&builder->leaps, &leap, sizeof leap);
-    /* Adding Z_n rounds away what is much smaller, but the move of c itself is never lost (3.6). */
-    const int64_t faint = z.exponent - builder->loss;
-    builder->floor =
-        series->dz_dc.exponent >= faint ? FLOATEXP_ZERO : faint - slope_exponent(series);
-    if (builder->floor > -1) /* the index gives every larger z the leap of its first octave */
-        builder->floor = -1;
+    builder->floor = floor_of(builder, z);
     if (leap.loops && !builder->leaps.failed) {
         builder->loop_length = leap.length;
         last_leap(builder)->loop_bottom = builder->floor;
@@ -95,13 +105,15 @@ static void add_leap(struct leap_builder *builder, struct cfloatexp z, enum leap
 }
 
 /* The kind of the leap that would start at `top`, and the bottom that it could have. */
-static enum leap_kind plan_leap(const struct series *series, struct cfloatexp z, int64_t top,
+static enum leap_kind plan_leap(const struct leap_builder *builder, struct cfloatexp z, int64_t top,
                                 int64_t *bottom)
 {
+    const struct series *series = builder->series;
     const int64_t cubic = leap_top_for_degree(series, 3), linear = leap_top_for_degree(series, 1);
     const int64_t slope = slope_exponent(series), unit = -2 * slope; /* where |a z| = 1 */
+    const bool is_long = (double)series->length >= LONG_LOOP * builder->loop_length;
     const int32_t loop_degree =
-        series->tolerance > LEAP_FINEST ? SERIES_LOOP_DEGREE : series->degree;
+        series->tolerance > LEAP_FINEST && !is_long ? SERIES_LOOP_DEGREE : series->degree;
     /* The orbit of a minibrot that is too shallow for (3.7) stays within this range. */
     if (top > linear && linear < unit + 2 && 2 * z.exponent < unit + 4 &&
         MIN(top, leap_top_for_degree(series, loop_degree)) >= unit + 2) {
@@ -132,16 +144,20 @@ static void cover(struct leap_builder *builder, struct cfloatexp z, int64_t bott
     const double length = (double)series->length;
     for (int64_t top = series->top; top > bottom && !builder->leaps.failed;) {
         int64_t end = 0;
-        const enum leap_kind kind = plan_leap(series, z, top, &end);
+        const enum leap_kind kind = plan_leap(builder, z, top, &end);
         end = end > bottom ? end : bottom;
         struct leap *last = last_leap(builder);
         const bool gains = (length == last->length && length > 1) ||
+                           (2 * z.exponent < RETURN && !last->loops) ||
                            length - last->length >= GAIN * builder->loop_length ||
                            (kind != LEAP_SERIES && length >= 8 * builder->loop_length);
-        if (length > 1 && (gains || builder->floor >= top))
+        /* The top may fall long after the series bent, where a z^2 is lost beside Z_n. */
+        if (length == 1 || floor_of(builder, z) >= MAX(top, builder->floor + 1))
+            last->bottom = end;
+        else if (gains || builder->floor >= top)
             add_leap(builder, z, kind, top, end);
         else
-            last->bottom = end = length > 1 && builder->floor > end ? builder->floor : end;
+            last->bottom = end = MAX(builder->floor, end);
         top = end;
     }
 }
@@ -201,6 +217,17 @@ static void extend_loops(const struct leap_table *table)
     }
 }
 
+static void find_stand_ins(const struct leap_table *table)
+{
+    const struct leap *const end = table->leaps + table->count;
+    for (struct leap *leap = table->leaps; leap < end; leap++)
+        for (const struct leap *below = leap + 1;
+             below < end && below->length == leap->length && !leap->loops && !below->loops &&
+             below->bottom >= leap->top - SPAN;
+             below++)
+            leap->stands_in++;
+}
+
 static bool index_octaves(struct leap_table *table)
 {
     const struct leap *last = &table->leaps[table->count - 1];
@@ -239,6 +266,7 @@ struct leap_table *leap_builder_finish(struct leap_builder *builder, struct cflo
         return NULL;
     }
     extend_loops(table);
+    find_stand_ins(table);
     table->bytes += table->octaves * sizeof *table->by_octave;
     return table;
 }

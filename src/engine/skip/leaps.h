@@ -18,6 +18,7 @@ struct leap {
      * and `out` are equal, and a point stays with it down to `loop_bottom`. */
     bool loops;
     int64_t loop_bottom;
+    uint32_t stands_in; /* for this many leaps below it, which are as long and only cheaper */
     int16_t u_degree;
     int16_t t_degree[SERIES_MOST_DEGREE + 1]; /* for each power of U; -1 where there is no term */
     int16_t t_columns; /* from this power of U on, each has one term, with no T */
@@ -106,13 +107,18 @@ static inline double leap_error(const struct leap *leap, double u)
 /* A |z|^2 this far below its units is as good as 0, and a leap for less could not scale it. */
 #define LEAP_LEAST_NORM 0x1p-800
 
-/* The leap for z * 2^exponent. */
+/* The leap for a z of this norm, in units of 2^exponent. */
+static inline uint32_t leap_for_norm(const struct leap_table *table, double norm, int64_t exponent)
+{
+    const int64_t last = (int64_t)table->octaves - 1;
+    const int64_t index = -1 - 2 * exponent - exponent_of(norm + LEAP_LEAST_NORM);
+    return table->by_octave[index < 0 ? 0 : index > last ? last : index];
+}
+
 static inline uint32_t leap_for_z(const struct leap_table *table, struct cdouble z,
                                   int64_t exponent)
 {
-    const int64_t last = (int64_t)table->octaves - 1;
-    const int64_t index = -1 - 2 * exponent - exponent_of(cdouble_norm(z) + LEAP_LEAST_NORM);
-    return table->by_octave[index < 0 ? 0 : index > last ? last : index];
+    return leap_for_norm(table, cdouble_norm(z), exponent);
 }
 
 #endif
