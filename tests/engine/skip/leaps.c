@@ -104,8 +104,48 @@ static void claimed_errors_hold(void **state)
     assert_true(highest > 0.1);
 }
 
+/* Gives the builder points of one size, as the scan would. They need not be an orbit's. */
+static void take_points(struct leap_builder *builder, double size, int count, uint64_t *random)
+{
+    for (int i = 0; i < count; i++) {
+        const struct cdouble z = at_angle(size * (0.8 + 0.4 * random_unit(random)), random);
+        if (size < 0x1p-200 || leap_builder_take_linear(builder, &z, 1) == 0)
+            assert_true(
+                leap_builder_take(builder, cdouble_to_floatexp(z, 0), floatexp_make(200, 0)));
+    }
+}
+
+/* Such a leap would give all its points one z, and they would all be rejected. Slight bends add up
+ * unchecked, so the top can fall much later, at a point far larger than what the series adds. */
+static void no_leap_is_lost_beside_its_point(void **state)
+{
+    (void)state;
+    uint64_t random = trial_seed(51);
+    const struct leap_settings settings = {{1, -100000}, {1, -100010}, 256, 14, -39, false};
+    struct leap_builder *builder = leap_builder_new(&settings);
+    assert_non_null(builder);
+    for (int round = 0; round < 2000; round++) {
+        take_points(builder, 1, 550, &random);
+        take_points(builder, 0.25, 520, &random);
+        take_points(builder, 0x1p-201, 1, &random);
+        take_points(builder, 1, 205, &random);
+    }
+    struct leap_table *table = leap_builder_finish(builder, cfloatexp_make(1, 0, 0));
+    assert_true(table && table->count > 2000);
+    for (const struct leap *leap = table->leaps + 1; leap + 4 < table->leaps + table->count;
+         leap++) {
+        const double added = leap->slope * power_of_two(leap->top - 2 * leap->in);
+        const double point = cdouble_size(table->terms[leap->first_term]);
+        if (added < point * power_of_two(-settings.loss - 4))
+            fail_msg("a leap of length %g adds %g to %g", leap->length, added, point);
+    }
+    leap_table_free(table);
+    leap_builder_free(builder);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(claimed_errors_hold)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(claimed_errors_hold),
+                                       cmocka_unit_test(no_leap_is_lost_beside_its_point)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
