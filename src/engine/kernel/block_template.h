@@ -22,6 +22,12 @@ enum {
     NARROW_WAYS = 2
 };
 
+/* With sixteen registers, the derivative takes half. */
+LANES_INLINE int untested_ways(bool direct, enum point_extras extras)
+{
+    return (direct ? DIRECT_WAYS : UNTESTED_WAYS) / (extras && TESTED_WAYS == 2 ? 2 : 1);
+}
+
 /* What a pass changes, other than the sizes. */
 struct moving {
     struct vec_pair w, slope, signs;
@@ -186,7 +192,7 @@ LANES_INLINE struct vec_pair pair_on_record(const struct vec_pair *first, vec_bi
  * costs less than holding it. The turn ends early once no more than `thin` of the `wanted` lanes
  * are still running. Returns a bit for each of those, and adds to `passes`. */
 LANES_INLINE uint32_t tested_turn(const struct loop *loop, union looping p[TESTED_WAYS], int length,
-                                  uint32_t wanted, int thin, vec passes[TESTED_WAYS],
+                                  uint32_t wanted, int thin, vec passes[TESTED_WAYS], bool direct,
                                   enum point_extras extras)
 {
     const vec low = v_set(loop->low), high = v_set(loop->high);
@@ -208,7 +214,7 @@ LANES_INLINE uint32_t tested_turn(const struct loop *loop, union looping p[TESTE
             EACH_OF(TESTED_WAYS, w) {
                 COPY_MOVING(&record[done + k][w], &m[w]);
                 const vec norm = loop_pass(loop, &m[w], &p[w], extras);
-                runs[w] &= v_between(norm, low, high);
+                runs[w] &= direct ? v_less(norm, high) : v_between(norm, low, high);
                 const vec quarter = v_select(runs[w], norm, v_set(0.25));
                 growth[w] *= quarter;
                 added[w] = v_fma(added[w], quarter, gain_of_pass(done + k));
@@ -232,6 +238,8 @@ LANES_INLINE uint32_t tested_turn(const struct loop *loop, union looping p[TESTE
             p[w].signs = pair_on_record(&record[0][w].signs, taken[w]);
         const vec more = v_from_bits(taken[w] | v_to_bits(v_set(WHOLE))) - WHOLE;
         passes[w] += more;
+        if (direct)
+            continue;
         p[w].growth = growth[w] * factor;
         /* The passes that a lane sat out each added 1 as well. */
         p[w].added = v_fma(added[w], factor, more - done);
@@ -245,7 +253,11 @@ LANES_FUNCTION uint32_t take_tested_turn(const struct leap_run *run,
                                          int thin, vec *restrict passes)
 {
     uint32_t running = 0;
-    FOR_EXTRAS(run, running = tested_turn(loop, p, length, wanted, thin, passes, extras));
+    if (run->direct)
+        FOR_EXTRAS(run, running = tested_turn(loop, p, length, wanted, thin, passes, true, extras));
+    else
+        FOR_EXTRAS(run,
+                   running = tested_turn(loop, p, length, wanted, thin, passes, false, extras));
     return running;
 }
 

@@ -3,6 +3,9 @@
 #include "base/isa.h"
 #include "engine/kernel/subnormals.h"
 
+/* In iterations. */
+#define SHORT_LEAP 100
+
 size_t leap_scratch_size(const struct leap_table *table)
 {
     return sizeof(struct leap_scratch) + leap_queues_size(table->count + 1);
@@ -14,6 +17,15 @@ static bool run_with(hadal_isa isa, struct leap_run *run)
     const bool done = ISA_VARIANT(isa, leap_run)(run);
     subnormals_restore(mode);
     return done;
+}
+
+/* Few points come near enough to 0 for such leaps to make up for the sizes that they need. */
+static bool leaps_are_short(const struct leap_table *table)
+{
+    bool are_short = table->leaps[table->count - 1].length <= SHORT_LEAP;
+    for (size_t i = 1; i < table->count && are_short; i++)
+        are_short = !table->leaps[i].loops;
+    return are_short;
 }
 
 bool leap_iterate(const struct leap_task *task, const struct kernel_batch *batch,
@@ -33,7 +45,7 @@ bool leap_iterate(const struct leap_task *task, const struct kernel_batch *batch
     run.extras = task->ends                                ? EXTRAS_SIGNS
                  : run.rules.distances || run.rules.strict ? EXTRAS_DERIVATIVE
                                                            : EXTRAS_NONE;
-    run.direct = run.table.count == 1 && leap_may_go_direct(&run);
+    run.direct = leaps_are_short(&run.table) && leap_may_go_direct(&run);
     leap_empty_queues(&run);
     for (size_t i = 0; i < pending->count; i++)
         batch->samples.counts[pending->points[i]] = SAMPLE_LIVE;

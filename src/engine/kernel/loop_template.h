@@ -160,7 +160,8 @@ LANES_INLINE void pass_part(struct leap_run *restrict run, struct loop_run *rest
                             size_t first, size_t count, int length, bool direct,
                             enum point_extras extras)
 {
-    const size_t wide = direct ? DIRECT_WAYS : UNTESTED_WAYS, vectors = (count + LANES - 1) / LANES;
+    const size_t wide = (size_t)untested_ways(direct, extras),
+                 vectors = (count + LANES - 1) / LANES;
     union looping *const list = &state->looping[first / LANES], before[PART / LANES];
     uint64_t stay = 0;
     for (size_t i = 0; i < vectors; i += wide) {
