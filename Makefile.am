@@ -3,7 +3,7 @@
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/src -DHADAL_DATADIR='"$(pkgdatadir)"' \
 	-DHADAL_PKGLIBDIR='"$(pkglibdir)"' $(GMP_CFLAGS) $(MPFR_CFLAGS) $(PNG_CFLAGS) $(ZLIB_CFLAGS) \
 	$(SQLITE_CFLAGS) $(ZSTD_CFLAGS) $(OPENEXR_CFLAGS) $(MICROHTTPD_CFLAGS) $(MPI_CFLAGS) \
-	$(JPEG_CFLAGS) $(TIFF_CFLAGS) $(CMOCKA_CFLAGS)
+	$(JPEG_CFLAGS) $(TIFF_CFLAGS) $(LIBDEFLATE_CFLAGS) $(CMOCKA_CFLAGS)
 # No implicit fused multiply-adds: the output's bytes must not depend on what gets inlined.
 # One set of objects serves the program and both libraries; hidden symbols make -fPIC free.
 AM_CFLAGS = -std=c11 -pthread -ffp-contract=off -fno-math-errno -fno-trapping-math -fPIC \
@@ -16,7 +16,7 @@ noinst_LIBRARIES = libhadal.a
 libhadal_a_SOURCES =
 include_HEADERS = src/hadal.h
 dependency_libs = $(MPFR_LIBS) $(GMP_LIBS) $(PNG_LIBS) $(ZLIB_LIBS) $(SQLITE_LIBS) $(ZSTD_LIBS) \
-	$(OPENEXR_LIBS) $(JPEG_LIBS) $(TIFF_LIBS) -lm
+	$(OPENEXR_LIBS) $(JPEG_LIBS) $(TIFF_LIBS) $(LIBDEFLATE_LIBS) -lm
 LDADD = libhadal.a $(dependency_libs) $(CMOCKA_LIBS)
 
 bin_PROGRAMS =

@@ -88,7 +88,7 @@ stage_fuzz() {
 # With the optional parts off and on POSIX alone, since every other stage has them on.
 stage_distcheck() {
     make -C build distcheck VERBOSE=1 DISTCHECK_CONFIGURE_FLAGS="--quiet --without-openexr \
-        --without-jpeg --without-tiff --without-microhttpd --without-mpi --disable-linux \
+        --without-jpeg --without-tiff --without-libdeflate --without-microhttpd --without-mpi --disable-linux \
         --disable-dependency-tracking CFLAGS='-O2 -Werror'"
     echo "Files that the tarball lacks:"
     comm -23 <(tracked ':!.*' | sort) \
@@ -159,7 +159,7 @@ stage_neon() {
     [[ -d $root ]] || .ci/fetch-arm64 "$root"
     PKG_CONFIG_SYSROOT_DIR=$root PKG_CONFIG_LIBDIR=${libraries%:*}/pkgconfig \
         variant neon --host=aarch64-linux-gnu --without-openexr --without-microhttpd --without-mpi \
-        --without-jpeg --without-tiff \
+        --without-jpeg --without-tiff --without-libdeflate \
         PKG_CONFIG=pkg-config CFLAGS='-O2 -Werror' LDFLAGS="-Wl,-rpath-link,$libraries" \
         CPPFLAGS="-isystem $root/usr/include -isystem $root/usr/include/aarch64-linux-gnu"
     # Emulation is some twenty times slower, so only the test of the kernels against MPFR.

@@ -21,7 +21,7 @@ lib/libhadal.a: libhadal.a
 hadal.pc: packaging/hadal.pc.in Makefile
 	$(AM_V_GEN)sed -e 's|[@]prefix@|$(prefix)|' -e 's|[@]libdir@|$(libdir)|' \
 		-e 's|[@]includedir@|$(includedir)|' -e 's|[@]version@|$(PACKAGE_VERSION)|' \
-		-e 's|[@]requires@|$(hadal_requires)|' -e 's|[@]libs@|$(OPENEXR_LIBS) $(JPEG_LIBS) $(TIFF_LIBS) $(LIBS)|' \
+		-e 's|[@]requires@|$(hadal_requires)|' -e 's|[@]libs@|$(OPENEXR_LIBS) $(JPEG_LIBS) $(TIFF_LIBS) $(LIBDEFLATE_LIBS) $(LIBS)|' \
 		$(srcdir)/packaging/hadal.pc.in >$@
 
 # The man page comes from the program's help, which a cross build cannot ask for.

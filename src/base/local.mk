@@ -1,5 +1,6 @@
 libhadal_a_SOURCES += \
 	src/base/buffer.c src/base/buffer.h \
+	src/base/checksum.c src/base/checksum.h \
 	src/base/cdouble.h \
 	src/base/clock.h \
 	src/base/error.c src/base/error.h \

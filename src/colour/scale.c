@@ -62,6 +62,15 @@ static inline const struct knot *knot_of(const struct scale *scale, double value
     return knot + (knot[1].value <= value);
 }
 
+/* The same, given a knot that it is likely to be. */
+static inline const struct knot *knot_near(const struct scale *scale, const struct knot *guess,
+                                           double value)
+{
+    const bool right =
+        guess < scale->knots + scale->spans && guess->value <= value && value < guess[1].value;
+    return right ? guess : knot_of(scale, value);
+}
+
 static inline double level_at(struct knot knot, double value)
 {
     return knot.level + knot.slope * (value - knot.value);
@@ -69,24 +78,38 @@ static inline double level_at(struct knot knot, double value)
 
 /* Neighbours mostly lie within a few spans, and then trying each span on all is quicker than a
  * search for each. */
-static inline void equalise_group(const struct scale *scale, double *restrict values)
+static inline void equalise_group(const struct scale *scale, double *restrict values,
+                                  const struct knot **recent)
 {
+    enum {
+        LANES = 4
+    };
     const double least = scale->knots->value;
-    double raised[VECTOR_GROUP], lows[VECTOR_GROUP], highs[VECTOR_GROUP];
+    double raised[VECTOR_GROUP], lows[LANES], highs[LANES];
     VECTOR_FOR(i, VECTOR_GROUP)
-        lows[i] = highs[i] = raised[i] = values[i] > least ? values[i] : least;
-#pragma GCC unroll 5
-    for (size_t half = VECTOR_GROUP / 2; half > 0; half /= 2) {
-        for (size_t i = 0; i < half; i++) {
-            lows[i] = lows[i] < lows[half + i] ? lows[i] : lows[half + i];
-            highs[i] = highs[i] > highs[half + i] ? highs[i] : highs[half + i];
+        raised[i] = values[i] > least ? values[i] : least;
+    for (size_t k = 0; k < LANES; k++)
+        lows[k] = highs[k] = raised[k];
+#pragma GCC unroll 8
+    for (size_t i = LANES; i < VECTOR_GROUP; i += LANES) {
+        for (size_t k = 0; k < LANES; k++) {
+            lows[k] = lows[k] < raised[i + k] ? lows[k] : raised[i + k];
+            highs[k] = highs[k] > raised[i + k] ? highs[k] : raised[i + k];
         }
     }
-    const struct knot *const first = knot_of(scale, lows[0]), *const last =
-                                                                  knot_of(scale, highs[0]);
+    const struct knot *const first = *recent =
+        knot_near(scale, *recent, MIN(MIN(lows[0], lows[1]), MIN(lows[2], lows[3])));
+    const struct knot *const last =
+        knot_near(scale, first, MAX(MAX(highs[0], highs[1]), MAX(highs[2], highs[3])));
     if (last - first > FEW_SPANS) {
+        const struct knot *found[VECTOR_GROUP];
         for (size_t i = 0; i < VECTOR_GROUP; i++)
-            values[i] = level_at(*knot_of(scale, raised[i]), raised[i]);
+            found[i] = first;
+        for (size_t left = (size_t)(last - first) + 1; left > 1; left -= left / 2)
+            for (size_t i = 0; i < VECTOR_GROUP; i++)
+                found[i] += left / 2 & -(size_t)(found[i][left / 2].value <= raised[i]);
+        for (size_t i = 0; i < VECTOR_GROUP; i++)
+            values[i] = level_at(*found[i], raised[i]);
         return;
     }
     for (const struct knot *next = first; next <= last; next++) {
@@ -100,8 +123,9 @@ static inline void equalise_group(const struct scale *scale, double *restrict va
 
 static inline void equalise(const struct scale *scale, double *values, size_t count)
 {
+    const struct knot *recent = scale->knots;
     for (size_t first = 0; first < count; first += VECTOR_GROUP)
-        equalise_group(scale, values + first);
+        equalise_group(scale, values + first, &recent);
 }
 
 /* Equalising alone gives each colour the same area, but goes flat beyond the survey and in its

@@ -1,5 +1,6 @@
 /* Reading raw EXR, ours and other programs'. */
 #include "base/real_text.h"
+#include "base/vector_math.h"
 #include "base/view.h"
 #include "colour/colourer.h"
 #include "image/decoder.h"
@@ -8,6 +9,8 @@
 #include <endian.h>
 #include <stdlib.h>
 #include <zlib.h>
+
+#define PIECE 256 /* pixels */
 
 /* One channel of one pixel. */
 union cell {
@@ -182,39 +185,80 @@ static void clear(void *state)
     samples_free(&exr->survey);
 }
 
-/* Other programs' floats can be anything. */
-static float sound_value(enum plane plane, float value)
+/* Where a row of each slot is, as `cells` plus so many times `stride`; -1 if the file has none. */
+struct row_layout {
+    int places[SLOTS];
+    size_t stride; /* with room for VECTOR_FOR */
+};
+
+static inline void read_counts(const struct exr_input *exr, const union cell *low,
+                               const union cell *high, size_t count, int64_t *counts)
 {
-    if (plane == PLANE_FRACTION)
-        return value > 1 ? 1 : (value > 0 ? value : 0);
-    if (plane == PLANE_ANGLE)
-        return value >= 0 && value < 1 ? value : 0;
-    return isnan(value) ? 0 : value * plane_sign(plane);
+    const int64_t bias = exr->bias, none = high ? INT64_MAX / 2 : UINT32_MAX;
+    if (high)
+        VECTOR_FOR(x, count)
+            counts[x] = (int64_t)((uint64_t)high[x].whole << 32 | low[x].whole);
+    else
+        VECTOR_FOR(x, count)
+            counts[x] = low[x].whole;
+    VECTOR_FOR(x, count) {
+        const int64_t stored = counts[x], unbiased = stored > bias ? stored - bias : 0;
+        counts[x] = stored > 0 && stored < none ? unbiased : SAMPLE_UNDECIDED;
+    }
 }
 
-/* A row of each slot starts at `cells` plus so many times `stride`. */
-static void read_row(const struct exr_input *exr, const union cell *cells, size_t stride,
-                     struct samples row)
+/* Other programs' floats can be anything. Our further planes have NaN for no value, and some are
+ * for points that did not escape. */
+static inline void read_values(enum plane plane, const union cell *from, const int64_t *counts,
+                               size_t count, float *values)
 {
-    const bool narrow = exr->has[SLOT_N];
-    for (const union cell *cell = cells; cell < cells + exr->width; cell++) {
-        const uint64_t stored =
-            narrow ? cell[SLOT_N * stride].whole
-                   : (uint64_t)cell[SLOT_N1 * stride].whole << 32 | cell[SLOT_N0 * stride].whole;
-        const bool escaped = stored > 0 && stored < (narrow ? UINT32_MAX : (uint64_t)INT64_MAX / 2);
-        row.counts[cell - cells] = escaped ? MAX((int64_t)stored - exr->bias, 0) : SAMPLE_UNDECIDED;
-    }
-    for (enum plane plane = 0; plane < PLANES; plane++) {
-        const union cell *from = cells + plane * stride;
-        float *to = exr->has[plane] ? row.planes[plane] : NULL;
-        /* Our further planes have NaN for no value, and some are for points that did not escape. */
-        const bool is_shared = PLANE_BIT(plane) & CHANNELS_OF_SAMPLE;
-        for (size_t x = 0; to && x < exr->width; x++)
-            to[x] = !is_shared           ? from[x].real * plane_sign(plane)
-                    : row.counts[x] >= 0 ? sound_value(plane, from[x].real)
-                                         : 0;
+    const float sign = plane_sign(plane);
+    VECTOR_FOR(x, count)
+        values[x] = from[x].real * sign;
+    if (!(PLANE_BIT(plane) & CHANNELS_OF_SAMPLE))
+        return;
+    if (plane == PLANE_FRACTION)
+        VECTOR_FOR(x, count)
+            values[x] = clamp(values[x], 0, 1);
+    if (plane == PLANE_ANGLE)
+        VECTOR_FOR(x, count)
+            values[x] = values[x] >= 0 && values[x] < 1 ? values[x] : 0;
+    VECTOR_FOR(x, count) {
+        const float value = isnan(values[x]) ? 0 : values[x];
+        values[x] = (int32_t)(counts[x] >> 32) >= 0 ? value : 0;
     }
 }
+
+static inline void read_row(const struct exr_input *exr, const struct row_layout *layout,
+                            const union cell *cells, struct samples row)
+{
+    const union cell *slots[SLOTS];
+    for (size_t first = 0; first < exr->width; first += PIECE) {
+        const size_t count = MIN(exr->width - first, (size_t)PIECE);
+        int64_t counts[PIECE];
+        float values[PIECE];
+        for (unsigned slot = 0; slot < SLOTS; slot++)
+            slots[slot] = layout->places[slot] < 0
+                              ? NULL
+                              : cells + (size_t)layout->places[slot] * layout->stride + first;
+        if (slots[SLOT_N])
+            read_counts(exr, slots[SLOT_N], NULL, count, counts);
+        else
+            read_counts(exr, slots[SLOT_N0], slots[SLOT_N1], count, counts);
+        memcpy(row.counts + first, counts, count * sizeof *counts);
+        for (enum plane plane = 0; plane < PLANES; plane++) {
+            if (!slots[plane] || !row.planes[plane])
+                continue;
+            read_values(plane, slots[plane], counts, count, values);
+            memcpy(row.planes[plane] + first, values, count * sizeof *values);
+        }
+    }
+}
+
+VECTORISED(read_row,
+           (const struct exr_input *exr, const struct row_layout *layout, const union cell *cells,
+            struct samples row),
+           (exr, layout, cells, row))
 
 /* A chunk of its raw size should be raw, but hadal 0.1.0 and other users of OpenEXRCore left it
  * deflated if it deflated to just that size. zlib's checksum tells the two apart. */
@@ -243,7 +287,8 @@ static exr_result_t recover_chunk(exr_decode_pipeline_t *pipeline)
 }
 
 static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
-                                 exr_decode_pipeline_t *pipeline, union cell *cells, size_t stride)
+                                 exr_decode_pipeline_t *pipeline, const struct row_layout *layout,
+                                 union cell *cells)
 {
     exr_chunk_info_t chunk;
     EXR_TRY(exr_read_scanline_chunk_info(exr->context, 0, exr->top + (int)y, &chunk));
@@ -252,12 +297,13 @@ static exr_result_t decode_chunk(const struct exr_input *exr, uint32_t y,
     for (int16_t i = 0; i < pipeline->channel_count; i++) {
         exr_coding_channel_info_t *info = &pipeline->channels[i];
         const unsigned slot = slot_named(info->channel_name);
-        if (slot < SLOT_R) {
+        if (slot < SLOTS && layout->places[slot] >= 0) {
             info->user_data_type = slot_is_whole(slot) ? EXR_PIXEL_UINT : EXR_PIXEL_FLOAT;
             info->user_bytes_per_element = sizeof *cells;
             info->user_pixel_stride = sizeof *cells;
             info->user_line_stride = info->width * (int32_t)sizeof *cells;
-            info->decode_to_ptr = (uint8_t *)(cells + slot * stride);
+            info->decode_to_ptr =
+                (uint8_t *)(cells + (size_t)layout->places[slot] * layout->stride);
         }
     }
     EXR_TRY(exr_decoding_choose_default_routines(exr->context, 0, pipeline));
@@ -272,17 +318,20 @@ static hadal_status get(const void *state, uint32_t y, uint32_t rows, const stru
 {
     const struct exr_input *exr = state;
     const uint32_t chunk_rows = (uint32_t)exr->chunk_rows;
-    const size_t stride = (size_t)chunk_rows * exr->width;
-    union cell *cells = calloc(stride, SLOT_R * sizeof *cells);
+    struct row_layout layout = {.stride = (size_t)chunk_rows * exr->width + VECTOR_GROUP};
+    int count = 0;
+    for (unsigned slot = 0; slot < SLOTS; slot++)
+        layout.places[slot] = exr->has[slot] ? count++ : -1;
+    union cell *cells = calloc(layout.stride, (size_t)MAX(count, 1) * sizeof *cells);
     if (!cells)
         return FAIL_MEMORY(error);
     exr_decode_pipeline_t pipeline = EXR_DECODE_PIPELINE_INITIALIZER;
     exr_result_t result = EXR_ERR_SUCCESS;
     for (uint32_t row = y; row < y + rows && result == EXR_ERR_SUCCESS; row++) {
         if (row == y || row % chunk_rows == 0)
-            result = decode_chunk(exr, row - row % chunk_rows, &pipeline, cells, stride);
-        read_row(exr, cells + (size_t)(row % chunk_rows) * exr->width, stride,
-                 samples_from(samples, (size_t)(row - y) * exr->width));
+            result = decode_chunk(exr, row - row % chunk_rows, &pipeline, &layout, cells);
+        read_row_vectorised(exr, &layout, cells + (size_t)(row % chunk_rows) * exr->width,
+                            samples_from(samples, (size_t)(row - y) * exr->width));
     }
     exr_decoding_destroy(exr->context, &pipeline);
     free(cells);

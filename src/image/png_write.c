@@ -1,5 +1,6 @@
 /* Writing PNG. libpng would compress on one thread, and take longer than most renders do. Here each
  * band is a run of deflate blocks that refers to no other band, so any thread can make it. */
+#include "base/checksum.h"
 #include "base/macros.h"
 #include "base/vector_math.h"
 #include "colour/settings.h"
@@ -44,7 +45,7 @@ static void close_chunk(struct buffer *bytes, size_t start)
     char *chunk = bytes->data + start;
     const size_t size = bytes->size - start - 8;
     const uint32_t length = htobe32((uint32_t)size);
-    const uint32_t checksum = htobe32((uint32_t)crc32_z(0, (const Bytef *)chunk + 4, 4 + size));
+    const uint32_t checksum = htobe32(checksum_add(0, chunk + 4, 4 + size));
     memcpy(chunk, &length, sizeof length);
     buffer_append(bytes, &checksum, sizeof checksum);
 }

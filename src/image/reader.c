@@ -150,7 +150,8 @@ hadal_status raw_reader_get(const struct raw_reader *reader, uint32_t y, uint32_
     if (y > reader->facts.height || rows > reader->facts.height - y)
         return FAIL(error, HADAL_BAD_INPUT, "%s has no such rows", reader->path);
     for (enum plane plane = 0; plane < PLANES; plane++)
-        if (samples->planes[plane])
+        if (samples->planes[plane] &&
+            !(reader->facts.channels & ~CHANNEL_SMOOTH & PLANE_BIT(plane)))
             memset(samples->planes[plane], 0, sizeof(float) * rows * reader->facts.width);
     return reader->decoder->get(reader->state, y, rows, samples, error);
 }

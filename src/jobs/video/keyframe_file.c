@@ -1,6 +1,7 @@
 /* One keyframe: what its header says, and whether it is sound. */
 #include "jobs/video/keyframes.h"
 
+#include "base/checksum.h"
 #include "base/error.h"
 #include "base/macros.h"
 #include "base/real_text.h"
@@ -15,7 +16,6 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #define HEADING "# An exponential-map keyframe of hadal's:"
 
@@ -169,7 +169,7 @@ static bool find_seal(int file, off_t size, char seal[SEAL_BYTES + 1])
         const ssize_t got = pread(file, bytes, (size_t)MIN(size - done, (off_t)sizeof bytes), done);
         if (got <= 0)
             return false;
-        crc = (uint32_t)crc32(crc, bytes, (uInt)got);
+        crc = checksum_add(crc, bytes, (size_t)got);
         done += got;
     }
     snprintf(seal, SEAL_BYTES + 1, SEAL "%08" PRIx32, crc);

@@ -5,6 +5,7 @@
 
 #include "base/error.h"
 #include "base/macros.h"
+#include "base/vector_math.h"
 
 #include <stdlib.h>
 
@@ -95,6 +96,30 @@ static hadal_status read_row(const struct keyframe_source *source, struct source
     return HADAL_OK;
 }
 
+/* Each column has a matrix, whose entries are a row's width apart. */
+static inline void turn_distances(const struct keyframe_source *source, const struct samples *in,
+                                  float scale, size_t x, size_t i, const struct samples *out)
+{
+    const float *const turn = source->turns + x;
+    const size_t width = source->layout->width;
+    const float u = scale * in->planes[PLANE_DISTANCE_U][x];
+    const float v = scale * in->planes[PLANE_DISTANCE_V][x];
+    out->planes[PLANE_DISTANCE_U][i] = turn[0] * u + turn[width] * v;
+    out->planes[PLANE_DISTANCE_V][i] = turn[2 * width] * u + turn[3 * width] * v;
+}
+
+static inline void turn_groups(const struct keyframe_source *source, struct samples in, float scale,
+                               size_t count, struct samples out)
+{
+    VECTOR_FOR(i, count)
+        turn_distances(source, &in, scale, i, i, &out);
+}
+
+VECTORISED(turn_groups,
+           (const struct keyframe_source *source, struct samples in, float scale, size_t count,
+            struct samples out),
+           (source, in, scale, count, out))
+
 /* Takes `count` samples of a row, from column `column` in steps of `step`, which count in 2^-32
  * cells. Their distances go from the keyframe's axes and pixels to the film's. */
 static hadal_status take(const struct keyframe_source *source, struct source_thread *scratch,
@@ -107,7 +132,10 @@ static hadal_status take(const struct keyframe_source *source, struct source_thr
     const struct samples in = samples_from(&scratch->block, first);
     const float scale =
         (float)distance_unit_radius(source->unit, strip_height(&source->strip, (double)row + 0.5));
-    for (size_t i = 0; i < count; i++)
+    /* Most films take a row as it is. */
+    const size_t copied = count == source->layout->width ? count - count % VECTOR_GROUP : 0;
+    memcpy(out->counts, in.counts, copied * sizeof *in.counts);
+    for (size_t i = copied; i < count; i++)
         out->counts[i] = in.counts[(column + i * step) >> 32];
     for (size_t plane = 0; plane < PLANES; plane++) {
         if (!(source->channels & ~CHANNEL_DISTANCE & PLANE_BIT(plane)))
@@ -116,16 +144,17 @@ static hadal_status take(const struct keyframe_source *source, struct source_thr
         const float factor = power > 0   ? scale * (float)source->strip.step
                              : power < 0 ? 1 / scale
                                          : 1;
-        for (size_t i = 0; i < count; i++)
-            out->planes[plane][i] = factor * in.planes[plane][(column + i * step) >> 32];
+        const float *const from = in.planes[plane];
+        float *const to = out->planes[plane];
+        VECTOR_FOR(i, copied)
+            to[i] = factor * from[i];
+        for (size_t i = copied; i < count; i++)
+            to[i] = factor * from[(column + i * step) >> 32];
     }
-    for (size_t i = 0; source->channels & CHANNEL_DISTANCE && i < count; i++) {
-        const size_t x = (column + i * step) >> 32;
-        const float *const turn = source->turns + 4 * x;
-        const float u = scale * in.planes[PLANE_DISTANCE_U][x],
-                    v = scale * in.planes[PLANE_DISTANCE_V][x];
-        out->planes[PLANE_DISTANCE_U][i] = turn[0] * u + turn[1] * v;
-        out->planes[PLANE_DISTANCE_V][i] = turn[2] * u + turn[3] * v;
+    if (source->channels & CHANNEL_DISTANCE) {
+        turn_groups_vectorised(source, in, scale, copied, *out);
+        for (size_t i = copied; i < count; i++)
+            turn_distances(source, &in, scale, (column + i * step) >> 32, i, out);
     }
     /* Slopes are stored along the axes of the strip's plane, and map by the transpose. */
     const struct matrix *const map = &source->camera->to_strip;
@@ -320,7 +349,7 @@ static void find_turns(const struct keyframe_source *source)
                           ? from_flat
                           : matrix_times(matrix_turn(((double)x + 0.5) * across), from_file));
         for (size_t i = 0; i < 4; i++)
-            source->turns[4 * x + i] = (float)turn.at[i / 2][i % 2];
+            source->turns[i * layout->width + x] = (float)turn.at[i / 2][i % 2];
     }
 }
 
