@@ -213,13 +213,14 @@ class Ranks(ProductTest):
     @unittest.skipUnless(FFMPEG, "no ffmpeg")
     def test_a_video_ends_with_its_allocation_and_resumes_on_other_ranks(self):
         self.hadal(*VIDEO, "-o", "plain.mp4")
-        process = self.launch(2, *VIDEO, "-o", "a.mp4", "--checkpoint-every", 0.01,
+        process = self.launch(2, *VIDEO, "-o", "a.mp4", "--checkpoint-every", 0.001,
                               env=faulty_ffmpeg(STALL))
         self.wait_until(lambda: os.path.exists("stalled"), process)
         for rank in (1, 0):
             os.kill(int(Path(f"pid{rank}").read_text()), signal.SIGTERM)
         self.assertIn("hadal resume", self.finish(process, 128 + signal.SIGTERM)[1])
-        sql("a.mp4.checkpoint", "DELETE FROM blobs WHERE name = 'tile' AND number > 3")
+        sql("a.mp4.checkpoint", "DELETE FROM blobs WHERE name = 'tile' AND number > "
+                                "(SELECT min(number) + 3 FROM blobs WHERE name = 'tile')")
         shutil.copyfile("a.mp4.checkpoint", "copy")
         self.hadal("resume", "copy", "-o", "alone.mp4")
         self.assert_same_file("alone.mp4", "plain.mp4")

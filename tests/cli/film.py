@@ -77,9 +77,9 @@ class Camera(FilmTest):
                        "--samples", 16, "--seconds", 1, "--fps", 3, "-o", "%d.png")
             for frame in "0.png", "1.png", "2.png":
                 self.assert_shows(pixels(frame), self.still(frame, "--samples", 64))
-            first = pixels("0.png")
-            black = [i for i in range(WIDTH * HEIGHT) if first[3 * i:3 * i + 3] == bytes(3)]
-            self.assertGreater(len(black), 50)
+            black, wanted = ([i for i in range(WIDTH * HEIGHT) if max(codes[3 * i:3 * i + 3]) < 8]
+                             for codes in (pixels("0.png"), self.still("0.png", "--samples", 64)))
+            self.assertAlmostEqual(len(black) / len(wanted), 1, delta=0.25)
             self.assertTrue(all(WIDTH <= i < WIDTH * (HEIGHT - 1) for i in black))
 
     def test_a_fixed_opening_keeps_the_scenes_centre(self):

@@ -9,6 +9,7 @@
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
@@ -19,6 +20,7 @@ enum {
     QUOTE_BYTES = 500,
     INPUT_BUFFER_BYTES = 4 << 20,
     REPORT_BYTES = 4,
+    NICENESS = 6,
     NOT_FOUND = 127, /* a shell's statuses */
     SIGNALLED = 128,
     MOST_SIGNAL = 31
@@ -58,6 +60,9 @@ static int spawn_with(struct child *child, const char *const *words,
     pid_t pid;
     number = posix_spawn(&pid, all[0], actions, &attributes, (char *const *)all, environ);
     child->pid = number == 0 ? pid : 0;
+    /* An encoder that gives way keeps a backlog, and so has work whenever we leave a core idle. */
+    if (number == 0)
+        setpriority(PRIO_PGRP, (id_t)pid, getpriority(PRIO_PROCESS, 0) + NICENESS);
     posix_spawnattr_destroy(&attributes);
     return number;
 }

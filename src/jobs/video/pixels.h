@@ -18,6 +18,7 @@ enum {
 
     FILTER_TAPS = 4, /* cells each way */
     MOST_LEVELS = 20,
+    CELLS_IN_LINE = 16, /* rows start on whole lines, so that 32 bits can count those */
 
     /* The loops take this many at a time, so rows of frames and of levels are padded to it. */
     PIXELS_GROUP = 64
@@ -32,7 +33,7 @@ struct frame {
 
 /* The part of one level of detail that a frame reads. */
 struct level_window {
-    uint32_t start; /* column 0 of slot 0, in cells from the start of the pyramid */
+    uint32_t line; /* where slot 0 starts, with its two cells of padding */
     uint32_t pitch, slots, first_slot;
     float columns;
     float row, row_rate;  /* from the first slot, the row is row - row_rate * height */

@@ -185,60 +185,85 @@ INLINED void unskew(const struct projection *p, floats *x, floats *y)
 
 /* Where the 4 by 4 cells of some pixels lie. */
 struct footprints {
-    cells first[2]; /* from the pyramid's start: of the pixels, and of those opposite them */
+    const strip_cell *first[2][LANES]; /* of the pixels, and of those opposite them */
     cells pitch;
     floats across, down; /* how far past the second cell the pixel's centre is */
     floats b;            /* of the cubic */
+};
+
+/* Of some pixels, in the strip's plane. */
+struct polar {
+    floats height, turn;
+    floats blur; /* the variance wanted, over the squared radius */
+    integers level;
 };
 
 /* Mitchell and Netravali's cubics with B + 2C = 1 have a variance of B / 3 at every phase. Each
  * pixel takes the B that brings its whole blur to a variance that the level has no say in, which is
  * why the circles where the level changes do not show. Past 1.5, a cubic lets the finest stripes
  * through again. */
-INLINED floats choose_b(floats wanted, floats cell_squared, float variance)
+INLINED floats choose_b(floats blur, const struct level_window *window)
 {
-    return clamp(3 * (wanted / cell_squared - variance), -0.5F, 1.5F);
+    return clamp(mad(blur, all(3 / (window->cell * window->cell)), all(-3 * window->variance)),
+                 -0.5F, 1.5F);
 }
 
-INLINED void locate(const struct projection *p, floats x, floats y, struct footprints *at)
+INLINED void find_height(const struct projection *p, floats x, floats y, struct polar *at)
 {
-    if (p->unskew_slope > 0)
-        unskew(p, &x, &y);
-    const floats square = x * x + y * y + 1e-30F;
-    const floats height = greater(0.5F * logarithm(square), all(p->least_height));
-    floats turn = turns(x, y) + p->turn;
-    turn -= real(whole(turn));
-    const integers level =
-        whole(clamp((p->finest_height - height) * (float)M_LOG2E, 0, (float)p->level_count - 1));
-
+    const floats square = mad(x, x, mad(y, y, all(1e-30F)));
+    at->height = greater(0.5F * logarithm(square), all(p->least_height));
+    at->level = whole(
+        clamp((p->finest_height - at->height) * (float)M_LOG2E, 0, (float)p->level_count - 1));
     const float finest = p->levels[0].cell * p->levels[0].cell;
     const floats sparse = lesser(square * (SPARSE_SAMPLES * finest), all(1));
-    const floats wanted = p->variance + (p->sparse_variance - p->variance) * sparse;
+    at->blur = mad(sparse, all(p->sparse_variance - p->variance), all(p->variance)) / square;
+}
 
-    /* Nearly always, the first round settles every lane. */
-    struct footprints found = {0};
-    for (unsigned left = (1U << LANES) - 1; left;) {
-        const int32_t number = level[__builtin_ctz(left)];
-        const struct level_window *const window = &p->levels[number];
-        const integers mine = level == number;
-        const floats row = clamp(window->row - window->row_rate * height, 1, window->last_row);
-        const floats column = turn * window->columns + 0.5F; /* one more, to stay above 0 */
-        const integers y0 = whole(row), x0 = whole(column);
-        integers slot = y0 + (int32_t)window->first_slot - 1;
-        slot -= (slot >= (int32_t)window->slots) & (int32_t)window->slots;
-        const cells first = (cells)slot * window->pitch + (cells)x0 + (window->start - 2);
-        const int32_t half = (int32_t)window->columns / 2;
-        found.first[0] |= (cells)mine & first;
-        found.first[1] |= (cells)mine & (first + (cells)(half - ((x0 > half) & 2 * half)));
-        found.pitch |= (cells)mine & window->pitch;
-        found.down = choose(mine, row - real(y0), found.down);
-        found.across = choose(mine, column - real(x0), found.across);
-        found.b =
-            choose(mine, choose_b(wanted, square * (window->cell * window->cell), window->variance),
-                   found.b);
+/* As if all the pixels were at one level. */
+INLINED void locate_in(const struct projection *p, const struct level_window *window,
+                       const struct polar *polar, struct footprints *at)
+{
+    const floats row =
+        clamp(mad(polar->height, all(-window->row_rate), all(window->row)), 1, window->last_row);
+    /* One more, to stay above 0. */
+    const floats column = mad(polar->turn, all(window->columns), all(0.5F));
+    const integers y0 = whole(row), x0 = whole(column);
+    integers slot = y0 + (int32_t)window->first_slot - 1;
+    slot -= (slot >= (int32_t)window->slots) & (int32_t)window->slots;
+    const int32_t half = (int32_t)window->columns / 2;
+    const cells columns[2] = {(cells)x0, (cells)(x0 + half - ((x0 > half) & 2 * half))};
+    const cells line = (cells)slot * (window->pitch / CELLS_IN_LINE) + window->line;
+    for (size_t side = 0; side < 2; side++)
+        for (size_t lane = 0; lane < LANES; lane++)
+            at->first[side][lane] =
+                p->cells + (size_t)line[lane] * CELLS_IN_LINE + columns[side][lane];
+    at->pitch = (cells){0} + window->pitch;
+    at->down = row - real(y0);
+    at->across = column - real(x0);
+    at->b = choose_b(polar->blur, window);
+}
+
+INLINED void locate(const struct projection *p, const struct polar *polar, struct footprints *at)
+{
+    const int32_t first = polar->level[0];
+    locate_in(p, &p->levels[first], polar, at);
+    /* Nearly always, the first lane's level is that of all. */
+    for (unsigned left = mask_bits(polar->level != first); left;) {
+        const int32_t number = polar->level[__builtin_ctz(left)];
+        const integers mine = polar->level == number;
+        struct footprints other;
+        locate_in(p, &p->levels[number], polar, &other);
+        for (unsigned lanes = mask_bits(mine); lanes; lanes &= lanes - 1) {
+            const int lane = __builtin_ctz(lanes);
+            at->first[0][lane] = other.first[0][lane];
+            at->first[1][lane] = other.first[1][lane];
+        }
+        at->pitch = (cells)choose(mine, (floats)other.pitch, (floats)at->pitch);
+        at->down = choose(mine, other.down, at->down);
+        at->across = choose(mine, other.across, at->across);
+        at->b = choose(mine, other.b, at->b);
         left &= ~mask_bits(mine);
     }
-    *at = found;
 }
 
 /* ---- Filtering ---- */
@@ -248,11 +273,10 @@ INLINED void locate(const struct projection *p, floats x, floats y, struct footp
 INLINED void cubic(floats t, floats b, floats weights[FILTER_TAPS])
 {
     const floats s = 1 - t, bend = b * (1.0F / 6), half = -0.5F * s * t;
-    const floats before = s * s * (1 + 2 * t) * bend, after = t * t * (1 + 2 * s) * bend;
-    weights[0] = half * s + before;
-    weights[3] = half * t + after;
-    weights[1] = s - 2 * weights[0] + weights[3];
-    weights[2] = t - 2 * weights[3] + weights[0];
+    weights[0] = s * mad(s * bend, mad(t, all(2), all(1)), half);
+    weights[3] = t * mad(t * bend, mad(s, all(2), all(1)), half);
+    weights[1] = mad(weights[0], all(-2), s + weights[3]);
+    weights[2] = mad(weights[3], all(-2), t + weights[0]);
 }
 
 /* Green stays shifted, and `unscale` makes up for it. */
@@ -269,99 +293,141 @@ INLINED void add_light(struct light *sum, cells bits, floats weight)
 INLINED struct light unscale(struct light sum, float weight)
 {
     const float green = (float)(CELL_MAX << CELL_GREEN_SHIFT);
-    return (struct light){sum.r * (weight / (CELL_MAX * CELL_MAX)),
-                          sum.g * (weight / (green * green)),
-                          sum.b * (weight / (CELL_BLUE_MAX * CELL_BLUE_MAX))};
+    return (struct light){sum.r * (weight * (1.0F / (CELL_MAX * CELL_MAX))),
+                          sum.g * (weight * (1 / (green * green))),
+                          sum.b * (weight * (1.0F / (CELL_BLUE_MAX * CELL_BLUE_MAX)))};
+}
+
+/* The four corners weigh little, and are left out. Each gives its weight to its two neighbours on
+ * the rim and takes it from the one inside, which keeps the sums of all rows and columns. */
+INLINED void find_weights(const struct footprints *at, floats weights[FILTER_TAPS][FILTER_TAPS])
+{
+    floats across[FILTER_TAPS], down[FILTER_TAPS];
+    cubic(at->across, at->b, across);
+    cubic(at->down, at->b, down);
+#pragma GCC unroll 4
+    for (size_t corner = 0; corner < 4; corner++) {
+        const size_t x = corner % 2 * 3, y = corner / 2 * 3;
+        const size_t in_x = 1 + corner % 2, in_y = 1 + corner / 2;
+        const floats own = down[y] * across[x];
+        weights[y][in_x] = mad(down[y], across[in_x], own);
+        weights[in_y][x] = mad(down[in_y], across[x], own);
+        weights[in_y][in_x] = mad(down[in_y], across[in_x], -own);
+    }
 }
 
 /* One row of the footprint of pixel i, and of pixel i + 4 if there is one. */
-INLINED cells load_row(const strip_cell *pyramid, const uint32_t *starts, size_t i)
+INLINED cells load_row(const strip_cell *const starts[LANES], const cells *pitch, size_t y,
+                       size_t i)
 {
-    const four_cells low = *(const four_cells *)(pyramid + starts[i]);
+    const four_cells low = *(const four_cells *)(starts[i] + y * (*pitch)[i]);
 #if LANES == 8
-    return join_halves(low, *(const four_cells *)(pyramid + starts[i + 4]));
+    return join_halves(low, *(const four_cells *)(starts[i + 4] + y * (*pitch)[i + 4]));
 #else
     return low;
 #endif
 }
 
-INLINED struct light filter(const strip_cell *pyramid, cells first, cells pitch,
-                            const floats *across, const floats *down)
+INLINED struct light filter(const strip_cell *const starts[LANES], const cells *pitch,
+                            floats weights[FILTER_TAPS][FILTER_TAPS])
 {
-    union {
-        cells rows[FILTER_TAPS];
-        uint32_t lanes[FILTER_TAPS][LANES];
-    } starts = {{first, first + pitch, first + 2 * pitch, first + 3 * pitch}};
     struct light sum = {0};
-    /* Unrolled, it runs out of registers. */
-#pragma GCC unroll 1
+#pragma GCC unroll 4
     for (size_t y = 0; y < FILTER_TAPS; y++) {
-        const cells a = load_row(pyramid, starts.lanes[y], 0),
-                    b = load_row(pyramid, starts.lanes[y], 1);
-        const cells c = load_row(pyramid, starts.lanes[y], 2),
-                    d = load_row(pyramid, starts.lanes[y], 3);
+        const cells a = load_row(starts, pitch, y, 0), b = load_row(starts, pitch, y, 1);
+        const cells c = load_row(starts, pitch, y, 2), d = load_row(starts, pitch, y, 3);
         const cells ab01 = SHUFFLE_FOURS(a, b, 0, 4, 1, 5), ab23 = SHUFFLE_FOURS(a, b, 2, 6, 3, 7);
         const cells cd01 = SHUFFLE_FOURS(c, d, 0, 4, 1, 5), cd23 = SHUFFLE_FOURS(c, d, 2, 6, 3, 7);
-        add_light(&sum, SHUFFLE_FOURS(ab01, cd01, 0, 1, 4, 5), down[y] * across[0]);
-        add_light(&sum, SHUFFLE_FOURS(ab01, cd01, 2, 3, 6, 7), down[y] * across[1]);
-        add_light(&sum, SHUFFLE_FOURS(ab23, cd23, 0, 1, 4, 5), down[y] * across[2]);
-        add_light(&sum, SHUFFLE_FOURS(ab23, cd23, 2, 3, 6, 7), down[y] * across[3]);
+        add_light(&sum, SHUFFLE_FOURS(ab01, cd01, 2, 3, 6, 7), weights[y][1]);
+        add_light(&sum, SHUFFLE_FOURS(ab23, cd23, 0, 1, 4, 5), weights[y][2]);
+        if (y == 1 || y == 2) {
+            add_light(&sum, SHUFFLE_FOURS(ab01, cd01, 0, 1, 4, 5), weights[y][0]);
+            add_light(&sum, SHUFFLE_FOURS(ab23, cd23, 2, 3, 6, 7), weights[y][3]);
+        }
     }
     return sum;
 }
 
-INLINED void prefetch(const strip_cell *pyramid, cells first, cells pitch)
+INLINED void draw_side(const struct projection *p, const struct footprints *at, size_t side,
+                       floats weights[FILTER_TAPS][FILTER_TAPS], bool one_level,
+                       float *const planes[3], size_t place)
 {
-#pragma GCC unroll 8
-    for (size_t lane = 0; lane < LANES; lane++) {
-        const strip_cell *const edge = pyramid + first[lane] + lane % 2 * 3;
-#pragma GCC unroll 4
-        for (size_t row = 0; row < FILTER_TAPS; row++)
-            __builtin_prefetch(edge + row * pitch[lane]);
+    const cells pitch = one_level ? (cells){0} + at->pitch[0] : at->pitch;
+    const struct light light = unscale(filter(at->first[side], &pitch, weights), p->weight);
+    const floats values[] = {light.r, light.g, light.b};
+#pragma GCC unroll 3
+    for (size_t k = 0; k < 3; k++) {
+        const floats value = side ? REVERSED(values[k]) : values[k];
+        store(planes[k] + place, p->adds ? value + load(planes[k] + place) : value);
     }
 }
 
 INLINED void draw_group(const struct projection *p, const struct footprints *at,
                         const struct frame *frame, size_t x, size_t y)
 {
-    floats across[FILTER_TAPS], down[FILTER_TAPS];
-    cubic(at->across, at->b, across);
-    cubic(at->down, at->b, down);
+    floats weights[FILTER_TAPS][FILTER_TAPS];
+    find_weights(at, weights);
+    const bool one_level = mask_bits((integers)(at->pitch != at->pitch[0])) == 0;
     for (size_t side = 0; side <= p->paired; side++) {
-        const struct light light =
-            unscale(filter(p->cells, at->first[side], at->pitch, across, down), p->weight);
         const size_t place = side
                                  ? (frame->height - 1 - y) * frame->pitch + frame->width - LANES - x
                                  : y * frame->pitch + x;
-        const floats values[] = {light.r, light.g, light.b};
-#pragma GCC unroll 3
-        for (size_t k = 0; k < 3; k++) {
-            const floats value = side ? REVERSED(values[k]) : values[k];
-            store(frame->planes[k] + place,
-                  p->adds ? value + load(frame->planes[k] + place) : value);
-        }
+        if (one_level)
+            draw_side(p, at, side, weights, true, frame->planes, place);
+        else
+            draw_side(p, at, side, weights, false, frame->planes, place);
     }
 }
 
+/* A lane at another level than the first gets a wrong guess, which does no harm. */
+INLINED void prefetch(const struct footprints *at, size_t side)
+{
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const strip_cell *const edge = at->first[side][lane] + lane % 2 * 3;
+#pragma GCC unroll 4
+        for (size_t row = 0; row < FILTER_TAPS; row++)
+            __builtin_prefetch(edge + row * at->pitch[0]);
+    }
+}
+
+/* In stages, whose rounds the CPU can overlap. */
+INLINED void locate_row(const struct projection *p, const struct frame *frame, uint32_t left,
+                        uint32_t y, uint32_t groups, struct footprints *row)
+{
+    floats u[PIXELS_GROUP / LANES], v[PIXELS_GROUP / LANES];
+    struct polar polar[PIXELS_GROUP / LANES];
+    for (uint32_t i = 0; i < groups; i++) {
+        /* The padding repeats the last pixel, whose cells are known to be there. */
+        const floats x =
+            lesser((floats)LANE_NUMBERS + (float)(left + i * LANES), all((float)frame->width - 1));
+        u[i] = x * p->right[0] + (p->origin[0] + (float)y * p->down[0]);
+        v[i] = x * p->right[1] + (p->origin[1] + (float)y * p->down[1]);
+    }
+    for (uint32_t i = 0; p->unskew_slope > 0 && i < groups; i++)
+        unskew(p, &u[i], &v[i]);
+    for (uint32_t i = 0; i < groups; i++)
+        find_height(p, u[i], v[i], &polar[i]);
+    for (uint32_t i = 0; i < groups; i++) {
+        const floats turn = turns(u[i], v[i]) + p->turn;
+        polar[i].turn = turn - real(whole(turn));
+    }
+    for (uint32_t i = 0; i < groups; i++)
+        locate(p, &polar[i], &row[i]);
+}
+
 /* A row's footprints are found a row ahead, so that their cells have time to reach the cache. */
-LANES_TARGET static void draw(const struct projection *p, const struct frame *frame, uint32_t left,
-                              uint32_t top, uint32_t width, uint32_t height)
+LANES_TARGET static void draw(const struct projection *restrict p,
+                              const struct frame *restrict frame, uint32_t left, uint32_t top,
+                              uint32_t width, uint32_t height)
 {
     struct footprints rows[2][PIXELS_GROUP / LANES];
     for (uint32_t y = top; y <= top + height; y++) {
-        for (uint32_t i = 0; y < top + height && i < width / LANES; i++) {
-            /* The padding repeats the last pixel, whose cells are known to be there. */
-            const floats x = lesser((floats)LANE_NUMBERS + (float)(left + i * LANES),
-                                    all((float)frame->width - 1));
-            locate(p, x * p->right[0] + (p->origin[0] + (float)y * p->down[0]),
-                   x * p->right[1] + (p->origin[1] + (float)y * p->down[1]), &rows[y % 2][i]);
-        }
+        if (y < top + height)
+            locate_row(p, frame, left, y, width / LANES, rows[y % 2]);
         for (uint32_t i = 0; i < width / LANES; i++) {
-            const struct footprints *const next = &rows[y % 2][i];
-            if (y < top + height)
-                prefetch(p->cells, next->first[0], next->pitch);
-            if (y < top + height && p->paired)
-                prefetch(p->cells, next->first[1], next->pitch);
+            for (size_t side = 0; y < top + height && side <= p->paired; side++)
+                prefetch(&rows[y % 2][i], side);
             if (y > top)
                 draw_group(p, &rows[(y - 1) % 2][i], frame, left + (size_t)i * LANES, y - 1);
         }
@@ -431,29 +497,45 @@ LANES_TARGET static void sum_rows(const strip_cell *const rows[4], size_t count,
 
 /* ---- Making codes ---- */
 
-/* sRGB's curve. Its power is smooth in the fourth root: this fit is within 4e-6. */
-INLINED floats srgb(floats light)
+/* sRGB's curve, by a fit in the square root. It is within 3e-6 if `fine`, and otherwise within a
+ * twentieth of an 8-bit code. */
+INLINED floats srgb(floats light, bool fine)
 {
     light = clamp(light, 0, 1);
-    const floats q = root(root(light));
-    const floats curve = POLYNOMIAL(q, -0.0597458942F, 0.142050376F, 1.35408223F, -0.823949795F,
-                                    0.619060102F, -0.292796534F, 0.0612995172F);
+    const floats t = root(light) - 0.53125F;
+    const floats curve =
+        fine ? POLYNOMIAL(t * t, 0.567778086F, -0.152434292F, -0.160901142F, 0.811907273F,
+                          -10.011576F, 43.5100813F, -82.1494859F) +
+                   t * POLYNOMIAL(t * t, 0.976876998F, 0.116032412F, 0.0123013742F, 1.88589543F,
+                                  -9.13823824F, 23.4566832F)
+             : POLYNOMIAL(t, 0.567899139F, 0.978170505F, -0.165008461F, 0.0733956631F,
+                          0.0657239742F, 0.398036486F, -0.947300041F);
     return choose(light > 0.0031308F, curve, 12.92F * light);
 }
 
-/* One group of one row, in codes. */
+/* One group of one row, in codes. Short stages overlap better than one long one. */
 LANES_TARGET static void find_codes(const struct frame *frame, size_t place,
                                     const struct code_format *format, float values[3][PIXELS_GROUP])
 {
     const float unit = (float)(1U << (format->bits - 8)), most = 256 * unit - 1;
-    for (size_t x = 0; x < PIXELS_GROUP; x += LANES) {
-        const floats r = srgb(load(frame->planes[0] + place + x));
-        const floats g = srgb(load(frame->planes[1] + place + x));
-        const floats b = srgb(load(frame->planes[2] + place + x));
-        const floats luma = 0.2126F * r + 0.7152F * g + 0.0722F * b;
-        store(values[0] + x, format->rgb ? g * most : (16 + 219 * luma) * unit);
-        store(values[1] + x, format->rgb ? b * most : (128 + 224 / 1.8556F * (b - luma)) * unit);
-        store(values[2] + x, format->rgb ? r * most : (128 + 224 / 1.5748F * (r - luma)) * unit);
+    const bool fine = format->bits > 8 || format->rgb; /* or else the codec is a lossy one */
+    floats curved[3][PIXELS_GROUP / LANES];
+    for (size_t k = 0; k < 3; k++) {
+        const float *const light = frame->planes[k] + place;
+        for (size_t i = 0; fine && i < PIXELS_GROUP / LANES; i++)
+            curved[k][i] = srgb(load(light + i * LANES), true);
+        for (size_t i = 0; !fine && i < PIXELS_GROUP / LANES; i++)
+            curved[k][i] = srgb(load(light + i * LANES), false);
+    }
+    for (size_t i = 0; format->rgb && i < PIXELS_GROUP / LANES; i++)
+        for (size_t k = 0; k < 3; k++)
+            store(values[k] + i * LANES, curved[(k + 1) % 3][i] * most);
+    for (size_t i = 0; !format->rgb && i < PIXELS_GROUP / LANES; i++) {
+        const floats r = curved[0][i], g = curved[1][i], b = curved[2][i];
+        const floats luma = mad(r, all(0.2126F), mad(g, all(0.7152F), 0.0722F * b));
+        store(values[0] + i * LANES, mad(luma, all(219 * unit), all(16 * unit)));
+        store(values[1] + i * LANES, mad(b - luma, all(224 / 1.8556F * unit), all(128 * unit)));
+        store(values[2] + i * LANES, mad(r - luma, all(224 / 1.5748F * unit), all(128 * unit)));
     }
 }
 
@@ -476,9 +558,9 @@ LANES_TARGET static void encode(const struct frame *frame, uint32_t y,
                                 const struct code_format *format, uint8_t *codes)
 {
     const size_t bytes = code_bytes(format), rows = y + 1 < frame->height ? 2 : 1;
+    float values[2][3][PIXELS_GROUP], halved[PIXELS_GROUP] = {0};
     for (size_t x = 0; x < frame->width; x += PIXELS_GROUP) {
         const size_t count = frame->width - x < PIXELS_GROUP ? frame->width - x : PIXELS_GROUP;
-        float values[2][3][PIXELS_GROUP], halved[PIXELS_GROUP] = {0};
         for (size_t row = 0; row < rows; row++)
             find_codes(frame, (y + row) * frame->pitch + x, format, values[row]);
         uint8_t *plane = codes;

@@ -2,6 +2,7 @@
 
 #include "base/macros.h"
 #include "base/platform.h"
+#include "base/vector_math.h"
 #include "base/work_queue.h"
 
 #include <stdlib.h>
@@ -77,7 +78,7 @@ struct pyramid pyramid_plan(const struct strip *strip, double corner, double rea
         struct level *const level = &pyramid.levels[i];
         level->columns = strip->columns >> i;
         /* An odd number of cache lines, or a column's cells would all compete for a few of them. */
-        level->pitch = ((level->columns / 16 + 2) | 1) * 16;
+        level->pitch = ((level->columns / CELLS_IN_LINE + 2) | 1) * CELLS_IN_LINE;
         level->rows = MAX((strip->rows >> i) + (i > 0 ? FILTER_TAPS : 0), FILTER_TAPS);
         if (i > 0)
             level->variance =
@@ -130,14 +131,13 @@ hadal_status pyramid_allocate(struct pyramid *pyramid, hadal_error *error)
     uint64_t starts[MOST_LEVELS + 1] = {0};
     for (uint32_t i = 0; i < pyramid->count; i++)
         starts[i + 1] = starts[i] + level_cells(&pyramid->levels[i]);
-    if (starts[pyramid->count] > UINT32_MAX)
-        return FAIL(error, HADAL_BAD_INPUT,
-                    "a video's frames can be at most about 13,000 pixels from corner to corner");
+    if (starts[pyramid->count] / CELLS_IN_LINE > UINT32_MAX)
+        return FAIL(error, HADAL_BAD_INPUT, "a video of this size would take over 256 GiB");
     pyramid->cells = allocate_cells(starts[pyramid->count] * sizeof *pyramid->cells);
     if (!pyramid->cells)
         return FAIL_MEMORY(error);
     for (uint32_t i = 0; i < pyramid->count; i++)
-        pyramid->levels[i].start = (uint32_t)starts[i] + PAD;
+        pyramid->levels[i].start = starts[i] + PAD;
     pyramid->scratch = calloc(pyramid->threads, scratch_floats(pyramid) * sizeof(float));
     return pyramid->scratch ? HADAL_OK : FAIL_MEMORY(error);
 }
@@ -188,6 +188,19 @@ void pyramid_forget(struct pyramid *pyramid)
         pyramid->levels[i].held = (struct rows){0, 0};
 }
 
+static inline void halve_groups(const float *sums, size_t pitch, size_t count, struct rgb *colours)
+{
+    VECTOR_FOR(x, count) {
+        const float *const r = sums + 2 * x, *const g = r + pitch, *const b = g + pitch;
+        colours[x] = (struct rgb){0.125F * (r[0] + r[3]) + 0.375F * (r[1] + r[2]),
+                                  0.125F * (g[0] + g[3]) + 0.375F * (g[1] + g[2]),
+                                  0.125F * (b[0] + b[3]) + 0.375F * (b[1] + b[2])};
+    }
+}
+
+VECTORISED(halve_groups, (const float *sums, size_t pitch, size_t count, struct rgb *colours),
+           (sums, pitch, count, colours))
+
 /* Makes a row from the finer level with a tent two cells wide each way: the weights 1 3 3 1, unless
  * that level has an odd number of columns. */
 static void halve(const struct pyramid *pyramid, uint32_t index, uint64_t y, float *scratch)
@@ -201,7 +214,10 @@ static void halve(const struct pyramid *pyramid, uint32_t index, uint64_t y, flo
 
     struct rgb *const colours = (struct rgb *)(scratch + 3 * pitch);
     const float drift = (float)(fine->columns % 2) / (float)coarse->columns;
-    for (size_t x = 0; x < coarse->columns; x++) {
+    /* Without a drift the weights are the same for every cell. */
+    const size_t even = drift == 0 ? coarse->columns - coarse->columns % VECTOR_GROUP : 0;
+    halve_groups_vectorised(scratch + PAD - 1, pitch, even, colours);
+    for (size_t x = even; x < coarse->columns; x++) {
         const float past = 0.5F + drift * ((float)x + 0.5F), t = past < 1 ? past : past - 1;
         const float *const r = scratch + 2 * x + PAD - (past < 1), *const g = r + pitch,
                            *const b = g + pitch;
@@ -259,7 +275,7 @@ static void project(const struct pyramid *pyramid, double height, const struct r
         const struct level *const level = &pyramid->levels[i];
         const double scale = ldexp(1, -(int)i);
         projection->levels[i] =
-            (struct level_window){.start = level->start,
+            (struct level_window){.line = (uint32_t)(level->start / CELLS_IN_LINE),
                                   .pitch = level->pitch,
                                   .slots = level->slots,
                                   .first_slot = (uint32_t)(needed[i].first % level->slots),

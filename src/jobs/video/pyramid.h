@@ -14,7 +14,7 @@ struct rows {
 /* Row n is in slot n % slots. The first slots are repeated past the last, and a row's ends past
  * each other, so that a filter never has to wrap round. */
 struct level {
-    uint32_t start; /* of slot 0's first column, among the pyramid's cells */
+    uint64_t start; /* of slot 0's first column, among the pyramid's cells */
     uint32_t columns, pitch, slots;
     uint64_t rows;   /* in the whole strip */
     double variance; /* of a cell's blur, in square cells */

@@ -3,26 +3,27 @@
 #include "base/macros.h"
 #include "base/work_queue.h"
 
-/* Pixels are visited in blocks, whose cells stay in the cache. */
-#define BLOCK_HEIGHT 24U
+/* Pixels are visited in blocks, whose cells stay in the cache. A strip's rows lie on different
+ * pages, and a tall block uses more of each. */
+#define BLOCK_HEIGHT 120U
 
 struct drawing {
     const struct pixel_loops *loops;
     const struct frame *frame;
-    uint32_t rows; /* to visit */
+    uint32_t rows, blocks_across; /* to visit */
     struct projection projection;
 };
 
-static hadal_status draw_blocks(void *context, uint32_t thread, uint64_t row, hadal_error *error)
+static hadal_status draw_block(void *context, uint32_t thread, uint64_t block, hadal_error *error)
 {
     (void)thread, (void)error;
     const struct drawing *const drawing = context;
     const struct frame *const frame = drawing->frame;
-    const uint32_t top = (uint32_t)row * BLOCK_HEIGHT, width = (frame->width + 7) / 8 * 8;
-    for (uint32_t left = 0; left < width; left += PIXELS_GROUP)
-        drawing->loops->draw(&drawing->projection, frame, left, top,
-                             MIN(width - left, PIXELS_GROUP),
-                             MIN(drawing->rows - top, BLOCK_HEIGHT));
+    const uint32_t top = (uint32_t)(block / drawing->blocks_across) * BLOCK_HEIGHT;
+    const uint32_t left = (uint32_t)(block % drawing->blocks_across) * PIXELS_GROUP;
+    drawing->loops->draw(&drawing->projection, frame, left, top,
+                         MIN((frame->width + 7) / 8 * 8 - left, PIXELS_GROUP),
+                         MIN(drawing->rows - top, BLOCK_HEIGHT));
     return HADAL_OK;
 }
 
@@ -56,11 +57,13 @@ hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *frami
     for (uint32_t i = 0; i < pyramid->count; i++)
         paired &= pyramid->levels[i].columns % 2 == 0;
     struct drawing drawing = {pyramid->loops, frame, frame->height >> paired,
+                              (uint32_t)(frame->pitch / PIXELS_GROUP),
                               project(pyramid, framing, frame)};
     drawing.projection.weight = weight;
     drawing.projection.adds = add;
     drawing.projection.paired = paired;
     TRY(pyramid_move(pyramid, framing->height, framing->reach, &drawing.projection, error));
-    return work_share(pyramid->threads, (drawing.rows + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT,
-                      draw_blocks, &drawing, error);
+    const uint64_t blocks_down = (drawing.rows + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT;
+    return work_share(pyramid->threads, blocks_down * drawing.blocks_across, draw_block, &drawing,
+                      error);
 }

@@ -1,5 +1,6 @@
 #include "jobs/video/strip_stream.h"
 
+#include "jobs/tile.h"
 #include "jobs/video/film_colours.h"
 #include "jobs/video/strip_tile.h"
 #include "scene/scene.h"
@@ -150,6 +151,8 @@ hadal_status strip_stream_plan(struct strip_stream *stream, struct camera *camer
                           .phase = "video",
                           .tiles = strip->rows / strip->band * tiles_in_band(strip),
                           .window = (uint64_t)stream->bands_ahead * tiles_in_band(strip),
+                          .keep_seconds = tile_keep_seconds((size_t)TILE_COLUMNS * strip->band,
+                                                            CHANNEL_SMOOTH, false),
                           .context = stream,
                           .compute = compute,
                           .pack = pack,

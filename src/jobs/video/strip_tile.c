@@ -151,13 +151,10 @@ static hadal_status begin_row(struct strip_tile *tile, bool extra, hadal_error *
     return tile->batch.count + PITCH > ENGINE_BATCH ? flush(tile, extra, error) : HADAL_OK;
 }
 
-/* Without a branch, which the edge of the set would make unpredictable. */
-static inline void ask_if(bool wanted, struct strip_tile *tile, uint32_t x, uint32_t y,
-                          struct position direction)
+static inline void ask(struct strip_tile *tile, uint32_t x, uint32_t y, struct position direction)
 {
     tile->owners[tile->batch.count] = (uint16_t)(y * PITCH + x);
     strip_batch_add(&tile->batch, tile->heights[y], direction);
-    tile->batch.count -= !wanted;
 }
 
 /* Marks the points of a grid, up to `right` and `bottom`, where colour bends or the set is nearer
@@ -185,8 +182,29 @@ static void mark_rough(struct strip_tile *tile, uint32_t spacing, uint32_t right
     }
 }
 
+/* Interpolates a row's new points, which lie `across` or `down` from the old or both, and asks for
+ * those beside a rough one. They are listed first, since the edge of the set would make a branch
+ * unpredictable. */
+static inline void refine_row(struct strip_tile *tile, uint32_t y, uint32_t right, uint32_t spacing,
+                              uint32_t across, size_t down)
+{
+    point *const row = tile->points + (size_t)y * PITCH;
+    const bool *const rough = tile->rough + (size_t)y * PITCH;
+    uint16_t columns[PITCH + 1];
+    size_t count = 0;
+    for (size_t x = across; x <= right; x += spacing) {
+        const point *const a = row + x - down, *const b = row + x + down;
+        const bool *const c = rough + x - down, *const d = rough + x + down;
+        row[x] = 0.25F * (*(a - across) + b[across] + (a[across] + *(b - across)));
+        columns[count] = (uint16_t)x;
+        count += *(c - across) | c[across] | *(d - across) | d[across];
+    }
+    for (size_t i = 0; i < count; i++)
+        ask(tile, columns[i], y, tile->directions[columns[i]]);
+}
+
 /* Fills in the points between those that are `spacing` apart. */
-static hadal_status refine(struct strip_tile *tile, uint32_t spacing, hadal_error *error)
+static inline hadal_status refine(struct strip_tile *tile, uint32_t spacing, hadal_error *error)
 {
     const uint32_t half = spacing / 2;
     mark_rough(tile, spacing, tile->columns, tile->rows, EVEN, CLEARANCE * (float)spacing);
@@ -194,16 +212,11 @@ static hadal_status refine(struct strip_tile *tile, uint32_t spacing, hadal_erro
     const uint32_t right = tile->columns - (half == 1), bottom = tile->rows - (half == 1);
     for (uint32_t y = 0; y <= bottom; y += half) {
         TRY(begin_row(tile, false, error));
-        const uint32_t first = y & half ? 0 : half, step = y & half ? half : spacing;
-        for (uint32_t x = first; x <= right; x += step) {
-            const size_t at = (size_t)y * PITCH + x, across = x & half,
-                         down = (size_t)(y & half) * PITCH;
-            const size_t a = at - across - down, b = at + across - down;
-            const size_t c = at - across + down, d = at + across + down;
-            tile->points[at] =
-                0.25F * (tile->points[a] + tile->points[d] + (tile->points[b] + tile->points[c]));
-            ask_if(tile->rough[a] | tile->rough[b] | tile->rough[c] | tile->rough[d], tile, x, y,
-                   tile->directions[x]);
+        if (y & half) {
+            refine_row(tile, y, right, spacing, 0, (size_t)half * PITCH);
+            refine_row(tile, y, right, spacing, half, (size_t)half * PITCH);
+        } else {
+            refine_row(tile, y, right, spacing, half, 0);
         }
     }
     return flush(tile, false, error);
@@ -217,7 +230,7 @@ static hadal_status take_first_samples(struct strip_tile *tile, hadal_error *err
     for (uint32_t y = 0; y < tile->rows + refined; y += coarsest) {
         TRY(begin_row(tile, false, error));
         for (uint32_t x = 0; x < tile->columns + refined; x += coarsest)
-            ask_if(true, tile, x, y, tile->directions[x]);
+            ask(tile, x, y, tile->directions[x]);
     }
     TRY(flush(tile, false, error));
     for (uint32_t spacing = coarsest; spacing > 1; spacing /= 2)
@@ -270,9 +283,14 @@ static hadal_status take_extra_samples(struct strip_tile *tile, hadal_error *err
                 matrix_apply(moves[(i + i / 2) % 2], tile->directions[i / 2]);
         for (uint32_t y = 0; y < tile->rows; y++) {
             TRY(begin_row(tile, true, error));
-            for (uint32_t x = 0; x < tile->columns; x++)
-                ask_if(tile->rough[y * PITCH + x] & (k < wanted[x]), tile, x, y,
-                       directions[y % 2][x]);
+            uint16_t columns[TILE_COLUMNS + 1];
+            size_t count = 0;
+            for (uint32_t x = 0; x < tile->columns; x++) {
+                columns[count] = (uint16_t)x;
+                count += tile->rough[y * PITCH + x] & (k < wanted[x]);
+            }
+            for (size_t i = 0; i < count; i++)
+                ask(tile, columns[i], y, directions[y % 2][columns[i]]);
         }
     }
     return flush(tile, true, error);

@@ -19,6 +19,7 @@ struct trial {
     uint32_t columns; /* 0 for the strip's own */
     struct unskew unskew;
     bool wanders, fills_every_level;
+    uint64_t skipped; /* cells that the pyramid acts as if it had before its own */
     struct pyramid pyramids[2];
 };
 
@@ -43,6 +44,14 @@ static hadal_status fill(void *context, uint32_t thread, uint32_t level, struct 
     return HADAL_OK;
 }
 
+static void shift_cells(struct pyramid *pyramid, uint64_t count)
+{
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+    pyramid->cells = (strip_cell *)((uintptr_t)pyramid->cells - count * sizeof(strip_cell));
+    for (uint32_t i = 0; i < pyramid->count; i++)
+        pyramid->levels[i].start += count;
+}
+
 /* Every instruction set must agree with the plain one. */
 static void fly(struct trial trial)
 {
@@ -56,6 +65,7 @@ static void fly(struct trial trial)
         trial.pyramids[i] =
             pyramid_plan(&strip, corner, reach, &source, i ? HADAL_ISA_SCALAR : HADAL_ISA_AUTO, 2);
         assert_int_equal(pyramid_allocate(&trial.pyramids[i], NULL), HADAL_OK);
+        shift_cells(&trial.pyramids[i], trial.skipped);
         assert_int_equal(frame_init(&frames[i], trial.width, trial.height, NULL), HADAL_OK);
     }
     for (int step = 0; step <= 16; step++) {
@@ -74,6 +84,7 @@ static void fly(struct trial trial)
                 assert_true(fabsf(frames[0].planes[0][at] - frames[1].planes[0][at]) < 0.002F);
     }
     for (size_t i = 0; i < 2; i++) {
+        shift_cells(&trial.pyramids[i], -trial.skipped);
         pyramid_clear(&trial.pyramids[i]);
         frame_clear(&frames[i]);
     }
@@ -154,6 +165,13 @@ static void a_strip_may_have_any_width_and_undo_a_stretch(void **state)
                        .wanders = true});
 }
 
+/* As those of a frame 40,000 pixels across do. */
+static void cells_may_lie_past_32_bits(void **state)
+{
+    (void)state;
+    fly((struct trial){70, 40, spirals, check_spirals, .skipped = UINT64_C(9) << 32});
+}
+
 #define SPOKES 100
 
 static struct rgb spokes(double angle, double height)
@@ -163,12 +181,18 @@ static struct rgb spokes(double angle, double height)
     return (struct rgb){light, light, light};
 }
 
+/* Of a wave, through a Gaussian blur. */
+static double contrast_after(double variance, double period)
+{
+    return exp(-2 * M_PI * M_PI * variance / (period * period));
+}
+
 /* Spokes that are too fine for the pixels must go grey in linear light, where sampling would show
- * moire; those that are wide enough must keep their contrast. */
+ * moire; those that are wide enough must keep the contrast that the filter's blur leaves. */
 static void check_spokes(const struct trial *trial, const struct framing *framing,
                          const struct frame *frame)
 {
-    double kept = 0, given = 0;
+    double kept = 0, softest = 0, sharpest = 0;
     for (size_t i = 0; i < (size_t)trial->width * trial->height; i++) {
         const size_t x = i % trial->width, y = i / trial->width;
         const struct place place = place_of(trial, framing, x, y);
@@ -180,10 +204,11 @@ static void check_spokes(const struct trial *trial, const struct framing *framin
             fail_msg("(%zu, %zu) is %g from grey", x, y, seen);
         if (period > 4) {
             kept += seen * wanted;
-            given += wanted * wanted;
+            softest += wanted * wanted * contrast_after(FILTER_EVEN.sparse_variance, period);
+            sharpest += wanted * wanted * contrast_after(FILTER_EVEN.variance, period);
         }
     }
-    assert_true(kept / given > 0.8 && kept / given < 1);
+    assert_true(kept > 0.99 * softest && kept < sharpest);
 }
 
 static void the_filter_is_sharp_without_moire(void **state)
@@ -223,6 +248,12 @@ static void codes_follow_srgb_and_bt709(void **state)
             assert_true(fabs(codes[0][0][x] - 65535 * srgb_from_linear(frame.planes[1][x])) < 0.8);
             assert_true(codes[1][1][x] == 0 && codes[2][1][x] == 65535);
         }
+        uint8_t bytes[3][2][WIDTH];
+        pixel_loops_for(isa)->encode(&frame, 0, &(struct code_format){.bits = 8}, (uint8_t *)bytes);
+        for (size_t x = 0; x < WIDTH; x++) {
+            const double luma = 0.2126 + 0.7152 * srgb_from_linear(frame.planes[1][x]);
+            assert_true(fabs(bytes[0][0][x] - (16 + 219 * luma)) < 0.53);
+        }
         /* Pure red, as the standard's tables have it. */
         pixel_loops_for(isa)->encode(&frame, 0, &(struct code_format){10, false, true, true},
                                      (uint8_t *)codes);
@@ -238,6 +269,7 @@ int main(void)
         cmocka_unit_test(pixels_show_their_own_place),
         cmocka_unit_test(the_camera_may_turn_shift_and_back_out),
         cmocka_unit_test(a_strip_may_have_any_width_and_undo_a_stretch),
+        cmocka_unit_test(cells_may_lie_past_32_bits),
         cmocka_unit_test(the_filter_is_sharp_without_moire),
         cmocka_unit_test(memory_does_not_follow_the_depth),
         cmocka_unit_test(codes_follow_srgb_and_bt709)};
