@@ -657,8 +657,8 @@ HADAL_API hadal_status hadal_find_scene(const hadal_find *find, double depth, ha
  * other. Its outputs are video files (.mp4, .mov, .mkv, .webm), for which it runs the program
  * ffmpeg, and numbered PNGs such as "frames/%05d.png", whose folder it makes. Outputs in memory and
  * HADAL_METHOD_MPFR are refused. The scene's "video." keys direct the film; a setter below
- * overrides the key of its name. The phases are "orbit", "survey", "keyframes", "checking" and
- * "video". */
+ * overrides the key of its name. The phases are "orbit", "limit", "survey", "keyframes",
+ * "checking" and "video". */
 HADAL_API hadal_status hadal_zoom_new(const hadal_scene *scene, hadal_render **zoom,
                                       hadal_error *error);
 

@@ -33,6 +33,9 @@ FILE *platform_open_command_line(pid_t process);
 /* Keeps another thread off the core that this one is on, if there is any other for it. */
 void platform_keep_apart(pthread_t thread);
 
+/* Gives the system back what has been freed, where the C library would keep it. */
+void platform_trim_heap(void);
+
 /* The running program's file, if it can be known. */
 bool platform_program_path(char path[PATH_MAX]);
 

@@ -4,6 +4,7 @@
 #include "base/platform.h"
 
 #include <fcntl.h>
+#include <malloc.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -217,6 +218,13 @@ bool platform_describe_process(pid_t process, char name[16], pid_t *parent)
 FILE *platform_open_command_line(pid_t process)
 {
     return open_of_process(process, "cmdline");
+}
+
+void platform_trim_heap(void)
+{
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 void platform_keep_apart(pthread_t thread)

@@ -63,6 +63,10 @@ FILE *platform_open_command_line(pid_t process)
     return NULL;
 }
 
+void platform_trim_heap(void)
+{
+}
+
 void platform_keep_apart(pthread_t thread)
 {
     (void)thread;

@@ -135,8 +135,11 @@ static channel_mask unserved(const struct view *view)
 
 static uint64_t table_bytes(const struct engine *engine)
 {
-    const struct any_map *map = engine->state;
-    uint64_t bytes = map->table ? map->table->bytes : 0;
+    struct any_map *map = engine->state;
+    pthread_mutex_lock(&map->lock);
+    uint64_t bytes =
+        (map->table ? map->table->bytes : 0) + (map->fine_table ? map->fine_table->bytes : 0);
+    pthread_mutex_unlock(&map->lock);
     for (size_t l = 0; l <= COUNT_OF(map->roots); l++) {
         const struct orbit *orbit =
             l < COUNT_OF(map->roots) ? map->roots[l].orbit : map->centre.orbit;

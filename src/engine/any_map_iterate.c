@@ -63,7 +63,8 @@ static hadal_status need_fine_table(const struct engine *engine, hadal_error *er
     const hadal_status status =
         map->fine_table ? HADAL_OK : map_table_new(&settings, &progress, &map->fine_table, error);
     pthread_mutex_unlock(&map->lock);
-    return status;
+    uint64_t left;
+    return status == HADAL_OK ? engine_count_memory(engine, &left, error) : status;
 }
 
 /* sum += position's share of one row of the view's matrix, rounded only once. */

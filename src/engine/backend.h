@@ -39,10 +39,15 @@ struct watch {
     engine_tick *tick;
     void *context;
     double due;
+    const char *phase;
 };
 
 /* Calls the tick if it is due, and fails if the work is to stop. */
 hadal_status watch_check(struct watch *watch, double share, hadal_error *error);
+
+/* Gives how much of the memory the orbit and the tables built so far leave, or fails if they take
+ * more than all. Call it after building a table, and not with the back end's lock held. */
+hadal_status engine_count_memory(const struct engine *engine, uint64_t *left, hadal_error *error);
 
 struct backend {
     bool (*serves)(const struct view *view);

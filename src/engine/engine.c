@@ -217,11 +217,22 @@ bool engine_borrow_orbit(struct engine *engine, const struct engine *lender)
     return true;
 }
 
+hadal_status engine_count_memory(const struct engine *engine, uint64_t *left, hadal_error *error)
+{
+    const uint64_t bytes = engine_facts(engine).bytes, memory = engine->options.memory;
+    if (bytes > memory)
+        return FAIL(error, HADAL_FAILED,
+                    "not enough memory: the orbit's tables would take %.1f MiB more than is left",
+                    ceil((double)(bytes - memory) * 0x1p-20 * 10) / 10);
+    *left = memory - bytes;
+    return HADAL_OK;
+}
+
 hadal_status watch_check(struct watch *watch, double share, hadal_error *error)
 {
     const bool stopped = kernel_stopped(&watch->engine->rules);
     if (watch->tick && (stopped || clock_seconds() >= watch->due)) {
-        TRY(watch->tick(watch->context, watch->engine->orbit->length, share, error));
+        TRY(watch->tick(watch->context, watch->phase, share, error));
         watch->due = clock_seconds() + TICK_SECONDS;
     }
     return stopped ? FAIL_INTERRUPTED(error) : HADAL_OK;
@@ -234,13 +245,17 @@ static hadal_status prepare(struct engine *engine, struct watch *watch, hadal_er
     int64_t limit = engine->view.iterations;
     const bool automatic = limit == ITERATIONS_AUTO;
     TRY(backend->prepare(engine, automatic ? engine->longest_orbit : limit, watch, error));
+    uint64_t left;
+    TRY(engine_count_memory(engine, &left, error));
     const double traced = clock_seconds();
     engine->table_seconds = traced - start - engine->orbit_seconds;
     if (automatic && engine->length == engine->longest_orbit) {
         limit = engine->longest_orbit;
         engine->limit_gave_up = true;
     } else if (automatic) {
+        watch->phase = "limit";
         TRY(engine_find_limit(engine, watch, &limit, error));
+        watch->phase = "orbit";
         engine->limit_seconds = clock_seconds() - traced;
     }
     engine->view.iterations = limit;
@@ -252,7 +267,7 @@ static hadal_status prepare(struct engine *engine, struct watch *watch, hadal_er
 hadal_status engine_prepare(struct engine *engine, engine_tick *tick, void *context,
                             hadal_error *error)
 {
-    struct watch watch = {engine, tick, context, clock_seconds() + TICK_SECONDS};
+    struct watch watch = {engine, tick, context, clock_seconds() + TICK_SECONDS, "orbit"};
     const hadal_status status = prepare(engine, &watch, error);
     if (!engine->borrowed)
         orbit_pause(engine->orbit);

@@ -20,7 +20,7 @@ struct engine_options {
     bool exact;
     channel_mask channels;    /* a note for the caller; each call fills what its samples have */
     uint32_t threads;         /* that engine_prepare may use; at least 1 */
-    uint64_t memory;          /* bytes for orbit and tables; past it the orbit goes to disk */
+    uint64_t memory;          /* for orbit and tables; past 3/4 of it the orbit goes to disk */
     const char *spill_folder; /* where it goes; copied; NULL for $TMPDIR or /var/tmp */
     const atomic_bool *stop;  /* once set, work ends within milliseconds; may be NULL */
     int64_t orbit_bits; /* of an orbit to be imported, which are used if they are enough; or 0 */
@@ -41,9 +41,9 @@ void engine_free(struct engine *engine);
 bool engine_borrow_orbit(struct engine *engine, const struct engine *lender);
 
 /* Called on the preparing thread about every 20 ms (less often in a slow search for a limit), and
- * once more when the work is stopped. It may export the orbit. `share` estimates how much is done,
- * from 0 to 1. A failure ends the work. */
-typedef hadal_status engine_tick(void *context, int64_t orbit_length, double share,
+ * once more when the work is stopped. It may export the orbit. `share` estimates how much of the
+ * phase, "orbit" or "limit", is done, from 0 to 1. A failure ends the work. */
+typedef hadal_status engine_tick(void *context, const char *phase, double share,
                                  hadal_error *error);
 
 /* Computes the orbit and tables, and settles an automatic limit. `tick` may be NULL. */

@@ -44,6 +44,7 @@ struct probe {
     size_t escaped;            /* in the last round */
     size_t inside, late;       /* late ones escaped past the view's own limit */
     int64_t highest;           /* count seen */
+    double share, next_share;  /* of the search, before this round and likely after it */
     bool in_chaos;             /* the search ended because only that was left */
 };
 
@@ -95,8 +96,10 @@ static hadal_status iterate_probe(const struct engine *engine, struct engine_wor
         const hadal_status status =
             engine_iterate(engine, worker, probe->positions + first,
                            MIN(probe->undecided - first, slice), &samples, NULL, &tally, error);
+        const double part = fmin((double)(first + slice) / (double)probe->undecided, 1);
         if (status == HADAL_OK || status == HADAL_INTERRUPTED)
-            TRY(watch_check(watch, 1, error));
+            TRY(watch_check(watch, probe->share + part * (probe->next_share - probe->share),
+                            error));
         TRY(status);
     }
     probe->chaotic = (size_t)tally.chaotic;
@@ -130,6 +133,8 @@ static hadal_status search(struct engine *engine, struct probe *probe, double fi
     for (engine->rules.limit = first; status == HADAL_OK; engine->rules.limit *= 4) {
         const double before = (double)probe->undecided;
         double work = 0;
+        probe->share = probe->next_share;
+        probe->next_share = fmax(probe->share, fmin((spent + next_work) / most_work, 1));
         status = iterate_probe(engine, worker, probe,
                                next_work > SLICED_WORK ? SLICE_POINTS : PROBE_POINTS, watch, &work,
                                error);

@@ -109,7 +109,8 @@ static hadal_status use_fine_leaps(struct stages *stages, hadal_error *error)
         *table ? HADAL_OK : build_fine_leaps(stages->engine, stages->measures, table, error);
     stages->table = *table;
     pthread_mutex_unlock(&state->spare_lock);
-    return status;
+    uint64_t left;
+    return status == HADAL_OK ? engine_count_memory(stages->engine, &left, error) : status;
 }
 
 static hadal_status build_bla(const struct engine *engine, const struct orbit *orbit,
@@ -165,11 +166,13 @@ static hadal_status try_first_reference(struct stages *stages, hadal_error *erro
 {
     const struct engine *engine = stages->engine;
     struct quadratic *state = quadratic_of(engine);
+    uint64_t left;
+    TRY(engine_count_memory(engine, &left, error));
     hadal_status status = HADAL_OK;
     pthread_mutex_lock(&state->spare_lock);
     if (!state->bla)
         status = build_bla(engine, engine->orbit, engine->length, engine->radius,
-                           engine->options.memory / 8, &state->bla, error);
+                           MIN(engine->options.memory / 8, left), &state->bla, error);
     pthread_mutex_unlock(&state->spare_lock);
     TRY(status);
     return try_reference(stages, engine->orbit, engine->length, state->bla, engine->centre, error);

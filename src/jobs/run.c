@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/error.h"
+#include "base/platform.h"
 #include "checkpoint/path.h"
 #include "jobs/checkpointing.h"
 #include "jobs/kept_orbit.h"
@@ -125,21 +126,21 @@ hadal_status run_open(struct run *run, hadal_render *render, hadal_job *job, boo
     return checkpointing_restore(run, error);
 }
 
-static hadal_status on_orbit_tick(void *context, int64_t orbit_length, double share,
+static hadal_status on_orbit_tick(void *context, const char *phase, double share,
                                   hadal_error *error)
 {
-    (void)orbit_length;
     struct run *run = context;
-    job_progress(run->job, "orbit", share);
+    job_progress(run->job, phase, share);
     if (atomic_load(&run->job->stop))
         return HADAL_OK;
     TRY(kept_orbit_tick(run, error));
-    return checkpointing_tick(run, "orbit", share, error);
+    return checkpointing_tick(run, phase, share, error);
 }
 
 static hadal_status prepare_and_time(struct run *run, hadal_error *error)
 {
     TRY(engine_prepare(run->engine, on_orbit_tick, run, error));
+    platform_trim_heap(); /* of the orbit's arithmetic, which the threads could not use again */
     const struct engine_facts facts = engine_facts(run->engine);
     run->render->facts[HADAL_FACT_ORBIT_SECONDS] += facts.orbit_seconds;
     run->render->facts[HADAL_FACT_TABLE_SECONDS] += facts.table_seconds;

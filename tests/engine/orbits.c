@@ -1,5 +1,6 @@
 /* Wherever the orbit comes from and wherever it is kept, the answers must stay the same. */
 #include "../support/scratch.h"
+#include "base/error.h"
 #include "base/random.h"
 #include "trial.h"
 
@@ -115,6 +116,37 @@ static void an_orbit_past_the_memory_cap_goes_to_disk(void **state)
     engine_free(engine);
 }
 
+/* The skips of the scalar kernel go to disk as the orbit does. Leaps cannot, and are refused. */
+static void tables_count_toward_the_memory_cap(void **state)
+{
+    uint64_t random = trial_seed(22);
+    struct location location = location_find(LOCATION_JULIA, 60, &random);
+    struct trial *trial = trial_new(&location, &random);
+    struct engine_options options = trial_options();
+    options.spill_folder = *state;
+    options.glitches = HADAL_GLITCHES_IGNORE;
+    struct sample wanted[TRIAL_POINTS];
+    trial_run(trial, &options, wanted);
+
+    options.memory = 1 << 19;
+    struct engine *engine = trial_engine(&location.view, &options);
+    trial_prepare(engine);
+    const uint64_t bytes = engine_facts(engine).bytes;
+    assert_true(bytes > 0 && bytes < options.memory);
+    engine_free(engine);
+    options.memory = bytes;
+    expect_samples(trial, trial_engine(&location.view, &options), wanted);
+
+    options.memory = bytes - 1;
+    engine = trial_engine(&location.view, &options);
+    hadal_error error;
+    assert_int_equal(engine_prepare(engine, NULL, NULL, &error), HADAL_FAILED);
+    assert_non_null(strstr(error.message, "not enough memory"));
+    engine_free(engine);
+    trial_free(trial);
+    location_clear(&location);
+}
+
 static void a_stopped_engine_says_so(void **state)
 {
     (void)state;
@@ -214,6 +246,7 @@ int main(void)
         cmocka_unit_test(imported_segments_change_nothing),
         cmocka_unit_test(unfit_segments_are_refused),
         scratch_test(an_orbit_past_the_memory_cap_goes_to_disk),
+        scratch_test(tables_count_toward_the_memory_cap),
         cmocka_unit_test(a_stopped_engine_says_so),
         cmocka_unit_test(orbits_travel_in_every_mode),
         cmocka_unit_test(borrowed_orbits_are_right_or_declined),

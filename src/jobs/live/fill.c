@@ -6,6 +6,7 @@
 #include "scene/scene.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define SURVEY_PIECE 512
 
@@ -46,10 +47,10 @@ static void report(struct fill *fill, hadal_live_phase phase, double share)
     pthread_mutex_unlock(&fill->live->lock);
 }
 
-static hadal_status report_orbit(void *context, int64_t length, double share, hadal_error *error)
+static hadal_status report_orbit(void *context, const char *phase, double share, hadal_error *error)
 {
-    (void)length, (void)error;
-    report(context, HADAL_LIVE_ORBIT, share);
+    (void)error;
+    report(context, HADAL_LIVE_ORBIT, strcmp(phase, "orbit") == 0 ? share : 1);
     return HADAL_OK;
 }
 

@@ -44,10 +44,10 @@ hadal_status stored_read(const struct raw_reader *reader, double *counts, int64_
     return status;
 }
 
-static hadal_status show_progress(void *job, int64_t orbit_length, double share, hadal_error *error)
+static hadal_status show_progress(void *job, const char *phase, double share, hadal_error *error)
 {
-    (void)orbit_length, (void)error;
-    job_progress(job, "orbit", share);
+    (void)error;
+    job_progress(job, phase, share);
     return HADAL_OK;
 }
 
