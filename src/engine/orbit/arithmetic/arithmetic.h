@@ -29,6 +29,7 @@ extern const struct arithmetic floating_arithmetic, floating_line_arithmetic;
 #define SPARE_BITS 512
 #define IFMA_MOST_BITS 26000 /* past it the sums would overflow */
 #define FMA_MOST_BITS 12000
+#define FOURIER_MOST_BITS 5000000
 extern const struct arithmetic schoolbook_arithmetic, ifma_arithmetic, fma_avx2_arithmetic,
     fma_avx512_arithmetic;
 

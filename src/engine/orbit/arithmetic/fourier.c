@@ -4,7 +4,9 @@
 
 #include <stdlib.h>
 
-#define WIDEST_DIGIT 20
+/* From here down to the 13 bits of FOURIER_MOST_BITS, (2.5) keeps a carry within 32 bits, and those
+ * lie below ROUNDER's. */
+#define WIDEST_DIGIT 19
 #define TURN 6.283185307179586476925286766559L
 
 /* The dropped half of the square is worth under digits * 2^width last places. */
@@ -195,7 +197,8 @@ void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct he
     z->capacity = digits_in(z->largest, lanes);
 
     z->c = new_doubles(PARTS * z->capacity);
-    bool complete = z->c != NULL;
+    z->raised_c = (uint64_t *)(void *)new_doubles(z->capacity);
+    bool complete = z->c && z->raised_c;
     for (size_t half = 0; half < 2; half++) {
         z->sums[half] = new_doubles(PARTS * z->capacity);
         z->next[half] = new_doubles(helper ? PARTS * z->capacity : 1);
@@ -209,6 +212,10 @@ void *fourier_create(mpfr_srcptr real, mpfr_srcptr imag, int64_t bits, struct he
         return NULL;
     }
     from_mpfr(z, z->c, real, imag);
+    for (size_t k = 0; k < z->capacity; k++)
+        for (size_t part = 0; part < PARTS; part++)
+            z->raised_c[k] |= (uint64_t)(z->c[index_of(z, part, k)] + power_of_two(z->width - 1))
+                              << 32 * part;
     leave_out_c(z);
     return z;
 }
@@ -226,5 +233,6 @@ void fourier_destroy(void *state)
         free(z->scratch[half]);
     }
     free(z->c);
+    free(z->raised_c);
     free(z);
 }

@@ -34,6 +34,7 @@ struct fourier {
     size_t capacity; /* digits in a part, of which the first is the whole number */
     struct shape largest;
     double *c;
+    uint64_t *raised_c; /* with half the base added to each digit; those of im in the high halves */
     struct roots trees[MOST_ROWS - FEWEST_ROWS + 1];
     int64_t *scratch[2]; /* one part's digits, for each half */
     struct helper_thread *helper;

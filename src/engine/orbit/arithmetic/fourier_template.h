@@ -302,41 +302,55 @@ static TARGET void square_half(const struct fourier *z, double *data, const doub
     }
 }
 
+/* A digit of re and one of im in each lane, which halves the work of carrying. */
+typedef int32_t digit_pairs __attribute__((vector_size(sizeof(vector)), may_alias));
+typedef uint64_t naturals __attribute__((vector_size(sizeof(vector))));
+
+INLINE digit_pairs pair_up(naturals re, naturals im)
+{
+    return (digit_pairs)((re & UINT32_MAX) | im << 32);
+}
+
+/* Adds the carries of the next digits, and keeps these for the ones before. */
+INLINE digit_pairs add_carries(digit_pairs digits, digit_pairs carries, digit_pairs *next)
+{
+    digits += (digit_pairs)shift_lanes((vector)carries, (vector)*next);
+    *next = carries;
+    return digits;
+}
+
 /* Writes the digits of z for the coming step: rounds the last one's sums, adds c and carries. */
 static TARGET void carry(const struct fourier *z, double *number, uint32_t own_half)
 {
-    const size_t vectors = 2 * z->digits / LANES, wanted = 2 * z->shape.rows * z->shape.length;
-    const double base = power_of_two(z->width);
-    const vector scale = splat(z->scale), rounder = splat(ROUNDER), half = splat(0.5);
-    const vector down = splat(1 / base), up = splat(-base);
+    const size_t pairs = z->digits / LANES, wanted = z->shape.rows * z->shape.length;
+    const int width = (int)z->width;
+    const int32_t mask = (1 << width) - 1;
+    const vector scale = splat(z->scale), rounder = splat(ROUNDER);
+    const vector offset = splat(ROUNDER + 0x1p31 + power_of_two(width - 1));
     vector *digits = (vector *)number;
-    const vector *c = (const vector *)z->c;
+    const digit_pairs *c = (const digit_pairs *)z->raised_c;
     const vector *first = (const vector *)z->sums[0], *second = (const vector *)z->sums[1];
-    vector carries[2][CARRY_STAGES] = {0};
-    integers outside = {0};
-    for (size_t end = vectors; end > 0; end -= 2) {
+    digit_pairs carries[CARRY_STAGES] = {0}, seen = {0};
+    for (size_t k = pairs; k-- > 0;) {
+        const naturals re = (naturals)multiply_add(first[2 * k] + second[2 * k], scale, rounder);
+        const naturals im =
+            (naturals)multiply_add(first[2 * k + 1] + second[2 * k + 1], scale, rounder);
+        digit_pairs both = add_carries((pair_up(re, im) & mask) + c[k],
+                                       pair_up(re >> width, im >> width), &carries[0]);
         UNROLL
-        for (size_t part = 0; part < 2; part++) {
-            const size_t k = end - 2 + part;
-            /* The added half makes the range symmetric, and rules out ties. */
-            vector digit =
-                (multiply_add(first[k] + second[k], scale, rounder) - rounder) + (c[k] + half);
-            UNROLL
-            for (size_t stage = 0; stage < CARRY_STAGES; stage++) {
-                const vector excess = multiply_add(digit, down, rounder) - rounder;
-                digit = multiply_add(excess, up, digit) + shift_lanes(excess, carries[part][stage]);
-                carries[part][stage] = excess;
-            }
-            outside |= digit * digit >= base * base / 4;
-            digits[k] = digit - half;
-        }
+        for (size_t stage = 1; stage < CARRY_STAGES; stage++)
+            both = add_carries(both & mask, both >> width, &carries[stage]);
+        seen |= both;
+        const naturals raised = (naturals)(both ^ INT32_MIN);
+        digits[2 * k] = (vector)((raised & UINT32_MAX) | (naturals)rounder) - offset;
+        digits[2 * k + 1] = (vector)(raised >> 32 | (naturals)rounder) - offset;
     }
-    int64_t unsettled = 0;
-    for (size_t lane = 0; lane < LANES; lane++)
-        unsettled |= outside[lane];
+    int32_t unsettled = 0;
+    for (size_t lane = 0; lane < (size_t)2 * LANES; lane++)
+        unsettled |= seen[lane] & ~mask;
     if (unsettled)
         fourier_settle(z, number, own_half);
-    for (size_t k = vectors; k < wanted; k++)
+    for (size_t k = 2 * pairs; k < 2 * wanted; k++)
         digits[k] = splat(0);
 }
 

@@ -68,7 +68,8 @@ static struct tiers choose_tiers(mpfr_srcptr real, mpfr_srcptr imag,
 {
     const struct formula *formula = options->formula;
     struct tiers tiers = {{formula ? &floating_line_arithmetic : &floating_arithmetic}, INT64_MAX};
-    if (options->orbit == HADAL_ORBIT_MPFR || !fits_fixed_point(real) || !fits_fixed_point(imag))
+    if (options->orbit == HADAL_ORBIT_MPFR || options->bits > FOURIER_MOST_BITS ||
+        !fits_fixed_point(real) || !fits_fixed_point(imag))
         return tiers;
     if (!formula || formula_is_square(formula))
         tiers = tiers_for_squares(isa_choose(options->isa));
