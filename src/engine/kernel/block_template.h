@@ -9,8 +9,10 @@
 #define TURN_PASSES 48
 #define UNTESTED_TURN_PASSES 16
 
-/* Points that visit a loop together give way once only one in so many is left. */
+/* Points that visit a loop together give way once only one in so many is left. They
+ * take another turn if most are, up to so many in all. */
 #define THIN 8
+#define VISIT_TURNS 4
 
 /* As many ways as the registers hold. An untested pass needs fewer of those, and a bare one fewer
  * still. */
@@ -273,13 +275,19 @@ LANES_INLINE uint32_t visit_loop(struct leap_run *restrict run, const struct lea
         first_pass(run, &loop, p, enter(&entrance, p, extras), &looping[i], extras);
         more[i] = v_set(0);
     }
+    /* Direct steps are better taken untested, as soon as they may be. */
+    const int turns = run->direct ? 1 : VISIT_TURNS;
     uint32_t stayed = 0;
     for (uint32_t first = 0; first < group->count; first += TESTED_POINTS) {
         const uint32_t count = MIN(group->count - first, (uint32_t)TESTED_POINTS);
         const int thin = (int)count / THIN;
-        const int left =
-            __builtin_popcount(take_tested_turn(run, &loop, &looping[first / LANES], TURN_PASSES,
-                                                first_bits(count), thin, &more[first / LANES]));
+        uint32_t running = first_bits(count);
+        int left = (int)count;
+        for (int turn = 0; turn < turns && 2 * left > (int)count; turn++) {
+            running = take_tested_turn(run, &loop, &looping[first / LANES], TURN_PASSES, running,
+                                       thin, &more[first / LANES]);
+            left = __builtin_popcount(running);
+        }
         stayed += left > thin ? (uint32_t)left : 0;
     }
     EACH_VECTOR(group, i)
@@ -288,7 +296,7 @@ LANES_INLINE uint32_t visit_loop(struct leap_run *restrict run, const struct lea
 }
 
 /* Most stays in a loop are short, and best taken by the group as it is. Each few of its points give
- * way when they have thinned out. Returns whether many have stayed for a whole turn. */
+ * way when they have thinned out. Returns whether many have stayed for a whole turn or more. */
 LANES_FUNCTION bool visit(struct leap_run *run, const struct leap *leap, struct group *group)
 {
     vec more[GROUP_VECTORS];
