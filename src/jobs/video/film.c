@@ -53,6 +53,9 @@ hadal_status film_advance(struct film *film, bool *advanced, hadal_error *error)
         *film->colours = pose.colours;
         pyramid_forget(film->pyramid);
     }
+    const bool counter = video_text(video, VIDEO_COUNTER) != NULL;
+    const struct coded_frame *const coded = frame_writer_codes(film->writer);
+    const bool as_codes = coded && resampler_can_code(coded) && moments == 1 && !counter;
     for (; film->moment < moments; film->moment++) {
         if (atomic_load(&film->run->job->stop))
             return FAIL_INTERRUPTED(error);
@@ -63,16 +66,18 @@ hadal_status film_advance(struct film *film, bool *advanced, hadal_error *error)
         const struct framing framing = {now.height, camera_reach(film->camera, &now), now.matrix,
                                         now.centre};
         if (!repeated)
-            TRY(resampler_draw(film->pyramid, &framing, &film->frame, 1 / (float)moments,
-                               film->moment > 0, error));
+            TRY(as_codes ? resampler_code(film->pyramid, &framing, coded, error)
+                         : resampler_draw(film->pyramid, &framing, &film->frame, 1 / (float)moments,
+                                          film->moment > 0, error));
     }
-    if (!repeated && video_text(video, VIDEO_COUNTER))
+    if (!repeated && counter)
         draw_counter(film, pose.height);
     film->moment = 0;
     film->sharp = moments == 1;
     film->shown = pose;
     *advanced = true;
-    return frame_writer_put(film->writer, film->number++, &film->frame, repeated, error);
+    return frame_writer_put(film->writer, film->number++, &film->frame, repeated || as_codes,
+                            error);
 }
 
 void film_clear(struct film *film)

@@ -34,8 +34,7 @@ struct frame_writer {
 
     /* The frame in hand, in the format that was last wanted; its bits are 0 before that. */
     const struct frame *frame;
-    struct code_format format;
-    uint8_t *codes;
+    struct coded_frame coded;
     uint16_t *interleaved; /* for the callback */
     struct buffer path, text;
 
@@ -101,9 +100,11 @@ hadal_status frame_writer_open(struct run *run, const struct zoom_settings *sett
                 ? ffmpeg_open(output->path, &stream, &output->encoding, &output->ffmpeg, error)
                 : frame_files_open(output->path, error));
     const size_t pixels = (size_t)settings->width * settings->height;
-    made->codes = calloc(code_format_bytes(&CALLBACK_FORMAT, settings->width, settings->height), 1);
+    made->coded = (struct coded_frame){.width = settings->width, .height = settings->height};
+    made->coded.codes =
+        calloc(code_format_bytes(&CALLBACK_FORMAT, settings->width, settings->height), 1);
     made->interleaved = calloc(run->render->on_frame ? pixels : 1, 3 * sizeof(uint16_t));
-    return made->codes && made->interleaved ? HADAL_OK : FAIL_MEMORY(error);
+    return made->coded.codes && made->interleaved ? HADAL_OK : FAIL_MEMORY(error);
 }
 
 void frame_writer_free(struct frame_writer *writer)
@@ -115,7 +116,7 @@ void frame_writer_free(struct frame_writer *writer)
     contact_sheet_free(writer->sheet);
     hadal_scene_free(writer->still);
     hadal_free(writer->title);
-    free(writer->codes);
+    free(writer->coded.codes);
     free(writer->interleaved);
     buffer_clear(&writer->path);
     buffer_clear(&writer->text);
@@ -144,13 +145,22 @@ uint64_t frame_writer_next(const struct frame_writer *writer, uint64_t number)
                : contact_sheet_next(writer->sheet);
 }
 
+const struct coded_frame *frame_writer_codes(struct frame_writer *writer)
+{
+    if (writer->output_count != 1 || !writer->outputs->ffmpeg || writer->sheet ||
+        writer->run->render->on_frame)
+        return NULL;
+    writer->coded.format = writer->outputs->encoding.format;
+    return &writer->coded;
+}
+
 static hadal_status encode_rows(void *context, uint32_t thread, uint64_t part, hadal_error *error)
 {
     (void)thread, (void)error;
     const struct frame_writer *const writer = context;
     const uint32_t top = (uint32_t)part * ENCODE_ROWS;
     for (uint32_t y = top; y < MIN(top + ENCODE_ROWS, writer->frame->height); y += 2)
-        writer->loops->encode(writer->frame, y, &writer->format, writer->codes);
+        writer->loops->encode(writer->frame, y, &writer->coded);
     return HADAL_OK;
 }
 
@@ -158,8 +168,8 @@ static hadal_status encode_rows(void *context, uint32_t thread, uint64_t part, h
 static hadal_status encode(struct frame_writer *writer, struct code_format format,
                            hadal_error *error)
 {
-    const struct code_format had = writer->format;
-    writer->format = format;
+    const struct code_format had = writer->coded.format;
+    writer->coded.format = format;
     if (had.bits == format.bits && had.rgb == format.rgb && had.half_width == format.half_width &&
         had.half_height == format.half_height)
         return HADAL_OK;
@@ -172,7 +182,7 @@ static hadal_status call_back(struct frame_writer *writer, uint64_t number, hada
 {
     TRY(encode(writer, CALLBACK_FORMAT, error));
     const size_t pixels = (size_t)writer->frame->width * writer->frame->height;
-    const uint16_t *const green = (const void *)writer->codes, *const blue = green + pixels,
+    const uint16_t *const green = (const void *)writer->coded.codes, *const blue = green + pixels,
                           *const red = blue + pixels;
     uint16_t *out = writer->interleaved;
     for (size_t i = 0; i < pixels; i++) {
@@ -231,16 +241,16 @@ static hadal_status write_picture(struct frame_writer *writer, const char *patte
 }
 
 hadal_status frame_writer_put(struct frame_writer *writer, uint64_t number,
-                              const struct frame *frame, bool repeated, hadal_error *error)
+                              const struct frame *frame, bool coded, hadal_error *error)
 {
     writer->frame = frame;
-    if (!repeated)
-        writer->format.bits = 0;
+    if (!coded)
+        writer->coded.format.bits = 0;
     for (const struct output *output = writer->outputs;
          output < writer->outputs + writer->output_count; output++) {
         if (output->ffmpeg)
             TRY(encode(writer, output->encoding.format, error));
-        TRY(output->ffmpeg ? ffmpeg_put(output->ffmpeg, writer->codes, error)
+        TRY(output->ffmpeg ? ffmpeg_put(output->ffmpeg, writer->coded.codes, error)
                            : write_picture(writer, output->path, number, error));
     }
     const struct camera *const camera = writer->camera;

@@ -3,6 +3,7 @@
 #define HADAL_JOBS_VIDEO_FRAME_WRITER_H
 
 #include "jobs/video/camera.h"
+#include "jobs/video/pixels.h"
 #include "jobs/video/settings.h"
 
 struct frame_writer;
@@ -21,10 +22,13 @@ hadal_status frame_writer_set_colours(struct frame_writer *writer, const struct 
 /* The first frame from `number` on that any output takes. */
 uint64_t frame_writer_next(const struct frame_writer *writer, uint64_t number);
 
-/* `repeated` says that the frame is the last one again. A resumed run keeps the PNGs that it wrote.
- */
+/* Where the next frame may be drawn as codes; NULL if any output needs its light. */
+const struct coded_frame *frame_writer_codes(struct frame_writer *writer);
+
+/* `coded` says that the writer's codes are the frame's: it is the last one again, or was drawn as
+ * codes. A resumed run keeps the PNGs that it wrote. */
 hadal_status frame_writer_put(struct frame_writer *writer, uint64_t number,
-                              const struct frame *frame, bool repeated, hadal_error *error);
+                              const struct frame *frame, bool coded, hadal_error *error);
 
 /* After the last frame: puts the files in place. */
 hadal_status frame_writer_commit(struct frame_writer *writer, hadal_error *error);

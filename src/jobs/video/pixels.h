@@ -31,6 +31,21 @@ struct frame {
     float *planes[3];
 };
 
+/* Planes of whole numbers, as encoders take them: BT.709's Y, Cb and Cr in the limited range, or
+ * green, blue and red in the full one. Over 8 bits, a code takes two bytes in the machine's order.
+ */
+struct code_format {
+    uint32_t bits;
+    bool rgb;
+    bool half_width, half_height; /* of Cb and Cr */
+};
+
+struct coded_frame {
+    uint32_t width, height;
+    struct code_format format;
+    uint8_t *codes;
+};
+
 /* The part of one level of detail that a frame reads. */
 struct level_window {
     uint32_t line; /* where slot 0 starts, with its two cells of padding */
@@ -52,22 +67,15 @@ struct projection {
     float weight; /* of the light */
     bool adds;    /* to what the frame holds */
     bool paired;  /* a pixel shares its row and weights with the one opposite, and draws that too */
+    const struct coded_frame *coded; /* takes the pixels in place of the frame; or NULL */
     const strip_cell *cells;
     uint32_t level_count;
     struct level_window levels[MOST_LEVELS];
 };
 
-/* Planes of whole numbers, as encoders take them: BT.709's Y, Cb and Cr in the limited range, or
- * green, blue and red in the full one. Over 8 bits, a code takes two bytes in the machine's order.
- */
-struct code_format {
-    uint32_t bits;
-    bool rgb;
-    bool half_width, half_height; /* of Cb and Cr */
-};
-
 struct pixel_loops {
-    /* Draws a block, whose left and width are multiples of 8. */
+    /* Draws a block, whose left and width are multiples of 8. For codes, its top and height are
+     * even. */
     void (*draw)(const struct projection *projection, const struct frame *frame, uint32_t left,
                  uint32_t top, uint32_t width, uint32_t height);
 
@@ -78,9 +86,8 @@ struct pixel_loops {
     /* Sums four rows with the weights 1 3 3 1 into a plane for each primary, `pitch` apart. */
     void (*sum_rows)(const strip_cell *const rows[4], size_t count, float *sums, size_t pitch);
 
-    /* Writes rows y and y + 1, for an even y, into the frame's `codes`. */
-    void (*encode)(const struct frame *frame, uint32_t y, const struct code_format *format,
-                   uint8_t *codes);
+    /* Writes rows y and y + 1, for an even y, as codes. */
+    void (*encode)(const struct frame *frame, uint32_t y, const struct coded_frame *coded);
 };
 
 extern const struct pixel_loops pixel_loops_baseline, pixel_loops_avx2;

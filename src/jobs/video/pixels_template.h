@@ -2,7 +2,10 @@
  */
 #include "jobs/video/pixels.h"
 
+#include "base/macros.h"
+
 #include <math.h>
+#include <stdalign.h>
 #include <string.h>
 
 #ifdef __SANITIZE_ADDRESS__
@@ -126,6 +129,99 @@ INLINED floats polynomial(floats x, const float *coefficients, size_t count)
 
 #define POLYNOMIAL(x, ...)                                                                         \
     polynomial(x, (const float[]){__VA_ARGS__}, sizeof((float[]){__VA_ARGS__}) / sizeof(float))
+
+/* ---- Making codes ---- */
+
+/* sRGB's curve, by a fit in the square root. It is within 3e-6 if `fine`, and otherwise within a
+ * twentieth of an 8-bit code. */
+INLINED floats srgb(floats light, bool fine)
+{
+    light = clamp(light, 0, 1);
+    const floats t = root(light) - 0.53125F;
+    const floats curve =
+        fine ? POLYNOMIAL(t * t, 0.567778086F, -0.152434292F, -0.160901142F, 0.811907273F,
+                          -10.011576F, 43.5100813F, -82.1494859F) +
+                   t * POLYNOMIAL(t * t, 0.976876998F, 0.116032412F, 0.0123013742F, 1.88589543F,
+                                  -9.13823824F, 23.4566832F)
+             : POLYNOMIAL(t, 0.567899139F, 0.978170505F, -0.165008461F, 0.0733956631F,
+                          0.0657239742F, 0.398036486F, -0.947300041F);
+    return choose(light > 0.0031308F, curve, 12.92F * light);
+}
+
+/* One group of one row, in codes. Short stages overlap better than one long one. */
+LANES_TARGET static void find_codes(const struct frame *frame, size_t place,
+                                    const struct code_format *format, float values[3][PIXELS_GROUP])
+{
+    const float unit = (float)(1U << (format->bits - 8)), most = 256 * unit - 1;
+    const bool fine = format->bits > 8 || format->rgb; /* or else the codec is a lossy one */
+    floats curved[3][PIXELS_GROUP / LANES];
+    for (size_t k = 0; k < 3; k++) {
+        const float *const light = frame->planes[k] + place;
+        for (size_t i = 0; fine && i < PIXELS_GROUP / LANES; i++)
+            curved[k][i] = srgb(load(light + i * LANES), true);
+        for (size_t i = 0; !fine && i < PIXELS_GROUP / LANES; i++)
+            curved[k][i] = srgb(load(light + i * LANES), false);
+    }
+    for (size_t i = 0; format->rgb && i < PIXELS_GROUP / LANES; i++)
+        for (size_t k = 0; k < 3; k++)
+            store(values[k] + i * LANES, curved[(k + 1) % 3][i] * most);
+    for (size_t i = 0; !format->rgb && i < PIXELS_GROUP / LANES; i++) {
+        const floats r = curved[0][i], g = curved[1][i], b = curved[2][i];
+        const floats luma = mad(r, all(0.2126F), mad(g, all(0.7152F), 0.0722F * b));
+        store(values[0] + i * LANES, mad(luma, all(219 * unit), all(16 * unit)));
+        store(values[1] + i * LANES, mad(b - luma, all(224 / 1.8556F * unit), all(128 * unit)));
+        store(values[2] + i * LANES, mad(r - luma, all(224 / 1.5748F * unit), all(128 * unit)));
+    }
+}
+
+INLINED void put_codes(const float values[PIXELS_GROUP], size_t count, size_t bytes, uint8_t *out)
+{
+    if (bytes == 1) {
+        uint8_t codes[PIXELS_GROUP];
+        for (size_t x = 0; x < PIXELS_GROUP; x++)
+            codes[x] = (uint8_t)(int32_t)(values[x] + 0.5F);
+        memcpy(out, codes, count);
+    } else {
+        uint16_t codes[PIXELS_GROUP];
+        for (size_t x = 0; x < PIXELS_GROUP; x++)
+            codes[x] = (uint16_t)(int32_t)(values[x] + 0.5F);
+        memcpy(out, codes, 2 * count);
+    }
+}
+
+/* Up to a group of pixels from (x, y), in two rows if there are two. Their light is at `place`. */
+LANES_TARGET static void encode_group(const struct frame *light, size_t place,
+                                      const struct coded_frame *coded, size_t x, size_t y,
+                                      size_t count)
+{
+    const struct code_format *const format = &coded->format;
+    const size_t bytes = code_bytes(format), rows = y + 1 < coded->height ? 2 : 1;
+    float values[2][3][PIXELS_GROUP], halved[PIXELS_GROUP] = {0};
+    for (size_t row = 0; row < rows; row++)
+        find_codes(light, place + row * light->pitch, format, values[row]);
+    uint8_t *plane = coded->codes;
+    for (size_t k = 0; k < 3; k++) {
+        const bool narrow = k > 0 && format->half_width, low = k > 0 && format->half_height;
+        const size_t width = coded->width >> narrow;
+        for (size_t row = 0; row < rows >> low; row++) {
+            const float *const upper = values[row][k], *const lower = values[row + low][k];
+            for (size_t i = 0; narrow && i < PIXELS_GROUP / 2; i++)
+                halved[i] =
+                    0.25F * (upper[2 * i] + upper[2 * i + 1] + (lower[2 * i] + lower[2 * i + 1]));
+            put_codes(narrow ? halved : upper, count >> narrow, bytes,
+                      plane + (((y >> low) + row) * width + (x >> narrow)) * bytes);
+        }
+        plane += width * (coded->height >> low) * bytes;
+    }
+}
+
+LANES_TARGET static void encode(const struct frame *frame, uint32_t y,
+                                const struct coded_frame *coded)
+{
+    for (size_t x = 0; x < frame->width; x += PIXELS_GROUP)
+        encode_group(frame, y * frame->pitch + x, coded, x, y,
+                     MIN(frame->width - x, (size_t)PIXELS_GROUP));
+}
 
 /* ---- From a pixel to its place in the strip ---- */
 
@@ -416,21 +512,39 @@ INLINED void locate_row(const struct projection *p, const struct frame *frame, u
         locate(p, &polar[i], &row[i]);
 }
 
+/* A block that is drawn as codes keeps the light of only two rows and of those opposite them. They
+ * make a little frame, which stays in the cache. */
+INLINED void encode_pair(const struct projection *p, const struct frame *pair, uint32_t left,
+                         uint32_t y)
+{
+    const struct coded_frame *const coded = p->coded;
+    encode_group(pair, 0, coded, left, y, MIN(pair->width, coded->width - left));
+    if (p->paired)
+        encode_group(pair, 2 * pair->pitch, coded, coded->width - left - pair->width,
+                     coded->height - 2 - y, pair->width);
+}
+
 /* A row's footprints are found a row ahead, so that their cells have time to reach the cache. */
 LANES_TARGET static void draw(const struct projection *restrict p,
                               const struct frame *restrict frame, uint32_t left, uint32_t top,
                               uint32_t width, uint32_t height)
 {
     struct footprints rows[2][PIXELS_GROUP / LANES];
+    alignas(64) float light[3][4 * PIXELS_GROUP] = {0};
+    const struct frame pair = {width, 4, PIXELS_GROUP, {light[0], light[1], light[2]}};
+    const struct frame *const target = p->coded ? &pair : frame;
     for (uint32_t y = top; y <= top + height; y++) {
         if (y < top + height)
             locate_row(p, frame, left, y, width / LANES, rows[y % 2]);
+        const size_t to_x = p->coded ? 0 : left, to_y = p->coded ? (y - 1) % 2 : y - 1;
         for (uint32_t i = 0; i < width / LANES; i++) {
             for (size_t side = 0; y < top + height && side <= p->paired; side++)
                 prefetch(&rows[y % 2][i], side);
             if (y > top)
-                draw_group(p, &rows[(y - 1) % 2][i], frame, left + (size_t)i * LANES, y - 1);
+                draw_group(p, &rows[(y - 1) % 2][i], target, to_x + (size_t)i * LANES, to_y);
         }
+        if (p->coded && y > top && y % 2 == 0)
+            encode_pair(p, &pair, left, y - 2);
     }
 }
 
@@ -492,91 +606,6 @@ LANES_TARGET static void sum_rows(const strip_cell *const rows[4], size_t count,
         store(sums + x, sum.r);
         store(sums + pitch + x, sum.g);
         store(sums + 2 * pitch + x, sum.b);
-    }
-}
-
-/* ---- Making codes ---- */
-
-/* sRGB's curve, by a fit in the square root. It is within 3e-6 if `fine`, and otherwise within a
- * twentieth of an 8-bit code. */
-INLINED floats srgb(floats light, bool fine)
-{
-    light = clamp(light, 0, 1);
-    const floats t = root(light) - 0.53125F;
-    const floats curve =
-        fine ? POLYNOMIAL(t * t, 0.567778086F, -0.152434292F, -0.160901142F, 0.811907273F,
-                          -10.011576F, 43.5100813F, -82.1494859F) +
-                   t * POLYNOMIAL(t * t, 0.976876998F, 0.116032412F, 0.0123013742F, 1.88589543F,
-                                  -9.13823824F, 23.4566832F)
-             : POLYNOMIAL(t, 0.567899139F, 0.978170505F, -0.165008461F, 0.0733956631F,
-                          0.0657239742F, 0.398036486F, -0.947300041F);
-    return choose(light > 0.0031308F, curve, 12.92F * light);
-}
-
-/* One group of one row, in codes. Short stages overlap better than one long one. */
-LANES_TARGET static void find_codes(const struct frame *frame, size_t place,
-                                    const struct code_format *format, float values[3][PIXELS_GROUP])
-{
-    const float unit = (float)(1U << (format->bits - 8)), most = 256 * unit - 1;
-    const bool fine = format->bits > 8 || format->rgb; /* or else the codec is a lossy one */
-    floats curved[3][PIXELS_GROUP / LANES];
-    for (size_t k = 0; k < 3; k++) {
-        const float *const light = frame->planes[k] + place;
-        for (size_t i = 0; fine && i < PIXELS_GROUP / LANES; i++)
-            curved[k][i] = srgb(load(light + i * LANES), true);
-        for (size_t i = 0; !fine && i < PIXELS_GROUP / LANES; i++)
-            curved[k][i] = srgb(load(light + i * LANES), false);
-    }
-    for (size_t i = 0; format->rgb && i < PIXELS_GROUP / LANES; i++)
-        for (size_t k = 0; k < 3; k++)
-            store(values[k] + i * LANES, curved[(k + 1) % 3][i] * most);
-    for (size_t i = 0; !format->rgb && i < PIXELS_GROUP / LANES; i++) {
-        const floats r = curved[0][i], g = curved[1][i], b = curved[2][i];
-        const floats luma = mad(r, all(0.2126F), mad(g, all(0.7152F), 0.0722F * b));
-        store(values[0] + i * LANES, mad(luma, all(219 * unit), all(16 * unit)));
-        store(values[1] + i * LANES, mad(b - luma, all(224 / 1.8556F * unit), all(128 * unit)));
-        store(values[2] + i * LANES, mad(r - luma, all(224 / 1.5748F * unit), all(128 * unit)));
-    }
-}
-
-INLINED void put_codes(const float values[PIXELS_GROUP], size_t count, size_t bytes, uint8_t *out)
-{
-    if (bytes == 1) {
-        uint8_t codes[PIXELS_GROUP];
-        for (size_t x = 0; x < PIXELS_GROUP; x++)
-            codes[x] = (uint8_t)(int32_t)(values[x] + 0.5F);
-        memcpy(out, codes, count);
-    } else {
-        uint16_t codes[PIXELS_GROUP];
-        for (size_t x = 0; x < PIXELS_GROUP; x++)
-            codes[x] = (uint16_t)(int32_t)(values[x] + 0.5F);
-        memcpy(out, codes, 2 * count);
-    }
-}
-
-LANES_TARGET static void encode(const struct frame *frame, uint32_t y,
-                                const struct code_format *format, uint8_t *codes)
-{
-    const size_t bytes = code_bytes(format), rows = y + 1 < frame->height ? 2 : 1;
-    float values[2][3][PIXELS_GROUP], halved[PIXELS_GROUP] = {0};
-    for (size_t x = 0; x < frame->width; x += PIXELS_GROUP) {
-        const size_t count = frame->width - x < PIXELS_GROUP ? frame->width - x : PIXELS_GROUP;
-        for (size_t row = 0; row < rows; row++)
-            find_codes(frame, (y + row) * frame->pitch + x, format, values[row]);
-        uint8_t *plane = codes;
-        for (size_t k = 0; k < 3; k++) {
-            const bool narrow = k > 0 && format->half_width, low = k > 0 && format->half_height;
-            const size_t width = frame->width >> narrow;
-            for (size_t row = 0; row < rows >> low; row++) {
-                const float *const upper = values[row][k], *const lower = values[row + low][k];
-                for (size_t i = 0; narrow && i < PIXELS_GROUP / 2; i++)
-                    halved[i] = 0.25F * (upper[2 * i] + upper[2 * i + 1] +
-                                         (lower[2 * i] + lower[2 * i + 1]));
-                put_codes(narrow ? halved : upper, count >> narrow, bytes,
-                          plane + (((y >> low) + row) * width + (x >> narrow)) * bytes);
-            }
-            plane += width * (frame->height >> low) * bytes;
-        }
     }
 }
 

@@ -4,7 +4,7 @@
 #include "base/work_queue.h"
 
 /* Pixels are visited in blocks, whose cells stay in the cache. A strip's rows lie on different
- * pages, and a tall block uses more of each. */
+ * pages, and a tall block uses more of each. Its height is even, for the codes. */
 #define BLOCK_HEIGHT 120U
 
 struct drawing {
@@ -48,8 +48,9 @@ static struct projection project(const struct pyramid *pyramid, const struct fra
                                .unskew_to = (float)(unskew->height - framing->height)};
 }
 
-hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *framing,
-                            const struct frame *frame, float weight, bool add, hadal_error *error)
+static hadal_status draw(struct pyramid *pyramid, const struct framing *framing,
+                         const struct frame *frame, const struct coded_frame *coded, float weight,
+                         bool add, hadal_error *error)
 {
     /* Every level must have a column opposite each, and the frame a group opposite each. */
     bool paired = framing->centre.u == 0 && framing->centre.v == 0 && frame->width % 8 == 0 &&
@@ -57,13 +58,27 @@ hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *frami
     for (uint32_t i = 0; i < pyramid->count; i++)
         paired &= pyramid->levels[i].columns % 2 == 0;
     struct drawing drawing = {pyramid->loops, frame, frame->height >> paired,
-                              (uint32_t)(frame->pitch / PIXELS_GROUP),
+                              (frame->width + PIXELS_GROUP - 1) / PIXELS_GROUP,
                               project(pyramid, framing, frame)};
     drawing.projection.weight = weight;
     drawing.projection.adds = add;
     drawing.projection.paired = paired;
+    drawing.projection.coded = coded;
     TRY(pyramid_move(pyramid, framing->height, framing->reach, &drawing.projection, error));
     const uint64_t blocks_down = (drawing.rows + BLOCK_HEIGHT - 1) / BLOCK_HEIGHT;
     return work_share(pyramid->threads, blocks_down * drawing.blocks_across, draw_block, &drawing,
                       error);
+}
+
+hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *framing,
+                            const struct frame *frame, float weight, bool add, hadal_error *error)
+{
+    return draw(pyramid, framing, frame, NULL, weight, add, error);
+}
+
+hadal_status resampler_code(struct pyramid *pyramid, const struct framing *framing,
+                            const struct coded_frame *coded, hadal_error *error)
+{
+    const struct frame size = {.width = coded->width, .height = coded->height};
+    return draw(pyramid, framing, &size, coded, 1, false, error);
 }

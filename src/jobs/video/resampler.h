@@ -17,4 +17,14 @@ struct framing {
 hadal_status resampler_draw(struct pyramid *pyramid, const struct framing *framing,
                             const struct frame *frame, float weight, bool add, hadal_error *error);
 
+/* Rows are coded in pairs, and drawn together with the pair opposite. */
+static inline bool resampler_can_code(const struct coded_frame *coded)
+{
+    return coded->height % 4 == 0;
+}
+
+/* Gives the same codes as drawing a frame and encoding it, without holding its light. */
+hadal_status resampler_code(struct pyramid *pyramid, const struct framing *framing,
+                            const struct coded_frame *coded, hadal_error *error);
+
 #endif

@@ -52,6 +52,24 @@ static void shift_cells(struct pyramid *pyramid, uint64_t count)
         pyramid->levels[i].start += count;
 }
 
+static void check_codes(struct pyramid *pyramid, const struct framing *framing,
+                        const struct frame *frame, struct code_format format)
+{
+    const size_t bytes = code_format_bytes(&format, frame->width, frame->height);
+    struct coded_frame direct = {frame->width, frame->height, format, NULL}, encoded = direct;
+    if (!resampler_can_code(&direct))
+        return;
+    direct.codes = calloc(bytes, 1);
+    encoded.codes = calloc(bytes, 1);
+    assert_true(direct.codes && encoded.codes);
+    assert_int_equal(resampler_code(pyramid, framing, &direct, NULL), HADAL_OK);
+    for (uint32_t y = 0; y < frame->height; y += 2)
+        pyramid->loops->encode(frame, y, &encoded);
+    assert_memory_equal(direct.codes, encoded.codes, bytes);
+    free(direct.codes);
+    free(encoded.codes);
+}
+
 /* Every instruction set must agree with the plain one. */
 static void fly(struct trial trial)
 {
@@ -79,6 +97,10 @@ static void fly(struct trial trial)
             assert_int_equal(
                 resampler_draw(&trial.pyramids[i], &framing, &frames[i], 1, false, NULL), HADAL_OK);
         trial.check(&trial, &framing, frames);
+        const struct code_format formats[] = {
+            {8, false, true, true}, {10, false, true, false}, {16, .rgb = true}};
+        for (size_t i = 0; i < 2; i++)
+            check_codes(&trial.pyramids[i], &framing, &frames[i], formats[step % 3]);
         for (size_t y = 0; y < (size_t)3 * trial.height; y++)
             for (size_t at = y * frames->pitch; at < y * frames->pitch + trial.width; at++)
                 assert_true(fabsf(frames[0].planes[0][at] - frames[1].planes[0][at]) < 0.002F);
@@ -145,7 +167,8 @@ static void check_spirals(const struct trial *trial, const struct framing *frami
 static void pixels_show_their_own_place(void **state)
 {
     (void)state;
-    static const uint32_t sizes[][2] = {{1, 1}, {2, 2}, {7, 3}, {3, 40}, {64, 36}, {121, 67}};
+    static const uint32_t sizes[][2] = {{1, 1},   {2, 2},    {7, 3},   {3, 40},
+                                        {64, 36}, {121, 67}, {72, 244}};
     for (size_t i = 0; i < COUNT_OF(sizes); i++)
         fly((struct trial){sizes[i][0], sizes[i][1], spirals, check_spirals, .wanders = false});
 }
@@ -242,21 +265,22 @@ static void codes_follow_srgb_and_bt709(void **state)
     }
     for (hadal_isa isa = HADAL_ISA_AUTO; isa <= HADAL_ISA_SCALAR; isa++) {
         uint16_t codes[3][2][WIDTH];
-        pixel_loops_for(isa)->encode(&frame, 0, &(struct code_format){16, .rgb = true},
-                                     (uint8_t *)codes);
+        pixel_loops_for(isa)->encode(
+            &frame, 0, &(struct coded_frame){WIDTH, 2, {16, .rgb = true}, (uint8_t *)codes});
         for (size_t x = 0; x < WIDTH; x++) {
             assert_true(fabs(codes[0][0][x] - 65535 * srgb_from_linear(frame.planes[1][x])) < 0.8);
             assert_true(codes[1][1][x] == 0 && codes[2][1][x] == 65535);
         }
         uint8_t bytes[3][2][WIDTH];
-        pixel_loops_for(isa)->encode(&frame, 0, &(struct code_format){.bits = 8}, (uint8_t *)bytes);
+        pixel_loops_for(isa)->encode(
+            &frame, 0, &(struct coded_frame){WIDTH, 2, {.bits = 8}, (uint8_t *)bytes});
         for (size_t x = 0; x < WIDTH; x++) {
             const double luma = 0.2126 + 0.7152 * srgb_from_linear(frame.planes[1][x]);
             assert_true(fabs(bytes[0][0][x] - (16 + 219 * luma)) < 0.53);
         }
         /* Pure red, as the standard's tables have it. */
-        pixel_loops_for(isa)->encode(&frame, 0, &(struct code_format){10, false, true, true},
-                                     (uint8_t *)codes);
+        pixel_loops_for(isa)->encode(
+            &frame, 0, &(struct coded_frame){WIDTH, 2, {10, false, true, true}, (uint8_t *)codes});
         assert_true(codes[0][1][0] == 250 && codes[1][0][0] == 409 &&
                     codes[1][0][WIDTH / 2] == 960);
     }
