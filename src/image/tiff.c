@@ -104,6 +104,10 @@ static hadal_status check(const struct tiff *tiff, bool succeeded, hadal_error *
 {
     if (succeeded)
         return HADAL_OK;
+    /* libtiff says nothing of a header that points to no directory. */
+    if (!tiff->failed && !tiff->sink)
+        return FAIL(error, HADAL_BAD_INPUT, "%s is a damaged TIFF: it holds no picture",
+                    tiff->source->name);
     if (!tiff->failed)
         return FAIL_MEMORY(error);
     return FAIL(error, tiff->sink ? HADAL_FAILED : HADAL_BAD_INPUT, "%s", tiff->error.message);

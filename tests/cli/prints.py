@@ -80,6 +80,10 @@ class Tiff(Print):
     def test_it_carries_its_scene(self):
         self.assert_renders_itself_again("tif")
 
+    def test_a_header_alone_is_bad_input(self):
+        Path("a.tif").write_bytes(b"II*" + bytes(25))
+        self.assertIn("a.tif is a damaged TIFF", self.hadal("info", "a.tif", status=2).stderr)
+
     def test_it_gives_its_profile_and_resolution(self):
         self.hadal("render", *VIEW, "-o", "a.tiff")
         data = Path("a.tiff").read_bytes()

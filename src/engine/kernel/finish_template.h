@@ -29,6 +29,7 @@ LANES_INLINE void write_plane(float *plane, const struct group *group,
                               const union group_values *values)
 {
     for (size_t i = 0, count = group->count; i < count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): the vectors hold the count */
         plane[group->points[i]] = (float)values->each[i];
 }
 
@@ -68,6 +69,7 @@ LANES_INLINE void write_counts(struct leap_run *restrict run, const struct group
     }
     int64_t *const out = run->batch.samples.counts;
     for (size_t i = 0, count = group->count; i < count; i++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): as above */
         out[group->points[i]] = (int64_t)counts.each[i];
     write_plane(run->batch.samples.planes[PLANE_FRACTION], group, &fractions);
     run->tally.iterations += sum_of_members(group, iterations);

@@ -40,8 +40,15 @@ struct members {
     struct vec_pair t, slope, signs;
 };
 
+/* One value for each point of a group. */
+union group_values {
+    vec all[GROUP_VECTORS];
+    double each[LEAP_GROUP];
+};
+
 struct group {
     struct members members[GROUP_VECTORS];
+    union group_values norms;    /* room for sorting, which reads past the last vector */
     uint16_t points[LEAP_GROUP]; /* idle lanes, to the end of a bundle, repeat the last */
     uint32_t count, vectors;     /* of those bundles */
     bool has_t;
@@ -49,12 +56,6 @@ struct group {
     /* What all the points have in common since they met, which their own fields leave out. */
     const struct leap *last; /* it gives their exponent; NULL before the first */
     double n, steps;
-};
-
-/* One value for each point of a group. */
-union group_values {
-    vec all[GROUP_VECTORS];
-    double each[LEAP_GROUP];
 };
 
 #define EACH_VECTOR(group, i) for (size_t(i) = 0, i##_end = (group)->vectors; (i) < i##_end; (i)++)
@@ -246,11 +247,10 @@ LANES_INLINE size_t pick_out(struct leap_run *restrict run, const struct leap *l
  * point at a time, where each waits for the last to move the end of its queue. */
 LANES_FUNCTION void disband(struct leap_run *restrict run, struct group *restrict group)
 {
-    union group_values norms;
     uint32_t keys[LEAP_GROUP];
-    store_group(run, group, &norms);
+    store_group(run, group, &group->norms);
     for (size_t i = 0; i < LEAP_GROUP; i++)
-        keys[i] = key_of(norms.each[i]) | group->points[i];
+        keys[i] = key_of(group->norms.each[i]) | group->points[i];
     for (size_t left = group->count; left > 0;)
         left = pick_out(run, group->last, keys, left);
 }
@@ -262,7 +262,7 @@ LANES_INLINE double sum_of_members(const struct group *group, vec values[GROUP_V
         ((double *)values)[i] = 0;
     vec sums[WAYS] = {0};
     EACH_BUNDLE(group, i) {
-        EACH_WAY(w)
+        EACH_WAY(w) /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): whole bundles */
             sums[w] += values[i + (size_t)w];
     }
     for (int w = 1; w < WAYS; w++)

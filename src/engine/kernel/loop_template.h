@@ -22,6 +22,13 @@
 #define PART (LANES == 8 ? 64 : 48)
 
 struct loop_run {
+    /* Those that leave within `leaving_length` more passes. */
+    union looping leaving[GROUP_VECTORS + TESTED_WAYS];
+    union group_values leaving_passes;
+    uint32_t leaving_count;
+    int leaving_length;
+    uint16_t leaving_points[LEAP_GROUP];
+
     struct group *group; /* room to work in */
     struct loop loop;
     double passes;          /* that the looping points have all taken */
@@ -30,13 +37,6 @@ struct loop_run {
     union looping *looping;
     size_t looping_count;
     uint16_t looping_points[ENGINE_BATCH];
-
-    /* Those that leave within `leaving_length` more passes. */
-    union looping leaving[GROUP_VECTORS + TESTED_WAYS];
-    union group_values leaving_passes;
-    uint32_t leaving_count;
-    int leaving_length;
-    uint16_t leaving_points[LEAP_GROUP];
 };
 
 LANES_INLINE char *place_in(union looping *list, size_t index)
@@ -172,7 +172,7 @@ LANES_INLINE void pass_part(struct leap_run *restrict run, struct loop_run *rest
                                                    length, direct, extras);
         stay |= bits << i * LANES;
     }
-    for (uint64_t failed = ~stay & UINT64_MAX >> (64 - count); failed;) {
+    for (uint64_t failed = ~stay & ((UINT64_C(2) << ((count - 1) % 64)) - 1); failed;) {
         const size_t i = 63 - (size_t)__builtin_clzll(failed);
         failed -= UINT64_C(1) << i;
         set_aside(run, state, first + i, place_in(before, i), length, extras);

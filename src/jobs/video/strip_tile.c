@@ -190,7 +190,7 @@ static inline void refine_row(struct strip_tile *tile, uint32_t y, uint32_t righ
 {
     point *const row = tile->points + (size_t)y * PITCH;
     const bool *const rough = tile->rough + (size_t)y * PITCH;
-    uint16_t columns[PITCH + 1];
+    uint16_t columns[PITCH + 1] = {0};
     size_t count = 0;
     for (size_t x = across; x <= right; x += spacing) {
         const point *const a = row + x - down, *const b = row + x + down;
@@ -259,7 +259,7 @@ static uint32_t samples_wanted(const struct strip_tile *tile, uint32_t x)
 static hadal_status take_extra_samples(struct strip_tile *tile, hadal_error *error)
 {
     const struct tile_setup *const setup = tile->setup;
-    uint32_t wanted[TILE_COLUMNS], most = 1;
+    uint32_t wanted[TILE_COLUMNS] = {0}, most = 1;
     for (uint32_t x = 0; x < tile->columns; x++)
         most = MAX(most, wanted[x] = samples_wanted(tile, x));
     if (most > 1) {
@@ -283,7 +283,7 @@ static hadal_status take_extra_samples(struct strip_tile *tile, hadal_error *err
                 matrix_apply(moves[(i + i / 2) % 2], tile->directions[i / 2]);
         for (uint32_t y = 0; y < tile->rows; y++) {
             TRY(begin_row(tile, true, error));
-            uint16_t columns[TILE_COLUMNS + 1];
+            uint16_t columns[TILE_COLUMNS + 1] = {0};
             size_t count = 0;
             for (uint32_t x = 0; x < tile->columns; x++) {
                 columns[count] = (uint16_t)x;

@@ -51,7 +51,8 @@ struct fma {
     /* For a shared step. The helper takes the blocks from `split` on. */
     struct helper_thread *helper;
     size_t split;
-    alignas(64) int64_t last_lows[PARTS]; /* of the column before those */
+    char apart[64];           /* keeps what follows off their cache line */
+    int64_t last_lows[PARTS]; /* of the column before those */
 };
 
 struct digit_sums {
