@@ -77,8 +77,10 @@ class Camera(FilmTest):
                        "--samples", 16, "--seconds", 1, "--fps", 3, "-o", "%d.png")
             for frame in "0.png", "1.png", "2.png":
                 self.assert_shows(pixels(frame), self.still(frame, "--samples", 64))
+            first = pixels("0.png")
             black, wanted = ([i for i in range(WIDTH * HEIGHT) if max(codes[3 * i:3 * i + 3]) < 8]
-                             for codes in (pixels("0.png"), self.still("0.png", "--samples", 64)))
+                             for codes in (first, self.still("0.png", "--samples", 64)))
+            self.assertGreater(sum(first[3 * i:3 * i + 3] == bytes(3) for i in black), 50)
             self.assertAlmostEqual(len(black) / len(wanted), 1, delta=0.25)
             self.assertTrue(all(WIDTH <= i < WIDTH * (HEIGHT - 1) for i in black))
 

@@ -215,7 +215,7 @@ static double contrast_after(double variance, double period)
 static void check_spokes(const struct trial *trial, const struct framing *framing,
                          const struct frame *frame)
 {
-    double kept = 0, softest = 0, sharpest = 0;
+    double kept = 0, given = 0, softest = 0, sharpest = 0;
     for (size_t i = 0; i < (size_t)trial->width * trial->height; i++) {
         const size_t x = i % trial->width, y = i / trial->width;
         const struct place place = place_of(trial, framing, x, y);
@@ -227,10 +227,12 @@ static void check_spokes(const struct trial *trial, const struct framing *framin
             fail_msg("(%zu, %zu) is %g from grey", x, y, seen);
         if (period > 4) {
             kept += seen * wanted;
+            given += wanted * wanted;
             softest += wanted * wanted * contrast_after(FILTER_EVEN.sparse_variance, period);
             sharpest += wanted * wanted * contrast_after(FILTER_EVEN.variance, period);
         }
     }
+    assert_true(kept / given > 0.8 && kept / given < 1);
     assert_true(kept > 0.99 * softest && kept < sharpest);
 }
 
