@@ -63,7 +63,7 @@ class Formulas(ProductTest):
     @unittest.skipUnless(FFMPEG, "ffmpeg is missing")
     def test_a_killed_burning_ship_video_resumes_to_the_same_bytes(self):
         self.hadal("zoom", *SHIP, *VIDEO, "-o", "whole.mp4")
-        process = self.start("zoom", *SHIP, *VIDEO, "-o", "a.mp4", "--checkpoint-every", 0.01,
+        process = self.start("zoom", *SHIP, *VIDEO, "-o", "a.mp4", "--checkpoint-every", 0.001,
                              env=faulty_ffmpeg(STALL))
         self.wait_until(lambda: os.path.exists("stalled") and saved("a.mp4.checkpoint", "tile"),
                         process)

@@ -242,7 +242,7 @@ class Faults(ProductTest):
         self.hadal(*LONG, "-o", "whole.mp4")
         self.assertEqual(probe("whole.mp4")["nb_read_frames"], "100")
         for number, status in ((signal.SIGKILL, -9), (signal.SIGINT, 130)):
-            process = self.start(*LONG, "-o", "a.mp4", "--checkpoint-every", 0.01,
+            process = self.start(*LONG, "-o", "a.mp4", "--checkpoint-every", 0.001,
                                  env=faulty_ffmpeg(STALL))
             self.wait_until(lambda: os.path.exists("stalled") and saved("a.mp4.checkpoint", "tile"),
                             process)
