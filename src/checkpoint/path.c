@@ -1,6 +1,7 @@
 #include "checkpoint/path.h"
 
 #include "base/buffer.h"
+#include "base/checksum.h"
 #include "base/error.h"
 
 #include <errno.h>
@@ -9,7 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 hadal_status path_absolute(const char *path, const char *suffix, char **absolute,
                            hadal_error *error)
@@ -54,8 +54,7 @@ hadal_status path_default_checkpoint(const char *output, char **path, hadal_erro
     if (strlen(name) <= longest)
         return HADAL_OK;
     char end[sizeof "-01234567.checkpoint"];
-    snprintf(end, sizeof end, "-%08x.checkpoint",
-             (uint32_t)crc32_z(0, (const Bytef *)name, strlen(name)));
+    snprintf(end, sizeof end, "-%08x.checkpoint", checksum_add(0, name, strlen(name)));
     size_t kept = longest - strlen(end);
     while (kept > 0 && (name[kept] & 0xC0) == 0x80) /* not within a UTF-8 character */
         kept--;

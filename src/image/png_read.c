@@ -1,4 +1,5 @@
 /* Reading a PNG's chunks: its scene, whether it is whole, and who wrote it. */
+#include "base/checksum.h"
 #include "base/macros.h"
 #include "image/decoder.h"
 
@@ -7,7 +8,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 /* These bound the memory that a file of compressed text can claim. */
 #define TEXT_CHUNKS_MAX 256
@@ -137,13 +137,13 @@ static bool next_chunk(const struct source *source, struct chunk *chunk)
 static bool is_sound(const struct source *source, const struct chunk *chunk)
 {
     png_byte bytes[1 << 16];
-    uLong checksum = 0;
+    uint32_t checksum = 0;
     const uint64_t end = chunk->offset + 8 + chunk->size;
     for (uint64_t at = chunk->offset + 4; at < end; at += sizeof bytes) {
         const size_t size = (size_t)MIN(end - at, sizeof bytes);
         if (source_read(source, at, bytes, size) != (int64_t)size)
             return false;
-        checksum = crc32_z(checksum, bytes, size);
+        checksum = checksum_add(checksum, bytes, size);
     }
     return source_read(source, end, bytes, 4) == 4 && png_get_uint_32(bytes) == checksum;
 }

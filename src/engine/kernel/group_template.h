@@ -174,9 +174,8 @@ LANES_FUNCTION uint32_t next_queue(struct leap_run *restrict run, const struct g
 /* Stands for the |z|^2 of a point that has finished. Any other is less. */
 #define FINISHED_NORM 0x1p1000
 
-/* Stores the points' states, and gives the norms that they are to be sorted by. */
-LANES_INLINE void store_group(const struct leap_run *restrict run, struct group *restrict group,
-                              union group_values *restrict norms)
+/* Stores the points' states, and notes the norms that they are to be sorted by. */
+LANES_INLINE void store_group(const struct leap_run *restrict run, struct group *restrict group)
 {
     struct leap_scratch *const scratch = run->scratch;
     const vec escape = v_set(escape_after(run, group->last)), last_n = v_set(run->rules.limit - 1);
@@ -188,8 +187,9 @@ LANES_INLINE void store_group(const struct leap_run *restrict run, struct group 
     EACH_VECTOR(group, i) {
         const struct members *const p = &group->members[i];
         const vec norm = vp_norm(p->z), n = p->n + more_n;
-        norms->all[i] = v_select(v_less(escape, norm) | v_less(last_n, n), v_set(FINISHED_NORM),
-                                 v_min(norm + LEAP_LEAST_NORM, v_set(FINISHED_NORM / 2)));
+        group->norms.all[i] =
+            v_select(v_less(escape, norm) | v_less(last_n, n), v_set(FINISHED_NORM),
+                     v_min(norm + LEAP_LEAST_NORM, v_set(FINISHED_NORM / 2)));
         const uint16_t *const points = &group->points[i * LANES];
         LOCATE(scratch->states, x);
         v_store_fours(at, p->z.re, p->z.im, exponent, n);
@@ -248,7 +248,7 @@ LANES_INLINE size_t pick_out(struct leap_run *restrict run, const struct leap *l
 LANES_FUNCTION void disband(struct leap_run *restrict run, struct group *restrict group)
 {
     uint32_t keys[LEAP_GROUP];
-    store_group(run, group, &group->norms);
+    store_group(run, group);
     for (size_t i = 0; i < LEAP_GROUP; i++)
         keys[i] = key_of(group->norms.each[i]) | group->points[i];
     for (size_t left = group->count; left > 0;)
