@@ -129,6 +129,15 @@ static bool start_picture(hadal_frame *frame, const struct grid_pass *pass)
     return frame->pass != NULL;
 }
 
+/* From the states as painted, since the tiles themselves move on during the painting. */
+static double painted_grain(const hadal_frame *frame)
+{
+    size_t empty = 0;
+    for (size_t i = 0; i < frame->pass->tile_count; i++)
+        empty += frame->painted[i] == TILE_EMPTY;
+    return frame->pass->stride * (1 + (double)empty / (double)frame->pass->tile_count);
+}
+
 static hadal_status paint(hadal_frame *frame, const struct colour_style *style, uint32_t threads,
                           hadal_error *error)
 {
@@ -141,17 +150,14 @@ static hadal_status paint(hadal_frame *frame, const struct colour_style *style, 
     if (pass != frame->pass && !start_picture(frame, pass))
         return FAIL_MEMORY(error);
 
-    size_t changed = 0, empty = 0;
-    for (size_t i = 0; i < pass->tile_count; i++) {
-        const enum tile_state state = atomic_load(&pass->tiles[i].state);
-        changed += frame->painted[i] != state;
-        empty += state == TILE_EMPTY;
-    }
+    size_t changed = 0;
+    for (size_t i = 0; i < pass->tile_count; i++)
+        changed += frame->painted[i] != atomic_load(&pass->tiles[i].state);
     if (changed == 0)
         return HADAL_OK;
     const uint32_t useful = (uint32_t)MIN(1 + changed / TILES_PER_THREAD, threads);
     TRY(work_share(useful, pass->tile_count, update_tile, frame, error));
-    frame->grain = pass->stride * (1 + (double)empty / (double)pass->tile_count);
+    frame->grain = painted_grain(frame);
     frame->picture++;
     if (is_in_the_way(frame))
         frame->pass = NULL;

@@ -81,6 +81,7 @@ static void show_to_the_end(struct fixture *f)
         }
     } while (fact(f, HADAL_FRAME_PHASE) != HADAL_LIVE_DONE);
     assert_int_equal(coarsest, 1);
+    assert_true(hadal_frame_get(f->frame, HADAL_FRAME_GRAIN) == 1);
 }
 
 static size_t bytes_unlike_render(struct fixture *f, int allowed)
@@ -122,6 +123,18 @@ static void ends_as_the_render_does(void **state)
     assert_matches_render(f);
     assert_in_range(fact(f, HADAL_FRAME_SAMPLES), plain + 1,
                     plain + INT64_C(4) * WIDTH * HEIGHT - 1);
+}
+
+/* Tiles that are quick to iterate often arrive while the reader paints. The page stacks pictures
+ * by grain, so one that is whole but called coarse would stay under the view before it. */
+static void a_finished_picture_has_the_finest_grain(void **state)
+{
+    struct fixture *f = *state;
+    set(f, "view.zoom", "1");
+    for (int round = 0; round < 60; round++) {
+        set(f, "view.iterations", round % 2 ? "20" : "21");
+        show_to_the_end(f);
+    }
 }
 
 static void new_colours_need_no_iteration(void **state)
@@ -258,6 +271,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         live_test(ends_as_the_render_does),
+        live_test(a_finished_picture_has_the_finest_grain),
         live_test(new_colours_need_no_iteration),
         live_test(dither_can_be_turned_off),
         live_test(only_a_new_quantity_is_iterated_again),
