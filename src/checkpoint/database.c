@@ -1,5 +1,6 @@
 #include "checkpoint/database.h"
 
+#include "base/checksum.h"
 #include "base/error.h"
 #include "base/output_file.h"
 #include "base/platform.h"
@@ -12,7 +13,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #define APPLICATION_ID 0x4861646C /* "Hadl" */
 #define BUSY_MILLISECONDS 10000
@@ -49,9 +49,8 @@ uint32_t blob_checksum(const char *name, uint64_t number, const void *bytes, siz
     unsigned char digits[8];
     for (size_t i = 0; i < sizeof digits; i++)
         digits[i] = (unsigned char)(number >> 8 * i);
-    uLong sum = crc32_z(0, (const Bytef *)name, strlen(name));
-    sum = crc32_z(sum, digits, sizeof digits);
-    return (uint32_t)crc32_z(sum, bytes, size);
+    const uint32_t sum = checksum_add(checksum_add(0, name, strlen(name)), digits, sizeof digits);
+    return checksum_add(sum, bytes, size);
 }
 
 static uint32_t property_checksum(const char *key, const char *value)
