@@ -4,7 +4,7 @@
 
 #include "engine/kernel/advance_template.h"
 
-/* A block's length is a multiple of a round. It is taken in turns, whose passes are on record. */
+/* A block's length is a multiple of a round. It is taken in turns, whose rounds are on record. */
 #define ROUND_PASSES 4
 #define TURN_PASSES 48
 #define UNTESTED_TURN_PASSES 16
@@ -71,21 +71,32 @@ LANES_INLINE int fields_for(enum point_extras extras)
 struct loop {
     const struct leap *leap;
     struct cdouble turn;  /* the direction of z / w */
-    double low, high;     /* the range of |w|^2 */
+    double low, high;     /* |w|^2 stays between them */
     bool escape_is_final; /* no point leaves it upward and comes back */
 };
 
+/* Of the terms in T of a coefficient. */
+LANES_INLINE double size_in_t(const struct cdouble *terms, int degree)
+{
+    double size = 0;
+    for (int j = 1; j <= degree; j++)
+        size += cdouble_size(terms[j]);
+    return size;
+}
+
 LANES_INLINE struct loop loop_for(const struct leap_run *run, const struct leap *leap)
 {
-    const struct cdouble *a = &run->table.terms[leap->first_term + (size_t)leap->t_degree[0] + 1];
-    double least_a = leap->slope;
-    for (int j = 1; j <= leap->t_degree[1]; j++)
-        least_a -= cdouble_size(a[j]);
-    const double top =
-        leap == run->table.leaps ? run->rules.escape : power_of_two(leap->top - 2 * leap->in);
+    const struct cdouble *b = &run->table.terms[leap->first_term], *a = b + leap->t_degree[0] + 1;
+    const double a_in_t = size_in_t(a, leap->t_degree[1]), least_a = MAX(leap->slope - a_in_t, 0.0);
+    const bool plain = leap == run->table.leaps;
+    const double top = plain ? run->rules.escape : power_of_two(leap->top - 2 * leap->in);
     const double bottom = run->direct ? 0 : power_of_two(leap->loop_bottom - 2 * leap->in);
-    const double gain = least_a > 0 ? least_a * least_a : 0;
-    return (struct loop){leap, {a->re, -a->im}, gain * bottom, gain * top, true};
+    const double low = least_a * least_a * bottom, high = least_a * least_a * top;
+    /* Once |w|^2 - |c| passes |w|, that only grows. A plain c is within the escape radius. */
+    const double most_c =
+        (leap->slope + a_in_t) * (cdouble_size(b[0]) + size_in_t(b, leap->t_degree[0]));
+    const bool escape_is_final = plain || (high >= 4 && most_c <= high / 2);
+    return (struct loop){leap, {a->re, -a->im}, low > 0 ? low : -1, high, escape_is_final};
 }
 
 LANES_INLINE uint32_t first_bits(size_t count)
@@ -104,7 +115,7 @@ LANES_INLINE vec loop_pass(const struct loop *loop, struct moving *m, const unio
     if (extras)
         m->slope = vp_fma(twice, m->slope, p->c_slope);
     const vec rest = v_fma(-w.im, w.im, p->c.re);
-    m->w = (struct vec_pair){v_fma(w.re, w.re, rest), v_fma(twice.re, w.im, p->c.im)};
+    m->w = (struct vec_pair){v_fma(w.re, w.re, rest), v_fma(w.re, twice.im, p->c.im)};
     return v_fma(w.re, w.re, p->c.re - rest);
 }
 
@@ -115,6 +126,13 @@ LANES_INLINE vec gain_of_pass(int k)
 #define SIXTEEN(x) FOUR(x), FOUR((x)*0x1p-8), FOUR((x)*0x1p-16), FOUR((x)*0x1p-24)
     static const double gains[TURN_PASSES] = {SIXTEEN(0x1p-2), SIXTEEN(0x1p-34), SIXTEEN(0x1p-66)};
     return v_set(gains[k]);
+}
+
+/* The least |w|^2 so far. One that is too large counts as too small, if it might not show later. */
+LANES_INLINE vec least_after(const struct loop *loop, vec least, vec norm, bool escape_is_final)
+{
+    const vec low = v_set(loop->low), high = v_set(loop->high);
+    return v_min(escape_is_final ? norm : v_select(v_less(norm, high), norm, low), least);
 }
 
 /* From z, in the units of the leap z <- a z^2 + b, to w = a z after one pass. */
@@ -177,75 +195,110 @@ LANES_INLINE void after_passes(const struct leap_run *run, const struct leap *le
     to->steps += more;
 }
 
-/* For each lane, its own value from the record of a turn. */
-LANES_INLINE struct vec_pair pair_on_record(const struct vec_pair *first, vec_bits passes)
+/* One vector of points between two rounds. */
+struct snapshot {
+    struct moving m;
+    vec growth, added;
+};
+
+/* Direct steps have no sizes and no lower bound, and their escape is final. */
+enum loop_tests {
+    TESTS_DIRECT,
+    TESTS_FINAL_ESCAPE,
+    TESTS_EVERY_PASS
+};
+
+LANES_INLINE void put_on_record(struct snapshot *to, const struct snapshot *from,
+                                enum loop_tests tests, enum point_extras extras)
 {
-    const union lanes at = {.bits = passes};
-    union lanes re, im;
-    EACH_LANE(l) {
-        const double *const pair = (const double *)(first + at.lane_bits[l] * 3 * TESTED_WAYS);
-        re.lane[l] = pair[l];
-        im.lane[l] = pair[LANES + l];
+    COPY_MOVING(&to->m, &from->m);
+    if (tests != TESTS_DIRECT) {
+        to->growth = from->growth;
+        to->added = from->added;
     }
-    return (struct vec_pair){re.all, im.all};
 }
 
-/* Takes each lane up to where it leaves the range. A lane runs on past that, since storing every w
- * costs less than holding it. The turn ends early once no more than `thin` of the `wanted` lanes
- * are still running. Returns a bit for each of those, and adds to `passes`. */
+/* For each lane, its value after its own number of rounds. */
+LANES_INLINE vec on_record(const vec *first, vec_bits rounds)
+{
+    const size_t stride = TESTED_WAYS * sizeof(struct snapshot) / sizeof(vec);
+    const union lanes at = {.bits = rounds};
+    union lanes own;
+    EACH_LANE(l)
+        own.lane[l] = ((const double *)(first + at.lane_bits[l] * stride))[l];
+    return own.all;
+}
+
+LANES_INLINE struct vec_pair pair_on_record(const struct vec_pair *first, vec_bits rounds)
+{
+    return (struct vec_pair){on_record(&first->re, rounds), on_record(&first->im, rounds)};
+}
+
+/* Gives each lane what it had after its `rounds`, and returns their passes. */
+LANES_INLINE vec take_from_record(union looping *p, const struct snapshot *first, vec_bits rounds,
+                                  enum loop_tests tests, enum point_extras extras)
+{
+    const vec passes = (v_from_bits(rounds | v_to_bits(v_set(WHOLE))) - WHOLE) * ROUND_PASSES;
+    p->w = pair_on_record(&first->m.w, rounds);
+    if (extras)
+        p->slope = pair_on_record(&first->m.slope, rounds);
+    if (extras == EXTRAS_SIGNS)
+        p->signs = pair_on_record(&first->m.signs, rounds);
+    if (tests != TESTS_DIRECT) {
+        const vec factor = v_power_of_two(passes + passes);
+        p->growth = on_record(&first->growth, rounds) * factor;
+        p->added = on_record(&first->added, rounds) * factor;
+    }
+    return passes;
+}
+
+/* Takes each lane through the whole rounds that it spends in the range. A lane runs on past those,
+ * since a record of every round costs less than holding it. The turn ends early once no more than
+ * `thin` of the `wanted` lanes are still running. Returns a bit for each of those, and adds to
+ * `passes`. */
 LANES_INLINE uint32_t tested_turn(const struct loop *loop, union looping p[TESTED_WAYS], int length,
-                                  uint32_t wanted, int thin, vec passes[TESTED_WAYS], bool direct,
-                                  enum point_extras extras)
+                                  uint32_t wanted, int thin, vec passes[TESTED_WAYS],
+                                  enum loop_tests tests, enum point_extras extras)
 {
     const vec low = v_set(loop->low), high = v_set(loop->high);
-    struct moving record[TURN_PASSES + 1][TESTED_WAYS], m[TESTED_WAYS];
-    vec growth[TESTED_WAYS], added[TESTED_WAYS];
-    vec_bits taken[TESTED_WAYS];
-    mask runs[TESTED_WAYS];
+    struct snapshot record[TURN_PASSES / ROUND_PASSES + 1][TESTED_WAYS], now[TESTED_WAYS];
+    struct snapshot(*last)[TESTED_WAYS] = record;
+    vec norm[TESTED_WAYS], least[TESTED_WAYS];
+    vec_bits rounds[TESTED_WAYS];
     EACH_OF(TESTED_WAYS, w) {
-        COPY_MOVING(&m[w], &p[w]);
-        growth[w] = p[w].growth;
-        added[w] = p[w].added;
-        taken[w] = v_to_bits(v_set(0));
-        runs[w] = v_less(v_set(0), v_set(1));
+        COPY_MOVING(&now[w].m, &p[w]);
+        now[w].growth = p[w].growth;
+        now[w].added = p[w].added;
+        put_on_record(&record[0][w], &now[w], tests, extras);
+        rounds[w] = v_to_bits(v_set(0));
+        least[w] = high;
     }
     uint32_t bits;
     int done = 0;
     do {
         EACH_OF(ROUND_PASSES, k) {
             EACH_OF(TESTED_WAYS, w) {
-                COPY_MOVING(&record[done + k][w], &m[w]);
-                const vec norm = loop_pass(loop, &m[w], &p[w], extras);
-                runs[w] &= direct ? v_less(norm, high) : v_between(norm, low, high);
-                const vec quarter = v_select(runs[w], norm, v_set(0.25));
-                growth[w] *= quarter;
-                added[w] = v_fma(added[w], quarter, gain_of_pass(done + k));
-                taken[w] = m_count(taken[w], runs[w]);
+                norm[w] = loop_pass(loop, &now[w].m, &p[w], extras);
+                now[w].growth *= norm[w];
+                now[w].added = v_fma(now[w].added, norm[w], gain_of_pass(done + k));
+                least[w] = least_after(loop, least[w], norm[w], tests != TESTS_EVERY_PASS);
             }
         }
         done += ROUND_PASSES;
+        last++;
         bits = 0;
-        EACH_OF(TESTED_WAYS, w)
-            bits |= m_bits(runs[w]) << w * LANES;
+        EACH_OF(TESTED_WAYS, w) {
+            mask runs = v_less(norm[w], high);
+            if (tests != TESTS_DIRECT)
+                runs &= v_less(low, least[w]);
+            put_on_record(&(*last)[w], &now[w], tests, extras);
+            rounds[w] = m_count(rounds[w], runs);
+            bits |= m_bits(runs) << w * LANES;
+        }
         bits &= wanted;
     } while (done < length && __builtin_popcount(bits) > thin);
-
-    const vec factor = v_set(power_of_two(2 * (int64_t)done));
-    EACH_OF(TESTED_WAYS, w) {
-        COPY_MOVING(&record[done][w], &m[w]);
-        p[w].w = pair_on_record(&record[0][w].w, taken[w]);
-        if (extras)
-            p[w].slope = pair_on_record(&record[0][w].slope, taken[w]);
-        if (extras == EXTRAS_SIGNS)
-            p[w].signs = pair_on_record(&record[0][w].signs, taken[w]);
-        const vec more = v_from_bits(taken[w] | v_to_bits(v_set(WHOLE))) - WHOLE;
-        passes[w] += more;
-        if (direct)
-            continue;
-        p[w].growth = growth[w] * factor;
-        /* The passes that a lane sat out each added 1 as well. */
-        p[w].added = v_fma(added[w], factor, more - done);
-    }
+    EACH_OF(TESTED_WAYS, w)
+        passes[w] += take_from_record(&p[w], &record[0][w], rounds[w], tests, extras);
     return bits;
 }
 
@@ -255,12 +308,45 @@ LANES_FUNCTION uint32_t take_tested_turn(const struct leap_run *run,
                                          int thin, vec *restrict passes)
 {
     uint32_t running = 0;
+#define TURN(tests)                                                                                \
+    FOR_EXTRAS(run, running = tested_turn(loop, p, length, wanted, thin, passes, tests, extras))
     if (run->direct)
-        FOR_EXTRAS(run, running = tested_turn(loop, p, length, wanted, thin, passes, true, extras));
+        TURN(TESTS_DIRECT);
+    else if (loop->escape_is_final)
+        TURN(TESTS_FINAL_ESCAPE);
     else
-        FOR_EXTRAS(run,
-                   running = tested_turn(loop, p, length, wanted, thin, passes, false, extras));
+        TURN(TESTS_EVERY_PASS);
+#undef TURN
     return running;
+}
+
+/* Takes each lane on from its last whole round to where it leaves the range, and returns the
+ * passes. This has no branch, so the CPU overlaps it for many vectors. */
+LANES_INLINE vec last_passes(const struct loop *loop, union looping *p, enum point_extras extras)
+{
+    const vec low = v_set(loop->low), high = v_set(loop->high), zero = v_set(0), one = v_set(1);
+    struct moving m, kept;
+    COPY_MOVING(&m, p);
+    COPY_MOVING(&kept, p);
+    vec growth = p->growth, added = p->added, passes = zero;
+    mask runs = v_less(zero, one);
+    EACH_OF(ROUND_PASSES - 1, k) {
+        const vec norm = loop_pass(loop, &m, p, extras);
+        runs = v_within(runs, norm, low, high);
+        kept.w = vp_select(runs, m.w, kept.w);
+        if (extras)
+            kept.slope = vp_select(runs, m.slope, kept.slope);
+        if (extras == EXTRAS_SIGNS)
+            kept.signs = vp_select(runs, m.signs, kept.signs);
+        const vec gain = v_select(runs, 4 * norm, one), taken = v_select(runs, one, zero);
+        growth *= gain;
+        added = v_fma(added, gain, taken);
+        passes += taken;
+    }
+    COPY_MOVING(p, &kept);
+    p->growth = growth;
+    p->added = added;
+    return passes;
 }
 
 LANES_INLINE uint32_t visit_loop(struct leap_run *restrict run, const struct leap *restrict leap,
@@ -291,6 +377,8 @@ LANES_INLINE uint32_t visit_loop(struct leap_run *restrict run, const struct lea
         stayed += left > thin ? (uint32_t)left : 0;
     }
     EACH_VECTOR(group, i)
+        more[i] += last_passes(&loop, &looping[i], extras);
+    EACH_VECTOR(group, i)
         after_passes(run, leap, &looping[i], more[i], &group->members[i], extras);
     return stayed;
 }
@@ -309,8 +397,7 @@ LANES_FUNCTION bool visit(struct leap_run *run, const struct leap *leap, struct 
 }
 
 /* A turn of untested passes. The orbit and the sizes take it one after the other, since the
- * registers cannot hold both. `least` follows the least |w|^2, and drops to 0 for one that is too
- * large, if that might not show at the end. */
+ * registers cannot hold both. */
 LANES_INLINE void untested_turn(const struct loop *loop, union looping *p, struct moving *m,
                                 vec *least, int ways, int length, enum point_extras extras)
 {
@@ -337,7 +424,7 @@ LANES_INLINE void untested_turn(const struct loop *loop, union looping *p, struc
     }
     for (int k = 0; k < length && !loop->escape_is_final; k++) {
         EACH_OF(ways, w)
-            least[w] = v_select(v_less(norms[k][w], v_set(loop->high)), least[w], v_set(0));
+            least[w] = least_after(loop, least[w], norms[k][w], false);
     }
 }
 

@@ -106,18 +106,6 @@ LANES_INLINE double v_most(vec x)
     return -v_least(-x);
 }
 
-/* Whether low <= x < high, where none is negative; false for NaN. */
-LANES_INLINE mask v_between(vec x, vec low, vec high)
-{
-#if LANES == 4
-    /* Such numbers are ordered as their bits, so one comparison does, on the integers' ports. */
-    const vec_bits bias = (UINT64_C(1) << 63) - v_to_bits(low);
-    return (mask)(v_to_bits(x) + bias) < (mask)(v_to_bits(v_max(high, low)) + bias);
-#else
-    return v_less(x, high) ^ v_less(x, v_min(low, high));
-#endif
-}
-
 /* Adds 1 in the lanes of the mask. */
 LANES_INLINE vec_bits m_count(vec_bits counts, mask m)
 {

@@ -57,7 +57,7 @@ LANES_INLINE void join_loop(struct leap_run *restrict run, struct loop_run *rest
     const struct entrance entrance = entrance_to(state->loop.leap, group);
     /* The group goes in at a whole vector, and its last points then fill the gap. */
     const size_t start = (state->looping_count + LANES - 1) / LANES * LANES;
-    vec most_c = v_set(4), least_n = v_set(state->least_n), most_n = v_set(state->most_n);
+    vec least_n = v_set(state->least_n), most_n = v_set(state->most_n);
     EACH_VECTOR(group, i) {
         struct members *const from = &group->members[i];
         union looping *const p = &state->looping[start / LANES + i];
@@ -65,7 +65,6 @@ LANES_INLINE void join_loop(struct leap_run *restrict run, struct loop_run *rest
         if (extras)
             from->slope = vp_scale(from->slope, scale);
         first_pass(run, &state->loop, from, vp_scale(from->z, scale), p, extras);
-        most_c = v_max(most_c, vp_norm(p->c));
         least_n = v_min(least_n, from->n);
         most_n = v_max(most_n, from->n);
     }
@@ -78,8 +77,6 @@ LANES_INLINE void join_loop(struct leap_run *restrict run, struct loop_run *rest
     memcpy(&state->looping_points[state->looping_count], group->points,
            left * sizeof *group->points);
     state->looping_count += left;
-    /* Past both 2 and |c|, |w| only grows. */
-    state->loop.escape_is_final &= v_most(most_c) <= state->loop.high;
     state->least_n = v_least(least_n);
     state->most_n = v_most(most_n);
     run->effort.work += 2 * LEAP_QUEUE_WORK * group->count;
@@ -113,6 +110,8 @@ LANES_INLINE void leave_loop(struct leap_run *restrict run, struct loop_run *res
             running = take_tested_turn(run, &state->loop, &state->leaving[first / LANES],
                                        MIN(left, TURN_PASSES), running, 0, &more[first / LANES]);
     }
+    EACH_VECTOR(group, i)
+        more[i] += last_passes(&state->loop, &state->leaving[i], extras);
     const struct entrance entrance = entrance_to(leap, group);
     EACH_VECTOR(group, i) {
         enter(&entrance, &group->members[i], false);
