@@ -171,14 +171,19 @@ enum interior_proof prove_inside(const struct leap_table *table, const struct ca
 {
     struct cycle_search search = {
         .table = table, .t = candidate->t, .budget = candidate->budget, .rules = candidate->rules};
-    const struct trapping_disc first = {candidate->z, {1, 0}, candidate->exponent, 0};
-    struct trapping_disc image = first;
+    struct trapping_disc first = {candidate->z, {1, 0}, candidate->exponent, 0}, image = first;
     /* Each return that is much closer than any before suggests a period. */
-    double closest = 4 * cdouble_norm(first.z);
+    double closest = 4 * cdouble_norm(first.z), longest = 1;
     bool found = false;
     for (int64_t period = 1; !found && take_leap(&search, &image); period++) {
         const struct trapping_disc seen = seen_from(&first, &image);
-        if (cdouble_norm(seen.z) <= closest / 4) {
+        if (search.leap->length > longest) {
+            /* This leap may pass over the first point each time round, so begin again after it. */
+            longest = search.leap->length;
+            first = image = (struct trapping_disc){image.z, {1, 0}, image.exponent, 0};
+            closest = 4 * cdouble_norm(first.z);
+            period = 0;
+        } else if (cdouble_norm(seen.z) <= closest / 4) {
             closest = cdouble_norm(seen.z);
             found = close_cycle(&search, first, period, seen, cycle);
         }
