@@ -5,7 +5,6 @@
 #include "base/error.h"
 #include "base/floatexp_mpfr.h"
 #include "base/macros.h"
-#include "base/vector_math.h"
 #include "engine/kernel/cycle_measure.h"
 #include "engine/kernel/unwind.h"
 #include "engine/skip/scan.h"
@@ -53,18 +52,16 @@ static void answer_known_points(struct stages *stages)
     const struct kernel_batch *batch = stages->batch;
     const bool any = (state->axis_start <= state->axis_end || state->meets_main_parts) &&
                      engine->glitches != HADAL_GLITCHES_IGNORE;
-    if (!any) {
-        VECTOR_FOR(i, batch->count)
-            stages->pending.points[i] = (uint16_t)i;
-        stages->pending.count = batch->count;
+    point_list_of_batch(&stages->pending, batch);
+    if (!any)
         return;
-    }
     size_t count = 0;
     for (size_t i = 0; i < batch->count; i++) {
-        if (is_known_inside(engine, batch->positions[i]))
-            kernel_answer(batch, i, (struct sample){.count = SAMPLE_INSIDE}, 0);
+        const uint16_t point = stages->pending.points[i];
+        if (is_known_inside(engine, batch->positions[point]))
+            kernel_answer(batch, point, (struct sample){.count = SAMPLE_INSIDE}, 0);
         else
-            stages->pending.points[count++] = (uint16_t)i;
+            stages->pending.points[count++] = point;
     }
     stages->pending.count = count;
     stages->tally->iterations += (double)(batch->count - count) * engine->rules.limit;

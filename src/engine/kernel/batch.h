@@ -37,11 +37,15 @@ struct kernel_batch {
     uint32_t depth;                   /* of those */
 };
 
-/* Some points of a batch, in rising order. */
+/* Some points of a batch. */
 struct point_list {
     size_t count;
     uint16_t points[ENGINE_BATCH];
 };
+
+/* Lists every point. Where they form rows, it goes down and up strips of a few columns: points that
+ * are close in the list are then close in the image, and more often take the same leaps. */
+void point_list_of_batch(struct point_list *list, const struct kernel_batch *batch);
 
 static inline void kernel_answer(const struct kernel_batch *batch, size_t point,
                                  struct sample sample, uint32_t rebases)

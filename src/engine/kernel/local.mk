@@ -1,6 +1,6 @@
 libhadal_a_SOURCES += \
 	src/engine/kernel/advance_template.h \
-	src/engine/kernel/batch.h \
+	src/engine/kernel/batch.c src/engine/kernel/batch.h \
 	src/engine/kernel/block_template.h \
 	src/engine/kernel/cycle_measure.c src/engine/kernel/cycle_measure.h \
 	src/engine/kernel/cycle_template.h \
