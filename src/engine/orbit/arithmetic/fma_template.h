@@ -68,6 +68,7 @@ INLINE vector load(const double *digits)
 
 INLINE void add_product(struct digit_sums *sums, size_t part, vector a, vector b)
 {
+    __asm__("" : "+v"(b)); /* or GCC loads it for each use, across cache lines */
     const vector high = multiply_add(a, b, sums->high[part]);
     sums->low[part] += multiply_add(a, b, sums->high[part] - high);
     sums->high[part] = high;
