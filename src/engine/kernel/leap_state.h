@@ -62,6 +62,7 @@ struct leap_run {
     struct engine_tally tally;
 
     struct effort effort, reviewed; /* so far, and at the last review */
+    double stalled_at;              /* the work at that, or when a sweep last finished a quarter */
     double review_work, most_work;
     size_t searches;      /* for a cycle, so far */
     int32_t vain_reviews; /* in a row */
@@ -75,14 +76,15 @@ static inline void leap_empty_queues(struct leap_run *run)
     run->queues = leap_queues_empty(run->scratch->queue_room, run->table.count + 1);
 }
 
-/* A review costs each live point a little, so it waits until they have had this much work. */
+/* A review costs each live point a little, so it waits until they have had this much work. It also
+ * makes all start, so it waits while those that have started finish by themselves. */
 #define WORK_BETWEEN_REVIEWS 256
 
 static inline bool leap_review_is_due(const struct leap_run *run)
 {
-    const double since = run->effort.work - run->reviewed.work;
-    return since >= WORK_BETWEEN_REVIEWS * (double)(run->pending->count - run->answered) &&
-           2 * since >= run->reviewed.work;
+    const double live = (double)(run->pending->count - run->answered);
+    return run->effort.work - run->stalled_at >= WORK_BETWEEN_REVIEWS * live &&
+           2 * (run->effort.work - run->reviewed.work) >= run->reviewed.work;
 }
 
 /* Tries a cycle on some points, and gives a bit for each that it proves inside. Where they are,

@@ -107,6 +107,7 @@ LANES_FUNCTION bool run_batch(struct leap_run *run)
             leap_review(run, (struct cycle_prover){prove_by_cycle, BUNDLE});
         }
         const size_t last = due ? count : MIN(run->started + STARTED_TOGETHER, count);
+        const size_t in_sweep = last - run->answered;
         while (run->started < last) {
             start_group(run, &group);
             take_leaps(run, next_queue(run, &group), &group);
@@ -118,6 +119,8 @@ LANES_FUNCTION bool run_batch(struct leap_run *run)
             if (queues->each[queue].block != 0)
                 empty_queue(run, queue, all, &group);
         empty_queue(run, (uint32_t)run->table.count, all, &group);
+        if (!all && 4 * (run->started - run->answered) < 3 * in_sweep)
+            run->stalled_at = run->effort.work;
     }
     return !kernel_stopped(&run->rules);
 }

@@ -205,17 +205,31 @@ static void sort_again(struct leap_run *run, const struct point_list *live)
     }
 }
 
+/* In rising order. They are often so few that the queues are the quickest way to them. */
+static void list_live_points(const struct leap_run *run, struct point_list *live)
+{
+    uint64_t marks[ENGINE_BATCH / 64] = {0};
+    for (uint32_t number = 0; number <= run->queues.deepest; number++) {
+        for (struct leap_queue queue = run->queues.each[number]; queue.block != 0;) {
+            const struct leap_block *block = &run->queues.blocks[queue.block];
+            for (size_t i = 0; i < queue.count; i++)
+                marks[block->points[i] / 64] |= UINT64_C(1) << block->points[i] % 64;
+            queue = (struct leap_queue){block->below, LEAP_GROUP};
+        }
+    }
+    size_t count = 0;
+    for (size_t word = 0; word < COUNT_OF(marks); word++)
+        for (uint64_t bits = marks[word]; bits != 0; bits &= bits - 1)
+            live->points[count++] = (uint16_t)(64 * word + (size_t)__builtin_ctzll(bits));
+    live->count = count;
+}
+
 void leap_review(struct leap_run *run, struct cycle_prover prover)
 {
     struct review review = {run, prover, &run->scratch->live,
                             .step_work = run->effort.work / run->effort.steps};
     double left = 0, had = 0;
-    review.live->count = 0;
-    for (size_t i = 0; i < run->pending->count; i++) {
-        const uint16_t point = run->pending->points[i];
-        review.live->points[review.live->count] = point;
-        review.live->count += is_live(run, point);
-    }
+    list_live_points(run, review.live);
     /* A sample of the points tells how much work they have had, and how much is left to save. */
     for (size_t i = 0; i < review.live->count; i += 16) {
         const double weight = (double)MIN(review.live->count - i, (size_t)16);
@@ -240,4 +254,5 @@ void leap_review(struct leap_run *run, struct cycle_prover prover)
     if (review.answered > 0 || turns_direct)
         sort_again(run, review.live);
     run->reviewed = run->effort;
+    run->stalled_at = run->effort.work;
 }
