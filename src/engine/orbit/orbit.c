@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* With fewer bits, steps are too quick for interpolating laps to pay. */
-#define LAPS_FROM_BITS 1200
+#define LAPS_FROM_BITS 600
 
 /* 64 KiB, which is whole pages on every system. */
 #define MAPPED_POINTS INT64_C(4096)

@@ -142,13 +142,15 @@ static struct place draw_place(size_t trial, uint64_t *seed)
     const struct cdouble insides[] = {
         {-1.5 - 0.4 * random_unit(seed), 0},
         {cos(turn) / 2 - cos(2 * turn) / 4, sin(turn) / 2 - sin(2 * turn) / 4}};
-    switch (trial % 3) {
+    switch (trial % 4) {
     case 0:
         return in_minibrot(-2, 0, 150, insides[0], 4000, 100);
     case 1:
         return in_minibrot(0, 1, 120, insides[1], 3000, 150);
-    default:
+    case 2:
         return in_minibrot(-2, 0, 400, insides[1], 11000, 40);
+    default: /* with so few bits, only a long lap pays */
+        return in_minibrot(-0.7436438870371589, 0.1318259042053123, 998, insides[1], 800, 200);
     }
 }
 
@@ -156,7 +158,7 @@ static void interpolated_orbits_are_true(void **state)
 {
     (void)state;
     uint64_t seed = 1;
-    for (size_t trial = 0; trial < 3; trial++) {
+    for (size_t trial = 0; trial < 4; trial++) {
         struct place place = draw_place(trial, &seed);
         for (hadal_isa isa = HADAL_ISA_SCALAR; hadal_isa_name(isa); isa++) {
             if (!hadal_isa_available(isa))
