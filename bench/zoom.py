@@ -22,6 +22,7 @@ FIXED_COLOURS = [word for key in ("edges=0", "relief=0", "transfer=log", "period
                  for word in ("--set", f"colour.{key}")]
 RINGS = {"middle": (0.0, 0.25), "halfway": (0.25, 0.5), "sides": (0.5, 0.75),
          "corners": (0.75, 1.0)}
+ROUNDS = 3
 
 
 def timed(*words: object) -> float:
@@ -30,15 +31,22 @@ def timed(*words: object) -> float:
     return time.monotonic() - start
 
 
+def best_times(*commands: list[object]) -> list[float]:
+    """The commands take turns, so that a slow spell of the machine does not fall on one alone."""
+    rounds = [[timed(*command) for command in commands] for _ in range(ROUNDS)]
+    return [min(times) for times in zip(*rounds)]
+
+
 def compare_speed(hadal: str, other: str, film: list[str], folder: Path) -> None:
     video = folder / "video.mp4"
-    theirs = timed(other, "zoom", *film, "-o", video)
-    ours = timed(hadal, "zoom", *film, "-o", video)
+    theirs, ours = best_times([other, "zoom", *film, "-o", video],
+                              [hadal, "zoom", *film, "-o", video])
     print(f"this build {ours:.1f} s, the other {theirs:.1f} s: {theirs / ours:.2f} times as fast")
     keeping = timed(hadal, "zoom", *film, "-o", video, "--keep-data", folder / "data")
-    kept = timed(hadal, "zoom", folder / "data", *film[1:], "-o", video)
-    encoder = timed("ffmpeg", "-nostdin", "-i", video, "-c:v", "libx264", "-threads", 8,
-                    "-preset", "veryfast", "-crf", 20, folder / "again.mp4")
+    kept, encoder = best_times(
+        [hadal, "zoom", folder / "data", *film[1:], "-o", video],
+        ["ffmpeg", "-nostdin", "-y", "-i", video, "-c:v", "libx264", "-threads", 8,
+         "-preset", "veryfast", "-crf", 20, folder / "again.mp4"])
     print(f"keeping keyframes {keeping:.1f} s; from them {kept:.1f} s, and encoding it again "
           f"{encoder:.1f} s: {kept / encoder:.2f} times the encoder's time")
 
